@@ -1,0 +1,53 @@
+"""The same counts with OxiDD, by backward substitution on two threads."""
+
+from oxidd.bcdd import BCDDManager
+
+
+def bdd_counts(rule, block, steps, every_step):
+    """Return the counts (all, or the last) and the final function. A cell takes `bits` variables."""
+    k, lead = rule.states, rule.inputs - 1
+    bits = (k - 1).bit_length()
+    cells = len(block) + steps * lead
+    manager = BCDDManager(1 << 26, 1 << 22, 2)
+    manager.add_vars(cells * bits)
+
+    def choose(cell, options, bit=0):
+        """Select `options[value of the cell]`. Unused codes count as the last state."""
+        if bit == bits:
+            return options[0]
+        options = options + options[-1:] * ((1 << bits - bit) - len(options))
+        half = len(options) // 2
+        high, low = choose(cell, options[half:], bit + 1), choose(cell, options[:half], bit + 1)
+        return manager.var(cell * bits + bit).ite(high, low)
+
+    def constant(value):
+        return manager.true() if value else manager.false()
+
+    def local(cell, table):
+        if len(table) == 1:
+            return constant(table[0])
+        size = len(table) // k
+        return choose(cell, [local(cell + 1, table[i : i + size]) for i in range(0, len(table), size)])
+
+    def count(function, length):
+        valid = manager.true()
+        for cell in reversed(range(length if k < 1 << bits else 0)):
+            valid &= choose(cell, [constant(code < k) for code in range(1 << bits)])
+        return (function & valid).sat_count(cells * bits) >> (cells - length) * bits
+
+    function = manager.true()
+    for cell, state in enumerate(block):
+        function &= choose(cell, [constant(value == int(state)) for value in range(k)])
+    images = [
+        (cell * bits + bit, local(cell, [output >> bits - 1 - bit & 1 for output in rule.table]))
+        for cell in range(cells - lead)
+        for bit in range(bits)
+    ]
+    substitution = function.make_substitution(images)
+    counts = []
+    for n in range(steps + 1):
+        if n:
+            function = function.substitute(substitution)
+        if every_step or n == steps:
+            counts.append(count(function, len(block) + n * lead))
+    return counts, function

@@ -1,0 +1,37 @@
+"""Time and peak memory of a call, each in a process of its own."""
+
+import multiprocessing
+import re
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+
+def _resident(field):
+    return 1024 * int(re.search(rf"{field}:\s+(\d+)", Path("/proc/self/status").read_text())[1])
+
+
+def _measure(warm_up, function, arguments, repeats):
+    if warm_up:
+        warm_up()
+    Path("/proc/self/clear_refs").write_text("5")  # Linux: forget the peak so far
+    before, times = _resident("VmRSS"), []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = function(*arguments)
+        times.append(time.perf_counter() - start)
+    return result, sorted(times)[len(times) // 2], _resident("VmHWM") - before
+
+
+def measure(function, *arguments, repeats=1, warm_up=None):
+    """Return the result, the median seconds, and the peak bytes above those held before the call."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, warm_up, function, arguments, repeats).result()
+
+
+def load_kernels():
+    import preimage as pre
+
+    pre.sequence(22, "1", 14)
+    pre.sequence(184, "1", 40)
+    pre.count("totalistic:777 states=3", "1", 6)

@@ -1,0 +1,181 @@
+"""The Typer application, and the options that many commands share."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import preimage
+from preimage.counting.budget import Budget
+from preimage.errors import PreimageError, whole
+from preimage.rules.notation import parse_offsets, parse_rule
+from preimage.rules.rule import Rule
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(preimage.__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    """Exact preimage counts, formulas and proofs for one-dimensional cellular automata.
+
+    \b
+    Examples:
+      preimage count 110 1 --steps 30
+      preimage formula 172 101
+      preimage density 140 --p p
+      preimage emulate 172 204
+    """
+
+
+class Style(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+    bfile = "bfile"
+
+
+Format = Annotated[Style, Option("--format", "-f", help="How to write the result.")]
+Steps = Annotated[int, Option("--steps", "-n", help="Number of steps.")]
+Seed = Annotated[int | None, Option(help="Seed, to draw the same again.")]
+Chance = Annotated[
+    str | None,
+    Option("--p", "-p", help="Chance of state 1 (1/3, 0.1, or a letter), or one a state (1/2,1/4,1/4)."),
+]
+States = Annotated[int | None, Option("--states", "-k", help="States of a cell.  [default: 2]")]
+Inputs = Annotated[int | None, Option("--inputs", "-m", help="Cells that the rule reads.  [default: 3]")]
+Radius = Annotated[int | None, Option("--radius", "-r", help="Same as --inputs 2r+1.")]
+Offsets = Annotated[str | None, Option(help="The cells read, as in --offsets=-1,1.")]
+
+
+def read_inputs(inputs: int | None, radius: int | None) -> int | None:
+    if radius is None:
+        return inputs
+    if inputs not in (None, 2 * whole(radius, "the radius") + 1):
+        raise PreimageError(f"--radius {radius} means {2 * radius + 1} inputs, not {inputs}")
+    return 2 * radius + 1
+
+
+def _rule(
+    rule: Annotated[str, Argument(help="A Wolfram code, or another notation such as totalistic:20.")],
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    offsets: Offsets = None,
+) -> Rule:
+    return parse_rule(rule, states, read_inputs(inputs, radius), None if offsets is None else parse_offsets(offsets))
+
+
+def _budget(
+    seconds: Annotated[float | None, Option(help="Time budget.")] = None,
+    memory: Annotated[str | None, Option(help="Memory budget, such as 4G.  [default: half of what is free]")] = None,
+) -> Budget:
+    return Budget(seconds, memory)
+
+
+_GROUPS: dict[Any, Callable[..., Any]] = {Rule: _rule, Budget: _budget}
+
+
+def command(name: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a command. A parameter of type Rule or Budget stands for the options that build one."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        own = inspect.signature(function, eval_str=True).parameters.values()
+        builders = {each.name: _GROUPS[each.annotation] for each in own if each.annotation in (Rule, Budget)}
+        groups = {key: inspect.signature(build, eval_str=True).parameters for key, build in builders.items()}
+
+        def run(**given: Any) -> Any:
+            built = {key: builders[key](*(given.pop(each) for each in group)) for key, group in groups.items()}
+            return function(**given, **built)
+
+        shared = [each for group in groups.values() for each in group.values()]
+        listed = [each for each in shared if each.default is each.empty]
+        listed += [each for each in own if each.name not in groups] + [each for each in shared if each not in listed]
+        signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in listed])
+        vars(run)["__signature__"] = signature
+        run.__annotations__ = {each.name: each.annotation for each in listed}
+        app.command(name, help=inspect.getdoc(function))(run)
+        return function
+
+    return register
+
+
+def read_chance(text: str | None) -> Any:
+    """Turn letters into symbols, and leave numbers to the library. In a list, `rest` makes the sum 1."""
+    if text is None or not re.search(r"(^|,)\s*([a-zA-Z]|rest)\s*(,|$)", text):
+        return text
+    from sympy import Rational, Symbol
+
+    from preimage.exact import parse_number
+
+    items = [item.strip() for item in text.split(",")]
+    values = [
+        Symbol(i) if re.fullmatch("[a-zA-Z]", i) else 0 if i == "rest" else Rational(parse_number(i)) for i in items
+    ]
+    if "rest" in items:
+        values[items.index("rest")] = 1 - sum(values)
+    return values if len(values) > 1 else values[0]
+
+
+def only(style: Style, *allowed: str) -> None:
+    if style not in allowed:
+        raise PreimageError(f"this result has no {style} form: use --format {'|'.join(allowed)}")
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def show(lines: Iterable[str], flush: bool = False) -> None:
+    for line in lines:
+        print(line, flush=flush)
+
+
+def show_json(content: Any) -> None:
+    print(json.dumps(content, indent=2))
+
+
+@contextmanager
+def progress_bar(label: str, total: int, estimate: bool = False) -> Iterator[Callable[[], None]]:
+    """Yield a function that advances a bar on standard error, if that is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns: list[Any] = [label, progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()]
+    if estimate:
+        columns += ["left", progress.TimeRemainingColumn()]
+    console = Console(stderr=True, soft_wrap=True)
+    with progress.Progress(
+        *columns,
+        console=console,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        speed_estimate_period=3600,
+    ) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda: bar.advance(task)

@@ -1,0 +1,47 @@
+"""Lists of words, written as they come."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+from preimage.cli.app import Style, show, show_json, tell
+from preimage.counting.budget import Meter
+from preimage.errors import BudgetExceeded, PreimageError
+from preimage.report.tables import table_lines
+from preimage.rules.block import Block
+
+
+def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str, Any], meter: Meter) -> None:
+    """Write up to `limit` words (0 for all), and say so if more remain."""
+    stops: list[BaseException] = []
+
+    def texts() -> Iterator[str]:
+        held = 0
+        try:
+            for word in itertools.islice(words, limit or None):
+                yield str(word)
+                held += 200 + 4 * len(word) if style == Style.json else 0
+                meter.reserve(held)
+                meter.tick()
+        except (BudgetExceeded, KeyboardInterrupt) as stop:
+            stops.append(stop)
+
+    if style == Style.json:
+        found = list(texts())
+        more = bool(stops) or next(words, None) is not None
+        show_json({**about, "preimages": found, "complete": not more})
+    else:
+        if style == Style.bfile:
+            if about["states"] > 10:
+                raise PreimageError("a b-file holds decimal integers only: use --format csv")
+            tell("note: each word is written as a decimal number, without its leading zeros")
+            show(f"{place} {text.lstrip('0') or 0}" for place, text in enumerate(texts(), 1))
+        else:
+            show(texts() if style == Style.text else table_lines(style, ["preimage"], ([t] for t in texts())))
+        more = not stops and next(words, None) is not None
+    if stops:
+        raise stops[0]
+    if more:
+        tell(f"note: these are the first {limit} preimages; --limit 0 lists all")

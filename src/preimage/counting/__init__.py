@@ -1,0 +1,1 @@
+"""The layered automaton, its kernels, weights and budgets."""

@@ -1,0 +1,152 @@
+"""A set of equally long words, held as a minimal acyclic automaton with one layer a cell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from preimage.counting.budget import Meter
+from preimage.counting.pull_kernels import mark, merge, number_rows
+from preimage.counting.transducer import Transducer
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Array, Block
+
+# A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
+_WORK_PER_CALL = 1 << 21
+FREE_LAYER = (0, 2)
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """Layer i is `spans[i, 1]` rows from row `spans[i, 0]`; a row names one state of the next layer a cell.
+
+    In every layer state 0 is dead. State 1 starts in the first layer and accepts after the last.
+    Rows 0 and 1 are a layer that accepts any cell, so padding a word only adds `FREE_LAYER` to the spans.
+    The empty set has a first layer of width 1.
+    """
+
+    rows: Array
+    spans: Array
+
+    @classmethod
+    def from_layers(cls, layers: Sequence[Array]) -> Automaton:
+        k = layers[0].shape[1]
+        widths = np.array([len(layer) for layer in layers])
+        rows = np.concatenate([_free_rows(k), *layers]).astype(np.uint32)
+        return cls(rows, np.column_stack([2 + np.cumsum(widths) - widths, widths]))
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], states: int) -> Automaton:
+        """Build the automaton of distinct, equally long blocks from their prefix tree."""
+        cells = np.array([np.frombuffer(block.cells, np.uint8) for block in sorted(blocks)])
+        if len(cells) == 1:
+            chain = np.zeros((cells.size, 2, states), np.uint32)
+            chain[np.arange(cells.size), 1, cells[0]] = 1
+            spans = np.column_stack([2 + 2 * np.arange(cells.size), np.full(cells.size, 2)])
+            return cls(np.concatenate([_free_rows(states), chain.reshape(-1, states)]), spans)
+        branches_at = np.concatenate([[-1], (cells[1:] != cells[:-1]).argmax(axis=1)])
+        names = np.ones(len(cells), np.uint32)
+        layers = []
+        for place in reversed(range(cells.shape[1])):
+            prefix = np.cumsum(branches_at < place)
+            rows = np.zeros((prefix[-1] + 1, states), np.uint32)
+            rows[prefix, cells[:, place]] = names
+            numbers = number_rows(rows)
+            layers.append(rows[np.unique(numbers, return_index=True)[1]])
+            names = numbers[prefix]
+        return cls.from_layers(layers[::-1])
+
+    @property
+    def states(self) -> int:
+        """The number of states of a cell."""
+        return int(self.rows.shape[1])
+
+    @property
+    def length(self) -> int:
+        return len(self.spans)
+
+    @property
+    def size(self) -> int:
+        """The number of states of the automaton, in all layers."""
+        return len(self.rows)
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.spans[0, 1] < 2)
+
+    def layer(self, place: int) -> Array:
+        start, width = self.spans[place]
+        return self.rows[start : start + width]
+
+    def padded(self, before: int, after: int = 0) -> Array:
+        """Return the spans for these words with any `before` cells in front and any `after` behind."""
+        spans = np.empty((before + self.length + after, 2), np.int64)
+        spans[:] = FREE_LAYER
+        spans[before : before + self.length] = self.spans
+        return spans
+
+    def pull_back(self, transducer: Transducer, meter: Meter) -> Automaton:
+        """Return the automaton of the words that the transducer maps into this set."""
+        k, spans = self.states, self.padded(transducer.lead)
+        length = len(spans)
+        if self.is_empty:
+            spans[:] = FREE_LAYER[0], 1
+            return Automaton(_free_rows(k), spans)
+        shift = (transducer.size - 1).bit_length()
+        capacity = np.append(spans[:, 1], 2) << shift
+        bounds = np.concatenate([[0], np.cumsum((capacity + 63) >> 6)])
+        widest = int(capacity.max())
+        held = self.rows.nbytes + 8 * int(bounds[-1]) + 8 * widest + 96 * length
+        meter.reserve(held)
+
+        marks = np.zeros(bounds[-1], np.uint64)
+        marks[1 << shift >> 6] = 1 << (1 << shift) % 64  # the start state with the first context
+        pairs = np.zeros(length, np.int64)
+        moves = (transducer.successor << 8 | transducer.output).astype(np.uint32).ravel()
+        shared = self.rows.ravel(), spans, moves, np.uint64(shift), (0,) * k, marks, bounds, pairs
+        calls = runs(spans[:, 1] << shift)
+        for first, last in calls:
+            meter.tick()
+            mark(*shared, first, last)
+
+        most = int(pairs.max())
+        slots = max(min(4 * most, 1 << 18), 2 * most) + 1
+        rows_needed = int(pairs.sum()) + length + 3
+        if slots >= 1 << 32:
+            raise BudgetExceeded("a layer of the automaton passes the limit of 2^31 states", "memory")
+        meter.reserve(held + 4 * slots + 4 * k * rows_needed)
+        rows = np.empty((rows_needed, k), np.uint32)
+        rows[:2] = _free_rows(k)
+        new_spans = np.empty((length + 1, 2), np.int64)
+        new_spans[length] = FREE_LAYER
+        names = np.zeros((2, widest), np.uint32)
+        names[length % 2, 1 << shift : 2 << shift] = 1
+        table = np.empty(slots, np.uint32)
+        for first, last in reversed(calls):
+            meter.tick()
+            merge(*shared, names, table, rows.ravel(), new_spans, first, last)
+        # The unused end of `rows` was never written, so it takes no memory.
+        return Automaton(rows[: new_spans[0].sum()], new_spans[:length])
+
+    def restrict(self, place: int, cell: int, meter: Meter) -> Automaton:
+        """Return the words that have `cell` at `place`. This automaton is spoiled, to save a copy."""
+        k = self.states
+        self.layer(place)[:, np.arange(k) != cell] = 0
+        copying = Transducer(np.arange(k, dtype=np.uint32)[None], np.zeros((1, k), np.uint32), 0)
+        return self.pull_back(copying, meter)
+
+
+def _free_rows(states: int) -> Array:
+    return np.array([[0] * states, [1] * states], np.uint32)
+
+
+def runs(work: Array, limit: int = _WORK_PER_CALL) -> list[tuple[int, int]]:
+    """Cut the layers into runs of about `limit` work. A layer with more than that is a run of its own."""
+    done = np.cumsum(work)
+    if done[-1] <= limit:
+        return [(0, len(work))]
+    cuts = np.flatnonzero((done[1:] // limit > done[:-1] // limit) | (work[:-1] >= limit)) + 1
+    return list(pairwise([0, *cuts.tolist(), len(work)]))

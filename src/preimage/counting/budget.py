@@ -1,0 +1,129 @@
+"""Limits on time and memory, and the meter that enforces them."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import psutil
+
+from preimage.errors import BudgetExceeded, PreimageError, brief, whole
+
+# Below this a request is granted without asking the system how much memory is free.
+_SMALL = 32 << 20
+_CGROUP_FILES = (
+    ("memory.max", "memory.current", "memory.stat"),
+    ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat"),
+)
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The seconds and the bytes of working memory that a call may use.
+
+    `memory` may be text such as "4G" (powers of 1024). Left out, it is half the memory that is free;
+    given, it is still held to nine tenths of that. Left out, `seconds` is the call's own default.
+    A count that would pass the memory is split into at most `parts` parts; 1 forbids splitting.
+
+    >>> Budget(seconds=10, memory="1.5K")
+    Budget(seconds=10, memory=1536, parts=1024)
+    """
+
+    seconds: float | None = None
+    memory: int | str | None = None
+    parts: int = 1024
+
+    def __post_init__(self) -> None:
+        whole(self.parts, "the number of parts", 1)
+        seconds = self.seconds
+        if seconds is not None and (not isinstance(seconds, int | float) or not seconds > 0):
+            raise PreimageError(f"the time budget must be a positive number of seconds, not {brief(seconds)}")
+        if isinstance(self.memory, str):
+            match = re.fullmatch(r"([0-9]{1,20}(?:\.[0-9]+)?)\s*(?:([kmgt])i?)?b?", self.memory.strip().lower())
+            if not match:
+                raise PreimageError(f"the memory budget {brief(self.memory)} is not a size such as 500M or 4G")
+            object.__setattr__(self, "memory", int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " ")))
+        if self.memory is not None:
+            whole(self.memory, "the memory budget", 1)
+
+
+def free_memory() -> int:
+    """Return the bytes that this process can still take: the least that the system and its limits allow."""
+    free = [psutil.virtual_memory().available]
+    root = Path("/sys/fs/cgroup")
+    try:
+        own = root / Path("/proc/self/cgroup").read_text().strip().rsplit(":", 1)[-1].lstrip("/")
+    except OSError:
+        own = root
+    for folder in {root, own, *(parent for parent in own.parents if root in parent.parents)}:
+        for names in _CGROUP_FILES:
+            try:
+                limit, used, stat = ((folder / name).read_text() for name in names)
+                cache = re.search(r"^inactive_file (\d+)", stat, re.MULTILINE)
+                free.append(int(limit) - int(used) + (int(cache[1]) if cache else 0))
+            except (OSError, ValueError):  # no such control group, or its limit is "max"
+                continue
+    if hasattr(psutil, "RLIMIT_AS"):
+        process = psutil.Process()
+        if (limit_bytes := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            free.append(limit_bytes - process.memory_info().vms)
+    return max(min(free), 0)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def size_text(size: int) -> str:
+    power = min(max(size.bit_length() - 1, 0) // 10, 4)
+    if size.bit_length() > 60:
+        return "more than a million TiB"
+    return f"{size / 1024**power:.1f} {('B', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"
+
+
+class Meter:
+    """A budget that is running. Work calls `tick` often, and `reserve` before it allocates."""
+
+    def __init__(self, budget: Budget | None = None, *, seconds: float = math.inf, threads: int = 0) -> None:
+        if budget is not None and not isinstance(budget, Budget):
+            raise PreimageError(f"budget must be a Budget, such as Budget(seconds=10), not {brief(budget)}")
+        budget = budget or Budget()
+        self.seconds = budget.seconds or seconds
+        self.parts = budget.parts
+        self.threads = threads or cores()
+        self._asked = None if budget.memory is None else int(budget.memory)
+        self._deadline = time.monotonic() + self.seconds
+
+    @cached_property
+    def memory(self) -> int:
+        free = free_memory()
+        return free // 2 if self._asked is None else min(self._asked, free * 9 // 10)
+
+    @property
+    def remaining(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def within(self, seconds: float) -> Meter:
+        """Return a meter with the same memory that ends after `seconds`, or with this one if sooner."""
+        seconds = max(min(seconds, self.remaining), 1e-9)
+        return Meter(Budget(seconds, self._asked, self.parts), threads=self.threads)
+
+    def tick(self) -> None:
+        if self.remaining < 0:
+            raise BudgetExceeded(f"the time budget of {self.seconds:g} s ran out", "time")
+
+    def allows(self, size: int) -> bool:
+        return size <= min(_SMALL, self._asked or _SMALL) or size <= self.memory
+
+    def reserve(self, size: int) -> None:
+        """Raise unless `size` bytes, the whole of what the caller is about to hold, are allowed."""
+        if not self.allows(size):
+            raise BudgetExceeded(
+                f"the memory budget of {size_text(self.memory)} ran out: the next step needs {size_text(size)}",
+                "memory",
+            )

@@ -1,0 +1,180 @@
+"""Counts and probabilities of blocks after n steps: the public calls."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from preimage.counting import enumeration
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.jobs import check_executor
+from preimage.counting.polynomial import packing_weights, unpack
+from preimage.errors import BudgetExceeded, Interrupted, PreimageError, brief, whole
+from preimage.rules.block import Block, BlocksLike, as_blocks
+from preimage.rules.measure import Measure, Weights
+from preimage.rules.pairs import known_surjective
+from preimage.rules.rule import Rule, RuleLike, as_rule
+
+MAX_STEPS = 100_000
+METHODS = ("automaton", "enumeration")
+
+
+@dataclass(frozen=True)
+class Question:
+    """A sequence in n: the preimages of `blocks` counted or, given a measure, their probability."""
+
+    rule: Rule
+    blocks: tuple[Block, ...]
+    measure: Measure | None = None
+
+    @classmethod
+    def of(cls, rule: RuleLike, blocks: BlocksLike, p: Any = None) -> Question:
+        rule = as_rule(rule)
+        return cls(rule, as_blocks(blocks, rule.states), None if p is None else Measure.of(p, rule.states))
+
+    def describe(self) -> dict[str, Any]:
+        p = None if self.measure is None else str(self.measure)
+        return {"rule": str(self.rule), "blocks": [str(block) for block in self.blocks], "p": p}
+
+    def length(self, steps: int) -> int:
+        return len(self.blocks[0]) + steps * (self.rule.inputs - 1)
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether Hedlund's theorem answers it: each block has k^(m-1) preimages under a surjective rule."""
+        return (self.measure is None or self.measure.is_uniform) and known_surjective(self.rule)
+
+    def terms(
+        self,
+        depths: range,
+        meter: Meter,
+        method: str = "automaton",
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> Iterator[Any]:
+        """Check the request now, and return an iterator over its terms."""
+        if method not in METHODS:
+            raise PreimageError(f"the method is {' or '.join(METHODS)}, not {brief(method)}")
+        check_executor(executor)
+        rule, measure, longest = self.rule, self.measure, self.length(depths[-1])
+        weights: Weights = (1,) * rule.states
+        if measure:
+            weights = packing_weights(measure, longest) if measure.is_symbolic else measure.weights
+        found: Iterator[int]
+        if method == "enumeration":
+            enumeration.check_size(rule.states, longest)
+            found = (enumeration.enumerate_total(rule, self.blocks, n, weights, meter) for n in depths)
+        elif self.is_balanced:
+            found = (len(self.blocks) * rule.states ** (n * (rule.inputs - 1)) for n in depths)
+        else:
+            from preimage.counting.engine import totals
+
+            found = totals(rule, self.blocks, depths, weights, meter, executor, checkpoint)
+        return self._scaled(found, depths, weights, meter)
+
+    def _scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Any]:
+        try:
+            for steps, total in zip(depths, found, strict=True):
+                if self.measure is None:
+                    yield total
+                elif self.measure.is_symbolic:
+                    yield unpack(total, self.measure, self.length(steps), self.length(depths[-1]))
+                else:
+                    yield Fraction(total, sum(weights) ** self.length(steps))
+                if steps < depths[-1]:
+                    meter.tick()
+        except MemoryError:
+            raise BudgetExceeded("the machine's memory ran out", "memory") from None
+
+
+def depths_to(steps: int, last_only: bool = False) -> range:
+    steps = whole(steps, "steps", 0, MAX_STEPS)
+    return range(steps if last_only else 0, steps + 1)
+
+
+def _collect(terms: Iterator[Any]) -> list[Any]:
+    found: list[Any] = []
+    try:
+        for term in terms:
+            found.append(term)
+    except BudgetExceeded as error:
+        error.terms = found
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted(found) from None
+    return found
+
+
+def count(
+    rule: RuleLike,
+    blocks: BlocksLike,
+    steps: int = 1,
+    *,
+    method: str = "automaton",
+    budget: Budget | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> int:
+    """Return the number of words that `steps` steps map to a block, or into a set of equally long blocks.
+
+    The words are `steps * (inputs - 1)` cells longer than the block. A count too large for the memory
+    budget is split into parts, which run on `executor` and are kept in the file `checkpoint`.
+
+    >>> count(172, "101", steps=9), count(110, {"00", "11"}, steps=2)
+    (22784, 40)
+    """
+    question = Question.of(rule, blocks)
+    return int(_collect(question.terms(depths_to(steps, True), Meter(budget), method, executor, checkpoint))[0])
+
+
+def sequence(
+    rule: RuleLike,
+    blocks: BlocksLike,
+    steps: int,
+    *,
+    p: Any = None,
+    method: str = "automaton",
+    budget: Budget | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> list[Any]:
+    """Return the counts for n = 0 to `steps`, so that the index is n; given `p`, the probabilities.
+
+    If the budget runs out, or on Ctrl-C, the exception's `terms` holds those that were finished.
+
+    >>> sequence(172, "101", steps=4)
+    [1, 2, 6, 20, 64]
+    """
+    question = Question.of(rule, blocks, p)
+    return _collect(question.terms(depths_to(steps), Meter(budget), method, executor, checkpoint))
+
+
+def probability(
+    rule: RuleLike,
+    blocks: BlocksLike,
+    steps: int = 1,
+    p: Any = None,
+    *,
+    method: str = "automaton",
+    budget: Budget | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Any:
+    """Return the chance of seeing a block at a given place after `steps` steps from independent cells.
+
+    `p` is the chance of state 1, or one chance a state; by default all states are equally likely.
+    The result is a Fraction, or a SymPy polynomial if `p` holds symbols.
+
+    >>> probability(160, "1", steps=2, p=Fraction(1, 3))
+    Fraction(1, 27)
+    >>> from sympy import Symbol
+    >>> probability(140, "1", steps=3, p=Symbol("p"))
+    p**5 - p**2 + p
+    """
+    rule = as_rule(rule)
+    question = Question(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
+    return _collect(question.terms(depths_to(steps, True), Meter(budget), method, executor, checkpoint))[0]

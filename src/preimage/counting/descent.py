@@ -1,0 +1,153 @@
+"""The preimage automaton for a growing number of steps: its orientation, and where to stop building it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from preimage.counting.automaton import Automaton
+from preimage.counting.budget import Meter
+from preimage.counting.transducer import Transducer
+from preimage.counting.weigh import LastSteps, fits_kernels, memory_to_weigh, weigh
+from preimage.counting.weigh_kernels import RADIX_BITS
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+
+# Below this many states a step costs less than planning it.
+_SMALL = 4000
+_MAX_DENSE_TABLE = 1 << 18
+# Measured costs, in units of one word of a dense layer: to build a state, to weigh one limb without
+# dense steps, and to turn one table entry into a transducer.
+_BUILD_COST, _PLAIN_COST, _TABLE_COST = 28.0, 2.0, 100.0
+_BYTES_TO_BUILD = 14
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How many last steps to take densely, and estimates of the peak bytes and of the full automaton."""
+
+    dense: int
+    memory: float
+    states: float
+
+
+@dataclass
+class Side:
+    """The automaton of f^-depth(B) in one orientation."""
+
+    rule: Rule
+    automaton: Automaton
+    mirrored: bool = False
+    depth: int = 0
+    sizes: list[float] = field(default_factory=list)
+    _last_steps: dict[int, LastSteps] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._transducer = Transducer.of(self.rule)
+        self.sizes.append(self.automaton.size)
+
+    @classmethod
+    def of(cls, rule: Rule, blocks: Sequence[Block], mirrored: bool) -> Side:
+        if mirrored:
+            rule, blocks = rule.mirror(), [Block(block.cells[::-1]) for block in blocks]
+        return cls(rule, Automaton.of(blocks, rule.states), mirrored)
+
+    def step(self, meter: Meter) -> None:
+        self.automaton = self.automaton.pull_back(self._transducer, meter)
+        self.depth += 1
+        self.sizes.append(self.automaton.size)
+
+    def restrict(self, place: int, cell: int, meter: Meter) -> None:
+        self.automaton = self.automaton.restrict(place, cell, meter)
+        self.sizes = [size * self.automaton.size / self.sizes[-1] for size in self.sizes]
+
+    @property
+    def growth(self) -> float:
+        """The factor by which the automaton has lately grown in a step."""
+        back = min(4, (self.depth + 1) // 2)
+        return max((self.sizes[-1] / self.sizes[-1 - back]) ** (1 / back), 1.0) if back else 1.0
+
+    def last_steps(self, steps: int) -> LastSteps | None:
+        if steps and steps not in self._last_steps:
+            self._last_steps[steps] = LastSteps.of(self.rule, steps)
+        return self._last_steps.get(steps)
+
+    def plan(self, steps: int, weights: Weights, streaming: bool) -> Plan:
+        """Estimate, from the growth so far, the quickest way to the total after `steps` steps.
+
+        A dense step saves a single count its dearest pull-back. In a sequence it only puts that off.
+        """
+        automaton, growth, left = self.automaton, self.growth, steps - self.depth
+        if automaton.size < _SMALL:
+            return Plan(0, 0, automaton.size)
+        k, lead = self.rule.states, self.rule.inputs - 1
+        widths = automaton.spans[:, 1]
+        bits = np.linspace(automaton.length + left * lead, 1, len(widths)) * math.log2(sum(weights))
+        words = widths * (bits // RADIX_BITS + 1)
+        building = _BUILD_COST * automaton.size * (1 if streaming else growth / max(growth - 1, 0.01))
+        best, least = Plan(0, 0, 0), math.inf
+        for dense in range(left + 1 if fits_kernels(weights) and lead else 1):
+            scale = math.exp(min((left - dense) * math.log(growth), 200))
+            table = k ** (dense * lead + 1)
+            if dense and (table > _MAX_DENSE_TABLE or table * _TABLE_COST > least / 8):
+                break
+            last = self.last_steps(dense)
+            contexts = last.contexts if last else 1
+            cost = scale * (building + float(words.sum()) * (contexts if last else _PLAIN_COST))
+            if cost < least:
+                memory = max(
+                    automaton.rows.nbytes + 8 * float(words.max()) * contexts,
+                    automaton.size * k * _BYTES_TO_BUILD * (dense < left),
+                )
+                best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense), cost
+            elif dense > 1:
+                break
+        return best
+
+    def finish(self, steps: int, weights: Weights, plan: Plan, meter: Meter) -> int | None:
+        """Return the total after `steps` steps, or None if it is better to build one more step first."""
+        left = steps - self.depth
+        if self.automaton.is_empty:
+            return 0
+        if left > plan.dense:
+            return None
+        last = self.last_steps(left)
+        if last and not meter.allows(memory_to_weigh(self.automaton, weights, last)):
+            return None
+        return weigh(self.automaton, weights, meter, last)
+
+
+class Descent:
+    """Both mirror orientations, built side by side until one is clearly smaller or the race gets dear."""
+
+    def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter) -> None:
+        self._meter = meter
+        self._sides = [Side.of(rule, blocks, False)]
+        if rule.mirror().table != rule.table or {Block(b.cells[::-1]) for b in blocks} != set(blocks):
+            self._sides.append(Side.of(rule, blocks, True))
+
+    @property
+    def best(self) -> Side:
+        # Sizes swing with the parity of the step, so two steps are compared.
+        return min(self._sides, key=lambda side: sum(side.sizes[-2:]))
+
+    def step(self, goal: float) -> None:
+        """Build one more step, on the way to `goal` steps."""
+        if len(self._sides) > 1:
+            best = self.best
+            small, large = sorted(side.automaton.size for side in self._sides)
+            limit = 100_000 if goal - best.depth > 14 else _SMALL
+            crowded = not self._meter.allows(64 * large * best.rule.states)
+            if best.depth >= 40 or small > limit or large > max(4 * small, 2000) or crowded:
+                self._sides = [best]
+        for side in self._sides:
+            side.step(self._meter)
+
+    def reach(self, steps: int) -> Side:
+        while self.best.depth < steps:
+            self.step(steps)
+        return self.best

@@ -1,0 +1,71 @@
+"""The weighted number of preimages after n steps, for n in increasing order."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.checkpoint import Checkpoint
+from preimage.counting.descent import Descent, Plan
+from preimage.counting.parts import Part, check_parts, is_too_large, sum_parts
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+
+# A large count is split until it holds about this many bytes for each state of the automaton that it
+# stands for, even where the budget allows more.
+_BYTES_A_STATE = 8
+_SPLIT_FROM_BYTES = 128 << 20
+
+
+def totals(
+    rule: Rule,
+    blocks: tuple[Block, ...],
+    depths: range,
+    weights: Weights,
+    meter: Meter,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Iterator[int]:
+    """Yield for each n in `depths` the sum, over the n-step preimages, of the product of the cells' weights."""
+    saved = Checkpoint(checkpoint, rule, blocks, weights)
+    descent = None
+    for steps in depths:
+        descent = descent or Descent(rule, blocks, meter)
+        plan, total = _in_one_piece(descent, steps, depths, weights, meter, saved.counts)
+        if total is None:
+            mirrored, descent = descent.best.mirrored, None
+            check_parts(plan, meter)
+            budget = Budget(memory=meter.memory)
+            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, meter), budget, 1 if executor else 0)
+            total = sum_parts(part, meter, executor, saved)
+        yield total
+
+
+def _aim(plan: Plan, meter: Meter) -> int:
+    lean = max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES, plan.memory / meter.parts**0.3)
+    return int(min(lean, meter.memory))
+
+
+def _in_one_piece(
+    descent: Descent, steps: int, depths: range, weights: Weights, meter: Meter, begun: Iterable[int]
+) -> tuple[Plan, int | None]:
+    """Return the last plan and the total, or None for a count that is to be split."""
+    while True:
+        side = descent.best
+        plan = side.plan(steps, weights, streaming=len(depths) > 1)
+        if meter.parts > 1 and plan.memory:
+            large = plan.memory > _SPLIT_FROM_BYTES or not meter.allows(int(plan.memory))
+            if steps in begun or (large and is_too_large(side, plan, steps, _aim(plan, meter))):
+                return plan, None
+        try:
+            if (total := side.finish(steps, weights, plan, meter)) is not None:
+                return plan, total
+            descent.step(depths[-1])
+        except BudgetExceeded as error:
+            if error.reason != "memory" or meter.parts == 1:
+                raise
+            return Plan(0, 0, meter.memory), None

@@ -1,0 +1,58 @@
+"""Jobs on any executor, submitted in a bounded window."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import TypeVar
+
+from preimage.errors import PreimageError, brief
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+WINDOW = 256
+
+
+def check_executor(executor: object) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        raise PreimageError(
+            f"{brief(executor)} is not a concurrent.futures executor; for Dask, pass client.get_executor()"
+        )
+
+
+def run_jobs(
+    function: Callable[[Job], Result],
+    next_job: Callable[[], Job | None],
+    executor: Executor | None,
+    window: int = WINDOW,
+) -> Iterator[tuple[Job, Future[Result]]]:
+    """Yield each job with its finished future, as they finish. With no executor they run here, in turn.
+
+    `next_job` is asked again after each result, so a result may lead to more jobs.
+    """
+    running: dict[Future[Result], Job] = {}
+    try:
+        while True:
+            while len(running) < (window if executor else 1) and (job := next_job()) is not None:
+                running[executor.submit(function, job) if executor else _run_here(function, job)] = job
+            if not running:
+                return
+            for future in sorted(wait(running, return_when=FIRST_COMPLETED).done, key=_failed):
+                yield running.pop(future), future
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _failed(future: Future[Result]) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _run_here(function: Callable[[Job], Result], job: Job) -> Future[Result]:
+    future: Future[Result] = Future()
+    try:
+        future.set_result(function(job))
+    except Exception as error:
+        future.set_exception(error)
+    return future

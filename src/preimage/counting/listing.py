@@ -1,0 +1,118 @@
+"""The preimages themselves: in order, or at random."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from preimage.counting.automaton import Automaton
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.counts import Question, depths_to
+from preimage.counting.descent import Descent, Side
+from preimage.counting.weigh import suffix_weights
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Array, Block, BlocksLike
+from preimage.rules.rule import RuleLike
+
+MAX_SAMPLE_CELLS = 1 << 30
+
+
+def _build(question: Question, steps: int, meter: Meter) -> Side:
+    return Descent(question.rule, question.blocks, meter).reach(depths_to(steps)[-1])
+
+
+def walk(start: Any, length: int, states: int, follow: Callable[[Any, int, int], Any]) -> Iterator[Block]:
+    """Yield in order the words along which `follow(node, place, cell)` never answers None."""
+    nodes, cells, cell = [start], bytearray(), 0
+    while True:
+        if cell < states and len(cells) < length:
+            node = follow(nodes[-1], len(cells), cell)
+            if node is None:
+                cell += 1
+                continue
+            nodes.append(node)
+            cells.append(cell)
+            cell = 0
+            if len(cells) == length:
+                yield Block(cells)
+        elif cells:
+            nodes.pop()
+            cell = cells.pop() + 1
+        else:
+            return
+
+
+def words_in(automaton: Automaton, mirrored: bool) -> Iterator[Block]:
+    """Yield the words in order. A mirrored automaton is run backwards, on the set of states that fit."""
+    starts = automaton.spans[:, 0].tolist()
+
+    def forwards(state: int, place: int, cell: int) -> int | None:
+        return automaton.rows.item(starts[place] + state, cell) or None
+
+    def backwards(fitting: Array, place: int, cell: int) -> Array | None:
+        fitting = fitting[automaton.layer(automaton.length - 1 - place)[:, cell]]
+        return fitting if fitting.any() else None
+
+    if automaton.is_empty:
+        return iter(())
+    if mirrored:
+        return walk(np.array([False, True]), automaton.length, automaton.states, backwards)
+    return walk(1, automaton.length, automaton.states, forwards)
+
+
+def preimages(rule: RuleLike, blocks: BlocksLike, steps: int = 1, *, budget: Budget | None = None) -> Iterator[Block]:
+    """Return the n-step preimages of a block or a set of blocks, lazily and in lexicographic order.
+
+    >>> [str(word) for word in preimages(172, "101")]
+    ['01101', '11101']
+    """
+    side = _build(Question.of(rule, blocks), steps, Meter(budget))
+    return words_in(side.automaton, side.mirrored)
+
+
+def draw(weights: list[int], ticket: int) -> tuple[int, int]:
+    """Return the index of the weight that holds `ticket`, and the ticket's place within it."""
+    for index, weight in enumerate(weights):
+        if ticket < weight:
+            return index, ticket
+        ticket -= weight
+    raise AssertionError("the ticket is past the total")
+
+
+def sample(
+    rule: RuleLike,
+    blocks: BlocksLike,
+    steps: int = 1,
+    *,
+    size: int = 1,
+    seed: int | None = None,
+    budget: Budget | None = None,
+) -> list[Block]:
+    """Return `size` n-step preimages, each drawn independently and exactly uniformly.
+
+    >>> from preimage import Rule
+    >>> [Rule(184).evolve(word, 200) for word in sample(184, "00", steps=200, size=2, seed=1)]
+    [Block('00'), Block('00')]
+    """
+    question, meter = Question.of(rule, blocks), Meter(budget)
+    whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(depths_to(steps)[-1])))
+    chance = random.Random(None if seed is None else whole(seed, "the seed"))
+    side = _build(question, steps, meter)
+    automaton = side.automaton
+    if automaton.is_empty:
+        raise PreimageError(f"there is no {steps}-step preimage to sample")
+    below = list(suffix_weights(automaton, (1,) * automaton.states, meter, keep=True))[::-1]
+    found = []
+    for _ in range(size):
+        meter.tick()
+        ticket, state, cells = chance.randrange(below[0][1]), 1, bytearray()
+        for place in range(automaton.length):
+            children = automaton.layer(place)[state]
+            cell, ticket = draw(below[place + 1][children].tolist(), ticket)
+            state = children[cell]
+            cells.append(cell)
+        found.append(Block(cells[::-1] if side.mirrored else cells))
+    return found

@@ -1,0 +1,150 @@
+"""A count as a sum of independent parts, each of which fits in memory.
+
+A cut fixes one cell of the configuration at some step between the words and their image. The k values
+of that cell divide the preimages into k parts. A part is named by its cuts alone and rebuilds its own
+automaton, so it can run on any worker.
+"""
+
+from __future__ import annotations
+
+import copy
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+from preimage.counting.automaton import Automaton
+from preimage.counting.budget import Budget, Meter, size_text
+from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
+from preimage.counting.descent import Plan, Side
+from preimage.counting.jobs import run_jobs
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+
+# A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
+_CUT_AT_STATES = 20_000
+
+
+@dataclass(frozen=True)
+class Part:
+    rule: Rule
+    blocks: tuple[Block, ...]
+    weights: Weights
+    steps: int
+    mirrored: bool
+    aim: int  # bytes to stay within, if a cut can do it
+    budget: Budget
+    threads: int
+    cuts: Cuts = ()
+
+
+def is_too_large(side: Side, plan: Plan, steps: int, memory: float) -> bool:
+    """Return whether the plan will pass `memory`. An estimate from further off needs a wider margin."""
+    ahead = steps - side.depth - plan.dense
+    if side.growth < 1.2 and ahead:  # polynomial growth, which the plan overestimates
+        return False
+    if side.growth ** min(ahead, 64) < 16:
+        return plan.memory > memory
+    return side.automaton.size > _CUT_AT_STATES and plan.memory > memory * 2 * 1.1 ** min(ahead, 64)
+
+
+def _start(part: Part, meter: Meter) -> Side:
+    side = Side.of(part.rule, part.blocks, part.mirrored)
+    for depth, place, cell in part.cuts:
+        while side.depth < depth:
+            side.step(meter)
+        side.restrict(place, cell, meter)
+    return side
+
+
+def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
+    """Try the cells before the widest layer; return the depth and place of the best, if it helps."""
+    side = _start(part, meter)
+    size = min(_CUT_AT_STATES, part.aim // 1000)
+    while side.automaton.size < size and side.depth < part.steps - 1:
+        side.step(meter)
+
+    def size_later(place: int | None, cell: int) -> int:
+        trial = copy.copy(side)
+        trial.sizes = side.sizes.copy()
+        if place is not None:
+            trial.automaton = Automaton(side.automaton.rows.copy(), side.automaton.spans)
+            trial.restrict(place, cell, meter)
+        while trial.depth < min(side.depth + 2, part.steps) and trial.automaton.size < 4 * size:
+            trial.step(meter)
+        return int(trial.automaton.size * side.growth ** (side.depth + 2 - trial.depth))
+
+    widest = int(side.automaton.spans[:, 1].argmax())
+    places = range(widest, max(widest - 14, -1), -1)
+    whole = size_later(None, 0)
+    shares = {place: [size_later(place, cell) / whole for cell in range(part.rule.states)] for place in places}
+    useful = [place for place in places if max(shares[place]) < 0.95]
+    if not useful:
+        return None
+    return side.depth, min(useful, key=lambda place: sum(share**1.5 for share in shares[place]))
+
+
+def run_part(part: Part) -> int | tuple[int, int]:
+    """Return the part's total or, if it is too large, the depth and place at which to cut it."""
+    meter = Meter(part.budget, threads=part.threads)
+    aim: float = min(part.aim, meter.memory)
+    try:
+        side = _start(part, meter)
+        while True:
+            plan = side.plan(part.steps, part.weights, streaming=False)
+            if is_too_large(side, plan, part.steps, aim):
+                if cut := _choose_cut(part, meter):
+                    return cut
+                aim = float("inf")
+            if (total := side.finish(part.steps, part.weights, plan, meter)) is not None:
+                return total
+            side.step(meter)
+    except BudgetExceeded as error:
+        if error.reason == "memory" and (cut := _choose_cut(part, meter)):
+            return cut
+        raise
+
+
+def _too_many(meter: Meter) -> BudgetExceeded:
+    return BudgetExceeded(
+        f"the memory budget of {size_text(meter.memory)} ran out: the count needs more than {meter.parts:,} parts",
+        "memory",
+    )
+
+
+def check_parts(plan: Plan, meter: Meter) -> None:
+    """Refuse at once a count that no allowed number of parts can fit."""
+    if plan.memory > meter.memory * meter.parts:
+        raise _too_many(meter)
+
+
+def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: Checkpoint) -> int:
+    """Run the parts of a count, cutting those that prove too large, and record each one that finishes."""
+    progress = checkpoint.counts.setdefault(whole.steps, Progress(whole.mirrored, [()]))
+    waiting = list(progress.pending)
+
+    def next_part() -> Part | None:
+        if not waiting:
+            return None
+        meter.tick()
+        budget = replace(whole.budget, seconds=max(meter.remaining, 1e-9))
+        return replace(whole, mirrored=progress.mirrored, cuts=waiting.pop(), budget=budget)
+
+    try:
+        for part, future in run_jobs(run_part, next_part, executor):
+            outcome = future.result()
+            if isinstance(outcome, int):
+                progress.total += outcome
+                progress.finished += 1
+            else:
+                pieces = [(*part.cuts, (*outcome, cell)) for cell in range(whole.rule.states)]
+                if progress.finished + len(progress.pending) + len(pieces) - 1 > meter.parts:
+                    raise _too_many(meter)
+                progress.pending += pieces
+                waiting += pieces
+            progress.pending.remove(part.cuts)
+            checkpoint.save()
+    except BudgetExceeded:
+        meter.tick()  # a part's own deadline is the caller's, so report the caller's budget
+        raise
+    return progress.total

@@ -1,0 +1,52 @@
+"""Probabilities as polynomials, from one count with huge weights (Kronecker's substitution).
+
+State s > 0 weighs X^((length + 1)^(s - 1)) and state 0 weighs 1. With X above the number of words,
+each digit of the total in base X counts the words with one composition of states.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from preimage.errors import PreimageError
+from preimage.rules.measure import Measure, Weights
+
+MAX_BITS = 1 << 26
+
+
+def _digit_bytes(states: int, length: int) -> int:
+    return (states**length).bit_length() // 8 + 1
+
+
+def packing_weights(measure: Measure, length: int) -> Weights:
+    """Return the weights for words of up to `length` cells. States with equal chances share one."""
+    kinds = list(dict.fromkeys(measure.chances))
+    digit = 8 * _digit_bytes(len(measure.chances), length)
+    if digit * (length + 1) ** (len(kinds) - 1) > MAX_BITS:
+        raise PreimageError(
+            f"a polynomial in {len(kinds)} weights for words of {length} cells is past the limit of 2^26 bits"
+        )
+    powers = [0, *((length + 1) ** place for place in range(len(kinds) - 1))]
+    return tuple(1 << digit * powers[kinds.index(chance)] for chance in measure.chances)
+
+
+def unpack(total: int, measure: Measure, length: int, longest: int) -> Any:
+    """Return the expanded polynomial for a total over words of `length` cells, packed for `longest`."""
+    from sympy import QQ, sring
+
+    ring, kinds = sring(list(dict.fromkeys(measure.chances)), domain=QQ)
+    size = _digit_bytes(len(measure.chances), longest)
+    digits = total.to_bytes(size * (longest + 1) ** (len(kinds) - 1), "little")
+    first_powers = [ring.one]
+    for _ in range(length):
+        first_powers.append(first_powers[-1] * kinds[0])
+
+    def horner(kind: int, start: int, cells: int) -> Any:
+        if kind == 0:
+            return first_powers[cells] * int.from_bytes(digits[start * size : (start + 1) * size], "little")
+        value = ring.zero
+        for used in reversed(range(cells + 1)):
+            value = value * kinds[kind] + horner(kind - 1, start + used * (longest + 1) ** (kind - 1), cells - used)
+        return value
+
+    return horner(len(kinds) - 1, 0, length).as_expr()

@@ -1,0 +1,147 @@
+"""The total weight of an automaton's words, or of their preimages under a few more steps."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from preimage.counting.automaton import Automaton, runs
+from preimage.counting.budget import Meter
+from preimage.counting.jit import SQUARE
+from preimage.counting.transducer import Transducer
+from preimage.counting.weigh_kernels import MAX_STEP_WEIGHT, RADIX_BITS, weigh_dense, weigh_plain
+from preimage.rules.block import Array
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+
+# Work is states times words a state. A thread is worth its start from the first figure on.
+_THREAD_WORK = 1 << 17
+_WORK_PER_CALL = 1 << 24
+
+
+@dataclass(frozen=True)
+class LastSteps:
+    """Some steps of a rule as a transducer, read from the end of the word that makes it smaller."""
+
+    transducer: Transducer
+    from_right: bool
+
+    @classmethod
+    def of(cls, rule: Rule, steps: int) -> LastSteps:
+        power = rule**steps
+        sides = [cls(Transducer.of(power), False)]
+        if (mirror := power.mirror()).table != power.table:
+            sides.append(cls(Transducer.of(mirror), True))
+        return min(sides, key=lambda side: side.transducer.size)
+
+    @property
+    def contexts(self) -> int:
+        """The numbers held for each state. Those past the transducer's size stay 0."""
+        return max(self.transducer.size, SQUARE)
+
+
+def fits_kernels(weights: Weights) -> bool:
+    return sum(weights) < MAX_STEP_WEIGHT
+
+
+def _layout(automaton: Automaton, weights: Weights, last: LastSteps | None) -> tuple[Array, Array, Array]:
+    """Return the spans of the layers, and for each layer and the end its limbs a number and its words."""
+    spans, contexts = automaton.spans, 1
+    if last:
+        lead, contexts = last.transducer.lead, last.contexts
+        spans = automaton.padded(0, lead) if last.from_right else automaton.padded(lead)
+    # A number that is r cells from the end is at most sum(weights)^r, and the bits of a 64th power
+    # bound the logarithm from above.
+    bits = np.arange(len(spans), -1, -1) * (sum(weights) ** 64 - 1).bit_length() // 64 + 1
+    limbs = -(-bits // RADIX_BITS)
+    return spans, limbs, np.append(spans[:, 1], 2) * limbs * contexts
+
+
+def memory_to_weigh(automaton: Automaton, weights: Weights, last: LastSteps | None) -> int:
+    return automaton.rows.nbytes + 8 * int(_layout(automaton, weights, last)[2].max())
+
+
+def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps | None = None) -> int:
+    """Sum, over the words of the set or over their preimages under `last`, the product of the cells' weights."""
+    if automaton.is_empty:
+        return 0
+    if not fits_kernels(weights):
+        assert last is None
+        for values in suffix_weights(automaton, weights, meter):
+            total = int(values[1])
+        return total
+    spans, limbs, work = _layout(automaton, weights, last)
+    meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
+    buffers = np.empty((2, work.max()), np.uint32)
+    contexts = last.contexts if last else 1
+    # A transducer starts in state 0 at the end that it reads first, and may stop in any state.
+    from_right = last is not None and last.from_right
+    end = buffers[len(spans) % 2, : 2 * contexts].reshape(2, contexts)
+    end[:] = 0
+    end[1, : 1 if from_right else contexts] = 1
+    if last:
+        run = partial(weigh_dense, automaton.rows, spans, limbs, *_edges(last, weights), np.uint64(contexts))
+    else:
+        run = partial(weigh_plain, automaton.rows, spans, limbs, np.array(weights, np.uint32))
+    _sweep(partial(run, buffers), work[:-1], meter)
+    start = buffers[0, : work[0]].reshape(2, limbs[0], contexts)[1, :, : contexts if from_right else 1]
+    return sum(limb << RADIX_BITS * place for place, limb in enumerate(start.sum(axis=1).tolist()))
+
+
+def _edges(last: LastSteps, weights: Weights) -> tuple[Array, Array, Array, Array]:
+    machine = last.transducer
+    k = len(weights)
+    order = np.argsort(machine.output.ravel(), kind="stable")
+    before, cell = np.divmod(order.astype(np.uint32), np.uint32(k))
+    after = machine.successor.ravel()[order]
+    groups = np.searchsorted(machine.output.ravel()[order], np.arange(k + 1)).astype(np.uint64)
+    sources, targets = (before, after) if last.from_right else (after, before)
+    return sources, targets, np.array(weights, np.uint32)[cell], groups
+
+
+def _sweep(run: Callable[[int, int, int, int], None], work: Array, meter: Meter) -> None:
+    """Run the layers backwards; the states of a wide layer are shared out among threads."""
+    if meter.threads == 1 or work.max() < _THREAD_WORK:
+        calls, threads = runs(work, _WORK_PER_CALL // 4), 1
+    else:
+        calls, threads = runs(work, _THREAD_WORK), meter.threads
+    with ThreadPoolExecutor(threads) as pool:
+        for first, last in reversed(calls):
+            size = int(work[first]) if last == first + 1 else 0
+            together = min(threads, size // _THREAD_WORK + 1)
+            shares = together * (size // (together * _WORK_PER_CALL) + 1)
+            for share in range(0, shares, together):
+                meter.tick()
+                others = [pool.submit(run, first, last, share + j, shares) for j in range(1, together)]
+                run(first, last, share, shares)
+                for other in others:
+                    other.result()
+
+
+def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: bool = False) -> Iterator[Array]:
+    """Yield each state's total weight as Python integers, layer by layer from the end.
+
+    This serves weights too large for the kernels, and callers that `keep` every layer.
+    """
+    widths = automaton.spans[:, 1]
+    sizes = widths * (48 + np.arange(len(widths), 0, -1) * float(sum(weights).bit_length()) / 7)
+    meter.reserve(automaton.rows.nbytes + int(sizes.sum() if keep else 3 * sizes.max()))
+    values = np.array([0, 1], object)
+    yield values
+    for place in reversed(range(automaton.length)):
+        layer = automaton.layer(place)
+        below, values = values, np.zeros(len(layer), object)
+        for start in range(0, len(layer), 1 << 16):
+            meter.tick()
+            part = slice(start, start + (1 << 16))
+            for cell, weight in enumerate(weights):
+                children = below[layer[part, cell]]
+                if weight > 1 and weight.bit_count() == 1:
+                    values[part] += children << (weight.bit_length() - 1)
+                else:
+                    values[part] += children if weight == 1 else children * weight
+        yield values

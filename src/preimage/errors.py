@@ -1,0 +1,57 @@
+"""The exceptions of the package, and the argument check that every layer shares."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+
+class PreimageError(Exception):
+    """Base of every error raised here. Raised itself, it means bad input or work past a stated limit."""
+
+
+class CertificateError(PreimageError):
+    """A well-formed certificate does not prove what it claims."""
+
+
+class BudgetExceeded(PreimageError):
+    """The work stopped early. `reason` is "time" or "memory"; `terms` holds every finished term."""
+
+    def __init__(self, message: str, reason: str = "time") -> None:
+        super().__init__(message)
+        self.reason = reason
+        self.terms: list[Any] = []
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a count. `terms` holds every finished term.
+
+    It is no `PreimageError`, so that a loop which skips errors still stops on Ctrl-C.
+    """
+
+    def __init__(self, terms: list[Any]) -> None:
+        super().__init__("interrupted")
+        self.terms = terms
+
+
+def brief(value: object, width: int = 40) -> str:
+    """Return a one-line quotation of the user's value that is safe to put in a message."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return f"<a number of {value.bit_length()} bits>"
+    try:
+        text = " ".join(repr(value).split())
+    except ValueError:  # it holds an integer too long for repr
+        text = f"<a long {type(value).__name__}>"
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def whole(value: Any, name: str, low: int | None = 0, high: int | None = None) -> int:
+    """Return `value` as an int from `low` to `high`, or raise an error that names the argument."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or getattr(value, "ndim", 0) != 0:
+        raise PreimageError(f"{name} must be a whole number, not {brief(value)}")
+    number = operator.index(value)
+    if low is not None and number < low:
+        raise PreimageError(f"{name} must be {low} or more, not {brief(number)}")
+    if high is not None and number > high:
+        raise PreimageError(f"{name} is limited to {high:,}, not {brief(number)}")
+    return number

@@ -1,0 +1,51 @@
+"""Exact numbers to and from text, with no limit on the number of digits."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpz
+
+from preimage.errors import PreimageError, brief
+
+_NUMBER = re.compile(r"([+-]?)(?:([0-9]+)(?:\s*/\s*([0-9]+))?|([0-9]*)\.([0-9]+))")
+
+
+def number_text(value: int | Fraction) -> str:
+    """Return the decimal digits of an integer or a fraction; `str` refuses past 4300 of them."""
+    top = str(fmpz(value.numerator))
+    return top if value.denominator == 1 else f"{top}/{fmpz(value.denominator)}"
+
+
+def parse_number(text: str) -> Fraction:
+    """Read an integer, a fraction or a terminating decimal.
+
+    >>> parse_number("0.1"), parse_number("-2/6")
+    (Fraction(1, 10), Fraction(-1, 3))
+    """
+    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        raise PreimageError(f"{brief(text)} is not an integer, a fraction such as 1/3 or a decimal")
+    sign, top, bottom, units, decimals = match.groups()
+    if top is None:
+        top, bottom = units + decimals, "1" + "0" * len(decimals)
+    if bottom is not None and not fmpz(bottom):
+        raise PreimageError(f"{brief(text)} divides by zero")
+    value = Fraction(int(fmpz(top)), int(fmpz(bottom or "1")))
+    return -value if sign == "-" else value
+
+
+def to_fraction(value: Any) -> Fraction:
+    """Convert a flint, SymPy, NumPy or built-in rational. Flint's do not compare equal to a Fraction."""
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def to_fmpq(value: int | Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def plain(value: Fraction) -> int | Fraction:
+    """Return an int where the fraction is one."""
+    return value.numerator if value.denominator == 1 else value

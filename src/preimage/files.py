@@ -1,0 +1,86 @@
+"""The one reader of text files, and the one writer."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import os
+import sys
+from pathlib import Path
+
+from preimage.errors import PreimageError
+
+MAX_FILE_BYTES = 64 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip file or a spreadsheet: save it as CSV",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet: save it as CSV",
+    b"\x1f\x8b": "compressed: unpack it first",
+    b"%PDF": "a PDF, not text",
+    b"{\\rtf": "rich text: save it as plain text",
+    b"SQLite format": "a database, not text",
+}
+_PLAIN = str.maketrans(
+    {"\r": "\n", "\ufeff": "", "\u200b": "", "\x1a": "", "\N{MINUS SIGN}": "-", "\N{NO-BREAK SPACE}": " "}
+)
+
+
+def source_name(path: str | os.PathLike[str]) -> str:
+    return "standard input" if path == "-" else str(path)
+
+
+def read_text(path: str | os.PathLike[str], limit: int = MAX_FILE_BYTES) -> str:
+    """Return the text of a file, or of standard input for "-", whatever its encoding and line ends."""
+    name = source_name(path)
+    try:
+        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            data = stream.read(limit + 1)
+    except OSError as error:
+        raise PreimageError(f"cannot read {name}: {error.strerror}") from None
+    if len(data) > limit:
+        raise PreimageError(f"{name} is past the limit of {limit >> 20} MiB")
+    for start, kind in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise PreimageError(f"{name} is {kind}")
+    text = _decode(data, name)
+    if "\0" in text:
+        raise PreimageError(f"{name} is not text: it holds zero bytes")
+    return text.replace("\r\n", "\n").translate(_PLAIN)
+
+
+def _decode(data: bytes, name: str) -> str:
+    wide = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    if wide is None and b"\0" in data[:2]:
+        wide = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(wide or "utf-8")
+    except UnicodeDecodeError as error:
+        if wide:
+            raise PreimageError(f"{name} is not valid {wide.upper()} text at byte {error.start}") from None
+        return data.decode("cp1252", "replace")  # digits are ASCII, so only a title can read wrongly
+
+
+def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Replace a file all at once, so that a failure leaves the old one whole."""
+    data = content.encode() if isinstance(content, str) else content
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            target.write_bytes(data)
+            return
+        target = target.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        try:
+            draft.write_bytes(data)
+            draft.replace(target)
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+    except OSError as error:
+        raise PreimageError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Results as text, JSON, CSV, LaTeX, b-files, plots and the atlas."""

@@ -1,0 +1,83 @@
+"""Rows of cells as aligned text, CSV or LaTeX, a line at a time. Text stays text in each."""
+
+from __future__ import annotations
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from preimage.exact import number_text
+
+_LATEX = {
+    **{char: "\\" + char for char in "&%$#_{}"},
+    **{char: f"{{{char}}}" for char in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return number_text(value)
+    return "" if value is None else str(value)
+
+
+def latex_text(text: str) -> str:
+    """Escape text. Accents are dropped, and what plain LaTeX cannot set becomes a question mark."""
+    plain = (char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return "".join(_LATEX.get(char, char if " " <= char <= "~" else " " if char.isspace() else "?") for char in plain)
+
+
+def cell_latex(value: Any) -> str:
+    if hasattr(value, "free_symbols"):
+        from sympy import latex
+
+        return f"${latex(value)}$"
+    if hasattr(value, "latex"):
+        return f"${value.latex()}$"
+    return f"${cell_text(value)}$" if isinstance(value, Fraction) else latex_text(cell_text(value))
+
+
+def csv_line(cells: Iterable[Any]) -> str:
+    """Return one line. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    texts = (cell_text(cell) for cell in cells)
+    line = io.StringIO()
+    csv.writer(line).writerow("'" + t if re.match(r"\s*[=+@]|\s*-(?![0-9/]+$)|[\t\r]", t) else t for t in texts)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def latex_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str = "tabular") -> Iterator[str]:
+    yield rf"\begin{{{kind}}}{{{'l' * len(header)}}}"
+    yield " & ".join(map(latex_text, header)) + r" \\ \hline" + (r" \endhead" if kind == "longtable" else "")
+    for row in rows:
+        yield " & ".join(map(cell_latex, row)) + r" \\"
+    yield rf"\end{{{kind}}}"
+
+
+def text_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()) -> Iterator[str]:
+    """Align the columns. Given `widths`, each row is written as it comes."""
+    cells: Iterable[list[str]] = ([cell_text(cell) for cell in row] for row in itertools.chain([header], rows))
+    if not widths:
+        cells = list(cells)
+        widths = [min(max(map(len, column)), 60) for column in zip(*cells, strict=True)]
+    for row in cells:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def table_lines(
+    style: str, header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()
+) -> Iterator[str]:
+    if style == "csv":
+        return map(csv_line, itertools.chain([header], rows))
+    if style == "bfile":
+        return (" ".join(map(cell_text, row)) for row in rows)
+    return latex_lines(header, rows) if style == "latex" else text_lines(header, rows, widths)

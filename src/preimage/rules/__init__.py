@@ -1,0 +1,1 @@
+"""Rules, blocks, their notations and their symmetries."""

@@ -1,0 +1,120 @@
+"""Blocks of cells, and the forms in which users give them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from preimage.errors import PreimageError, brief
+
+DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
+_TO_TEXT = bytes.maketrans(bytes(range(36)), DIGITS.encode())
+_FROM_TEXT = bytes(DIGITS.find(chr(byte).lower()) % 256 if byte < 128 else 255 for byte in range(256))
+
+Array: TypeAlias = NDArray[Any]
+BlockLike: TypeAlias = "Block | str | Iterable[int] | Array"
+BlocksLike: TypeAlias = "BlockLike | Iterable[BlockLike]"
+
+
+@dataclass(frozen=True, order=True, init=False, repr=False)
+class Block:
+    """A word of one or more cells. States 10 to 35 are written a to z.
+
+    >>> Block([0, 1, 1]) == Block("011"), str(Block([0, 10])), list(Block("20"))
+    (True, '0a', [2, 0])
+    """
+
+    cells: bytes
+
+    def __init__(self, cells: BlockLike) -> None:
+        object.__setattr__(self, "cells", _read_cells(cells))
+        if not self.cells:
+            raise PreimageError("the block is empty: give at least one cell, such as 1 or 010")
+
+    def __str__(self) -> str:
+        return self.cells.translate(_TO_TEXT).decode()
+
+    def __repr__(self) -> str:
+        return f"Block('{self}')"
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.cells)
+
+
+def _read_cells(value: Any) -> bytes:
+    if isinstance(value, Block):
+        return value.cells
+    if isinstance(value, bytes | bytearray) and max(value, default=0) < 36:
+        return bytes(value)
+    if isinstance(value, str):
+        text = value.strip()
+        cells = text.encode("ascii", "replace").translate(_FROM_TEXT)
+        if (place := cells.find(255)) >= 0:
+            raise PreimageError(f"block {brief(text)} has {text[place]!r} at cell {place + 1}: cells are 0-9 and a-z")
+        return cells
+    if isinstance(value, set | frozenset | dict) or not isinstance(value, Iterable):
+        raise PreimageError(f"{brief(value)} is not a block: give a string such as '010', a list of cells or an array")
+    try:
+        array = value if isinstance(value, np.ndarray) else np.array(list(value))
+    except ValueError:
+        raise PreimageError(f"{brief(value)} is not one row of cells") from None
+    if array.ndim != 1:
+        raise PreimageError(f"a block is one row of cells, not an array of shape {array.shape}")
+    if array.dtype.kind not in "biuf" or not np.isin(array, np.arange(36)).all():
+        raise PreimageError(f"cells must be whole numbers from 0 to 35, not {brief(value)}")
+    return array.astype(np.uint8).tobytes()
+
+
+def as_block(value: BlockLike, states: int) -> Block:
+    """Return `value` as a block whose cells are all below `states`."""
+    block = Block(value)
+    if (highest := max(block.cells)) >= states:
+        raise PreimageError(
+            f"block {brief(str(block))} has the cell {DIGITS[highest]}, "
+            f"but {states} states give cells 0 to {DIGITS[states - 1]}"
+        )
+    return block
+
+
+def as_blocks(value: Any, states: int) -> tuple[Block, ...]:
+    """Return one block, or a collection of equally long blocks, as a sorted tuple without repeats."""
+    if isinstance(value, Block | str | bytes | dict) or not isinstance(value, Iterable):
+        return (as_block(value, states),)
+    if isinstance(value, np.ndarray) and value.ndim < 2 and value.dtype.kind != "U":
+        return (as_block(value, states),)
+    items = list(value)
+    if not items:
+        raise PreimageError("no block was given: give at least one, such as 1 or 010")
+    if not isinstance(value, set | frozenset):
+        if not any(isinstance(item, Iterable) for item in items):
+            return (as_block(items, states),)
+        if len(items) > 1 and all(isinstance(item, str) and len(item) == 1 for item in items):
+            raise PreimageError(
+                f"{brief(items)} could be one block or several: join the cells, or pass a set of blocks"
+            )
+    blocks = sorted({as_block(item, states) for item in items})
+    lengths = sorted({len(block) for block in blocks})
+    if len(lengths) > 1:
+        raise PreimageError(f"the blocks of a set must be equally long, not {lengths[0]} and {lengths[1]}")
+    return tuple(blocks)
+
+
+def words(states: int, length: int, numbers: Array | None = None) -> Array:
+    """Return the words with the given numbers (by default all, in order), one a row."""
+    if numbers is None:
+        numbers = np.arange(states**length)
+    cells = np.empty((len(numbers), length), np.uint8)
+    for place in reversed(range(length)):
+        numbers, cells[:, place] = np.divmod(numbers, states)
+    return cells
+
+
+def all_blocks(states: int, length: int) -> list[Block]:
+    return [Block(word) for word in words(states, length)]

@@ -1,0 +1,299 @@
+"""The local rule of a one-dimensional cellular automaton."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from preimage.errors import PreimageError, brief, whole
+from preimage.exact import number_text
+from preimage.rules.block import Array, Block, BlockLike, as_block, words
+from preimage.rules.table import code_of, decode, inputs_for, neighbourhood, spread, symmetries, table_size
+
+RuleLike: TypeAlias = "Rule | int | str"
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Rule:
+    """A map from `inputs` neighbouring cells, each in one of `states` states, to one cell.
+
+    `code` is a Wolfram code, or text in any notation that the command line takes. `inputs` is 3
+    unless the offsets or the text say otherwise. A neighbourhood with gaps is stored as the whole
+    window that it spans. `table[i]` answers the window that spells i in base `states`.
+
+    >>> list(Rule(30).table)
+    [0, 1, 1, 1, 1, 0, 0, 0]
+    >>> Rule("W110") == Rule(110), Rule(6, offsets=(-1, 1))
+    (True, Rule(90))
+    """
+
+    table: bytes
+    states: int
+    offsets: tuple[int, ...]
+
+    def __init__(
+        self,
+        code: int | str,
+        states: int | None = None,
+        inputs: int | None = None,
+        *,
+        offsets: Iterable[int] | None = None,
+    ) -> None:
+        if isinstance(code, str):
+            from preimage.rules.notation import parse_rule
+
+            self.__dict__.update(parse_rule(code, states, inputs, offsets).__dict__)
+            return
+        states = 2 if states is None else states
+        if offsets is None and inputs is not None:
+            table_size(states, inputs)
+        cells = neighbourhood(inputs, offsets)
+        self._fill(decode(code, int_states(states), len(cells), table_size(states, len(cells))), states, cells)
+
+    def _fill(self, table: Array, states: int, offsets: tuple[int, ...]) -> Rule:
+        window = range(offsets[0], offsets[-1] + 1)
+        entries = spread(table, states, offsets, window).astype(np.uint8).tobytes()
+        self.__dict__.update(table=entries, states=int(states), offsets=tuple(window))
+        return self
+
+    @classmethod
+    def _of(cls, table: Array, states: int, offsets: Iterable[int]) -> Rule:
+        return cls.__new__(cls)._fill(table, states, tuple(offsets))
+
+    @classmethod
+    def from_table(
+        cls, table: BlockLike | Mapping[Any, int], states: int = 2, *, offsets: Iterable[int] | None = None
+    ) -> Rule:
+        """Build a rule from its outputs for 00..0, 00..1 and so on, or from a dict such as CellPyLib's.
+
+        >>> Rule.from_table([0, 1, 1, 1, 1, 0, 0, 0])
+        Rule(30)
+        >>> Rule.from_table({"00": 0, "01": 1, "10": 1, "11": 0})
+        Rule(6, inputs=2)
+        """
+        states = int_states(states)
+        if isinstance(table, Mapping):
+            answers = {as_block(key, states): value for key, value in table.items()}
+            lengths = {len(key) for key in answers}
+            if len(lengths) != 1 or len(answers) != table_size(states, min(lengths)):
+                raise PreimageError(
+                    f"the table must answer every neighbourhood of one length over {states} states once"
+                )
+            table = [answers[key] for key in sorted(answers)]
+        try:
+            outputs = as_block(table, states)
+        except PreimageError as error:
+            raise PreimageError(f"bad outputs in the rule table: {error}") from None
+        cells = neighbourhood(inputs_for(len(outputs), states), offsets)
+        return cls._of(np.frombuffer(outputs.cells, np.uint8), states, cells)
+
+    @classmethod
+    def from_function(
+        cls,
+        function: Callable[..., int],
+        states: int = 2,
+        inputs: int | None = None,
+        *,
+        offsets: Iterable[int] | None = None,
+    ) -> Rule:
+        """Build a rule from a function that takes one argument a cell, from left to right.
+
+        >>> Rule.from_function(lambda left, right: (left + right) % 3, states=3, inputs=2).code
+        8229
+        """
+        cells = neighbourhood(inputs, offsets)
+        table_size(states, len(cells))
+        outputs = []
+        for window in itertools.product(range(states), repeat=len(cells)):
+            try:
+                outputs.append(function(*window))
+            except Exception as error:
+                raise PreimageError(f"the rule function failed on the cells {window}: {error!r}") from error
+        return cls.from_table(outputs, states, offsets=cells)
+
+    @classmethod
+    def from_cellpylib(cls, apply_rule: Callable[..., int], states: int = 2, radius: int = 1) -> Rule:
+        """Build a rule from a CellPyLib function of (neighbourhood, cell index, time step).
+
+        A function that answers differently at another cell or time is no uniform rule, and is refused.
+        """
+        inputs = 2 * whole(radius, "radius") + 1
+
+        def at(index: int, time: int) -> Rule:
+            return cls.from_function(lambda *cells: apply_rule(np.array(cells), index, time), states, inputs)
+
+        rule = at(0, 1)
+        if any(at(index, time) != rule for index, time in ((1, 1), (0, 2), (7, 12))):
+            raise PreimageError("the CellPyLib function depends on the cell index, the time or chance")
+        return rule
+
+    @property
+    def inputs(self) -> int:
+        return len(self.offsets)
+
+    @property
+    def code(self) -> int:
+        """The Wolfram code."""
+        return code_of(self.table, self.states)
+
+    def evolve(self, block: BlockLike, steps: int = 1) -> Block:
+        """Return the image of a block. Each step shortens it by `inputs - 1` cells.
+
+        >>> Rule(30).evolve("0001000")
+        Block('01110')
+        """
+        cells = as_block(block, self.states).cells
+        needed = whole(steps, "steps") * (self.inputs - 1) + 1
+        if len(cells) < needed:
+            raise PreimageError(f"{steps} steps need a block of at least {needed} cells, not {len(cells)}")
+        return Block(advance(self, np.frombuffer(cells, np.uint8), steps))
+
+    def __matmul__(self, first: Rule) -> Rule:
+        """`f @ g` applies g, then f."""
+        k = shared_states(self, first)
+        inputs = self.inputs + first.inputs - 1
+        table_size(k, inputs)
+        # `index` spells the outputs of `first` so far; each new input cell appends one of them.
+        inner = outputs(first).astype(np.int32)
+        index = inner
+        for _ in range(self.inputs - 1):
+            index = (np.repeat(index * k, k).reshape(-1, len(inner)) + inner).ravel()
+        left = self.offsets[0] + first.offsets[0]
+        return Rule._of(outputs(self)[index], k, range(left, left + inputs))
+
+    def __pow__(self, steps: int) -> Rule:
+        """`f ** n` is n steps as one rule; `f ** 0` is the identity on one input."""
+        table_size(self.states, whole(steps, "the power") * (self.inputs - 1) + 1)
+        if steps == 0:
+            return shift(self.states, 0)
+        half = self ** (steps // 2)
+        return half @ half @ self if steps % 2 else half @ half
+
+    def __add__(self, other: Rule) -> Rule:
+        """`f + g` is the sum modulo `states`, on the least window that holds both neighbourhoods."""
+        ours, theirs, window = aligned(self, other)
+        return Rule._of((ours + theirs) % self.states, self.states, window)
+
+    def mirror(self) -> Rule:
+        """Return the rule with left and right exchanged."""
+        table = outputs(self).reshape((self.states,) * self.inputs).T.ravel()
+        return Rule._of(table, self.states, (-offset for offset in reversed(self.offsets)))
+
+    def permute(self, permutation: Iterable[int]) -> Rule:
+        """Return the rule with each state s renamed to `permutation[s]`; (1, 0) is the complement."""
+        names = np.frombuffer(as_block(permutation, self.states).cells, np.uint8)
+        if sorted(names) != list(range(self.states)):
+            raise PreimageError(f"{names.tolist()} is not a permutation of the {self.states} states")
+        cube = outputs(self).reshape((self.states,) * self.inputs)
+        table = names[cube[np.ix_(*[np.argsort(names)] * self.inputs)]]
+        return Rule._of(table.ravel(), self.states, self.offsets)
+
+    def equivalents(self) -> list[Rule]:
+        """Return the tables that mirroring and renaming states give, on this neighbourhood, by code.
+
+        >>> Rule(110).equivalents()
+        [Rule(110), Rule(124), Rule(137), Rule(193)]
+        """
+        tables = {names[outputs(self)[order]].tobytes() for names, order in symmetries(self.states, self.inputs)}
+        return [
+            Rule._of(np.frombuffer(table, np.uint8), self.states, self.offsets)
+            for table in sorted(tables, key=lambda table: table[::-1])
+        ]
+
+    def minimal(self) -> Rule:
+        """Return the equivalent rule with the least code."""
+        return self.equivalents()[0]
+
+    def _settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = {} if self.states == 2 else {"states": self.states}
+        if self.offsets != neighbourhood(self.inputs, None):
+            settings["offsets"] = self.offsets
+        elif self.inputs != 3:
+            settings["inputs"] = self.inputs
+        return settings
+
+    def __repr__(self) -> str:
+        settings = (f"{name}={value}" for name, value in self._settings().items())
+        return f"Rule({', '.join([number_text(self.code), *settings])})"
+
+    def __str__(self) -> str:
+        """Text that `Rule` and the command line read back as this rule."""
+        settings = (
+            f"{name}={','.join(map(str, value)) if name == 'offsets' else value}"
+            for name, value in self._settings().items()
+        )
+        return " ".join([number_text(self.code), *settings])
+
+
+def int_states(states: int) -> int:
+    return table_size(states, 1)
+
+
+def as_rule(value: Any) -> Rule:
+    """Return a `Rule`, a code or a rule's text as a `Rule`."""
+    if isinstance(value, Rule):
+        return value
+    if not isinstance(value, str | int | np.integer):
+        raise PreimageError(
+            f"{brief(value)} is not a rule: see Rule, Rule.from_table, Rule.from_function, Rule.from_cellpylib"
+        )
+    return Rule(value if isinstance(value, str | int) else int(value))
+
+
+def outputs(rule: Rule) -> Array:
+    """Return the table as a read-only array."""
+    return np.frombuffer(rule.table, np.uint8)
+
+
+def advance(rule: Rule, cells: Array, steps: int = 1) -> Array:
+    """Apply the rule to every word along the last axis."""
+    for _ in range(steps):
+        length = cells.shape[-1] - rule.inputs + 1
+        index = cells[..., :length].astype(np.int32)
+        for place in range(1, rule.inputs):
+            index = index * rule.states + cells[..., place : place + length]
+        cells = outputs(rule)[index]
+    return cells
+
+
+def advance_ring(rule: Rule, cells: Array, steps: int = 1) -> Array:
+    """Apply the rule to every ring along the last axis, however short."""
+    length = cells.shape[-1]
+    unrolled = np.arange(rule.offsets[0], length + rule.offsets[-1]) % length
+    for _ in range(steps):
+        cells = advance(rule, cells[..., unrolled])
+    return cells
+
+
+def shift(states: int, offset: int) -> Rule:
+    """Return the rule that copies the cell at `offset`."""
+    return Rule._of(np.arange(states), states, (offset,))
+
+
+def shared_states(rule: Rule, other: Rule) -> int:
+    if not isinstance(other, Rule):
+        raise PreimageError(f"expected a Rule, not {brief(other)}")
+    if rule.states != other.states:
+        raise PreimageError(f"the rules have different numbers of states: {rule.states} and {other.states}")
+    return rule.states
+
+
+def aligned(rule: Rule, other: Rule) -> tuple[Array, Array, range]:
+    """Return the tables of both rules on the least window that holds both, and that window."""
+    k = shared_states(rule, other)
+    window = range(min(rule.offsets[0], other.offsets[0]), max(rule.offsets[-1], other.offsets[-1]) + 1)
+    return (
+        spread(outputs(rule), k, rule.offsets, window),
+        spread(outputs(other), k, other.offsets, window),
+        window,
+    )
+
+
+def disagreements(rule: Rule, other: Rule) -> tuple[Block, ...]:
+    """Return the blocks on which the two rules differ."""
+    ours, theirs, window = aligned(rule, other)
+    return tuple(Block(word) for word in words(rule.states, len(window), np.flatnonzero(ours != theirs)))

@@ -1,0 +1,29 @@
+"""The classes of a whole rule space under mirroring and renaming states."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from preimage.errors import PreimageError
+from preimage.rules.block import words
+from preimage.rules.rule import Rule
+from preimage.rules.table import symmetries, table_size
+
+MAX_SPACE = 1 << 20
+
+
+def minimal_rules(states: int = 2, inputs: int = 3) -> list[Rule]:
+    """Return the rule with the least code in each class, in order of code.
+
+    >>> len(minimal_rules()), len(minimal_rules(inputs=4))
+    (88, 16704)
+    """
+    entries = table_size(states, inputs)
+    if entries > 20 or states**entries > MAX_SPACE:
+        raise PreimageError(f"a space of {states}^{entries} rules is past the limit of 2^20 that can be listed")
+    tables = words(states, entries)[:, ::-1]
+    places = states ** np.arange(entries)
+    least = codes = np.arange(len(tables))
+    for names, order in symmetries(states, inputs):
+        least = np.minimum(least, names[tables[:, order]] @ places)
+    return [Rule(int(code), states, inputs) for code in codes[least == codes]]

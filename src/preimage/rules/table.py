@@ -1,0 +1,107 @@
+"""Rule tables: their size limits, Wolfram codes, neighbourhoods and symmetries."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from flint import fmpz
+
+from preimage.errors import PreimageError, brief, whole
+from preimage.rules.block import Array
+
+MAX_STATES = 36
+MAX_TABLE = 1 << 20
+
+
+def table_size(states: int, inputs: int) -> int:
+    """Return states^inputs, or refuse a table that is too large to hold."""
+    whole(states, "states", 2, MAX_STATES)
+    whole(inputs, "inputs", 1)
+    if inputs > 20 or int(states) ** int(inputs) > MAX_TABLE:
+        raise PreimageError(
+            f"a rule table of {states}^{brief(inputs)} entries is past the limit of 2^20: use fewer states or inputs"
+        )
+    return int(states) ** int(inputs)
+
+
+def inputs_for(size: int, states: int) -> int:
+    """Return the number of inputs of a table with `size` entries."""
+    inputs = 1
+    while table_size(states, inputs) < size:
+        inputs += 1
+    if states**inputs != size:
+        raise PreimageError(f"a table for {states} states needs a power of {states} entries, not {size}")
+    return inputs
+
+
+def neighbourhood(inputs: int | None, offsets: Iterable[int] | None) -> tuple[int, ...]:
+    """Return the offsets of the inputs. By default an even neighbourhood has its extra cell on the left."""
+    if offsets is None:
+        count = 3 if inputs is None else inputs
+        table_size(2, count)
+        return tuple(range(-(count // 2), count - count // 2))
+    if not isinstance(offsets, Iterable):
+        raise PreimageError(f"offsets must be a list such as (-1, 1), not {brief(offsets)}")
+    cells = tuple(whole(offset, "an offset", -1000, 1000) for offset in offsets)
+    if not cells or list(cells) != sorted(set(cells)):
+        raise PreimageError(f"offsets must increase from left to right, as in -1,1; got {brief(cells)}")
+    if inputs is not None and inputs != len(cells):
+        raise PreimageError(f"{brief(inputs)} inputs need as many offsets, not {len(cells)}")
+    return cells
+
+
+def spread(table: Array, states: int, offsets: tuple[int, ...], window: range) -> Array:
+    """Return the table over every cell of `window`; the cells outside `offsets` change nothing."""
+    if len(offsets) == len(window):
+        return table
+    table_size(states, len(window))
+    shape = [states if cell in offsets else 1 for cell in window]
+    return np.broadcast_to(table.reshape(shape), (states,) * len(window)).ravel()
+
+
+def has_few_symmetries(states: int, inputs: int) -> bool:
+    return math.factorial(states) * table_size(states, inputs) <= 1 << 24
+
+
+def symmetries(states: int, inputs: int) -> Iterator[tuple[Array, Array]]:
+    """Yield every mirroring and renaming of states as (names, order): it maps a table t to names[t[order]]."""
+    if not has_few_symmetries(states, inputs):
+        raise PreimageError(
+            f"the {states}! renamings of a table with {states}^{inputs} entries are past the limit of 2^24 entries"
+        )
+    cube = np.arange(states**inputs).reshape((states,) * inputs)
+    for names in itertools.permutations(range(states)):
+        for side in (cube, cube.T):
+            yield np.array(names, np.uint8), side[np.ix_(*[np.argsort(names)] * inputs)].ravel()
+
+
+def digits_of(code: int, base: int, count: int) -> list[int]:
+    """Return the `count` lowest digits of `code`, lowest first, in less than quadratic time."""
+    if count <= 64:
+        return [code // base**place % base for place in range(count)]
+    half = count // 2
+    high, low = divmod(fmpz(code), fmpz(base) ** half)
+    return digits_of(int(low), base, half) + digits_of(int(high), base, count - half)
+
+
+def code_of(digits: bytes, base: int) -> int:
+    """Invert `digits_of`."""
+    if len(digits) <= 64:
+        return sum(digit * base**place for place, digit in enumerate(digits))
+    half = len(digits) // 2
+    return int(code_of(digits[half:], base) * fmpz(base) ** half + code_of(digits[:half], base))
+
+
+def decode(code: int, states: int, inputs: int, entries: int, name: str = "rule") -> Array:
+    """Return the digits of a rule code that has `entries` of them, or say why it is out of range."""
+    code = whole(code, f"a {name} code")
+    if code >= fmpz(states) ** entries:
+        last = states**entries - 1 if entries <= 32 and states <= 3 else f"{states}^{entries} - 1"
+        raise PreimageError(
+            f"{name} {brief(code)} is out of range: {states} states and {inputs} inputs give codes "
+            f"0 to {last}. Did you mean more --inputs or --states?"
+        )
+    return np.array(digits_of(code, states, entries), np.uint8)
