@@ -18,7 +18,7 @@ CASES = [
     ("73", 22, False),
     ("126", 21, False),
     ("totalistic:777 states=3", 9, False),
-    ("totalistic:20 radius=2", 9, False),
+    ("totalistic:20 radius=2", 7, False),
     ("184", 200, True),
 ]
 

@@ -8,33 +8,69 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from preimage.analysis.blocks import block_distribution as block_distribution
+    from preimage.analysis.blocks import block_entropy as block_entropy
+    from preimage.analysis.blocks import most_probable_blocks as most_probable_blocks
+    from preimage.analysis.emulators import Emulation as Emulation
+    from preimage.analysis.emulators import distance as distance
+    from preimage.analysis.emulators import emulated_rules as emulated_rules
+    from preimage.analysis.emulators import emulation as emulation
+    from preimage.analysis.formulas import density as density
+    from preimage.analysis.formulas import formula as formula
+    from preimage.analysis.formulas import prove as prove
+    from preimage.analysis.images import Image as Image
+    from preimage.analysis.images import image as image
+    from preimage.analysis.images import shortest_orphan as shortest_orphan
+    from preimage.analysis.paper import audit as audit
+    from preimage.analysis.repeats import repeat_formula as repeat_formula
     from preimage.counting.budget import Budget as Budget
     from preimage.counting.counts import count as count
     from preimage.counting.counts import probability as probability
     from preimage.counting.counts import sequence as sequence
+    from preimage.counting.gardens import gardens_of_eden as gardens_of_eden
     from preimage.counting.listing import preimages as preimages
     from preimage.counting.listing import sample as sample
+    from preimage.counting.rings import count_on_ring as count_on_ring
+    from preimage.counting.rings import preimages_on_ring as preimages_on_ring
     from preimage.errors import BudgetExceeded as BudgetExceeded
     from preimage.errors import CertificateError as CertificateError
     from preimage.errors import Interrupted as Interrupted
     from preimage.errors import PreimageError as PreimageError
+    from preimage.proofs.certificate import Certificate as Certificate
+    from preimage.proofs.certificate import verify as verify
     from preimage.rules.block import Block as Block
+    from preimage.rules.conservation import is_number_conserving as is_number_conserving
     from preimage.rules.pairs import is_injective as is_injective
     from preimage.rules.pairs import is_surjective as is_surjective
     from preimage.rules.rule import Rule as Rule
     from preimage.rules.symmetry import minimal_rules as minimal_rules
+    from preimage.sequences.formula import Formula as Formula
+    from preimage.sequences.guessing import guess as guess
+    from preimage.sequences.guessing import paper_test as paper_test
 
 __version__ = "0.1.0"
 
 _MODULES = {
+    "analysis.blocks": "block_distribution block_entropy most_probable_blocks",
+    "analysis.emulators": "Emulation distance emulated_rules emulation",
+    "analysis.formulas": "density formula prove",
+    "analysis.images": "Image image shortest_orphan",
+    "analysis.paper": "audit",
+    "analysis.repeats": "repeat_formula",
     "counting.budget": "Budget",
     "counting.counts": "count probability sequence",
+    "counting.gardens": "gardens_of_eden",
     "counting.listing": "preimages sample",
+    "counting.rings": "count_on_ring preimages_on_ring",
     "errors": "BudgetExceeded CertificateError Interrupted PreimageError",
+    "proofs.certificate": "Certificate verify",
     "rules.block": "Block",
+    "rules.conservation": "is_number_conserving",
     "rules.pairs": "is_injective is_surjective",
     "rules.rule": "Rule",
     "rules.symmetry": "minimal_rules",
+    "sequences.formula": "Formula",
+    "sequences.guessing": "guess paper_test",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 if not TYPE_CHECKING:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import numbers
 import re
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
@@ -33,13 +34,22 @@ def parse_number(text: str) -> Fraction:
         top, bottom = units + decimals, "1" + "0" * len(decimals)
     if bottom is not None and not fmpz(bottom):
         raise PreimageError(f"{brief(text)} divides by zero")
-    value = Fraction(int(fmpz(top)), int(fmpz(bottom or "1")))
+    value = to_fraction(fmpq(fmpz(top), fmpz(bottom or "1")))
     return -value if sign == "-" else value
+
+
+@numbers.Rational.register
+class _Reduced(NamedTuple):
+    """Lowest terms, which Fraction then takes on trust: its own gcd needs quadratic time."""
+
+    numerator: int
+    denominator: int
 
 
 def to_fraction(value: Any) -> Fraction:
     """Convert a flint, SymPy, NumPy or built-in rational. Flint's do not compare equal to a Fraction."""
-    return Fraction(int(value.numerator), int(value.denominator))
+    reduced: Any = _Reduced(int(value.numerator), int(value.denominator))
+    return Fraction(reduced)
 
 
 def to_fmpq(value: int | Fraction) -> fmpq:

@@ -57,7 +57,29 @@ class Style(StrEnum):
     bfile = "bfile"
 
 
-Format = Annotated[Style, Option("--format", "-f", help="How to write the result.")]
+class PlainStyle(StrEnum):
+    text = "text"
+    json = "json"
+
+
+class FormulaStyle(StrEnum):
+    text = "text"
+    json = "json"
+    latex = "latex"
+
+
+class TableStyle(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+
+
+_FORMAT = Option("--format", "-f", help="How to write the result.")
+PlainFormat = Annotated[PlainStyle, _FORMAT]
+FormulaFormat = Annotated[FormulaStyle, _FORMAT]
+TableFormat = Annotated[TableStyle, _FORMAT]
+Format = Annotated[Style, _FORMAT]
 Steps = Annotated[int, Option("--steps", "-n", help="Number of steps.")]
 Seed = Annotated[int | None, Option(help="Seed, to draw the same again.")]
 Chance = Annotated[
@@ -139,11 +161,6 @@ def read_chance(text: str | None) -> Any:
     return values if len(values) > 1 else values[0]
 
 
-def only(style: Style, *allowed: str) -> None:
-    if style not in allowed:
-        raise PreimageError(f"this result has no {style} form: use --format {'|'.join(allowed)}")
-
-
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
 
@@ -157,8 +174,20 @@ def show_json(content: Any) -> None:
     print(json.dumps(content, indent=2))
 
 
+def show_record(style: str, record: dict[str, Any]) -> None:
+    """Write named values, as JSON or one a line."""
+    if style == Style.json:
+        show_json(record)
+        return
+    for name, value in record.items():
+        if isinstance(value, list):
+            value = (", " if any(" " in str(each) for each in value) else " ").join(map(str, value)) or None
+        if value is not None:
+            print(f"{name.replace('_', ' ')}: {('no', 'yes')[value] if isinstance(value, bool) else value}")
+
+
 @contextmanager
-def progress_bar(label: str, total: int, estimate: bool = False) -> Iterator[Callable[[], None]]:
+def progress_bar(label: str, total: int | None, estimate: bool = False) -> Iterator[Callable[[], None]]:
     """Yield a function that advances a bar on standard error, if that is a terminal."""
     if not sys.stderr.isatty():
         yield lambda: None

@@ -22,13 +22,22 @@ from preimage.cli.app import (
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.counting.budget import Budget, Meter
 from preimage.errors import BudgetExceeded, PreimageError, whole
+from preimage.reading import read_word
 from preimage.report.tables import cell_text, table_lines
 from preimage.rules.rule import Rule
 
 Blocks = Annotated[list[str] | None, Argument(help="A block such as 010, or several of one length.")]
 
 
-def read_blocks(given: list[str] | None) -> set[str]:
+File = Annotated[str | None, Option(help="Read one long word from this file, or from standard input for -.")]
+Limit = Annotated[int, Option(help="Most words to list; 0 for all.")]
+
+
+def read_blocks(given: list[str] | None, file: str | None = None, states: int = 2) -> set[str]:
+    if file is not None:
+        if given:
+            raise PreimageError("give a block or --file, not both")
+        return {str(read_word(file, states))}
     if not given:
         raise PreimageError("no block was given: give one after the rule, such as 1 or 010")
     return set(given)
@@ -39,6 +48,7 @@ def count(
     rule: Rule,
     budget: Budget,
     blocks: Blocks = None,
+    file: File = None,
     steps: Steps = 1,
     last: Annotated[bool, Option("--last", help="Only the last term, which is quicker.")] = False,
     p: Chance = None,
@@ -55,11 +65,12 @@ def count(
     Examples:
       preimage count 110 1 --steps 30
       preimage count 184 00 11 --steps 10 --p 1/3
+      preimage count 18 --file word.txt
       preimage count totalistic:777 2 --states 3 --steps 5 --format bfile
     """
     from preimage.counting.counts import Question, depths_to
 
-    question = Question.of(rule, read_blocks(blocks), read_chance(p))
+    question = Question.of(rule, read_blocks(blocks, file, rule.states), read_chance(p))
     depths = depths_to(steps, last)
     if p is not None and style == Style.bfile:
         raise PreimageError("a b-file holds integers only: drop --p, or use --format csv")
@@ -95,8 +106,9 @@ def list_preimages(
     rule: Rule,
     budget: Budget,
     blocks: Blocks = None,
+    file: File = None,
     steps: Steps = 1,
-    limit: Annotated[int, Option(help="Most preimages to list; 0 for all.")] = 1000,
+    limit: Limit = 1000,
     sample: Annotated[int | None, Option(help="Draw this many uniformly at random instead.")] = None,
     seed: Seed = None,
     style: Format = Style.text,
@@ -112,7 +124,7 @@ def list_preimages(
     from preimage.counting import listing
 
     whole(limit, "--limit")
-    given, meter = read_blocks(blocks), Meter(budget)
+    given, meter = read_blocks(blocks, file, rule.states), Meter(budget)
     if sample is None and seed is not None:
         raise PreimageError("--seed needs --sample")
     if sample is None:

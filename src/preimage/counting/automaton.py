@@ -112,6 +112,7 @@ class Automaton:
             meter.tick()
             mark(*shared, first, last)
 
+        meter.spend(int(pairs.sum()))
         most = int(pairs.max())
         slots = max(min(4 * most, 1 << 18), 2 * most) + 1
         rows_needed = int(pairs.sum()) + length + 3
@@ -123,7 +124,7 @@ class Automaton:
         new_spans = np.empty((length + 1, 2), np.int64)
         new_spans[length] = FREE_LAYER
         names = np.zeros((2, widest), np.uint32)
-        names[length % 2, 1 << shift : 2 << shift] = 1
+        names[length % 2, 1 << shift :][: transducer.size] = transducer.final
         table = np.empty(slots, np.uint32)
         for first, last in reversed(calls):
             meter.tick()

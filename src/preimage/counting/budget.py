@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import os
 import re
@@ -97,6 +98,7 @@ class Meter:
         self.parts = budget.parts
         self.threads = threads or cores()
         self._asked = None if budget.memory is None else int(budget.memory)
+        self._states = math.inf
         self._deadline = time.monotonic() + self.seconds
 
     @cached_property
@@ -110,8 +112,24 @@ class Meter:
 
     def within(self, seconds: float) -> Meter:
         """Return a meter with the same memory that ends after `seconds`, or with this one if sooner."""
-        seconds = max(min(seconds, self.remaining), 1e-9)
-        return Meter(Budget(seconds, self._asked, self.parts), threads=self.threads)
+        meter = copy.copy(self)
+        if seconds < self.remaining:
+            meter.seconds, meter._deadline = seconds, time.monotonic() + seconds
+        return meter
+
+    def sparing(self, states: float) -> Meter:
+        """Return a meter that splits nothing, and also ends once that many automaton states have been built.
+
+        A search that is bounded this way gives the same answer on a fast machine and on a slow one.
+        """
+        meter = copy.copy(self)
+        meter.parts, meter._states = 1, states
+        return meter
+
+    def spend(self, states: int) -> None:
+        self._states -= states
+        if self._states < 0:
+            raise BudgetExceeded("further terms need a larger time budget", "time")
 
     def tick(self) -> None:
         if self.remaining < 0:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from preimage.counting import enumeration
+from preimage.counting import debruijn, enumeration
 from preimage.counting.budget import Budget, Meter
 from preimage.counting.jobs import check_executor
 from preimage.counting.polynomial import packing_weights, unpack
@@ -70,6 +70,8 @@ class Question:
             found = (enumeration.enumerate_total(rule, self.blocks, n, weights, meter) for n in depths)
         elif self.is_balanced:
             found = (len(self.blocks) * rule.states ** (n * (rule.inputs - 1)) for n in depths)
+        elif measure is None and debruijn.suits(rule, self.blocks, depths[-1]):
+            found = (int(sum(debruijn.Tree(rule**n, self.blocks[0], meter).top.entries())) for n in depths)
         else:
             from preimage.counting.engine import totals
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from preimage.counting import debruijn
 from preimage.counting.automaton import Automaton
 from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question, depths_to
@@ -73,15 +74,6 @@ def preimages(rule: RuleLike, blocks: BlocksLike, steps: int = 1, *, budget: Bud
     return words_in(side.automaton, side.mirrored)
 
 
-def draw(weights: list[int], ticket: int) -> tuple[int, int]:
-    """Return the index of the weight that holds `ticket`, and the ticket's place within it."""
-    for index, weight in enumerate(weights):
-        if ticket < weight:
-            return index, ticket
-        ticket -= weight
-    raise AssertionError("the ticket is past the total")
-
-
 def sample(
     rule: RuleLike,
     blocks: BlocksLike,
@@ -100,6 +92,11 @@ def sample(
     question, meter = Question.of(rule, blocks), Meter(budget)
     whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(depths_to(steps)[-1])))
     chance = random.Random(None if seed is None else whole(seed, "the seed"))
+    if debruijn.suits(question.rule, question.blocks, steps):
+        tree = debruijn.Tree(question.rule**steps, question.blocks[0], meter, keep=True)
+        if not any(tree.top.entries()):
+            raise PreimageError(f"there is no {steps}-step preimage to sample")
+        return [tree.sample(chance) for _ in range(size)]
     side = _build(question, steps, meter)
     automaton = side.automaton
     if automaton.is_empty:
@@ -111,7 +108,7 @@ def sample(
         ticket, state, cells = chance.randrange(below[0][1]), 1, bytearray()
         for place in range(automaton.length):
             children = automaton.layer(place)[state]
-            cell, ticket = draw(below[place + 1][children].tolist(), ticket)
+            cell, ticket = debruijn.draw(below[place + 1][children].tolist(), ticket)
             state = children[cell]
             cells.append(cell)
         found.append(Block(cells[::-1] if side.mirrored else cells))

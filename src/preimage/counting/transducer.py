@@ -15,12 +15,14 @@ from preimage.rules.rule import Rule, outputs
 class Transducer:
     """In state c, reading the cell a writes `output[c, a]` and leads to `successor[c, a]`.
 
-    It starts in state 0, and its first `lead` outputs are to be ignored.
+    It starts in state 0, and its first `lead` outputs are to be ignored. It may stop only in the states
+    that `final` marks, by default in all.
     """
 
     output: Array
     successor: Array
     lead: int
+    final: Array | bool = True
 
     @classmethod
     def of(cls, rule: Rule) -> Transducer:

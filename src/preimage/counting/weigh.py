@@ -76,6 +76,7 @@ def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps 
         return total
     spans, limbs, work = _layout(automaton, weights, last)
     meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
+    meter.spend(int(work.sum()) // 16)
     buffers = np.empty((2, work.max()), np.uint32)
     contexts = last.contexts if last else 1
     # A transducer starts in state 0 at the end that it reads first, and may stop in any state.
@@ -130,6 +131,7 @@ def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: b
     widths = automaton.spans[:, 1]
     sizes = widths * (48 + np.arange(len(widths), 0, -1) * float(sum(weights).bit_length()) / 7)
     meter.reserve(automaton.rows.nbytes + int(sizes.sum() if keep else 3 * sizes.max()))
+    meter.spend(int(sizes.sum()) // 32)
     values = np.array([0, 1], object)
     yield values
     for place in reversed(range(automaton.length)):

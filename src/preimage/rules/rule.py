@@ -12,6 +12,7 @@ import numpy as np
 from preimage.errors import PreimageError, brief, whole
 from preimage.exact import number_text
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
+from preimage.rules.icon import table_svg
 from preimage.rules.table import code_of, decode, inputs_for, neighbourhood, spread, symmetries, table_size
 
 RuleLike: TypeAlias = "Rule | int | str"
@@ -219,6 +220,9 @@ class Rule:
     def __repr__(self) -> str:
         settings = (f"{name}={value}" for name, value in self._settings().items())
         return f"Rule({', '.join([number_text(self.code), *settings])})"
+
+    def _repr_svg_(self) -> str | None:
+        return table_svg(self.table, self.states, self.inputs)
 
     def __str__(self) -> str:
         """Text that `Rule` and the command line read back as this rule."""

@@ -1,0 +1,1 @@
+"""The questions that users ask: formulas, density, emulation, structure and the audit."""

@@ -1,0 +1,113 @@
+"""The distribution of all blocks of one length after n steps, and its entropy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx, fmpz_mat
+
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.counts import Question, depths_to
+from preimage.counting.transducer import Transducer
+from preimage.errors import PreimageError, whole
+from preimage.exact import to_fmpq
+from preimage.rules.block import Array, Block, all_blocks
+from preimage.rules.measure import Measure, Weights
+from preimage.rules.rule import Rule, RuleLike, as_rule
+
+MAX_BLOCKS = 1 << 20
+_MAX_TABLE = 1 << 15
+
+
+def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list[int]:
+    """Weigh each first half into each transducer state and each second half out of it, and multiply."""
+    machine, k = Transducer.of(power), power.states
+    meter.reserve(4 * k ** (length - length // 2) * machine.size * 100 + 300 * k**length)
+    edges = [(c, a) for c in range(machine.size) for a in range(k)]
+
+    def extend(vectors: Array, forwards: bool) -> Array:
+        meter.tick()
+        longer = np.zeros((k, *vectors.shape), object)
+        for c, a in edges:
+            source, target = (c, machine.successor[c, a]) if forwards else (machine.successor[c, a], c)
+            longer[machine.output[c, a], :, target] += vectors[:, source] * weights[a]
+        return (longer.transpose(1, 0, 2) if forwards else longer).reshape(-1, machine.size)
+
+    first, second = np.zeros((1, machine.size), object), np.ones((1, machine.size), object)
+    first[0, 0] = 1
+    for _ in range(machine.lead):
+        first = extend(first, True).sum(axis=0, keepdims=True)
+    for place in range(length):
+        first, second = (extend(first, True), second) if place % 2 else (first, extend(second, False))
+    return [int(total) for total in (fmpz_mat(first.tolist()) * fmpz_mat(second.T.tolist())).entries()]
+
+
+def block_distribution(
+    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, budget: Budget | None = None
+) -> dict[Block, Any]:
+    """Return the exact probability of every block of this length after `steps` steps, in order of block.
+
+    >>> block_distribution(184, 2, steps=1)[Block("01")]
+    Fraction(5, 16)
+    """
+    rule, meter = as_rule(rule), Meter(budget)
+    k, depths, measure = rule.states, depths_to(steps, True), Measure.of(p, rule.states)
+    if whole(length, "the length", 1) > 20 or k**length > MAX_BLOCKS:
+        raise PreimageError(f"{k}^{length} blocks are past the limit of 2^20")
+    blocks, lead = all_blocks(k, length), steps * (rule.inputs - 1)
+    if lead < 16 and k ** (lead + 1) <= _MAX_TABLE and not measure.is_symbolic:
+        scale = sum(measure.weights) ** (length + lead)
+        totals = _by_halves(rule**steps, length, measure.weights, meter)
+        return {block: Fraction(total, scale) for block, total in zip(blocks, totals, strict=True)}
+    found = {}
+    for block in blocks:
+        meter.tick()
+        found[block] = next(Question(rule, (block,), measure).terms(depths, meter))
+    return found
+
+
+def _numeric(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
+    if not all(isinstance(chance, Fraction) for chance in distribution.values()):
+        raise PreimageError("the most probable blocks and the entropy need a number for p, not a symbol")
+    return distribution
+
+
+def most_probable(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
+    top = max(_numeric(distribution).values())
+    return {block: chance for block, chance in distribution.items() if chance == top}
+
+
+def entropy(distribution: dict[Block, Any], digits: int) -> Decimal:
+    """Ball arithmetic bounds the error, so the result is within one unit of its last digit."""
+    with ctx.workprec(4 * whole(digits, "digits", 0, 1000) + 100):
+        chances = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
+        scaled = -sum(chance * chance.log() * times for chance, times in chances) / arb(2).log() * 10**digits
+        assert scaled.rad() < 0.25
+        return Decimal(f"{(scaled.mid() + 0.5).floor().unique_fmpz()}E-{digits}")
+
+
+def most_probable_blocks(
+    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, budget: Budget | None = None
+) -> dict[Block, Fraction]:
+    """Return the blocks that share the highest probability, with it.
+
+    >>> most_probable_blocks(184, 3, steps=5)
+    {Block('010'): Fraction(1355, 4096), Block('101'): Fraction(1355, 4096)}
+    """
+    return most_probable(block_distribution(rule, length, steps, p, budget=budget))
+
+
+def block_entropy(
+    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, digits: int = 12, budget: Budget | None = None
+) -> Decimal:
+    """Return the Shannon entropy of the whole block in bits, with an error below 10^-`digits`.
+
+    >>> block_entropy(30, 4, steps=2, digits=3), block_entropy(184, 2, digits=6)
+    (Decimal('4.000'), Decimal('1.954434'))
+    """
+    whole(digits, "digits", 0, 1000)
+    return entropy(block_distribution(rule, length, steps, p, budget=budget), digits)

@@ -1,0 +1,107 @@
+"""Whether a rule comes to act like another, at once or in the limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_question, find_formula
+from preimage.counting.budget import Budget, Meter
+from preimage.errors import PreimageError
+from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
+from preimage.sequences.formula import Formula
+from preimage.sequences.recurrence import Recurrence
+
+
+@dataclass(frozen=True)
+class Emulation:
+    """`kind` is "exact", "asymptotic", "none" or "unknown", and `status` says how far to trust it.
+
+    `distance` is d_n, the chance that after n steps one more step differs from a step of the target.
+    `level` is the least n with d_n = 0 for exact emulation, and otherwise None.
+    """
+
+    kind: str
+    level: int | None
+    status: str
+    distance: Formula
+
+
+class Emulated(NamedTuple):
+    target: Rule
+    kind: str
+    level: int | None
+    status: str
+
+
+def as_target(target: RuleLike, rule: Rule) -> Rule:
+    """Read a target. One that does not give its number of states has the rule's."""
+    if isinstance(target, str) and "states" not in target.lower():
+        return Rule(target, rule.states)
+    return Rule(target, rule.states) if isinstance(target, int) else as_rule(target)
+
+
+def distance(rule: RuleLike, other: RuleLike) -> Fraction:
+    """Return the fraction of neighbourhoods on which two rules differ, in the least window that holds both.
+
+    >>> distance(77, 204), distance(Rule(6, offsets=(-1, 1)), 90)
+    (Fraction(1, 4), Fraction(0, 1))
+    """
+    rule = as_rule(rule)
+    ours, theirs, _ = aligned(rule, as_target(other, rule))
+    return Fraction(int(np.count_nonzero(ours != theirs)), len(ours))
+
+
+def _verdict(formula: Formula) -> Emulation:
+    if 0 in formula.terms:
+        return Emulation("exact", formula.terms.index(0), "proved", formula)
+    if not formula.cycle:
+        return Emulation("unknown", None, "unknown", formula)
+    return Emulation("asymptotic" if formula.limit == 0 else "none", None, formula.status, formula)
+
+
+def find_emulation(rule: Rule, target: Rule, meter: Meter, prove: bool, seconds: float = 0) -> Emulation:
+    if blocks := disagreements(rule, target):
+        return _verdict(find_formula(density_question(rule, None, set(blocks)), "d", meter, prove, seconds))
+    zero = (Fraction(0),)
+    return _verdict(Formula("proved", "the rules are equal", zero, _law=Recurrence(((1,),), 0, zero), letter="d"))
+
+
+def emulation(
+    rule: RuleLike, target: RuleLike = "identity", *, prove: bool = True, budget: Budget | None = None
+) -> Emulation:
+    """Decide whether `rule` emulates `target`, from the preimages of the blocks on which they differ.
+
+    >>> emulation(36).level, emulation(168, "zero").kind, emulation(168).distance.expr
+    (2, 'asymptotic', 3*(3/4)**n/8)
+    """
+    rule = as_rule(rule)
+    return find_emulation(rule, as_target(target, rule), Meter(budget, seconds=DEFAULT_SECONDS), prove)
+
+
+def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None = None) -> list[Emulated]:
+    """Return the verdict for each of the 256 elementary targets, in order of code.
+
+    d_n sums the probabilities of some basic blocks, so it vanishes exactly when each of them does.
+
+    >>> [each.target.code for each in emulated_rules(232) if each.kind == "asymptotic"]
+    [200, 204, 236]
+    """
+    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
+    if rule.states != 2:
+        raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
+    blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))
+    share = meter.seconds / len(blocks)
+    verdicts = {b: _verdict(find_formula(density_question(rule, None, b), "P", meter, prove, share)) for b in blocks}
+    found = []
+    for target in map(Rule, range(256)):
+        parts = [verdicts[block] for block in disagreements(rule, target)]
+        kind = next((k for k in ("none", "unknown", "asymptotic") if any(p.kind == k for p in parts)), "exact")
+        proved = [part.status == "proved" for part in parts if part.kind == kind]
+        status = "proved" if (any if kind == "none" else all)(proved) else "conjectured"
+        level = max((part.level or 0 for part in parts), default=0) if kind == "exact" else None
+        found.append(Emulated(target, kind, level, "unknown" if kind == "unknown" else status))
+    return found

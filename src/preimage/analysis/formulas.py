@@ -1,0 +1,145 @@
+"""From a rule and a block to a formula: fetch terms, fit them, and try for a proof."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.counts import Question
+from preimage.errors import BudgetExceeded, CertificateError, PreimageError
+from preimage.proofs.certificate import Certificate
+from preimage.proofs.claims import fit_terms, symbol_of
+from preimage.proofs.search import find_certificate
+from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
+from preimage.rules.measure import Measure
+from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.sequences.fitting import Fit, fit
+from preimage.sequences.formula import Formula
+from preimage.sequences.guessing import conclude
+from preimage.sequences.recurrence import Recurrence
+
+DEFAULT_SECONDS = 30
+MAX_BASIC_BLOCKS = 128
+# A fit is tried at each of these numbers of terms, and with whatever there is when the budget ends.
+_STAGES = (40, 80, 160, 320, 480, 750)
+_SYMBOLIC_STAGES = (30, 60, 100)
+# The search for terms is bounded by work, so that it ends alike on every machine: this many automaton
+# states for each second of the budget. A current core does three to five times as many.
+_STATES_A_SECOND = 5_000_000
+_PROOF_SECONDS = 5
+
+
+def _fit(question: Question, terms: list[Any], meter: Meter) -> Fit | None:
+    if symbol_of(question):
+        return fit_terms(question, terms)
+    return fit([Fraction(term) for term in terms], 0, meter.tick)
+
+
+def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] | None:
+    """Return the fit and its reason where no fitting is needed."""
+    if question.is_balanced:
+        ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
+        law = Recurrence(((-ratio,), (1,)), 0, tuple(map(Fraction, terms)))
+        return Fit(law, 0), "Hedlund's theorem: the rule is surjective"
+    if 0 in terms and (question.measure is None or 0 not in question.measure.chances):
+        empty = terms.index(0)
+        return fit_terms(question, terms[:empty] + [0] * (empty + 12)), f"there is no {empty}-step preimage"
+    return None
+
+
+def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit | None]:
+    stages = _SYMBOLIC_STAGES if symbol_of(question) else _STAGES
+    fetching = meter.within(0.8 * meter.remaining).sparing(seconds * _STATES_A_SECOND)
+    stream = question.terms(range(stages[-1]), fetching)
+    terms: list[Any] = []
+    found, why = None, ""
+    for stage in stages:
+        try:
+            for term in itertools.islice(stream, stage - len(terms)):
+                terms.append(term)
+        except BudgetExceeded as stop:
+            why = str(stop) if stop.reason == "memory" else "more terms need a larger time budget"
+        if terms and (known := _by_theorem(question, terms)):
+            return replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1]), known[0]
+        try:
+            found = _fit(question, terms, meter)
+        except BudgetExceeded:
+            why = "the time budget ended the search for one"
+        if found or why:
+            break
+    return conclude(terms, 0, found, letter, why), found
+
+
+def find_formula(question: Question, letter: str, meter: Meter, prove: bool, seconds: float = 0) -> Formula:
+    """Return the best that is known within the meter. `seconds` is this question's share of a common budget."""
+    seconds = seconds or meter.seconds
+    formula, found = _conjecture(question, letter, seconds, meter)
+    if prove and found:
+        try:
+            certificate = find_certificate(question, found.recurrence, meter.within(max(_PROOF_SECONDS, seconds / 6)))
+        except BudgetExceeded:
+            return formula
+        if certificate:
+            evidence = formula.evidence if formula.status == "proved" else certificate.formula.evidence
+            return replace(formula, status="proved", evidence=evidence, certificate=certificate)
+    return formula
+
+
+def formula(
+    rule: RuleLike, blocks: BlocksLike, *, p: Any = None, prove: bool = True, budget: Budget | None = None
+) -> Formula:
+    """Return the formula in n for the number of n-step preimages or, given `p`, for their probability.
+
+    It is "proved" only if the checker has passed a certificate, or by Hedlund's theorem, or because the
+    preimages run out. When the budget (30 s by default) ends, the result is "unknown", not an error.
+
+    >>> formula(172, "101")
+    <a(n) = 2**n*fibonacci(n + 2)/2 for n >= 1; proved (certificate: folded automaton with 11 states)>
+    """
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
+    return find_formula(Question.of(rule, blocks, p), "a" if p is None else "P", meter, prove)
+
+
+def density_question(rule: Rule, p: Any = None, blocks: BlocksLike = "1") -> Question:
+    return Question(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
+
+
+def density(
+    rule: RuleLike, p: Any = None, *, block: BlocksLike = "1", prove: bool = True, budget: Budget | None = None
+) -> Formula:
+    """Return the density of state 1, or of any block, after n steps from independent cells.
+
+    `p` is as in `probability`. With a SymPy symbol the result is the response curve.
+
+    >>> c = density(44)
+    >>> c.expr, c.limit, c.kind, c.rate
+    (1/6 + 5/(6*4**n), 1/6, 'exponential', 1/4)
+    """
+    return find_formula(density_question(as_rule(rule), p, block), "c", Meter(budget, seconds=DEFAULT_SECONDS), prove)
+
+
+def basic_blocks(states: int, length: int) -> list[Block]:
+    if states**length > MAX_BASIC_BLOCKS:
+        raise PreimageError(f"there are {states}^{length} basic blocks, past the limit of {MAX_BASIC_BLOCKS}")
+    return all_blocks(states, length)
+
+
+def prove(rule: RuleLike, blocks: BlocksLike, *, p: Any = None, budget: Budget | None = None) -> Certificate:
+    """Return a certificate for the formula, using the whole budget (60 s by default) if need be.
+
+    Raise `CertificateError` if every kind of proof was tried in vain, and `BudgetExceeded` if there was no
+    formula to prove or no time to try them all.
+
+    >>> prove(184, "00").formula
+    <a(n) = binomial(2*n + 1, n) for n >= 0; proved (certificate: one-counter automaton with ... states)>
+    """
+    question, meter = Question.of(rule, blocks, p), Meter(budget, seconds=2 * DEFAULT_SECONDS)
+    known, found = _conjecture(question, "a" if p is None else "P", meter.seconds / 2, meter)
+    if found is None:
+        raise BudgetExceeded(f"there is no formula to prove: {known.evidence}")
+    if certificate := find_certificate(question, found.recurrence, meter):
+        return certificate
+    raise CertificateError(f"no certificate was found within the limits, so the formula stays {known.status}")

@@ -1,0 +1,157 @@
+"""The words that survive n steps: their minimal automaton, its growth, and the words that do not."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.subsets import context_moves, follow
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Block, BlockLike, as_block
+from preimage.rules.pairs import known_surjective
+from preimage.rules.rule import Rule, RuleLike, as_rule
+
+DEFAULT_SECONDS = 60
+MAX_GROWTH_STATES = 600
+MAX_EXCLUDED = 1000
+MAX_CONTEXTS = 1 << 14
+
+Moves = tuple[tuple[int | None, ...], ...]
+
+
+def _check_size(rule: Rule) -> int:
+    if len(rule.table) // rule.states > MAX_CONTEXTS:
+        raise PreimageError(f"for images and orphans, states^(inputs - 1) is limited to {MAX_CONTEXTS:,}")
+    return len(rule.table) // rule.states
+
+
+def shortest_orphan(rule: RuleLike, *, budget: Budget | None = None) -> Block | None:
+    """Return the first of the shortest blocks that have no preimage, or None if the rule is surjective.
+
+    >>> shortest_orphan(110), shortest_orphan(30)
+    (Block('01010'), None)
+    """
+    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
+    if known_surjective(rule):
+        return None
+    contexts, moves = _check_size(rule), context_moves(rule)
+    queue = [(1 << contexts) - 1]
+    words = {queue[0]: b""}
+    for subset in queue:
+        meter.tick()
+        meter.reserve(len(queue) * (250 + contexts // 7))
+        for cell, move in enumerate(moves):
+            target, word = follow(subset, move), words[subset] + bytes([cell])
+            if not target:
+                return Block(word)
+            if words.setdefault(target, word) is word:
+                queue.append(target)
+    return None
+
+
+@dataclass(frozen=True)
+class Image:
+    """The minimal automaton of the blocks that have an n-step preimage; `block in image` runs it.
+
+    `moves[state][cell]` is the next state, or None where the block is excluded. State 0 starts, and every
+    state accepts. `excluded` holds the shortest blocks that the last step removed, up to 1000 of them.
+    """
+
+    moves: Moves
+    excluded: tuple[Block, ...]
+
+    def __contains__(self, block: BlockLike) -> bool:
+        state: int | None = 0
+        for cell in as_block(block, len(self.moves[0])):
+            state = None if state is None else self.moves[state][cell]
+        return state is not None
+
+    @cached_property
+    def growth(self) -> Any:
+        """The factor by which one more cell multiplies the number of blocks, as an exact algebraic number."""
+        import sympy as sp
+
+        size = len(self.moves)
+        if size > MAX_GROWTH_STATES:
+            raise PreimageError(f"the growth rate is limited to {MAX_GROWTH_STATES} states, and there are {size}")
+        matrix = fmpz_mat([[row.count(target) for target in range(size)] for row in self.moves])
+        factors = [factor for factor, _ in matrix.charpoly().factor()[1]]
+        real = [sp.Poly([int(c) for c in factor.coeffs()[::-1]], sp.Symbol("x")).real_roots() for factor in factors]
+        return max((roots[-1] for roots in real if roots), key=lambda root: sp.N(root, 50))
+
+
+def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
+    """Determinise the pairs of an old state and a context, and minimise."""
+    from preimage.counting.transducer import refine
+
+    k, contexts = rule.states, _check_size(rule)
+    pairs = [(0, 0)]
+    for _ in range(rule.inputs - 1):
+        pairs = [(q, c * k + a) for state, c in pairs for a, q in enumerate(moves[state]) if q is not None]
+    numbers = {pair: number for number, pair in enumerate(pairs)}
+    subsets = [(1 << len(pairs)) - 1, 0]
+    pair_moves: list[list[int]] = [[] for _ in range(k)]
+    for state, context in pairs:
+        meter.reserve(k * len(pairs) ** 2 // 8)
+        for each in pair_moves:
+            each.append(0)
+        for window, target in enumerate(moves[state], context * k):
+            if target is not None:
+                if (number := numbers.setdefault((target, window % contexts), len(pairs))) == len(pairs):
+                    pairs.append((target, window % contexts))
+                pair_moves[rule.table[window]][-1] |= 1 << number
+    known, rows = {subset: number for number, subset in enumerate(subsets)}, []
+    for subset in subsets:
+        meter.tick()
+        meter.reserve(k * len(pairs) ** 2 // 8 + len(subsets) * (300 + len(pairs) // 7))
+        targets = [follow(subset, each) for each in pair_moves]
+        for reached in targets:
+            if known.setdefault(reached, len(subsets)) == len(subsets):
+                subsets.append(reached)
+        rows.append([known[reached] for reached in targets])
+    table = np.array(rows)
+    classes = refine(table, (np.arange(len(rows)) == 1).astype(np.uint32))  # class 1 is the empty set
+    merged = classes[table[np.delete(np.unique(classes, return_index=True)[1], 1)]].tolist()
+    return tuple(tuple(None if q == 1 else q - (q > 1) for q in row) for row in merged)
+
+
+def _newly_excluded(before: Moves, after: Moves, meter: Meter) -> tuple[Block, ...]:
+    """Go breadth first through both automata; a shortest word reaches each pair by a shortest path."""
+    level, seen = {(0, 0): [b""]}, {(0, 0)}
+    while level:
+        meter.tick()
+        lost: list[bytes] = []
+        below: dict[tuple[int, int], list[bytes]] = {}
+        for (p, q), words in level.items():
+            for cell, (old, new) in enumerate(zip(before[p], after[q], strict=True)):
+                if old is not None and (old, new) not in seen:
+                    kept = lost if new is None else below.setdefault((old, new), [])
+                    kept[:] = sorted([*kept, *(word + bytes([cell]) for word in words)])[:MAX_EXCLUDED]
+        if lost:
+            return tuple(map(Block, lost))
+        seen.update(level := below)
+    return ()
+
+
+def image(rule: RuleLike, steps: int = 1, *, budget: Budget | None = None) -> Image:
+    """Return the set of blocks that can occur after `steps` steps.
+
+    >>> found = image(126)
+    >>> len(found.moves), found.excluded, found.growth
+    (3, (Block('010'),), CRootOf(x**3 - 2*x**2 + x - 1, 0))
+    """
+    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
+    whole(steps, "steps", 0, 10_000)
+    before: Moves = ((0,) * rule.states,)
+    after = before
+    for _ in itertools.repeat(None, 0 if known_surjective(rule) else steps):
+        before, after = after, _next_image(rule, after, meter)
+        if before == after:
+            break
+    return Image(after, _newly_excluded(before, after, meter))

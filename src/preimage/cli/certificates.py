@@ -1,0 +1,69 @@
+"""The commands that make and check certificates."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, read_chance, show, show_json, tell
+from preimage.cli.counts import Blocks, read_blocks
+from preimage.counting.budget import Budget
+from preimage.errors import PreimageError
+from preimage.rules.rule import Rule
+
+
+def _show_theorem(certificate: Any, style: str) -> None:
+    from preimage.report.formulas import formula_json
+
+    formula = certificate.formula
+    if style == "json":
+        show_json({"proof": certificate.kind, "theorem": certificate.theorem, **formula_json(formula)})
+        return
+    show([f"Theorem. {certificate.theorem}"])
+    if formula.expr is not None:
+        but = f", p other than {', '.join(map(str, formula.undefined_at))}" if formula.undefined_at else ""
+        show([f"Solved: {formula.letter}(n) = {formula.expr} for n >= {formula.valid_from}{but}."])
+    show([f"proved ({formula.evidence})"])
+
+
+@command("prove")
+def prove(
+    rule: Rule,
+    budget: Budget,
+    blocks: Blocks = None,
+    output: Annotated[Path | None, Option("--output", "-o", help="Write the certificate here.")] = None,
+    p: Chance = None,
+    style: PlainFormat = PlainStyle.text,
+) -> None:
+    """Find a certificate that proves a block's formula for all n; with --p p, for all p too.
+
+    \b
+    Examples:
+      preimage prove 172 101 -o proof.json
+      preimage prove 168 1 --p p -o response.json
+    """
+    from preimage.analysis import formulas
+
+    if output is not None and not output.parent.is_dir():
+        raise PreimageError(f"cannot write {output}: there is no folder {output.parent}")
+    certificate = formulas.prove(rule, read_blocks(blocks), p=read_chance(p), budget=budget)
+    if output is None:
+        tell("note: -o FILE saves the certificate")
+    else:
+        certificate.save(output)
+    _show_theorem(certificate, style)
+
+
+@command("verify")
+def verify(
+    file: Annotated[str, Argument(help="A certificate; - for standard input.")], style: PlainFormat = PlainStyle.text
+) -> None:
+    """Check a certificate, and print the theorem that it establishes.
+
+    \b
+    Examples:
+      preimage verify proof.json
+    """
+    from preimage.proofs import certificate
+
+    _show_theorem(certificate.verify(file), style)

@@ -1,0 +1,253 @@
+"""The commands that find formulas: for counts, densities, emulation and the user's own terms."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from preimage.cli.app import (
+    Chance,
+    FormulaFormat,
+    FormulaStyle,
+    TableFormat,
+    TableStyle,
+    command,
+    progress_bar,
+    read_chance,
+    show,
+    show_json,
+    show_record,
+    tell,
+)
+from preimage.cli.counts import Blocks
+from preimage.counting.budget import Budget, Meter
+from preimage.errors import PreimageError
+from preimage.reading import read_sequence
+from preimage.report.tables import cell_text, table_lines
+from preimage.rules.rule import Rule
+
+Prove = Annotated[bool, Option(help="Try for a proof.")]
+PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]
+
+
+def show_formula(formula: Any, style: str, about: dict[str, Any], limits: bool = False) -> None:
+    from preimage.report.formulas import formula_json, formula_lines
+
+    if style == "json":
+        show_json({**about, **formula_json(formula)})
+    else:
+        show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits))
+
+
+def _paper_record(terms: list[Any]) -> dict[str, Any]:
+    from preimage.sequences.guessing import paper_test
+
+    test = paper_test(terms)
+    values = map(cell_text, test.coefficients) if test.coefficients else [None] * 3
+    return {"passed": test.passed, **dict(zip(("c1", "c2", "c3"), values, strict=True)), "singular": test.singular}
+
+
+def _show_paper_test(terms: list[Any], style: str) -> None:
+    if style == "latex":
+        show(table_lines(style, list(record := _paper_record(terms)), [list(record.values())]))
+    else:
+        show_record(style, _paper_record(terms))
+
+
+@command("formula")
+def formula(
+    rule: Rule,
+    budget: Budget,
+    blocks: Blocks = None,
+    p: Chance = None,
+    prove: Prove = True,
+    paper_test: PaperTest = False,
+    style: FormulaFormat = FormulaStyle.text,
+) -> None:
+    """Find the formula in n for the preimages of a block or, with no block, of every basic block.
+
+    \b
+    Examples:
+      preimage formula 172 101
+      preimage formula 184 --format latex
+    """
+    from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula
+    from preimage.counting.counts import Question
+    from preimage.report.formulas import formula_json
+
+    meter, chance, letter = Meter(budget, seconds=DEFAULT_SECONDS), read_chance(p), "a" if p is None else "P"
+    if blocks:
+        question = Question.of(rule, set(blocks), chance)
+        if paper_test:
+            _show_paper_test(list(question.terms(range(1, 11), meter)), style)
+        else:
+            show_formula(find_formula(question, letter, meter, prove), style, question.describe(), p is not None)
+        return
+    questions = [Question.of(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
+    records, rows = [], []
+    with progress_bar("blocks", len(questions)) as advance:
+        for question in questions:
+            if paper_test:
+                record = _paper_record(list(question.terms(range(1, 11), meter)))
+                header, row = list(record), list(record.values())
+            else:
+                found = find_formula(question, letter, meter, prove, meter.seconds / len(questions))
+                record = formula_json(found) if style == "json" else {}
+                header, row = _row(found) if style == "text" else ([f"{letter}(n)"], [found])
+            records.append({**question.describe(), **record})
+            rows.append([str(question.blocks[0]), *row])
+            advance()
+    if style == "json":
+        show_json(records)
+    else:
+        show(table_lines(style, ["block", *header], rows))
+
+
+def _row(found: Any) -> tuple[list[str], list[Any]]:
+    header, equation = ["status", "confirmed", "from n", f"{found.letter}(n)"], found.recurrence
+    if equation is None:
+        return header, [found.status, "", "", found.evidence]
+    text = f"{equation.lhs} = {equation.rhs}" if found.expr is None else str(found.expr)
+    before = ", ".join(map(cell_text, found.exceptions.values()))
+    return header, [
+        found.status,
+        found.confirmed,
+        found.valid_from,
+        f"{text}    (before: {before})" if before else text,
+    ]
+
+
+@command("density")
+def density(
+    rule: Rule,
+    budget: Budget,
+    blocks: Blocks = None,
+    p: Chance = None,
+    prove: Prove = True,
+    style: FormulaFormat = FormulaStyle.text,
+) -> None:
+    """Find the density of ones, or the probability of a block, after n steps, and its limit.
+
+    \b
+    Examples:
+      preimage density 172
+      preimage density 184 00 --p 1/2
+      preimage density 140 --p p
+    """
+    from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formula
+
+    question = density_question(rule, read_chance(p), set(blocks or ["1"]))
+    found = find_formula(question, "c", Meter(budget, seconds=DEFAULT_SECONDS), prove)
+    show_formula(found, style, question.describe(), limits=True)
+
+
+def _verdict(kind: str, level: int | None, status: str) -> str:
+    texts = {"exact": f"exact emulation at level {level}", "asymptotic": "asymptotic emulation", "none": "no emulation"}
+    return f"{texts[kind]}, {status}" if kind in texts else "unknown"
+
+
+@command("emulate")
+def emulate(
+    rule: Rule,
+    budget: Budget,
+    target: Annotated[str | None, Argument(help="identity (the default), zero, shift:1, or any rule.")] = None,
+    every: Annotated[bool, Option("--all", help="Try all 256 elementary targets.")] = False,
+    prove: Prove = True,
+    style: FormulaFormat = FormulaStyle.text,
+) -> None:
+    """Decide whether a rule settles into another, exactly or asymptotically.
+
+    --inputs and --offsets describe the rule alone. A target takes its own, as in "6 offsets=-1,1".
+
+    \b
+    Examples:
+      preimage emulate 172
+      preimage emulate 32 zero
+      preimage emulate 232 --all
+    """
+    from preimage.analysis import emulators
+    from preimage.report.formulas import formula_json
+
+    if every:
+        if target is not None:
+            raise PreimageError("give a target or --all, not both")
+        verdicts = emulators.emulated_rules(rule, prove=prove, budget=budget)
+        rows = [(str(each.target), *each[1:]) for each in verdicts]
+        header = emulators.Emulated._fields
+        if style == "json":
+            show_json([dict(zip(header, row, strict=True)) for row in rows])
+            return
+        show(table_lines(style, header, [row for row in rows if row[1] in ("exact", "asymptotic")]))
+        if unknown := sum(each.kind == "unknown" for each in verdicts):
+            tell(f"note: for {unknown} more targets it is unknown; --format json lists all")
+        return
+    other = emulators.as_target(target or "identity", rule)
+    found, apart = emulators.emulation(rule, other, prove=prove, budget=budget), emulators.distance(rule, other)
+    if style == "json":
+        about = {"rule": str(rule), "target": str(other), "rule_distance": str(apart)}
+        verdict = {"kind": found.kind, "level": found.level, "status": found.status}
+        show_json({**about, **verdict, "distance": formula_json(found.distance)})
+        return
+    verdict_text = _verdict(found.kind, found.level, found.status)
+    if style == "text":
+        show([f"rule {rule} and {target or 'identity'}: {verdict_text}", f"distance between the rules: {apart}"])
+    else:
+        show([verdict_text.capitalize() + ":"])
+    show_formula(found.distance, style, {}, limits=True)
+
+
+@command("guess")
+def guess(
+    file: Annotated[str, Argument(help="A b-file, a list, one term a line or a CSV file; - for standard input.")],
+    column: Annotated[str | None, Option(help="The column of the terms, by header or by number from 1.")] = None,
+    offset: Annotated[int | None, Option(help="n of the first term, if the file has no index.  [default: 0]")] = None,
+    paper_test: PaperTest = False,
+    style: FormulaFormat = FormulaStyle.text,
+) -> None:
+    """Guess the formula of your own sequence of integers or fractions.
+
+    \b
+    Examples:
+      preimage guess terms.csv
+      preimage count 172 101 --steps 20 --format bfile | preimage guess -
+    """
+    terms, first = read_sequence(file, column)
+    if first is not None and offset not in (None, first):
+        raise PreimageError(f"the file starts at n = {first}, against --offset {offset}")
+    from preimage.sequences import guessing
+
+    if paper_test:
+        _show_paper_test(terms[1:] if 0 in (first, offset) else terms, style)
+    else:
+        found = guessing.guess(terms, offset=first or offset or 0)
+        show_formula(found, style, {}, limits=bool(found.cycle))
+
+
+@command("audit")
+def audit(
+    everything: Annotated[bool, Option("--all", help="In text, list the claims that agree too.")] = False,
+    style: TableFormat = TableStyle.text,
+) -> None:
+    """Recompute every table and claim of Fuks's paper, and report where it differs and what is now proved.
+
+    \b
+    Examples:
+      preimage audit
+      preimage audit --format csv
+    """
+    from dataclasses import asdict
+
+    from preimage.analysis import paper
+    from preimage.report.audit import audit_lines
+
+    findings = []
+    with progress_bar("claims", None) as advance:
+        for finding in paper.audit():
+            findings.append(finding)
+            advance()
+    records = [asdict(finding) for finding in findings]
+    if style == "json":
+        show_json(records)
+    elif style == "text":
+        show(audit_lines(findings, everything))
+    else:
+        show(table_lines(style, list(records[0]), (list(record.values()) for record in records)))

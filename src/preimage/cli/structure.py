@@ -1,0 +1,220 @@
+"""The commands about a rule's structure: its properties, images, rings, blocks and repeated words."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from preimage.cli.app import (
+    Chance,
+    Format,
+    FormulaFormat,
+    FormulaStyle,
+    PlainFormat,
+    PlainStyle,
+    Steps,
+    Style,
+    TableFormat,
+    TableStyle,
+    command,
+    read_chance,
+    show,
+    show_json,
+    show_record,
+    tell,
+)
+from preimage.cli.counts import File, Limit, read_blocks
+from preimage.cli.formulas import show_formula
+from preimage.cli.words import show_words
+from preimage.counting.budget import Budget, Meter
+from preimage.errors import PreimageError, whole
+from preimage.report.tables import cell_text, table_lines
+from preimage.rules import pairs
+from preimage.rules.block import Block, all_blocks
+from preimage.rules.conservation import is_number_conserving
+from preimage.rules.rule import Rule
+
+_SHOWN_ENTRIES = 128
+
+
+def _unless_too_large(name: str, compute: Callable[[], Any]) -> Any:
+    """One property past its limit should not hide the others."""
+    try:
+        return compute()
+    except PreimageError as error:
+        tell(f"note: {name} left out: {error}")
+        return None
+
+
+def _texts(items: Any) -> list[str] | None:
+    return None if items is None else [str(item) for item in items]
+
+
+@command("info")
+def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> None:
+    """Show a rule's table, its equivalents and its properties, with a witness for each that fails.
+
+    \b
+    Examples:
+      preimage info 110
+      preimage info mitchell-hex:005f005f005f005f005fff5f005fff5f
+    """
+    from preimage.analysis.images import shortest_orphan
+
+    table: Any = str(Block(rule.table))
+    if style == "text" and len(table) <= _SHOWN_ENTRIES:
+        table = [f"{window}:{cell}" for window, cell in zip(all_blocks(rule.states, rule.inputs), table, strict=True)]
+    surjective = _unless_too_large("surjectivity", lambda: pairs.is_surjective(rule))
+    orphan = None if surjective else _unless_too_large("the orphan", lambda: shortest_orphan(rule, budget=budget))
+    twins = _unless_too_large("the witness", lambda: pairs.diamond(rule)) if surjective is False else None
+    rings = _unless_too_large("the rings", lambda: pairs.colliding_rings(rule))
+    record = {
+        "rule": str(rule),
+        "states": rule.states,
+        "offsets": list(rule.offsets),
+        "table": table,
+        "equivalent_rules": _texts(_unless_too_large("equivalent rules", rule.equivalents)),
+        "surjective": surjective,
+        "shortest_orphan": orphan and str(orphan),
+        "words_with_the_same_ends_and_image": _texts(twins),
+        "injective": _unless_too_large("injectivity", lambda: pairs.is_injective(rule)),
+        "rings_with_the_same_image": _texts(rings),
+        "left_permutive": "left" in pairs.permutive_sides(rule),
+        "right_permutive": "right" in pairs.permutive_sides(rule),
+        "number_conserving": is_number_conserving(rule),
+    }
+    show_record(style, record)
+
+
+@command("image")
+def image(rule: Rule, budget: Budget, steps: Steps = 1, style: PlainFormat = PlainStyle.text) -> None:
+    """Describe the blocks that can occur after n steps. JSON also gives their minimal automaton.
+
+    \b
+    Examples:
+      preimage image 126 --steps 2
+    """
+    from preimage.analysis import images
+
+    found = images.image(rule, steps, budget=budget)
+    growth = _unless_too_large("growth", lambda: found.growth)
+    record = {
+        "rule": str(rule),
+        "steps": steps,
+        "automaton_states": len(found.moves),
+        "growth": growth and str(growth),
+        "growth_to_12_digits": growth and str(growth.evalf(12)),
+        "shortest_newly_excluded": _texts(found.excluded) or ([] if style == "json" else "none"),
+    }
+    show_record(style, {**record, "moves": found.moves} if style == "json" else record)
+
+
+@command("ring")
+def ring(
+    rule: Rule,
+    budget: Budget,
+    cells: Annotated[str | None, Argument(help="The configuration, such as 10101.")] = None,
+    file: File = None,
+    steps: Steps = 1,
+    listing: Annotated[bool, Option("--list", help="List the predecessors.")] = False,
+    limit: Limit = 1000,
+    style: Format = Style.text,
+) -> None:
+    """Count or list the n-step predecessors of a configuration on a ring.
+
+    \b
+    Examples:
+      preimage ring 184 10101 --steps 3
+      preimage ring 90 000 --list
+    """
+    from preimage.counting import rings
+
+    (word,) = read_blocks(None if cells is None else [cells], file, rule.states)
+    about = {"rule": str(rule), "states": rule.states, "ring": word, "steps": steps}
+    if listing:
+        found = rings.preimages_on_ring(rule, word, steps, budget=budget)
+        show_words(found, whole(limit, "--limit"), style, about, Meter(budget))
+        return
+    count = rings.count_on_ring(rule, word, steps, budget=budget)
+    if style == "json":
+        show_json({**about, "count": cell_text(count)})
+    else:
+        show([cell_text(count)] if style == "text" else table_lines(style, ["n", "preimages"], [[steps, count]]))
+
+
+@command("gardens")
+def gardens(
+    rule: Rule,
+    budget: Budget,
+    length: Annotated[int, Option("--length", "-l", help="Cells in the ring.")],
+    style: PlainFormat = PlainStyle.text,
+) -> None:
+    """Count the Gardens of Eden of a ring: its configurations that have no predecessor.
+
+    \b
+    Examples:
+      preimage gardens 110 --length 1000
+    """
+    from preimage.counting.gardens import gardens_of_eden
+
+    count = gardens_of_eden(rule, length, budget=budget)
+    counts = {"gardens_of_eden": cell_text(count), "with_a_predecessor": cell_text(rule.states**length - count)}
+    show_record(style, {"rule": str(rule), "length": length, **counts})
+
+
+@command("blocks")
+def blocks(
+    rule: Rule,
+    budget: Budget,
+    length: Annotated[int, Option("--length", "-l", help="Cells in a block.")],
+    steps: Steps = 1,
+    p: Chance = None,
+    top: Annotated[bool, Option("--top", help="List only the most probable blocks.")] = False,
+    digits: Annotated[int, Option(help="Decimal places of the entropy.")] = 12,
+    style: TableFormat = TableStyle.text,
+) -> None:
+    """Give the exact distribution of blocks after n steps, the most probable ones, and the entropy in bits.
+
+    \b
+    Examples:
+      preimage blocks 110 --length 4 --steps 10
+      preimage blocks 18 --length 16 --steps 3 --top
+    """
+    from preimage.analysis import blocks as statistics
+
+    whole(digits, "--digits", 0, 1000)
+    found = statistics.block_distribution(rule, length, steps, read_chance(p), budget=budget)
+    summary = {}
+    if top or not hasattr(next(iter(found.values())), "free_symbols"):
+        best = statistics.most_probable(found)
+        summary = {"most_probable": _texts(best), "entropy_in_bits": f"{statistics.entropy(found, digits):f}"}
+        found = best if top else found
+    if style == "json":
+        chances = {str(block): cell_text(chance) for block, chance in found.items()}
+        show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": chances, **summary})
+        return
+    show(table_lines(style, ["block", "probability"], found.items(), [max(length, 5), 0]))
+    if style == "text":
+        show_record(style, summary)
+
+
+@command("repeat")
+def repeat(
+    rule: Rule,
+    budget: Budget,
+    word: Annotated[str, Argument(help="The part that is repeated n times.")],
+    before: Annotated[str, Option(help="Cells in front of it.")] = "",
+    after: Annotated[str, Option(help="Cells behind it.")] = "",
+    style: FormulaFormat = FormulaStyle.text,
+) -> None:
+    """Give the recurrence and closed form for the one-step preimages of a word with a repeated part.
+
+    \b
+    Examples:
+      preimage repeat 22 0
+      preimage repeat 110 01 --before 1 --after 11
+    """
+    from preimage.analysis.repeats import repeat_formula
+
+    found = repeat_formula(rule, word, before=before, after=after, budget=budget)
+    show_formula(found, style, {"rule": str(rule), "before": before, "repeated": word, "after": after})

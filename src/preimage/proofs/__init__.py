@@ -1,0 +1,1 @@
+"""Finding certificates and, apart from that, checking them."""

@@ -1,0 +1,147 @@
+"""Certificates that the checker has passed: their files, and the theorem and formula that they establish."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from preimage.errors import CertificateError, PreimageError, brief
+from preimage.exact import number_text, plain
+from preimage.files import read_text, source_name, write_file
+from preimage.proofs import checker
+from preimage.proofs.checker.basics import coefficients_of
+from preimage.rules.rule import Rule
+from preimage.sequences.formula import Formula
+from preimage.sequences.parametric import ParametricRecurrence, is_never_negative
+from preimage.sequences.recurrence import Recurrence, last_root
+
+MAX_CERTIFICATE_BYTES = 8 << 20
+_P = sp.Symbol("p")
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """A proof that has passed the checker. `kind` is "folded", "invariant" or "counter".
+
+    `theorem` states in words what it establishes, `formula` is the same as a `Formula`, and `text` is the
+    JSON that `save` writes.
+    """
+
+    kind: str
+    theorem: str
+    formula: Formula
+    text: str
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_file(path, self.text)
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self.formula.evidence}>"
+
+
+def _expression(value: Any) -> Any:
+    return sp.Add(*(c * _P**power for power, c in enumerate(coefficients_of(value))))
+
+
+def _law(problem: checker.Problem, claim: checker.Claim) -> Recurrence | ParametricRecurrence:
+    """Turn the claim about integer totals into one about counts or probabilities."""
+    scale = problem.sum if problem.quantity == "probability" else 1
+    totals = [scale ** (problem.length + n * problem.lead) for n in range(len(claim.terms))]
+    scaled = [[c * scale ** (i * problem.lead) for c in each] for i, each in enumerate(claim.coefficients)]
+    zeros = 0 if claim.degree else next(i for i, (c,) in enumerate(scaled) if c)
+    weights = [_expression(weight) for weight in problem.weights.values()]
+    if any(weight.has(_P) for weight in weights):
+        if not all(map(is_never_negative, weights)):
+            raise checker.Malformed("a weight is negative for some p between 0 and 1")
+        coefficients = tuple(_expression(c) / scaled[-1][0] for (c,) in scaled[zeros:])
+        polynomials = tuple(_expression(term) / total for term, total in zip(claim.terms, totals, strict=True))
+        return ParametricRecurrence(coefficients, claim.start + zeros, polynomials, _P)
+    if min(weights) < 0 or not all(isinstance(c, int) for each in scaled for c in each):
+        raise checker.Malformed("a weight is negative, or only the recurrence depends on p")
+    terms = tuple(map(Fraction, claim.terms, totals))
+    law = Recurrence(tuple(map(tuple, scaled[zeros:])), claim.start + zeros, terms)
+    if last_root(law.polynomials()[-1], law.start - 1) + law.order >= len(terms):
+        raise checker.Malformed("the first terms stop before a zero of the leading coefficient")
+    return law
+
+
+def _evidence(proof: dict[str, Any]) -> str:
+    if proof["kind"] == "counter":
+        return f"certificate: one-counter automaton with {len(proof['ground']) + len(proof['raised'])} states"
+    states, accepting = len(proof["automaton"]["moves"]), len(proof["automaton"]["accepting"])
+    if proof["kind"] == "folded":
+        return f"certificate: folded automaton with {states} states"
+    if not accepting:
+        name = "conservation law" if proof["conserved"] else "shift identity" if proof["period"] else "no preimages"
+        return f"certificate: {name}, from step {proof['transient']}"
+    if states == 1:
+        return "certificate: every word obeys one recurrence, as in Hedlund's theorem"
+    return f"certificate: invariant set with {states} states"
+
+
+def _theorem(problem: checker.Problem, formula: Formula, letter: str, kind: str) -> str:
+    rule = Rule(problem.code, len(problem.cells), problem.lead + 1)
+    blocks = f"the block {min(problem.blocks)}"
+    if len(problem.blocks) > 1:
+        blocks = f"one of the blocks {', '.join(sorted(problem.blocks))}"
+    subject = f"the number of words that n steps of rule {rule} map to {blocks}"
+    if problem.quantity == "probability":
+        chances = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
+        subject = f"the probability of {blocks} after n steps of rule {rule}, from independent cells whose states "
+        subject += f"have the probabilities {chances}"
+    first = (number_text(t) if isinstance(t, int | Fraction) else str(t) for t in formula.terms)
+    lines = [
+        f"Let {letter}(n) be {subject}. Then",
+        f"  {formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from},",
+        f"  {', '.join(f'{letter}({n}) = {term}' for n, term in enumerate(first))}.",
+    ]
+    if kind != "invariant":
+        lines.append("The automaton accepts exactly the preimages, so it gives their probability for every n and p.")
+    return "\n".join(lines)
+
+
+def checked(content: Any, tick: Callable[[], None] = lambda: None) -> Certificate:
+    """Run the checker. This is the only place where a `Certificate` is made."""
+    problem, claim = checker.check(content, tick)
+    law, counts = _law(problem, claim), problem.quantity == "count"
+    letter, kind = "a" if counts else "P", content["proof"]["kind"]
+    terms = tuple(map(plain, law.terms)) if counts else law.terms
+    formula = Formula("proved", _evidence(content["proof"]), terms, _law=law, letter=letter)
+    # Innermost lists go on one line, which keeps an automaton readable.
+    text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1))
+    return Certificate(kind, _theorem(problem, formula, letter, kind), formula, text + "\n")
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("a field is repeated")
+    return dict(pairs)
+
+
+def parse_certificate(text: str, name: str) -> Certificate:
+    try:
+        content = json.loads(text, object_pairs_hook=_no_repeats)
+    except (ValueError, RecursionError) as error:
+        raise PreimageError(f"{name} is not a whole certificate: its JSON is broken ({error})") from None
+    try:
+        return checked(content)
+    except checker.Malformed as error:
+        raise PreimageError(f"{name} is refused: {error}") from None
+    except checker.Disproved as error:
+        raise CertificateError(f"{name} does not prove its claim: {error}") from None
+
+
+def verify(source: str | os.PathLike[str] | Certificate) -> Certificate:
+    """Check the certificate in a file, and return it. Raise `CertificateError` if its proof is wrong."""
+    if isinstance(source, Certificate):
+        return parse_certificate(source.text, "the certificate")
+    if not isinstance(source, str | os.PathLike):
+        raise PreimageError(f"{brief(source)} is neither the path of a certificate nor a Certificate")
+    return parse_certificate(read_text(source, MAX_CERTIFICATE_BYTES), source_name(source))

@@ -1,0 +1,261 @@
+"""Search for the proofs that checker/invariant.py checks: shift identities, and invariant sets of patterns.
+
+The invariant set is guessed as all words that look, through a short window, like the defects'
+preimages. Any slip here only costs a refusal by the checker.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import random
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from preimage.counting.budget import Meter
+from preimage.counting.counts import Question
+from preimage.counting.transducer import refine
+from preimage.errors import BudgetExceeded
+from preimage.proofs.claims import scaled_coefficients, symbol_of
+from preimage.rules.block import DIGITS, Array, Block, words
+from preimage.rules.measure import Measure
+from preimage.rules.rule import advance
+from preimage.sequences.fitting import fit_constant
+from preimage.sequences.parametric import PROBE, from_probe
+
+_MAX_TABLE = 1 << 17
+_MAX_WORDS = 6000
+_MAX_CONTEXTS = 1 << 12
+_MAX_ROUNDS = 12
+_MAX_MOVES = 1500
+_SHAPES = ((5, 9), (8, 5), (10, 6))  # width and run
+_MAX_RELATION = 8
+_MAX_STATES = 1_000_000
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def _proof(states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], *motion: int) -> Any:
+    transient, period, shift = motion
+    automaton = {"moves": moves or [[0] * states], "accepting": list(accepting)}
+    fields = {"transient": transient, "period": period, "shift": shift, "conserved": 0}
+    return {"kind": "invariant", **fields, "automaton": automaton, "relation": relation}
+
+
+def balance_proof(question: Question) -> dict[str, Any]:
+    """Hedlund's theorem: every word has k^(m-1) preimages."""
+    k = question.rule.states
+    return dict(_proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], 0, 0, 0))
+
+
+def _motions(question: Question, meter: Meter) -> Iterator[tuple[tuple[int, int, int], Array, Array]]:
+    """Yield (transient, period, shift) with the best shift for each, and the words of each kind of defect."""
+    rule, k, lead = question.rule, question.rule.states, question.rule.inputs - 1
+    if k ** question.length(0) > _MAX_TABLE:
+        return
+    inside = np.zeros(k ** question.length(0), bool)
+    inside[[int(str(block), k) for block in question.blocks]] = True
+    tables = [inside]
+    for steps in range(41):
+        meter.tick()
+        if k ** question.length(steps) > _MAX_TABLE:
+            return
+        if steps:
+            images = advance(rule, words(k, question.length(steps)))
+            tables.append(tables[-1][images @ k ** np.arange(images.shape[1])[::-1]])
+        late = tables[-1]
+        yield (steps, 0, 0), np.flatnonzero(late), np.flatnonzero([])
+        for period in range(1, steps + 1):
+            early = tables[steps - period]
+            moved = [np.tile(np.repeat(early, k ** (period * lead - s)), k**s) for s in range(period * lead + 1)]
+            shift = min(range(len(moved)), key=lambda s: np.count_nonzero(late != moved[s]))
+            yield (
+                (steps - period, period, shift),
+                np.flatnonzero(late > moved[shift]),
+                np.flatnonzero(late < moved[shift]),
+            )
+
+
+def shift_proofs(question: Question, meter: Meter) -> Iterator[dict[str, Any]]:
+    """Yield the identities that have no defects, or whose defects seem to cancel."""
+    k = question.rule.states
+    for motion, gained, lost in _motions(question, meter):
+        if len(gained) == len(lost) and _cancel(gained, lost, k, question.length(sum(motion[:2]))):
+            yield {**_proof(k, [], [], ["1"], *motion), "conserved": int(len(gained) > 0)}
+
+
+def _cancel(gained: Array, lost: Array, k: int, length: int) -> bool:
+    """Return whether some random rings hold as many defects of one kind as of the other."""
+    rings = np.random.default_rng(0).integers(k, size=(200, 101))
+    numbers = sum(np.roll(rings, place, axis=1) * k**place for place in range(length))
+    return bool((np.isin(numbers, gained).sum(axis=1) == np.isin(numbers, lost).sum(axis=1)).all())
+
+
+class _Closure:
+    """Patterns and their preimages, with the end cells that do not matter dropped as the checker drops them."""
+
+    def __init__(self, question: Question, meter: Meter) -> None:
+        rule, self.meter = question.rule, meter
+        self.cells, self.lead = DIGITS[: rule.states], rule.inputs - 1
+        self.table = dict(zip(self._all(rule.inputs), (DIGITS[cell] for cell in rule.table), strict=True))
+        ends = self._all(2 * self.lead)
+        images = {end: str(rule.evolve(end)) if end else "" for end in ends}
+
+        def free(end: str, at_front: bool) -> int:
+            return max(
+                cells
+                for cells in range(self.lead + 1)
+                if all(
+                    images[u + end[cells:] if at_front else end[: len(end) - cells] + u] == images[end]
+                    for u in self._all(cells)
+                )
+            )
+
+        self.free = {end: (free(end, True), free(end, False)) for end in ends}
+        self.known: dict[str, list[str]] = {}
+
+    def _all(self, length: int) -> list[str]:
+        return ["".join(cells) for cells in itertools.product(self.cells, repeat=length)]
+
+    def merged(self, group: set[str], at_front: bool = True) -> list[str]:
+        if not group:
+            return []
+        cut = slice(1, None) if at_front else slice(-1)
+        families = itertools.groupby(sorted(word[cut] for word in group if word))
+        whole = {rest for rest, family in families if len(list(family)) == len(self.cells)}
+        kept = {word for word in group if word[cut] not in whole}
+        return (self.merged(kept, False) if at_front else sorted(kept)) + self.merged(whole, at_front)
+
+    def pulled(self, word: str) -> list[str]:
+        if word not in self.known:
+            self.meter.tick()
+            found, edge = self._all(self.lead), 2 * self.lead
+            for i, cell in enumerate(word):
+                found = [w + a for w in found for a in self.cells if self.table[w[i:] + a] == cell]
+                if len(found) > _MAX_WORDS:
+                    raise _TooLarge
+            if len(word) < 3 * self.lead:
+                self.known[word] = self.merged(set(found))
+            else:
+                cuts = {w[self.free[w[:edge]][0] : len(w) - self.free[w[len(w) - edge :]][1]] for w in found}
+                self.known[word] = sorted(cuts)
+        return self.known[word]
+
+
+class _Guess:
+    """The words that use only the moves of the words added so far.
+
+    A state is the last `width` cells read. A run of more than `run` equal cells is cut by two, so that
+    the state keeps its parity however long it grows.
+    """
+
+    def __init__(self, width: int, run: int) -> None:
+        self.width, self.run = width, run
+        self.moves: dict[str, dict[str, str]] = {"<": {}}
+        self.accepting: set[str] = set()
+        self.added: list[str] = []
+
+    def add(self, word: str) -> bool:
+        """Return whether the word is new."""
+        state, new = "<", False
+        for cell in word:
+            row = self.moves[state]
+            if cell not in row:
+                row[cell] = state[:-1] if state.endswith(cell * self.run) else (state + cell)[-self.width :]
+                self.moves.setdefault(row[cell], {})
+                new = True
+            state = row[cell]
+        new |= state not in self.accepting
+        self.accepting.add(state)
+        self.added += [word] * new
+        return new
+
+    def samples(self, chance: random.Random, walks: int, length: int) -> list[str]:
+        """Return the accepted prefixes of some random walks."""
+        found: dict[str, None] = {}
+        for _ in range(walks):
+            state, word = "<", ""
+            while self.moves[state] and len(word) < length:
+                cell, state = chance.choice(list(self.moves[state].items()))
+                word += cell
+                if state in self.accepting:
+                    found[word] = None
+        return list(found)
+
+    def close(self, defects: list[str], closure: _Closure) -> None:
+        """Add preimages until those of many random words bring nothing new."""
+        chance, queue = random.Random(0), list(defects)
+        for _ in range(_MAX_ROUNDS):
+            size = len(queue)
+            for word in queue:
+                if self.add(word):
+                    queue += closure.pulled(word)
+                if len(queue) > 10 * _MAX_WORDS or len(self.moves) > _MAX_MOVES:
+                    raise _TooLarge
+            if len(queue) == size and queue != defects:
+                return
+            queue = [w for word in self.samples(chance, 150, 2 * self.width + 2) for w in closure.pulled(word)]
+        raise _TooLarge
+
+    def minimal(self, cells: str) -> tuple[list[list[int]], list[int]]:
+        states = [*self.moves, "dead"]
+        number = {state: index for index, state in enumerate(states)}
+        moves = np.array([[number[self.moves.get(s, {}).get(a, "dead")] for a in cells] for s in states])
+        accepts = np.array([state in self.accepting for state in states])
+        classes = refine(moves, (accepts != accepts[0]).astype(np.uint32))
+        members = np.unique(classes, return_index=True)[1]
+        return classes[moves[members]].tolist(), np.flatnonzero(accepts[members]).tolist()
+
+
+def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | None:
+    """Fit one recurrence to a random mixture of the sequences of random words of the set."""
+    chance = random.Random(0)
+    pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(chance, 50, 20)
+    sample = [Block(word) for pool in pools for word in chance.sample(pool, min(len(pool), 16))]
+    measure, symbol = question.measure, symbol_of(question)
+    if measure and symbol:
+        measure = Measure.of([chance.subs(symbol, PROBE) for chance in measure.chances], question.rule.states)
+    mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
+    for block in sample:
+        weight = chance.randrange(1, 1 << 20)
+        terms = Question(question.rule, (block,), measure).terms(range(len(mixture)), meter.sparing(_MAX_STATES))
+        try:
+            mixture = [total + weight * term for total, term in zip(mixture, terms, strict=True)]
+        except BudgetExceeded:
+            meter.tick()
+            return None
+    found = fit_constant(mixture, spare=4)
+    if found is None:
+        return None
+    law = from_probe(found.recurrence, symbol) if symbol else found.recurrence
+    relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
+    contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
+    return relation if len(relation) <= _MAX_RELATION + 1 and contexts <= _MAX_CONTEXTS else None
+
+
+def invariant_proofs(question: Question, meter: Meter) -> Iterator[dict[str, Any]]:
+    """Yield candidates for the two least periods whose defects die away."""
+    k, lead = question.rule.states, question.rule.inputs - 1
+    if k ** (4 * lead) > _MAX_TABLE:
+        return
+    motions = list(_motions(question, meter))
+    closure, tried = _Closure(question, meter), 0
+    for period in range(7):
+        ours = [each for each in motions if each[0][1] == period]
+        shares = [(len(a) + len(b)) / k ** question.length(sum(motion[:2])) for motion, a, b in ours]
+        if len(ours) < 3 or shares[-1] > 0.8 * shares[-3] or (tried := tried + 1) > 2:
+            continue
+        for motion, *kinds in [each for each in ours if each[0] == (each[0][0], *ours[-1][0][1:])][:3]:
+            length = question.length(sum(motion[:2]))
+            groups = [{str(Block(word)) for word in words(k, length, numbers)} for numbers in kinds]
+            defects = [pattern for group in groups for pattern in closure.merged(group)]
+            for guess in itertools.starmap(_Guess, _SHAPES):
+                with contextlib.suppress(_TooLarge):
+                    guess.close(defects, closure)
+                    if relation := _relation(question, guess, meter):
+                        yield _proof(k, *guess.minimal(closure.cells), relation, *motion)

@@ -1,0 +1,54 @@
+"""Whether words are preimages of the blocks after any number of steps, by evolving them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from preimage.counting.automaton import Automaton
+from preimage.counting.jit import kernel
+from preimage.rules.block import Array, Block
+from preimage.rules.rule import Rule, outputs
+
+
+@kernel
+def _evolve_into(cells: Array, lengths: Array, table: Array, lead: int, rows: Array, spans: Array) -> Array:
+    """Evolve each word in place down to the length of the blocks, and look it up in their automaton."""
+    k, answers, start = rows.shape[1], np.zeros(len(lengths), np.uint8), 0
+    top = len(table) // k
+    for number in range(len(lengths)):
+        length = lengths[number]
+        word = cells[start : start + length]
+        start += length
+        while length > len(spans):
+            window = 0
+            for place in range(min(lead, length)):
+                window = window * k + word[place]
+            length -= lead
+            for place in range(length):
+                window = window * k + word[place + lead]
+                leaving = word[place]
+                word[place] = table[window]
+                window -= leaving * top
+        if length == len(spans):
+            state = 1
+            for place in range(length):
+                state = int(rows[spans[place, 0] + state, word[place]])
+            answers[number] = state
+    return answers
+
+
+class Membership:
+    """The union over n of f^-n(blocks), for a rule with two inputs or more."""
+
+    def __init__(self, rule: Rule, blocks: Sequence[Block]) -> None:
+        self.rule, self.blocks, self.length = rule, blocks, len(blocks[0])
+        self._automaton = Automaton.of(blocks, rule.states)
+
+    def holds(self, words: Sequence[bytes]) -> Array:
+        cells = np.frombuffer(bytearray(b"".join(words)), np.uint8)
+        lengths = np.fromiter(map(len, words), np.int64, len(words))
+        rows, spans = self._automaton.rows, self._automaton.spans
+        answers: Array = _evolve_into(cells, lengths, outputs(self.rule), self.rule.inputs - 1, rows, spans)
+        return answers

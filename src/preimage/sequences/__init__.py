@@ -1,0 +1,1 @@
+"""Recurrences, closed forms and limits. Nothing here knows of automata."""

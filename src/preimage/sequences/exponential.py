@@ -1,0 +1,192 @@
+"""Closed forms and limits for constant coefficients, built from the factors of the characteristic polynomial.
+
+The coefficients are rationals, or rational functions of one symbol.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from flint import ctx, fmpq_poly, fmpz_poly
+from sympy.polys.matrices import DomainMatrix
+
+from preimage.exact import to_fmpq, to_fraction
+from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.solution import Solution, n, shortest_cycle
+
+_ROOT = sp.Symbol("r")
+_MAX_PERIOD = 10_000
+MAX_SOLVED_ORDER = 200
+
+
+@dataclass(frozen=True)
+class Component:
+    """The sum, over the roots r of the monic irreducible `factor`, of n^`power` * `weight`(r) * r^n."""
+
+    factor: Any
+    power: int
+    weight: Any
+
+    def at(self, index: int) -> Any:
+        """Return the sum at n = `index` >= 0, without the power of n."""
+        sums = _power_sums(self.factor, index + self.factor.degree())
+        weights = self.weight.rep.to_list()[::-1]
+        domain = self.factor.domain
+        return domain.to_sympy(sum((w * s for w, s in zip(weights, sums[index:], strict=False)), domain.zero))
+
+
+def _power_sums(factor: Any, count: int) -> list[Any]:
+    """Return the sums of the roots' powers 0 to `count` - 1, by Newton's identities."""
+    degree, c = factor.degree(), factor.rep.to_list()
+    sums = [factor.domain(degree)]
+    for j in range(1, count):
+        total = c[j] * j if j <= degree else factor.domain.zero
+        sums.append(-sum((c[i] * sums[j - i] for i in range(1, min(j - 1, degree) + 1)), total))
+    return sums
+
+
+def components(characteristic: Sequence[Any], first: Sequence[Any], start: int, domain: Any) -> list[Component]:
+    """Split the sequence that begins with `first` at n = `start`. Both lists hold SymPy values, lowest first."""
+    order = len(first)
+    if not order:
+        return []
+    polynomial = sp.Poly(characteristic[::-1], _ROOT, domain=domain)
+    factors = [(factor.monic(), times) for factor, times in polynomial.factor_list()[1]]
+    columns = []
+    for factor, times in factors:
+        sums = _power_sums(factor, order + factor.degree())
+        for power in range(times):
+            for i in range(factor.degree()):
+                columns.append([sums[i + j] * (start + j) ** power for j in range(order)])
+    rows = [[*row, domain.from_sympy(term)] for *row, term in zip(*columns, first, strict=True)]
+    reduced = DomainMatrix(rows, (order, order + 1), domain).rref()[0].to_list()
+    solved = iter(row[-1] for row in reduced)
+    found = []
+    for factor, times in factors:
+        root = sp.Poly(_ROOT, _ROOT, domain=domain)
+        back = _power_modulo(root.invert(factor) if start > 0 else root, abs(start), factor)
+        for power in range(times):
+            weight = sp.Poly.from_list([next(solved) for _ in range(factor.degree())][::-1], _ROOT, domain=domain)
+            if not weight.is_zero:
+                found.append(Component(factor, power, (weight * back).rem(factor)))
+    return found
+
+
+def _power_modulo(base: Any, exponent: int, modulus: Any) -> Any:
+    result = modulus.one
+    for bit in bin(exponent)[2:]:
+        result = (result**2 * base ** int(bit)).rem(modulus)
+    return result
+
+
+def factored(value: Any) -> Any:
+    """Factor a rational function of a probability as people write it: p (1 - p), not -p (p - 1)."""
+    half = dict.fromkeys(value.free_symbols, sp.S.Half)
+    factors = []
+    for factor in sp.Mul.make_args(sp.factor(value)):
+        base, exponent = factor.as_base_exp()
+        factors += [(-1) ** exponent, (-base) ** exponent] if base.is_Add and base.subs(half) < 0 else [factor]
+    return sp.Mul(*factors)
+
+
+def times_power(coefficient: Any, root: Any) -> Any:
+    """Return coefficient * root^n, with the coefficient taken into the exponent where it is a power."""
+    if root == 1:
+        return coefficient
+    if coefficient.is_Rational and root.is_Rational and root != -1:
+        for shift in sorted(range(-12, 13), key=abs):
+            if abs(coefficient) == abs(root) ** shift:
+                return coefficient / root**shift * root ** (n + shift)
+    if root.free_symbols:
+        powers = (base ** (exponent * n) for base, exponent in root.as_powers_dict().items())
+        return sp.powsimp(sp.Mul(coefficient, *powers), combine="exp")
+    return coefficient * root**n
+
+
+def _fibonacci(part: Component, scale: Any) -> Any:
+    first, second = part.at(0), part.at(1) / scale
+    for shift in sorted(range(-12, 13), key=abs):
+        for numbers in (sp.fibonacci, sp.lucas):
+            if first * numbers(shift + 1) == second * numbers(shift):
+                factor = first / numbers(shift) if first else second / numbers(shift + 1)
+                return factor * scale**n * numbers(n + shift)
+    return scale**n * ((second - first) * sp.fibonacci(n) + first * sp.fibonacci(n + 1))
+
+
+def _expression(part: Component) -> Any:
+    factor, weight = part.factor, part.weight.as_expr()
+    if factor.degree() == 1:
+        return times_power(factored(weight), factored(-factor.TC()))
+    if factor.degree() > 2:
+        return sp.RootSum(factor.as_expr(), sp.Lambda(_ROOT, weight * _ROOT**n), _ROOT)
+    _, linear, constant = factor.all_coeffs()
+    middle, square = -linear / 2, factored(linear**2 / 4 - constant)
+    slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
+    if sp.expand(constant + linear**2) == 0 and linear.is_Rational:
+        return _fibonacci(part, -linear)
+    if square.is_negative and (linear**2 / constant).is_Integer:  # a root of unity, scaled
+        angle = sp.acos(middle / sp.sqrt(constant)) * n
+        return sp.sqrt(constant) ** n * (2 * level * sp.cos(angle) - 2 * slope * sp.sqrt(-square) * sp.sin(angle))
+    return sum((level + sign * slope * sp.sqrt(square)) * (middle + sign * sp.sqrt(square)) ** n for sign in (1, -1))
+
+
+def closed_form(parts: Sequence[Component]) -> Any:
+    return sp.Add(*(n**part.power * _expression(part) for part in parts))
+
+
+def _flint(factor: Any) -> Any:
+    return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(factor.all_coeffs())]).numer()
+
+
+def period_of(part: Component) -> int:
+    """Return the order of the roots if they are roots of unity, or else 0."""
+    return 0 if part.factor.as_expr().free_symbols - {_ROOT} else int(fmpz_poly(_flint(part.factor)).is_cyclotomic())
+
+
+def limit_cycle(parts: Sequence[Component]) -> tuple[Any, ...]:
+    """Return the limits of the sequence, given that every root but the roots of unity dies away."""
+    lasting = [part for part in parts if period_of(part)]
+    period = math.lcm(*map(period_of, lasting))
+    if period > _MAX_PERIOD or any(part.power for part in lasting):
+        return ()
+    tables = [[part.at(index) for index in range(period_of(part))] for part in lasting]
+    return shortest_cycle([factored(sp.Add(*(t[i % len(t)] for t in tables))) for i in range(period)])
+
+
+def kind_of(cycle: tuple[Any, ...], decays: bool, law: str = "exponential") -> str | None:
+    return None if not cycle else "oscillating" if len(cycle) > 1 else law if decays else "constant"
+
+
+def _largest_modulus(factor: Any) -> Any:
+    if factor.degree() <= 2:
+        return max(abs(root) for root in sp.roots(factor))
+    with ctx.workprec(200):
+        roots = [root for root, _ in _flint(factor).complex_roots()]
+        top = max(abs(root).lower() for root in roots)
+        real = sorted((root.real for root in roots if root.imag == 0), key=lambda root: root.mid())
+        for index, root in enumerate(real):
+            if abs(root).upper() >= top:
+                return abs(sp.CRootOf(factor, index))
+    return max((sp.Abs(root, evaluate=False) for root in factor.all_roots(radicals=False)), key=sp.N)
+
+
+def _dies_away(factor: Any) -> bool:
+    """Certified by ball arithmetic: every root lies inside the unit circle."""
+    with ctx.workprec(200):
+        return all(abs(root) < 1 for root, _ in _flint(factor).complex_roots())
+
+
+def solve_constant(recurrence: Recurrence) -> Solution:
+    if recurrence.order > MAX_SOLVED_ORDER:
+        return Solution(None, recurrence.start)
+    characteristic = [sp.Integer(each[0] if each else 0) for each in recurrence.coefficients]
+    first = [sp.Rational(term) for term in recurrence.values(recurrence.start, recurrence.order)]
+    parts = components(characteristic, first, recurrence.start, sp.QQ)
+    fading = {part.factor for part in parts if not period_of(part)}
+    cycle = limit_cycle(parts) if all(map(_dies_away, fading)) else ()
+    rate = max(map(_largest_modulus, fading), key=lambda modulus: sp.N(modulus, 50)) if cycle and fading else None
+    return Solution(closed_form(parts), recurrence.start, cycle, kind_of(cycle, bool(fading)), rate)

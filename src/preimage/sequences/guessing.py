@@ -1,0 +1,105 @@
+"""Formulas from a list of terms."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from preimage.errors import BudgetExceeded, PreimageError, brief, whole
+from preimage.exact import parse_number, plain, to_fmpq, to_fraction
+from preimage.sequences.fitting import SPARE_TERMS, Fit, fit
+from preimage.sequences.formula import Formula
+from preimage.sequences.linear import solve
+
+MAX_TERMS = 20_000
+MAX_OFFSET = 10_000
+_SECONDS = 30
+
+
+def exact_terms(terms: Iterable[Any]) -> list[Fraction]:
+    if isinstance(terms, str | bytes | set | frozenset | dict) or not isinstance(terms, Iterable):
+        raise PreimageError(f"give the terms as a list of integers or fractions, not {brief(terms)}")
+    found: list[Fraction] = []
+    for term in terms:
+        if not isinstance(term, str) and (isinstance(term, bool) or not hasattr(term, "denominator")):
+            raise PreimageError(f"term {len(found) + 1}, {brief(term)}, is not exact: give integers or fractions")
+        found.append(parse_number(term) if isinstance(term, str) else to_fraction(term))
+        if len(found) > MAX_TERMS:
+            raise PreimageError(f"a sequence is limited to {MAX_TERMS:,} terms")
+    if not found:
+        raise PreimageError("no terms were given")
+    return found
+
+
+def conclude(terms: Sequence[Any], offset: int, found: Fit | None, letter: str = "a", why: str = "") -> Formula:
+    """Return the conjecture that a fit amounts to, or "unknown" with how deep the search went."""
+    if found is not None:
+        confirmed = len(terms) - found.used
+        evidence = f"fitted on {found.used} terms, confirmed on {confirmed} more"
+        return Formula("conjectured", evidence, tuple(terms), offset, confirmed, None, found.recurrence, letter)
+    span = f"the {len(terms)} terms to n = {offset + len(terms) - 1}"
+    evidence = f"no recurrence fits {span} with {SPARE_TERMS} to spare"
+    if len(terms) <= SPARE_TERMS:
+        evidence = f"too few terms: {len(terms)}, and a fit needs {SPARE_TERMS} more than it uses"
+    return Formula("unknown", f"{evidence}; {why}" if why else evidence, tuple(terms), offset, letter=letter)
+
+
+def guess(terms: Iterable[Any], *, offset: int = 0) -> Formula:
+    """Return the formula of a sequence whose first term has n = `offset`. It is never more than conjectured.
+
+    >>> guess([2**n - n if n else 0 for n in range(20)])
+    <a(n) = 2**n - n for n >= 1; conjectured (fitted on 7 terms, confirmed on 13 more)>
+    >>> guess([1, 2, 6, 20, 70, 252]).status
+    'unknown'
+
+    Confirming terms are evidence only. The sequence n // 20 starts with twenty zeros:
+
+    >>> guess([n // 20 for n in range(20)]).expr
+    0
+    """
+    values, offset = exact_terms(terms), whole(offset, "the offset", -MAX_OFFSET, MAX_OFFSET)
+    deadline = time.monotonic() + _SECONDS
+
+    def tick() -> None:
+        if time.monotonic() > deadline:
+            raise BudgetExceeded(f"the search stopped after {_SECONDS} s")
+
+    shown = [plain(value) for value in values]
+    try:
+        return conclude(shown, offset, fit(values, offset, tick))
+    except BudgetExceeded as stop:
+        return conclude(shown, offset, None, why=str(stop))
+
+
+@dataclass(frozen=True)
+class PaperTest:
+    """`coefficients` is (c1, c2, c3), or None if the first five terms allow none."""
+
+    passed: bool
+    coefficients: tuple[Fraction, ...] | None
+    singular: bool
+
+
+def paper_test(terms: Iterable[Any]) -> PaperTest:
+    """Solve a(n+2) = c1 a(n+1) + c2 a(n) + c3 from the first five terms, and check it on the next five.
+
+    The paper starts at n = 1. All solutions of a singular system predict the same, so one stands for all.
+
+    >>> test = paper_test([2, 6, 20, 64, 208, 672, 2176, 7040, 22784, 73728])
+    >>> test.passed, [int(c) for c in test.coefficients]
+    (True, [2, 4, 0])
+    """
+    a = exact_terms(terms)
+    if len(a) < 10:
+        raise PreimageError(f"the paper's test needs 10 terms, not {len(a)}")
+    rows = [[to_fmpq(a[i + 1]), fmpq(1), to_fmpq(a[i])] for i in range(3)]
+    solution, singular = solve(rows, [to_fmpq(term) for term in a[2:5]]), fmpq_mat(rows).det() == 0
+    if solution is None:
+        return PaperTest(False, None, singular)
+    c1, c3, c2 = solution
+    return PaperTest(all(a[i + 2] == c1 * a[i + 1] + c2 * a[i] + c3 for i in range(8)), (c1, c2, c3), singular)

@@ -1,0 +1,181 @@
+"""Closed forms and limits for polynomial coefficients, where the sequence is a sum of hypergeometric terms.
+
+Petkovsek's algorithm lists the recurrence's hypergeometric solutions. A combination of them that
+matches `order` terms past every singular n matches for good.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import fmpq_mat, fmpq_poly
+
+from preimage.exact import to_fmpq, to_fraction
+from preimage.sequences.exponential import kind_of, times_power
+from preimage.sequences.linear import solve
+from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.sequences.solution import Solution, n, shortest_cycle
+
+_MAX_DEGREE = 12
+_MAX_TRIALS = 1024
+_MAX_SHIFT = 200
+
+
+@dataclass(frozen=True)
+class Family:
+    """`ratio`^n times the product of rising factorials (a)_n^e over `rising`, each with 0 < a <= 1."""
+
+    ratio: Fraction
+    rising: tuple[tuple[Fraction, int], ...]
+
+    def expression(self) -> Any:
+        return sp.Rational(self.ratio) ** n * sp.Mul(*(sp.rf(sp.Rational(a), n) ** e for a, e in self.rising))
+
+
+def _divisors(polynomial: Any) -> list[list[Fraction]]:
+    """Return each product of linear factors n + a of the polynomial, as its list of a."""
+    roots = [(-to_fraction(root), times) for root, times in polynomial.roots() if abs(root) < _MAX_SHIFT]
+    choices = itertools.islice(itertools.product(*(range(times + 1) for _, times in roots)), _MAX_TRIALS + 1)
+    return [[a for (a, _), used in zip(roots, choice, strict=True) for _ in range(used)] for choice in choices]
+
+
+def _product(shifts: list[Fraction], steps: range) -> Any:
+    return math.prod((fmpq_poly([to_fmpq(a + j), 1]) for a in shifts for j in steps), start=fmpq_poly([1]))
+
+
+def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, Any]]:
+    """Yield solutions as a family and the rational function that multiplies it."""
+    order, polynomials = recurrence.order, [fmpq_poly(each) for each in recurrence.polynomials()]
+    tops, bottoms = _divisors(polynomials[0]), _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
+    if len(tops) * len(bottoms) > _MAX_TRIALS:
+        return
+    for top, bottom in itertools.product(tops, bottoms):
+        scaled = [c * _product(top, range(i)) * _product(bottom, range(i, order)) for i, c in enumerate(polynomials)]
+        degree = max(each.degree() for each in scaled)
+        for ratio, _ in fmpq_poly([each[degree] for each in scaled]).roots():
+            images: list[Any] = [
+                sum(each * ratio**i * fmpq_poly([i, 1]) ** power for i, each in enumerate(scaled))
+                for power in range(_MAX_DEGREE + 1)
+            ]
+            matrix = fmpq_mat([[image[row] for image in images] for row in range(degree + _MAX_DEGREE + 1)])
+            kernel, count = matrix.numer_denom()[0].nullspace()
+            for column in range(count if ratio else 0):
+                factor = sp.Poly([int(kernel[row, column]) for row in reversed(range(_MAX_DEGREE + 1))], n)
+                yield _normalised(to_fraction(ratio), top, bottom, factor.primitive()[1].as_expr())
+
+
+def _normalised(ratio: Fraction, top: list[Fraction], bottom: list[Fraction], factor: Any) -> tuple[Family, Any]:
+    exponents: Counter[Fraction] = Counter()
+    for shifts, sign in ((top, 1), (bottom, -1)):
+        for a in shifts:
+            whole = math.ceil(a) - 1
+            exponents[a - whole] += sign
+            factor *= sp.rf(n + sp.Rational(a - whole), whole) ** sign
+    return Family(ratio, tuple(sorted((a, e) for a, e in exponents.items() if e))), factor
+
+
+def _combination(recurrence: Recurrence) -> tuple[dict[Family, Any], int] | None:
+    """Return the rational function of each family in the sequence, and an n from which that surely holds."""
+    if not recurrence.coefficients[0]:
+        return None
+    solutions = list(dict.fromkeys((family, sp.cancel(factor)) for family, factor in _solutions(recurrence)))
+    polynomials = recurrence.polynomials()
+    safe = last_root(polynomials[0] * polynomials[-1], max(recurrence.start, 0)) + recurrence.order + 1
+    if not solutions or safe > recurrence.offset + len(recurrence.terms) + _MAX_SHIFT:
+        return None
+    rows = [
+        [to_fmpq(to_fraction((family.expression() * factor).subs(n, safe + j))) for family, factor in solutions]
+        for j in range(recurrence.order)
+    ]
+    weights = solve(rows, [to_fmpq(term) for term in recurrence.values(safe, recurrence.order)])
+    if weights is None:
+        return None
+    sums: dict[Family, Any] = defaultdict(int)
+    for (family, factor), weight in zip(solutions, weights, strict=True):
+        sums[family] += sp.Rational(weight) * factor
+    return {family: sp.factor(total) for family, total in sums.items() if sp.cancel(total) != 0}, safe
+
+
+def _degrees(factor: Any) -> tuple[int, int]:
+    top, bottom = sp.fraction(sp.cancel(factor))
+    return int(sp.degree(top, n)), int(sp.degree(bottom, n))
+
+
+def _expression(family: Family, factor: Any) -> Any:
+    """Gather rising factorials into factorials, and those into the binomials that leave the least over."""
+    left, ratio = Counter(dict(family.rising)), sp.Rational(family.ratio)
+    factorials: Counter[int] = Counter()
+    for d in range(max((a.denominator for a in left), default=0), 0, -1):
+        # (dn)! = d^(dn) (1/d)_n (2/d)_n ... (1)_n
+        exponents = {left[Fraction(j, d)] for j in range(1, d + 1) if math.gcd(j, d) == 1}
+        if len(exponents) == 1 and (e := exponents.pop()):
+            factorials[d] = e
+            ratio /= sp.Integer(d) ** (d * e)
+            left.subtract({Fraction(j, d): e for j in range(1, d + 1)})
+    rest = sp.Mul(*(sp.rf(sp.Rational(a), n) ** e for a, e in left.items()))
+    for d in sorted(factorials, reverse=True):
+        for a in range(1, d // 2 + 1):
+            while sign := _has_binomial(factorials, d, a):
+                factorials.subtract([d] if sign > 0 else [a, d - a])
+                factorials.update([a, d - a] if sign > 0 else [d])
+                options = []
+                for u, v in itertools.product(range(-2, 5), range(-2, 3)):
+                    change = sp.rf(d * n + 1, u) / sp.rf(a * n + 1, v) / sp.rf((d - a) * n + 1, u - v)
+                    options.append((sp.factor(factor / change**sign), u, v))
+                factor, u, v = min(options, key=lambda o: (sum(_degrees(o[0])), min(o[1:]) < 0, abs(o[1]) + abs(o[2])))
+                rest *= sp.binomial(d * n + u, a * n + v) ** sign
+    rest *= sp.Mul(*(sp.factorial(d * n) ** e for d, e in factorials.items()))
+    constant, factor = factor.as_coeff_Mul()
+    return sp.Mul(times_power(constant, ratio), factor, rest)
+
+
+def _has_binomial(factorials: Counter[int], d: int, a: int) -> int:
+    needed = 2 if 2 * a == d else 1
+    sign = 1 if factorials[d] > 0 else -1 if factorials[d] < 0 else 0
+    return sign if min(-sign * factorials[a], -sign * factorials[d - a]) >= needed else 0
+
+
+def _behaviour(families: dict[Family, Any]) -> tuple[tuple[Any, ...], str | None, Any]:
+    """Return the cycle of limits, its kind and its rate, from Stirling's formula for each term."""
+    limits, exponents, ratios = [sp.S.Zero, sp.S.Zero], [], []
+    for family, factor in families.items():
+        factorials = sum(e for _, e in family.rising)
+        top, bottom = _degrees(factor)
+        exponent = sp.Rational(top - bottom + sum(e * (a - 1) for a, e in family.rising))
+        if factorials < 0 or (factorials == 0 and abs(family.ratio) < 1):
+            ratios.append(sp.Rational(abs(family.ratio)) if factorials == 0 else sp.S.Zero)
+        elif factorials > 0 or abs(family.ratio) > 1 or exponent > 0 or (exponent == 0 and family.rising):
+            return (), None, None
+        elif exponent < 0:
+            exponents.append(exponent)
+        else:
+            limit = sp.LC(sp.numer(factor), n) / sp.LC(sp.denom(factor), n)
+            limits = [limits[0] + limit, limits[1] + limit * int(family.ratio)]
+            if top:
+                top, bottom = _degrees(factor - limit)
+                exponents.append(sp.Integer(top - bottom))
+    cycle = shortest_cycle(limits)
+    if exponents:
+        return cycle, kind_of(cycle, True, "power law"), n ** max(exponents)
+    return cycle, kind_of(cycle, bool(ratios)), max(ratios, default=None)
+
+
+def solve_polynomial(recurrence: Recurrence) -> Solution:
+    found = _combination(recurrence)
+    if found is None:
+        return Solution(None, recurrence.start)
+    families, first = found
+    expr = sp.Add(*itertools.starmap(_expression, families.items()))
+    values = recurrence.values(recurrence.offset, first - recurrence.offset + 2 * recurrence.order)
+    index = recurrence.offset + len(values)
+    while values and expr.subs(n, index - 1) == sp.Rational(values.pop()):
+        index -= 1
+    assert index <= first, "the closed form differs from its recurrence"
+    return Solution(expr, index, *_behaviour(families))

@@ -1,0 +1,60 @@
+"""Linear algebra for fitting: decide modulo a prime, then solve over the rationals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpz
+
+from preimage.exact import to_fraction
+
+
+def residues(terms: Sequence[Fraction], below: int) -> tuple[list[int], int]:
+    """Return the terms modulo the largest prime under `below` that divides no denominator, and that prime."""
+    prime = below
+    while not fmpz(prime).is_prime() or any(term.denominator % prime == 0 for term in terms):
+        prime -= 1
+    return [term.numerator % prime * pow(term.denominator, -1, prime) % prime for term in terms], prime
+
+
+def pivots(matrix: Any) -> list[int]:
+    """Return the first columns of a flint matrix that are independent."""
+    reduced, rank = matrix.rref()
+    found: list[int] = []
+    column = 0
+    while len(found) < rank:
+        if reduced[len(found), column] != 0:
+            found.append(column)
+        column += 1
+    return found
+
+
+def solve(rows: Sequence[Sequence[fmpq]], right: Sequence[fmpq]) -> list[Fraction] | None:
+    """Return the solution of any linear system whose free unknowns are 0, or None if it has no solution."""
+    unknowns = len(rows[0])
+    matrix = fmpq_mat([[*row, value] for row, value in zip(rows, right, strict=True)]).rref()[0]
+    solution = [Fraction(0)] * unknowns
+    for row, column in enumerate(pivots(matrix)):
+        if column == unknowns:
+            return None
+        solution[column] = to_fraction(matrix[row, unknowns])
+    return solution
+
+
+def solve_square(rows: Sequence[Sequence[fmpq]], right: Sequence[fmpq]) -> list[Fraction]:
+    """Solve a regular system by p-adic lifting, whose cost follows the size of the answer."""
+    if not rows:
+        return []
+    solution = fmpq_mat(rows).solve(fmpq_mat([[value] for value in right]), algorithm="dixon")
+    return [to_fraction(value) for value in solution.entries()]
+
+
+def primitive(values: Sequence[Any]) -> list[int]:
+    """Scale rationals to coprime integers, of which the last that is not 0 is positive."""
+    scale = math.lcm(*(int(value.denominator) for value in values))
+    numbers = [int(value.numerator) * (scale // int(value.denominator)) for value in values]
+    divisor = math.gcd(*numbers) * (1 if next(n for n in reversed(numbers) if n) > 0 else -1)
+    return [number // divisor for number in numbers]

@@ -1,0 +1,79 @@
+"""A linear recurrence with enough first terms to determine its sequence."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from preimage.errors import PreimageError, brief
+from preimage.exact import to_fmpq, to_fraction
+
+MAX_BITS = 1 << 28
+MAX_UNROLLED = 100_000
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """The sum over i of c_i(n) a(n + i) is 0 for n >= `start`; `coefficients[i]` lists c_i, lowest power first.
+
+    `terms` begins with a(offset), and runs past `start` and past every zero of the leading coefficient.
+    """
+
+    coefficients: tuple[tuple[int, ...], ...]
+    start: int
+    terms: tuple[Fraction, ...]
+    offset: int = 0
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.coefficients)) - 1
+
+    def polynomials(self) -> list[Any]:
+        return [fmpz_poly(list(each)) for each in self.coefficients]
+
+    def characteristic(self) -> Any:
+        """Return the monic characteristic polynomial of a recurrence with constant coefficients."""
+        return fmpq_poly([each[0] if each else 0 for each in self.coefficients]) / self.coefficients[-1][0]
+
+    def values(self, first: int, count: int) -> list[Fraction]:
+        """Return `count` terms from a(first) on."""
+        found = list(self.terms[first - self.offset : first - self.offset + count])
+        *lower, leading = self.polynomials()
+        window = [to_fmpq(term) for term in self.terms[len(self.terms) - self.order :]]
+        for index in range(self.offset + len(self.terms), first + count):
+            n = index - self.order
+            term = -sum((c(n) * value for c, value in zip(lower, window, strict=True)), fmpq()) / leading(n)
+            window = [*window, term][1:]
+            if index >= first:
+                found.append(to_fraction(term))
+        return found
+
+    def value(self, n: int) -> Fraction:
+        if n - self.offset < len(self.terms):
+            return self.terms[n - self.offset]
+        if self.degree > 0:
+            if n - self.offset > MAX_UNROLLED:
+                raise PreimageError(f"with polynomial coefficients, n is limited to {MAX_UNROLLED:,}")
+            return self.values(n, 1)[0]
+        # x^j modulo the characteristic polynomial gives a(start + j) in the first terms.
+        modulus, power = self.characteristic(), fmpq_poly([1])
+        bits = bin(n - self.start)[2:]
+        for place, bit in enumerate(bits):
+            power = (power * power).left_shift(int(bit)) % modulus
+            size = power.numer().height_bits() + power.denom().bit_length()
+            if size > 1 << 16 and size * self.order << len(bits) - 1 - place > MAX_BITS:
+                raise PreimageError(f"the term at n = {brief(n)} is past the limit of 2^28 bits")
+        first = self.values(self.start, self.order)
+        return to_fraction(sum((power[i] * to_fmpq(term) for i, term in enumerate(first)), fmpq()))
+
+
+def last_root(polynomial: Any, default: int) -> int:
+    """Return the largest integer zero, or `default` if that is larger."""
+    return max([default, *(int(root) for root, _ in polynomial.roots())])

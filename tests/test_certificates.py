@@ -1,0 +1,165 @@
+import ast
+import copy
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import plain
+import pytest
+import sympy as sp
+
+import preimage as pre
+from preimage import Rule
+from preimage.proofs import checker
+from preimage.proofs.certificate import parse_certificate
+
+CASES = [
+    (Rule(172), "101", None, "folded"),
+    (Rule(232), "0110", "1/3", "folded"),
+    (Rule.from_function(min, states=3, inputs=2), "1", None, "folded"),
+    (Rule.from_function(lambda a, b, c, d: a & d, inputs=4), "11", None, "folded"),
+    (Rule(30), "10", None, "invariant"),
+    (Rule(3), "010", "2/5", "invariant"),
+    (Rule(7), "1", None, "invariant"),
+    (Rule(164), "101", None, "invariant"),
+    (Rule(168), "1", sp.Symbol("p"), "invariant"),
+    (Rule(184), "1", "1/3", "invariant"),
+    (Rule(184), "00", None, "counter"),
+    (Rule(184), "010", "1/3", "counter"),
+]
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict | list):
+        if isinstance(value, list) and value:
+            yield path
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from leaves(value[key], (*path, key))
+    else:
+        yield path
+
+
+def mutate(rng, content):
+    *path, key = rng.choice(list(leaves(content[part := rng.choice(["problem", "claim", "proof", "proof"])], (part,))))
+    for step in path:
+        content = content[step]
+    old = content[key]
+    if rng.random() < 0.05:
+        content[key] = rng.choice([None, -1, 10**9, 0.5, True, "", "x", [], {}, [[]]])
+    elif isinstance(old, list):
+        content[key] = rng.choice([old[1:], old[:-1], [*old, rng.choice(old)], old[::-1]])
+    elif isinstance(old, int):
+        content[key] = rng.choice([old + 1, old - 1, 0, rng.randrange(12)])
+    elif isinstance(old, str) and key == "rule":
+        content[key] = str(int(old) ^ 1 << rng.randrange(8)) if old.isdigit() else old
+    elif isinstance(old, str) and old:
+        place = rng.randrange(len(old))
+        content[key] = old[:place] + rng.choice(["0", "1", "2", "", "-", old[place] + "0"]) + old[place + 1 :]
+
+
+def assert_true(content, formula):
+    """Compare with enumeration, and further out with the engine."""
+    problem, at = content["problem"], Fraction(2, 7)
+    rule = Rule(int(problem["rule"]), problem["states"], problem["inputs"])
+    weights = [sum(int(c) * at**i for i, c in enumerate(text.split())) for text in problem["weights"]]
+    p = None if problem["quantity"] == "count" else [weight / sum(weights) for weight in weights]
+    blocks = set(problem["blocks"])
+    expected = pre.sequence(rule, blocks, 3, p=p, method="enumeration") + pre.sequence(rule, blocks, 12, p=p)[4:]
+    assert [(sp.S.One * formula(i)).subs("p", at) for i in range(13)] == expected
+
+
+@pytest.mark.parametrize(("rule", "block", "p", "kind"), CASES)
+def test_whatever_still_verifies_is_true(rng, rule, block, p, kind):
+    certificate = pre.prove(rule, block, p=p)
+    original = json.loads(certificate.text)
+    assert certificate.kind == kind and pre.verify(certificate) == certificate
+    assert_true(original, certificate.formula)
+    refused = 0
+    for _ in range(150):
+        content = copy.deepcopy(original)
+        for _ in range(rng.choice([1, 1, 2])):
+            mutate(rng, content)
+        try:
+            passed = parse_certificate(json.dumps(content), "mutant")
+        except pre.PreimageError:
+            refused += 1
+        else:
+            assert_true(content, passed.formula)
+    assert refused > 50
+
+
+@pytest.mark.parametrize(("rule", "block", "p", "kind"), CASES[:1] + CASES[4:])
+def test_a_proof_carried_to_another_rule_holds_only_if_true(rule, block, p, kind):
+    content, passed = json.loads(pre.prove(rule, block, p=p).text), 0
+    for code in range(256):
+        content["problem"]["rule"] = str(code)
+        try:
+            formula = parse_certificate(json.dumps(content), "copy").formula
+        except pre.CertificateError:
+            continue
+        passed += 1
+        assert_true(content, formula)
+    assert 1 <= passed <= 30
+
+
+@pytest.mark.parametrize("kind", ["folded", "invariant", "counter"])
+def test_a_recurrence_that_merely_starts_right_is_refused(kind):
+    content = json.loads((plain.DATA / f"certificate-v1-{kind}.json").read_text())
+    content["claim"] = {"start": 1, "coefficients": [["0"], ["1"]], "terms": content["claim"]["terms"][:1] * 2}
+    with pytest.raises(pre.CertificateError):
+        parse_certificate(json.dumps(content), "claim")
+
+
+def test_version_1_samples_verify():
+    n, p = sp.symbols("n p")
+    forms = [pre.verify(plain.DATA / f"certificate-v1-{kind}.json").formula.expr for kind in checker.KINDS]
+    assert forms == [2**n * sp.fibonacci(n + 2) / 2, p ** (n + 1) * (2 - p) ** n, sp.binomial(2 * n + 1, n)]
+
+
+def test_the_checker_stands_alone():
+    for path in Path(checker.__file__).parent.glob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+        names |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level != 1}
+        assert names <= {
+            "__future__",
+            "collections",
+            "collections.abc",
+            "functools",
+            "itertools",
+            "math",
+            "re",
+            "typing",
+        }
+
+
+def test_long_and_even_blocks():
+    for code, block in ((232, "00"), (140, "0110"), (128, "1" * 30), (170, "0110" * 6)):
+        assert pre.prove(code, block).formula(20) == pre.count(code, block, 20)
+
+
+def test_every_basic_block_of_rule_184_is_proved():
+    assert {pre.prove(184, block).kind for block in plain.all_words(2, 3)} == {"counter"}
+
+
+def test_commands(run):
+    assert run("prove 172 101 -o proof.json").code == 0
+    verified = run("verify proof.json")
+    assert verified.code == 0 and "a(n + 2) = 4*a(n) + 2*a(n + 1) for all n >= 1" in verified.out
+    text = Path("proof.json").read_text()
+    for altered, code, cause in [
+        (text.replace('"172"', '"173"'), 1, "does not prove"),
+        (text.replace('"6"', '"7"'), 1, "term at n = 2"),
+        (text[:200], 2, "JSON is broken"),
+        ("[" * 100_000, 2, "JSON is broken"),
+        ('{"name": "x"}', 2, "not a certificate"),
+        (text.replace('"version": 1', '"version": 2'), 2, "version"),
+        (text.replace('"version": 1', '"version": 1, "formula": "4**n"'), 2, "exactly the fields"),
+        (text.replace('"inputs": 3', '"inputs": 40'), 2, "inputs"),
+        (text + " " * (9 << 20), 2, "limit"),
+    ]:
+        Path("bad.json").write_text(altered)
+        result = run("verify bad.json")
+        assert (result.code, result.out) == (code, "") and cause in result.err
+    assert run("prove 110 1 --seconds 1 -o none.json").code == 3
+    assert run("prove 14 1 -o none.json").code == 1 and not Path("none.json").exists()

@@ -1,0 +1,144 @@
+import io
+import json
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from preimage import PreimageError, Rule
+from preimage.reading import read_rules, read_sequence, read_word
+
+TERMS = [1, -2, Fraction(1, 3), 10**30]
+LAST = 10**30
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text, encoding="utf-8"):
+        (tmp_path / "data").write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
+        return str(tmp_path / "data")
+
+    return save
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    ("text", "offset"),
+    [
+        (f"# b-file\n3 1\n4 -2\n\n5 1/3\n6 {LAST}\n", 3),
+        (f"1, \N{MINUS SIGN}2, 1/3, {LAST}", None),
+        (f"[1, -2,\n 1/3, {LAST}, ...]\n", None),
+        (f"My terms, 2nd try\r\n\r\n1\r\n-2\r\n1/3\r\n{LAST}\r\n", None),
+        (f"1 -2 1/3 {LAST}\r", None),
+        (f'sep=;\nRule 110;\nn;a(n)\n1;"1"\n2;-2\n3;1/3\n4;{LAST}\n;\n', 1),
+        (f"n\tvalue\t\n0\t1.0\t\n1\t-2\t\n2\t1/3\t\n3\t'{LAST}\t\n", 0),
+        (f"0,1,\n1,-2,\n2,1/3,\n3,{LAST},\n", 0),
+    ],
+)
+def test_sequences_as_people_save_them(saved, encoding, text, offset):
+    assert read_sequence(saved(text, encoding)) == (TERMS, offset)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("n,a\n0,1\n1,1.23457E+15\n", "line 3.*inexact"),
+        ("n;a\n0;1\n1;1,23457E+15\n", "line 3.*inexact"),
+        ("1\n1,23457E+15\n", "line 2.*inexact"),
+        ("1\n1.058\n", "line 2.*grouped"),
+        ("1\n5\n1,058\n", "line 3.*columns"),
+        ('0,1\n1,"1,058"\n', "line 2.*grouped"),
+        ("0 1\n1 5\n3 17\n", "line 3.*count up"),
+        ("1\n#N/A\n3\n", "line 2.*missing"),
+        ("NaN\n2\n3\n", "line 1.*missing"),
+        ("1,,3,4", "line 1.*missing"),
+        ("1\n2\ntotal\n", "line 3.*not an integer"),
+        ("1\n1/0\n", "line 2"),
+        ("a: 1, 2, 3,\n4, 5", "line 1"),
+        ("n,a,b\n0,1,2\n1,3,4\n", "--column"),
+        ("", "no data"),
+        (b"PK\x03\x04\0", "spreadsheet"),
+        (b"12\0\0\1", "not text"),
+    ],
+)
+def test_unreadable_sequences_name_the_cause(saved, text, cause):
+    with pytest.raises(PreimageError, match=cause):
+        read_sequence(saved(text))
+
+
+def test_a_chosen_column(saved):
+    path = saved("n,a,b\n2,1,7\n3,3,8\n")
+    assert read_sequence(path, "B") == read_sequence(path, "3") == ([7, 8], 2)
+
+
+@pytest.mark.parametrize("style", ["text", "csv", "bfile"])
+def test_what_count_writes_reads_back(run, monkeypatch, style):
+    written = run(f"count 172 101 -n 20 -f {style}").out
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(written.encode())))
+    assert json.loads(run("guess - -f json").out)["closed_form"] == "2**n*fibonacci(n + 2)/2"
+    Path("last").write_text(run(f"count 172 101 -n 9 --last -f {style}").out)
+    assert read_sequence("last") == ([22784], 9)
+
+
+def test_offsets_are_respected(run):
+    Path("b.txt").write_text("".join(f"{n} {2**n}\n" for n in range(5, 25)))
+    assert run("guess b.txt").out.startswith("a(n) = 2**n    for n >= 5")
+    assert run("guess b.txt --offset 0").code == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "001101",
+        "001\r\n101\r\n",
+        "Word\n0 0 1 1 0 1",
+        "[0, 0, 1, 1, 0, 1]",
+        "0;0;1;1;0;1;",
+        "i,x\n1,0\n2,0\n3,1\n4,1\n5,0\n6,1",
+    ],
+)
+def test_words(saved, text):
+    assert str(read_word(saved(text, "utf-16"), 2)) == "001101"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("01\n021", "line 2.*column 2"),
+        ("1.01E+20", "rounded"),
+        ("10,11", "one cell or two"),
+        ("preimage\n01\n10", "second"),
+    ],
+)
+def test_unreadable_words(saved, text, cause):
+    with pytest.raises(PreimageError, match=cause):
+        read_word(saved(text), 2)
+
+
+def test_a_word_from_a_file(run):
+    Path("word.txt").write_text("0" * 5000)
+    assert (
+        run("count 200 --file word.txt --last -f bfile").out.split()[1]
+        == run("count 200 --last -f bfile", "0" * 5000).out.split()[1]
+    )
+    assert run("count 200 1 --file word.txt").code == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "30\nW110\n6 offsets=-1,1\n",
+        "Rule 30, 110, 90",
+        "My rules for 2026\n\nrule\n30\n110\n90",
+        'name;rule\n"a; b";30\nc;Rule 110\nd;"6 offsets=-1,1"\n',
+    ],
+)
+def test_rule_lists(saved, text):
+    assert read_rules(saved(text), Rule) == [Rule(30), Rule(110), Rule(90)]
+
+
+@pytest.mark.parametrize("text", ["Rule 300\n30", "totalistc:2\n30", "1,30\n2,110"])
+def test_a_bad_first_rule_is_no_title(saved, text):
+    with pytest.raises(PreimageError, match="line 1"):
+        read_rules(saved(text), Rule)
