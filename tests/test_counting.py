@@ -10,9 +10,12 @@ import sympy
 
 import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
+from preimage.counting import engine
 from preimage.counting import weigh as weighing
 from preimage.counting.budget import Meter
 from preimage.counting.descent import Side
+from preimage.counting.enumeration import enumerate_total
+from preimage.counting.reuse import Reuse
 from preimage.counting.transducer import Transducer
 
 
@@ -81,6 +84,29 @@ def test_known_values():
     assert (pre.count(110, "111"), pre.count(90, "111")) == (9, 4)
     assert pre.count(30, "101", 5000) == 4**5000
     assert pre.sequence(0, "1", 40) == [1] + [0] * 40
+
+
+@pytest.mark.parametrize(("states", "inputs"), [(2, 1), (2, 2), (2, 3), (3, 2)])
+def test_reused_layers_agree_with_enumeration_and_the_kernels(rng, states, inputs):
+    for _ in range(40):
+        rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, rng.randint(1, 3))
+        weights = (rng.randint(1, 3), *(rng.randint(0, 2) for _ in range(states - 1)))
+        side = Side.of(rule, [Block(block)], False)
+        reuse = Reuse(side.automaton, 0, side.transducer, weights, Meter())
+        for steps in range(4):
+            assert reuse.total(steps) == enumerate_total(rule, [Block(block)], steps, weights, Meter())
+        while side.depth < 30 and side.automaton.size < 3000:
+            side.step(Meter())
+            if side.depth > 3 and rng.random() < 0.8:
+                assert reuse.total(side.depth) == weighing.weigh(side.automaton, weights, Meter())
+
+
+def test_deep_terms_of_linear_rules(monkeypatch):
+    assert pre.sequence(184, "00", 400) == [math.comb(2 * n + 1, n) for n in range(401)]
+    codes = (232, 23, 14, 104, 11, 152)
+    reused = [pre.sequence(code, "1", 165, p="1/3") for code in codes]
+    monkeypatch.setattr(engine, "_REUSE_AT", -1)
+    assert reused == [pre.sequence(code, "1", 165, p="1/3") for code in codes]
 
 
 def test_polynomials():

@@ -38,6 +38,11 @@ if TYPE_CHECKING:
     from preimage.errors import PreimageError as PreimageError
     from preimage.proofs.certificate import Certificate as Certificate
     from preimage.proofs.certificate import verify as verify
+    from preimage.report.atlas import write_atlas as write_atlas
+    from preimage.report.plots import plot_density as plot_density
+    from preimage.report.plots import plot_distance as plot_distance
+    from preimage.report.plots import plot_response as plot_response
+    from preimage.report.plots import plot_spacetime as plot_spacetime
     from preimage.rules.block import Block as Block
     from preimage.rules.conservation import is_number_conserving as is_number_conserving
     from preimage.rules.pairs import is_injective as is_injective
@@ -47,6 +52,8 @@ if TYPE_CHECKING:
     from preimage.sequences.formula import Formula as Formula
     from preimage.sequences.guessing import guess as guess
     from preimage.sequences.guessing import paper_test as paper_test
+    from preimage.survey.results import read_survey as read_survey
+    from preimage.survey.runner import run_survey as run_survey
 
 __version__ = "0.1.0"
 
@@ -64,6 +71,8 @@ _MODULES = {
     "counting.rings": "count_on_ring preimages_on_ring",
     "errors": "BudgetExceeded CertificateError Interrupted PreimageError",
     "proofs.certificate": "Certificate verify",
+    "report.atlas": "write_atlas",
+    "report.plots": "plot_density plot_distance plot_response plot_spacetime",
     "rules.block": "Block",
     "rules.conservation": "is_number_conserving",
     "rules.pairs": "is_injective is_surjective",
@@ -71,6 +80,8 @@ _MODULES = {
     "rules.symmetry": "minimal_rules",
     "sequences.formula": "Formula",
     "sequences.guessing": "guess paper_test",
+    "survey.results": "read_survey",
+    "survey.runner": "run_survey",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 if not TYPE_CHECKING:

@@ -20,6 +20,13 @@ def number_text(value: int | Fraction) -> str:
     return top if value.denominator == 1 else f"{top}/{fmpz(value.denominator)}"
 
 
+def exact_text(value: Any) -> str:
+    """Like `str`, with integers of any length, and with nothing for None."""
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return number_text(value)
+    return "" if value is None else str(value)
+
+
 def parse_number(text: str) -> Fraction:
     """Read an integer, a fraction or a terminating decimal.
 

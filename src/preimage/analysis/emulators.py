@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_question, find_formula
+from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_question, find_formula, find_formulas
 from preimage.counting.budget import Budget, Meter
+from preimage.counting.counts import Question
 from preimage.errors import PreimageError
+from preimage.rules.measure import Measure
 from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
 from preimage.sequences.formula import Formula
 from preimage.sequences.recurrence import Recurrence
@@ -55,7 +57,7 @@ def distance(rule: RuleLike, other: RuleLike) -> Fraction:
     return Fraction(int(np.count_nonzero(ours != theirs)), len(ours))
 
 
-def _verdict(formula: Formula) -> Emulation:
+def verdict_of(formula: Formula) -> Emulation:
     if 0 in formula.terms:
         return Emulation("exact", formula.terms.index(0), "proved", formula)
     if not formula.cycle:
@@ -63,11 +65,15 @@ def _verdict(formula: Formula) -> Emulation:
     return Emulation("asymptotic" if formula.limit == 0 else "none", None, formula.status, formula)
 
 
-def find_emulation(rule: Rule, target: Rule, meter: Meter, prove: bool, seconds: float = 0) -> Emulation:
-    if blocks := disagreements(rule, target):
-        return _verdict(find_formula(density_question(rule, None, set(blocks)), "d", meter, prove, seconds))
+def distance_question(rule: Rule, target: Rule) -> Question | None:
+    """Return the question whose answer is d_n, or None if the rules are equal."""
+    blocks = disagreements(rule, target)
+    return Question(rule, blocks, Measure.of(None, rule.states)) if blocks else None
+
+
+def no_distance() -> Formula:
     zero = (Fraction(0),)
-    return _verdict(Formula("proved", "the rules are equal", zero, _law=Recurrence(((1,),), 0, zero), letter="d"))
+    return Formula("proved", "the rules are equal", zero, _law=Recurrence(((1,),), 0, zero), letter="d")
 
 
 def emulation(
@@ -79,7 +85,8 @@ def emulation(
     (2, 'asymptotic', 3*(3/4)**n/8)
     """
     rule = as_rule(rule)
-    return find_emulation(rule, as_target(target, rule), Meter(budget, seconds=DEFAULT_SECONDS), prove)
+    question, meter = distance_question(rule, as_target(target, rule)), Meter(budget, seconds=DEFAULT_SECONDS)
+    return verdict_of(find_formula(question, "d", meter, prove) if question else no_distance())
 
 
 def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None = None) -> list[Emulated]:
@@ -94,8 +101,8 @@ def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None 
     if rule.states != 2:
         raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
     blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))
-    share = meter.seconds / len(blocks)
-    verdicts = {b: _verdict(find_formula(density_question(rule, None, b), "P", meter, prove, share)) for b in blocks}
+    formulas = find_formulas([(density_question(rule, None, block), "P") for block in blocks], meter, prove)
+    verdicts = dict(zip(blocks, map(verdict_of, formulas), strict=True))
     found = []
     for target in map(Rule, range(256)):
         parts = [verdicts[block] for block in disagreements(rule, target)]

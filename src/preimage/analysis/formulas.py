@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -30,6 +32,7 @@ _SYMBOLIC_STAGES = (30, 60, 100)
 # states for each second of the budget. A current core does three to five times as many.
 _STATES_A_SECOND = 5_000_000
 _PROOF_SECONDS = 5
+_LARGER = "more terms need a larger time budget"
 
 
 def _fit(question: Question, terms: list[Any], meter: Meter) -> Fit | None:
@@ -51,7 +54,9 @@ def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] 
 
 
 def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit | None]:
-    stages = _SYMBOLIC_STAGES if symbol_of(question) else _STAGES
+    # Fitting N terms takes about as long as building 2 N^2.5 states.
+    affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= seconds * _STATES_A_SECOND]
+    stages = _SYMBOLIC_STAGES if symbol_of(question) else affordable
     fetching = meter.within(0.8 * meter.remaining).sparing(seconds * _STATES_A_SECOND)
     stream = question.terms(range(stages[-1]), fetching)
     terms: list[Any] = []
@@ -61,7 +66,7 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
             for term in itertools.islice(stream, stage - len(terms)):
                 terms.append(term)
         except BudgetExceeded as stop:
-            why = str(stop) if stop.reason == "memory" else "more terms need a larger time budget"
+            why = str(stop) if stop.reason == "memory" else _LARGER
         if terms and (known := _by_theorem(question, terms)):
             return replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1]), known[0]
         try:
@@ -70,22 +75,30 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
             why = "the time budget ended the search for one"
         if found or why:
             break
+    if not why and stages[-1] in _STAGES[:-1]:
+        why = _LARGER
     return conclude(terms, 0, found, letter, why), found
 
 
-def find_formula(question: Question, letter: str, meter: Meter, prove: bool, seconds: float = 0) -> Formula:
-    """Return the best that is known within the meter. `seconds` is this question's share of a common budget."""
-    seconds = seconds or meter.seconds
-    formula, found = _conjecture(question, letter, seconds, meter)
-    if prove and found:
-        try:
-            certificate = find_certificate(question, found.recurrence, meter.within(max(_PROOF_SECONDS, seconds / 6)))
-        except BudgetExceeded:
-            return formula
+def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove: bool) -> list[Formula]:
+    """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left."""
+    share = meter.seconds / max(len(questions), 1)
+    fitted = [_conjecture(question, letter, share, meter) for question, letter in questions]
+    results = []
+    for (question, _), (formula, found) in zip(questions, fitted, strict=True):
+        certificate = None
+        if prove and found:
+            with contextlib.suppress(BudgetExceeded):
+                certificate = find_certificate(question, found.recurrence, meter.within(max(_PROOF_SECONDS, share / 3)))
         if certificate:
             evidence = formula.evidence if formula.status == "proved" else certificate.formula.evidence
-            return replace(formula, status="proved", evidence=evidence, certificate=certificate)
-    return formula
+            formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
+        results.append(formula)
+    return results
+
+
+def find_formula(question: Question, letter: str, meter: Meter, prove: bool) -> Formula:
+    return find_formulas([(question, letter)], meter, prove)[0]
 
 
 def formula(

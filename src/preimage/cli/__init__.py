@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import typer
 
-from preimage.cli import certificates, counts, formulas, structure
+from preimage.cli import certificates, counts, formulas, pictures, structure, surveys
 from preimage.cli.app import app, tell
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError
 
-__all__ = ["certificates", "counts", "formulas", "main", "structure"]
+__all__ = ["certificates", "counts", "formulas", "main", "pictures", "structure", "surveys"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

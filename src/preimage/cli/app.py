@@ -100,7 +100,7 @@ def read_inputs(inputs: int | None, radius: int | None) -> int | None:
     return 2 * radius + 1
 
 
-def _rule(
+def read_rule(
     rule: Annotated[str, Argument(help="A Wolfram code, or another notation such as totalistic:20.")],
     states: States = None,
     inputs: Inputs = None,
@@ -117,7 +117,7 @@ def _budget(
     return Budget(seconds, memory)
 
 
-_GROUPS: dict[Any, Callable[..., Any]] = {Rule: _rule, Budget: _budget}
+_GROUPS: dict[Any, Callable[..., Any]] = {Rule: read_rule, Budget: _budget}
 
 
 def command(name: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

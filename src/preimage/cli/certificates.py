@@ -13,7 +13,7 @@ from preimage.rules.rule import Rule
 
 
 def _show_theorem(certificate: Any, style: str) -> None:
-    from preimage.report.formulas import formula_json
+    from preimage.sequences.record import formula_json
 
     formula = certificate.formula
     if style == "json":

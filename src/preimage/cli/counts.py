@@ -22,8 +22,9 @@ from preimage.cli.app import (
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.counting.budget import Budget, Meter
 from preimage.errors import BudgetExceeded, PreimageError, whole
+from preimage.exact import exact_text
 from preimage.reading import read_word
-from preimage.report.tables import cell_text, table_lines
+from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 
 Blocks = Annotated[list[str] | None, Argument(help="A block such as 010, or several of one length.")]
@@ -91,7 +92,7 @@ def count(
                 stops.append(stop)
 
         if style == Style.json:
-            found = [{"n": n, "value": cell_text(value)} for n, value in rows()]
+            found = [{"n": n, "value": exact_text(value)} for n, value in rows()]
             stopped = getattr(stops[0], "reason", "interrupted") if stops else None
             show_json({**question.describe(), "terms": found, "stopped": stopped})
         else:

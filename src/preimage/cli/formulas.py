@@ -21,8 +21,9 @@ from preimage.cli.app import (
 from preimage.cli.counts import Blocks
 from preimage.counting.budget import Budget, Meter
 from preimage.errors import PreimageError
+from preimage.exact import exact_text
 from preimage.reading import read_sequence
-from preimage.report.tables import cell_text, table_lines
+from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 
 Prove = Annotated[bool, Option(help="Try for a proof.")]
@@ -30,7 +31,8 @@ PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-ter
 
 
 def show_formula(formula: Any, style: str, about: dict[str, Any], limits: bool = False) -> None:
-    from preimage.report.formulas import formula_json, formula_lines
+    from preimage.report.formulas import formula_lines
+    from preimage.sequences.record import formula_json
 
     if style == "json":
         show_json({**about, **formula_json(formula)})
@@ -42,7 +44,7 @@ def _paper_record(terms: list[Any]) -> dict[str, Any]:
     from preimage.sequences.guessing import paper_test
 
     test = paper_test(terms)
-    values = map(cell_text, test.coefficients) if test.coefficients else [None] * 3
+    values = map(exact_text, test.coefficients) if test.coefficients else [None] * 3
     return {"passed": test.passed, **dict(zip(("c1", "c2", "c3"), values, strict=True)), "singular": test.singular}
 
 
@@ -70,9 +72,9 @@ def formula(
       preimage formula 172 101
       preimage formula 184 --format latex
     """
-    from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula
+    from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
     from preimage.counting.counts import Question
-    from preimage.report.formulas import formula_json
+    from preimage.sequences.record import formula_json
 
     meter, chance, letter = Meter(budget, seconds=DEFAULT_SECONDS), read_chance(p), "a" if p is None else "P"
     if blocks:
@@ -83,37 +85,27 @@ def formula(
             show_formula(find_formula(question, letter, meter, prove), style, question.describe(), p is not None)
         return
     questions = [Question.of(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
-    records, rows = [], []
-    with progress_bar("blocks", len(questions)) as advance:
-        for question in questions:
-            if paper_test:
-                record = _paper_record(list(question.terms(range(1, 11), meter)))
-                header, row = list(record), list(record.values())
-            else:
-                found = find_formula(question, letter, meter, prove, meter.seconds / len(questions))
-                record = formula_json(found) if style == "json" else {}
-                header, row = _row(found) if style == "text" else ([f"{letter}(n)"], [found])
-            records.append({**question.describe(), **record})
-            rows.append([str(question.blocks[0]), *row])
-            advance()
-    if style == "json":
-        show_json(records)
+    if paper_test:
+        records = [_paper_record(list(question.terms(range(1, 11), meter))) for question in questions]
+        header, rows = list(records[0]), [list(record.values()) for record in records]
     else:
-        show(table_lines(style, ["block", *header], rows))
+        found = find_formulas([(question, letter) for question in questions], meter, prove)
+        records = [formula_json(each) for each in found if style == "json"]
+        header = ["status", "confirmed", "from n"] * (style == "text") + [f"{letter}(n)"]
+        rows = [_row(each) if style == "text" else [each] for each in found]
+    if style == "json":
+        show_json([{**question.describe(), **record} for question, record in zip(questions, records, strict=True)])
+    else:
+        named = ([question.blocks[0], *row] for question, row in zip(questions, rows, strict=True))
+        show(table_lines(style, ["block", *header], named))
 
 
-def _row(found: Any) -> tuple[list[str], list[Any]]:
-    header, equation = ["status", "confirmed", "from n", f"{found.letter}(n)"], found.recurrence
-    if equation is None:
-        return header, [found.status, "", "", found.evidence]
+def _row(found: Any) -> list[Any]:
+    if (equation := found.recurrence) is None:
+        return [found.status, "", "", found.evidence]
     text = f"{equation.lhs} = {equation.rhs}" if found.expr is None else str(found.expr)
-    before = ", ".join(map(cell_text, found.exceptions.values()))
-    return header, [
-        found.status,
-        found.confirmed,
-        found.valid_from,
-        f"{text}    (before: {before})" if before else text,
-    ]
+    before = ", ".join(map(exact_text, found.exceptions.values()))
+    return [found.status, found.confirmed, found.valid_from, f"{text}    (before: {before})" if before else text]
 
 
 @command("density")
@@ -165,7 +157,7 @@ def emulate(
       preimage emulate 232 --all
     """
     from preimage.analysis import emulators
-    from preimage.report.formulas import formula_json
+    from preimage.sequences.record import formula_json
 
     if every:
         if target is not None:

@@ -28,7 +28,8 @@ from preimage.cli.formulas import show_formula
 from preimage.cli.words import show_words
 from preimage.counting.budget import Budget, Meter
 from preimage.errors import PreimageError, whole
-from preimage.report.tables import cell_text, table_lines
+from preimage.exact import exact_text
+from preimage.report.tables import table_lines
 from preimage.rules import pairs
 from preimage.rules.block import Block, all_blocks
 from preimage.rules.conservation import is_number_conserving
@@ -137,9 +138,9 @@ def ring(
         return
     count = rings.count_on_ring(rule, word, steps, budget=budget)
     if style == "json":
-        show_json({**about, "count": cell_text(count)})
+        show_json({**about, "count": exact_text(count)})
     else:
-        show([cell_text(count)] if style == "text" else table_lines(style, ["n", "preimages"], [[steps, count]]))
+        show([exact_text(count)] if style == "text" else table_lines(style, ["n", "preimages"], [[steps, count]]))
 
 
 @command("gardens")
@@ -158,7 +159,7 @@ def gardens(
     from preimage.counting.gardens import gardens_of_eden
 
     count = gardens_of_eden(rule, length, budget=budget)
-    counts = {"gardens_of_eden": cell_text(count), "with_a_predecessor": cell_text(rule.states**length - count)}
+    counts = {"gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(rule.states**length - count)}
     show_record(style, {"rule": str(rule), "length": length, **counts})
 
 
@@ -190,7 +191,7 @@ def blocks(
         summary = {"most_probable": _texts(best), "entropy_in_bits": f"{statistics.entropy(found, digits):f}"}
         found = best if top else found
     if style == "json":
-        chances = {str(block): cell_text(chance) for block, chance in found.items()}
+        chances = {str(block): exact_text(chance) for block, chance in found.items()}
         show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": chances, **summary})
         return
     show(table_lines(style, ["block", "probability"], found.items(), [max(length, 5), 0]))

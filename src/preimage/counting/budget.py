@@ -23,6 +23,16 @@ _CGROUP_FILES = (
 )
 
 
+class Clock:
+    """Time, less what compiling and loading kernels took, so that a first run has its whole budget."""
+
+    compiling = 0.0
+
+    @classmethod
+    def now(cls) -> float:
+        return time.monotonic() - cls.compiling
+
+
 @dataclass(frozen=True)
 class Budget:
     """The seconds and the bytes of working memory that a call may use.
@@ -99,7 +109,7 @@ class Meter:
         self.threads = threads or cores()
         self._asked = None if budget.memory is None else int(budget.memory)
         self._states = math.inf
-        self._deadline = time.monotonic() + self.seconds
+        self._deadline = Clock.now() + self.seconds
 
     @cached_property
     def memory(self) -> int:
@@ -108,13 +118,13 @@ class Meter:
 
     @property
     def remaining(self) -> float:
-        return self._deadline - time.monotonic()
+        return self._deadline - Clock.now()
 
     def within(self, seconds: float) -> Meter:
         """Return a meter with the same memory that ends after `seconds`, or with this one if sooner."""
         meter = copy.copy(self)
         if seconds < self.remaining:
-            meter.seconds, meter._deadline = seconds, time.monotonic() + seconds
+            meter.seconds, meter._deadline = seconds, Clock.now() + seconds
         return meter
 
     def sparing(self, states: float) -> Meter:

@@ -47,7 +47,7 @@ class Side:
     _last_steps: dict[int, LastSteps] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._transducer = Transducer.of(self.rule)
+        self.transducer = Transducer.of(self.rule)
         self.sizes.append(self.automaton.size)
 
     @classmethod
@@ -57,7 +57,7 @@ class Side:
         return cls(rule, Automaton.of(blocks, rule.states), mirrored)
 
     def step(self, meter: Meter) -> None:
-        self.automaton = self.automaton.pull_back(self._transducer, meter)
+        self.automaton = self.automaton.pull_back(self.transducer, meter)
         self.depth += 1
         self.sizes.append(self.automaton.size)
 

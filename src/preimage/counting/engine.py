@@ -8,8 +8,10 @@ from concurrent.futures import Executor
 
 from preimage.counting.budget import Budget, Meter
 from preimage.counting.checkpoint import Checkpoint
-from preimage.counting.descent import Descent, Plan
+from preimage.counting.descent import Descent, Plan, Side
 from preimage.counting.parts import Part, check_parts, is_too_large, sum_parts
+from preimage.counting.reuse import BYTES_A_STATE, PERIOD, Reuse, hardly_changes
+from preimage.counting.weigh import fits_kernels
 from preimage.errors import BudgetExceeded
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
@@ -19,6 +21,8 @@ from preimage.rules.rule import Rule
 # stands for, even where the budget allows more.
 _BYTES_A_STATE = 8
 _SPLIT_FROM_BYTES = 128 << 20
+# Reuse is considered once, at this depth, for automata whose mean width is in this range.
+_REUSE_AT, _REUSE_WIDTHS = 80, (8, 2000)
 
 
 def totals(
@@ -35,14 +39,30 @@ def totals(
     descent = None
     for steps in depths:
         descent = descent or Descent(rule, blocks, meter)
-        plan, total = _in_one_piece(descent, steps, depths, weights, meter, saved.counts)
-        if total is None:
+        plan, outcome = _in_one_piece(descent, steps, depths, weights, meter, saved.counts)
+        if isinstance(outcome, Reuse):
+            yield from map(outcome.total, range(steps, depths.stop))
+            return
+        if outcome is None:
             mirrored, descent = descent.best.mirrored, None
             check_parts(plan, meter)
             budget = Budget(memory=meter.memory)
             part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, meter), budget, 1 if executor else 0)
-            total = sum_parts(part, meter, executor, saved)
-        yield total
+            outcome = sum_parts(part, meter, executor, saved)
+        yield outcome
+
+
+def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | None:
+    """Look a few steps ahead, and hand over if reusing layers will pay and fit in memory."""
+    automaton = later = side.automaton
+    wide_enough = _REUSE_WIDTHS[0] * automaton.length <= automaton.size <= _REUSE_WIDTHS[1] * automaton.length
+    if side.depth != _REUSE_AT or goal < 2 * _REUSE_AT or not wide_enough or not fits_kernels(weights):
+        return None
+    if not meter.allows(BYTES_A_STATE * automaton.size * goal**2 // side.depth**2):
+        return None
+    for _ in range(PERIOD):
+        later = later.pull_back(side.transducer, meter)
+    return Reuse(automaton, side.depth, side.transducer, weights, meter) if hardly_changes(automaton, later) else None
 
 
 def _aim(plan: Plan, meter: Meter) -> int:
@@ -52,8 +72,8 @@ def _aim(plan: Plan, meter: Meter) -> int:
 
 def _in_one_piece(
     descent: Descent, steps: int, depths: range, weights: Weights, meter: Meter, begun: Iterable[int]
-) -> tuple[Plan, int | None]:
-    """Return the last plan and the total, or None for a count that is to be split."""
+) -> tuple[Plan, int | Reuse | None]:
+    """Return the last plan with the total, or what is to carry on, or None for a count that is to be split."""
     while True:
         side = descent.best
         plan = side.plan(steps, weights, streaming=len(depths) > 1)
@@ -65,6 +85,8 @@ def _in_one_piece(
             if (total := side.finish(steps, weights, plan, meter)) is not None:
                 return plan, total
             descent.step(depths[-1])
+            if reuse := _reuse(descent.best, depths[-1], weights, meter):
+                return plan, reuse
         except BudgetExceeded as error:
             if error.reason != "memory" or meter.parts == 1:
                 raise

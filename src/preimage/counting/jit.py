@@ -5,16 +5,40 @@ The vector operations are portable LLVM, which maps them to whatever vector unit
 
 from __future__ import annotations
 
+import threading
+import time
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba import njit, types
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
+
+from preimage.counting.budget import Clock
 
 LANES = 16
 SQUARE = 8
+
+
+class _CompileTimer(event.Listener):
+    """Numba takes its compiler lock, perhaps several deep, to compile a kernel or to load one."""
+
+    def __init__(self) -> None:
+        self._starts: dict[int, list[float]] = defaultdict(list)
+
+    def on_start(self, _: Any) -> None:
+        self._starts[threading.get_ident()].append(time.monotonic())
+
+    def on_end(self, _: Any) -> None:
+        starts = self._starts[threading.get_ident()]
+        if len(starts) == 1:
+            Clock.compiling += time.monotonic() - starts[0]
+        del starts[-1:]
+
+
+event.register("numba:compiler_lock", _CompileTimer())
 
 
 def kernel(function: Callable[..., Any]) -> Any:

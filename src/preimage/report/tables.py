@@ -9,10 +9,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from preimage.exact import number_text
+from preimage.exact import exact_text
 
+_COMMANDS = set(re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox operatorname mapsto cos sin pi"))
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},
@@ -25,10 +26,16 @@ _LATEX = {
 }
 
 
-def cell_text(value: Any) -> str:
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return number_text(value)
-    return "" if value is None else str(value)
+class Math(NamedTuple):
+    """LaTeX from a file. It is set as mathematics only if it has just the commands that formulas use."""
+
+    source: str
+
+    def latex(self) -> str:
+        commands = set(re.findall(r"\\([a-zA-Z]+)", self.source))
+        if commands <= _COMMANDS and not re.search(r"[$%#&]|\^\^|\\\\", self.source):
+            return self.source
+        return rf"\mbox{{{latex_text(self.source)}}}"
 
 
 def latex_text(text: str) -> str:
@@ -43,13 +50,13 @@ def cell_latex(value: Any) -> str:
 
         return f"${latex(value)}$"
     if hasattr(value, "latex"):
-        return f"${value.latex()}$"
-    return f"${cell_text(value)}$" if isinstance(value, Fraction) else latex_text(cell_text(value))
+        return f"${value.latex()} $"
+    return f"${exact_text(value)}$" if isinstance(value, Fraction) else latex_text(exact_text(value))
 
 
 def csv_line(cells: Iterable[Any]) -> str:
     """Return one line. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    texts = (cell_text(cell) for cell in cells)
+    texts = (exact_text(cell) for cell in cells)
     line = io.StringIO()
     csv.writer(line).writerow("'" + t if re.match(r"\s*[=+@]|\s*-(?![0-9/]+$)|[\t\r]", t) else t for t in texts)
     return line.getvalue().removesuffix("\r\n")
@@ -65,7 +72,7 @@ def latex_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str 
 
 def text_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()) -> Iterator[str]:
     """Align the columns. Given `widths`, each row is written as it comes."""
-    cells: Iterable[list[str]] = ([cell_text(cell) for cell in row] for row in itertools.chain([header], rows))
+    cells: Iterable[list[str]] = ([exact_text(cell) for cell in row] for row in itertools.chain([header], rows))
     if not widths:
         cells = list(cells)
         widths = [min(max(map(len, column)), 60) for column in zip(*cells, strict=True)]
@@ -79,5 +86,5 @@ def table_lines(
     if style == "csv":
         return map(csv_line, itertools.chain([header], rows))
     if style == "bfile":
-        return (" ".join(map(cell_text, row)) for row in rows)
+        return (" ".join(map(exact_text, row)) for row in rows)
     return latex_lines(header, rows) if style == "latex" else text_lines(header, rows, widths)

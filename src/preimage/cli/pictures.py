@@ -1,0 +1,83 @@
+"""The command that draws plots into a file."""
+
+import io
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from preimage.cli.app import Chance, Inputs, Offsets, Radius, States, command, read_rule
+from preimage.counting.budget import Budget
+from preimage.errors import PreimageError, whole
+from preimage.files import write_file
+
+_MAX_PANELS = 36
+
+
+class Kind(StrEnum):
+    spacetime = "spacetime"
+    density = "density"
+    response = "response"
+    distance = "distance"
+
+
+_OPTIONS = {
+    Kind.spacetime: {"steps", "width", "p", "seed", "start"},
+    Kind.density: {"steps", "p", "seed", "budget"},
+    Kind.response: {"steps", "block", "budget"},
+    Kind.distance: {"steps", "target", "budget"},
+}
+
+
+@command("plot")
+def plot(
+    kind: Annotated[Kind, Argument(help="What to draw.")],
+    rules: Annotated[list[str], Argument(help="One panel for each rule.")],
+    budget: Budget,
+    output: Annotated[Path, Option("--output", "-o", help="A .png, .svg or .pdf file.")] = Path("plot.png"),
+    steps: Annotated[int | None, Option("--steps", "-n", help="The last step drawn.")] = None,
+    p: Chance = None,
+    seed: Annotated[int | None, Option(help="Seed of the random cells.  [default: 0]")] = None,
+    width: Annotated[int | None, Option(help="spacetime: cells in the ring.  [default: 100]")] = None,
+    start: Annotated[str | None, Option(help="spacetime: the first row, in place of random cells.")] = None,
+    block: Annotated[str | None, Option(help="response: the block.  [default: 1]")] = None,
+    target: Annotated[str | None, Option(help="distance: the target.  [default: identity]")] = None,
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    offsets: Offsets = None,
+) -> None:
+    """Draw space-time diagrams, density against time, response curves or the decay of the distance.
+
+    \b
+    Examples:
+      preimage plot spacetime 4 36 172 164 -o figure1.png
+      preimage plot density 172 --p 1/3 -o density.svg
+      preimage plot response 140 168 -o response.pdf
+    """
+    style = output.suffix.lower().removeprefix(".")
+    if style not in ("png", "svg", "pdf"):
+        raise PreimageError(f"the name of the picture must end in .png, .svg or .pdf, not {output.name}")
+    given: dict[str, Any] = {"steps": steps, "p": p, "seed": seed, "width": width, "start": start}
+    given |= {"block": block, "target": target, "budget": None if budget == Budget() else budget}
+    given = {name: value for name, value in given.items() if value is not None}
+    if extra := sorted(set(given) - _OPTIONS[kind]):
+        raise PreimageError(f"a {kind} plot takes no {'budget' if extra[0] == 'budget' else '--' + extra[0]}")
+    if kind == Kind.response and steps is not None:
+        given["steps"] = sorted({whole(steps, "steps", 1), *(2**power for power in range(steps.bit_length()))})
+    parsed = [read_rule(text, states, inputs, radius, offsets) for text in rules]
+
+    from matplotlib.figure import Figure
+
+    from preimage.report import plots
+
+    columns = math.ceil(math.sqrt(whole(len(parsed), "the number of rules", 1, _MAX_PANELS)))
+    rows = math.ceil(len(parsed) / columns)
+    figure = Figure(figsize=(5 * columns, 3.5 * rows), layout="constrained")
+    for place, rule in enumerate(parsed, 1):
+        getattr(plots, f"plot_{kind}")(rule, figure.add_subplot(rows, columns, place), **given)
+    picture = io.BytesIO()
+    figure.savefig(picture, format=style, dpi=130)
+    write_file(output, picture.getvalue())

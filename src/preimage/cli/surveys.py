@@ -1,0 +1,116 @@
+"""The commands that run a survey and read its results."""
+
+import itertools
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from preimage.cli.app import (
+    Chance,
+    Inputs,
+    Radius,
+    States,
+    TableFormat,
+    TableStyle,
+    command,
+    progress_bar,
+    read_inputs,
+    show,
+    tell,
+)
+from preimage.cli.workers import Scheduler, open_executor
+from preimage.counting.budget import Budget, cores, free_memory, size_text
+from preimage.errors import PreimageError
+from preimage.reading import read_rules
+from preimage.report.export import export_lines, totals_lines
+from preimage.rules.notation import parse_rule
+from preimage.survey.results import open_results, read_survey
+from preimage.survey.runner import DEFAULT_MEMORY, Survey
+from preimage.survey.spaces import rule_space
+
+ResultsFile = Annotated[Path, Argument(help="A survey's file.")]
+
+
+@command("survey")
+def survey(
+    space: Annotated[str | None, Argument(help="elementary, general, totalistic or outer-totalistic.")] = None,
+    output: Annotated[Path, Option("--output", "-o", help="The results file.")] = Path("survey.sqlite"),
+    rules: Annotated[str | None, Option(help="Survey the rules in this file instead.")] = None,
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    sample: Annotated[int | None, Option(help="Survey this many random classes.")] = None,
+    seed: Annotated[int, Option(help="Seed of the sample.")] = 0,
+    p: Chance = None,
+    target: Annotated[str, Option(help="The target of emulation.")] = "identity",
+    seconds: Annotated[float | None, Option(help="Time budget for each rule.  [default: 30]")] = None,
+    memory: Annotated[str | None, Option(help="Memory budget for each rule.  [default: 2G]")] = None,
+    workers: Annotated[int | None, Option(help="Local processes.  [default: one a core]")] = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Find formulas, proofs, density and emulation for many rules. Run again, it resumes.
+
+    \b
+    Examples:
+      preimage survey
+      preimage survey --inputs 4 --sample 500 --seed 1 --seconds 4 -o four.sqlite
+      preimage survey --rules mine.txt --scheduler tcp://127.0.0.1:8786
+    """
+    budget, inputs = Budget(seconds, memory), read_inputs(inputs, radius)
+    if rules is None:
+        k, m = 2 if states is None else states, 3 if inputs is None else inputs
+        listed: list = rule_space(space or "general", k, m, sample, seed)
+        name = f"{space or 'general'}, {k} states, {m} inputs"
+        name = "elementary" if (k, m) == (2, 3) and "totalistic" not in name else name
+        name += "" if sample is None else f", sample of {sample}, seed {seed}"
+    elif space is not None or sample is not None:
+        raise PreimageError("--rules goes with neither a space nor --sample")
+    else:
+        name, listed = "list", read_rules(rules, lambda text: parse_rule(text, states, inputs))
+    plan = Survey(listed, name, p, target, budget)
+    each = int(budget.memory or DEFAULT_MEMORY)
+    if workers is None:
+        workers = max(min(cores(), free_memory() // (each + (300 << 20))), 1)
+    with open_executor(workers, scheduler, isolate=True) as executor, open_results(output, plan.settings) as results:
+        left = plan.left(results)
+        where = "the scheduler's workers" if scheduler else f"{workers} worker{'s' * (workers > 1)}"
+        tell(f"{len(plan):,} rules, {left:,} to do, on {where} with {size_text(each)} a rule, into {output}")
+        with progress_bar("rules", left, estimate=True) as advance:
+            plan.run(results, executor, advance)
+        show(totals_lines(results.rules()))
+
+
+@command("export")
+def export(
+    results: ResultsFile,
+    status: Annotated[str | None, Option(help="proved, conjectured, unknown or failed.")] = None,
+    kind: Annotated[str | None, Option(help="constant, oscillating, exponential, 'power law' or unknown.")] = None,
+    emulation: Annotated[str | None, Option(help="exact, asymptotic, none or unknown.")] = None,
+    style: TableFormat = TableStyle.text,
+) -> None:
+    """Write a survey's results, or those that pass the filters. JSON holds all that the file does.
+
+    \b
+    Examples:
+      preimage export survey.sqlite --status proved --kind exponential
+      preimage export survey.sqlite --format latex > table.tex
+    """
+    records = read_survey(results, status=status, kind=kind, emulation=emulation)
+    first = list(itertools.islice(records, 1))  # so that an error comes before any output
+    show(export_lines(itertools.chain(first, records), style))
+
+
+@command("atlas")
+def atlas(
+    results: ResultsFile, output: Annotated[Path, Option("--output", "-o", help="The site's folder.")] = Path("atlas")
+) -> None:
+    """Write a survey as a static site, to open in a browser with no server.
+
+    \b
+    Examples:
+      preimage atlas survey.sqlite -o atlas
+    """
+    from preimage.report.atlas import write_atlas
+
+    show([str(write_atlas(results, output))])

@@ -1,0 +1,174 @@
+"""Counting for rules whose automaton changes in a few layers only from one step to a later one.
+
+That is so for most rules whose width grows linearly. Equal layers are then one object, and each pass
+remembers what it made of a layer, so a step costs a look-up for each layer and work for the changed ones.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from preimage.counting.automaton import Automaton
+from preimage.counting.budget import Meter
+from preimage.counting.pull_kernels import number_rows
+from preimage.counting.transducer import Transducer
+from preimage.rules.block import Array
+from preimage.rules.measure import Weights
+
+PERIOD = 4  # layers may come back after 1, 2 or 4 steps
+BYTES_A_STATE = 100
+
+
+def _common(first: Sequence[Any], second: Sequence[Any]) -> int:
+    """Return the length of the common start, by bisection: comparing slices is much quicker than a loop."""
+    low, high = 0, min(len(first), len(second))
+    while low < high:
+        middle = (low + high + 1) // 2
+        low, high = (middle, high) if first[low:middle] == second[low:middle] else (low, middle - 1)
+    return low
+
+
+def hardly_changes(earlier: Automaton, later: Automaton) -> bool:
+    """Return whether nine tenths of the earlier layers are still there, at one end or the other."""
+    old, new = ([each.layer(i).tobytes() for i in range(each.length)] for each in (earlier, later))
+    return _common(old, new) + _common(old[::-1], new[::-1]) >= 0.9 * len(old)
+
+
+class _Shared:
+    """An array that exists once, so that it is hashed and compared by identity."""
+
+    def __init__(self, values: Array) -> None:
+        self.values = values
+
+
+class _Memo(dict[Any, Any]):
+    """A function's results. Those not asked for between two calls of `age` are dropped."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._older = function, dict[Any, Any]()
+
+    def __missing__(self, key: Any) -> Any:
+        self[key] = value = self._older.get(key) or self._function(*key)
+        return value
+
+    def age(self) -> None:
+        self._older = dict(self)
+        self.clear()
+
+
+class _Weighed(NamedTuple):
+    """The weights into the states after the first `front` layers, and out of those before the last `back`."""
+
+    layers: list[_Shared]
+    front: int
+    into: Array
+    back: int
+    out_of: Array
+
+
+class Reuse:
+    """Takes over an automaton that has been pulled back `depth` times, and carries on."""
+
+    def __init__(
+        self, automaton: Automaton, depth: int, transducer: Transducer, weights: Weights, meter: Meter
+    ) -> None:
+        self._depth, self._transducer, self._weights, self._meter = depth, transducer, weights, meter
+        self._shared: WeakValueDictionary[bytes, _Shared] = WeakValueDictionary()
+        self._layers = [self._share(automaton.layer(i)) for i in range(automaton.length)]
+        self._free = self._share(automaton.rows[:2])
+        self._forwards, self._backwards = _Memo(self._mark), _Memo(self._merge)
+        self._weighed: deque[_Weighed] = deque(maxlen=PERIOD)
+
+    def _share(self, values: Array) -> _Shared:
+        key = values.astype(np.uint32, copy=False).tobytes()
+        return self._shared.setdefault(key, _Shared(np.frombuffer(key, np.uint32)))
+
+    def _rows(self, layer: _Shared) -> Array:
+        return layer.values.reshape(-1, len(self._weights))
+
+    def _is_empty(self) -> bool:
+        return len(self._rows(self._layers[0])) < 2
+
+    def _mark(self, layer: _Shared, pairs: _Shared) -> tuple[_Shared, _Shared]:
+        """Return the moves of the pairs, as places among the pairs that they reach, and those. Pair 0 is dead."""
+        machine = self._transducer
+        state, context = np.divmod(pairs.values, machine.size)
+        children = self._rows(layer)[state[:, None], machine.output[context]]
+        targets = (children * machine.size + machine.successor[context]) * (children > 0)
+        reached = np.zeros(int(targets.max()) + 1, bool)
+        reached[targets] = True
+        self._meter.spend(4 * len(state))
+        return self._share((reached.cumsum() - 1)[targets]), self._share(np.flatnonzero(reached))
+
+    def _merge(self, moves: _Shared, names: _Shared | None) -> tuple[_Shared, _Shared]:
+        """Return the new layer, and the new state of each pair. After the last layer every live pair accepts."""
+        rows = np.minimum(self._rows(moves), 1) if names is None else names.values[self._rows(moves)]
+        numbers = number_rows(rows)
+        layer = np.empty((int(numbers.max()) + 1, rows.shape[1]), np.uint32)
+        layer[numbers] = rows
+        return self._share(layer), self._share(numbers)
+
+    def _step(self) -> None:
+        self._meter.tick()
+        self._meter.spend(10 * len(self._layers))
+        pairs, all_moves = self._share(np.array([0, self._transducer.size])), []
+        for layer in [self._free] * self._transducer.lead + self._layers:
+            moves, pairs = self._forwards[layer, pairs]
+            all_moves.append(moves)
+        names, self._layers = None, []
+        for moves in reversed(all_moves):
+            layer, names = self._backwards[moves, names]
+            self._layers.append(layer)
+        self._layers.reverse()
+        self._depth += 1
+        if self._depth % (2 * PERIOD) == 0:
+            self._forwards.age()
+            self._backwards.age()
+            self._meter.reserve(2 * sum(map(len, list(self._shared))))
+
+    def _into(self, values: Array, first: int, last: int) -> Array:
+        for layer in self._layers[first:last]:
+            self._meter.tick()
+            rows, before = self._rows(layer), values
+            values = np.zeros(max(int(rows.max()) + 1, 2), object)
+            for cell, weight in enumerate(self._weights):
+                np.add.at(
+                    values, rows[1:, cell], before[1 : len(rows)] if weight == 1 else before[1 : len(rows)] * weight
+                )
+        return values
+
+    def _out_of(self, values: Array, first: int, last: int) -> Array:
+        for layer in reversed(self._layers[first:last]):
+            self._meter.tick()
+            terms = [
+                values[row] if w == 1 else values[row] * w
+                for row, w in zip(self._rows(layer).T, self._weights, strict=True)
+            ]
+            values = sum(terms[1:], terms[0])
+        return values
+
+    def total(self, steps: int) -> int:
+        """Return the weight after `steps` steps, from the two ends that a recent automaton had too."""
+        while self._depth < steps and not self._is_empty():
+            self._step()
+        if self._is_empty():
+            return 0
+        layers, length, unit = self._layers, len(self._layers), np.array([0, 1], object)
+        known, front, back = _Weighed([], 0, unit, 0, unit), 0, 0
+        for each in self._weighed:
+            same = _common(layers, each.layers), _common(layers[::-1], each.layers[::-1])
+            if sum(same) > front + back:
+                known, (front, back) = each, same
+        # Where the two ends overlap, as when all layers are alike, they meet where they last did or later.
+        front = min(front, max(length - back, known.front))
+        back = min(back, length - front)
+        start, into = (known.front, known.into) if known.front <= front else (0, unit)
+        end, out_of = (known.back, known.out_of) if known.back <= back else (0, unit)
+        into, out_of = self._into(into, start, front), self._out_of(out_of, length - back, length - end)
+        self._weighed.append(_Weighed(layers, front, into, back, out_of))
+        return int(into @ self._out_of(out_of, front, length - back))

@@ -1,0 +1,137 @@
+"""A survey as a static site that works offline."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import html
+import io
+import json
+import math
+import os
+import re
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert_to_element
+from markupsafe import Markup
+from PIL import Image
+
+from preimage.errors import PreimageError
+from preimage.exact import parse_number
+from preimage.files import write_file
+from preimage.report.pictures import history, random_ring, short_name
+from preimage.rules.rule import Rule
+from preimage.survey.results import EMULATIONS, KINDS, STATUSES, open_results
+
+_MARKER = ".preimage-atlas"
+_ATTRIBUTES = {"stretchy", "fence", "form", "linethickness", "minsize", "maxsize", "width", "mathvariant"}
+_MAX_TYPESET = 4000
+_PLOTTED_TERMS = 31
+
+
+@functools.lru_cache(maxsize=4096)
+def _typeset(latex: str) -> Markup:
+    """Return MathML, which browsers set themselves. Only layout passes, whatever the file held."""
+    try:
+        root = convert_to_element(latex) if len(latex) <= _MAX_TYPESET else None
+    except Exception:  # the converter's errors have no common base
+        root = None
+    if root is None:
+        return Markup("<code>{}</code>").format(latex)
+    for element in root.iter():
+        element.tag = element.tag if re.fullmatch("m[a-z]+", element.tag) else "mrow"
+        element.text = element.text and html.unescape(element.text)
+        element.attrib = {name: value for name, value in element.attrib.items() if name in _ATTRIBUTES}
+    root.set("displaystyle", "true")
+    return Markup(ElementTree.tostring(root, encoding="unicode", short_empty_elements=False))
+
+
+def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, Any] | None:
+    """Return the points and the axis labels of a small plot, whose area is 0 to 1 both ways."""
+    values = [parse_number(term) for term in terms[:_PLOTTED_TERMS]]
+    if len(values) < 2:
+        return None
+    if logarithmic and all(values) and max(values) > 10 * min(values):
+        heights = [math.log10(value.numerator) - math.log10(value.denominator) for value in values]
+        low, high = math.floor(min(heights)), math.ceil(max(heights))
+        labels = f"1e{low}", f"1e{high}"
+        heights = [(height - low) / (high - low) for height in heights]
+    else:
+        heights, labels = [float(value) for value in values], ("0", "1")
+    points = [(n / (len(values) - 1), height) for n, height in enumerate(heights)]
+    return {"points": points, "labels": labels, "last": len(values) - 1}
+
+
+def _download(certificate: Any) -> str:
+    """Browsers will not download a local file from a link, but they will download the link's own data."""
+    return "data:application/json," + quote(json.dumps(certificate, separators=(",", ":")), safe=",:[]{}")
+
+
+def _png(cells: Any, states: int) -> bytes:
+    image = io.BytesIO()
+    Image.fromarray((255 - cells.astype(int) * 255 // (states - 1)).astype(np.uint8)).save(image, "PNG")
+    return image.getvalue()
+
+
+def _slug(text: str) -> str:
+    return text if re.fullmatch("[0-9]{1,3}", text) else hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _prepare(folder: Path) -> None:
+    try:
+        if folder.exists() and not (folder / _MARKER).exists() and any(folder.iterdir()):
+            raise PreimageError(f"{folder} holds other files, and is left as it is: name a new or empty folder")
+        (folder / "rules").mkdir(parents=True, exist_ok=True)
+        (folder / _MARKER).touch()
+    except OSError as error:
+        raise PreimageError(f"cannot write to {folder}: {error.strerror}") from None
+
+
+def _write_rule(folder: Path, record: dict[str, Any], p: str | None, render: Callable[..., str]) -> dict[str, Any]:
+    """Write a rule's page and pictures; return its row of the index."""
+    rule, slug = Rule(record["rule"]), _slug(record["rule"])
+    write_file(folder / f"{slug}.png", _png(history(rule, random_ring(rule, 120, p, 0), 59), rule.states))
+    table = rule._repr_svg_()
+    if table:
+        write_file(folder / f"{slug}.svg", table)
+    write_file(folder / f"{slug}.html", render(record=record, slug=slug, has_table=bool(table)))
+    limit = record["limit"] or ""
+    cycle = [parse_number(each) for each in limit.split(", ") if re.fullmatch("[0-9/]+", each)]
+    return {
+        "page": slug,
+        "name": short_name(record["name"]),
+        "status": record["status"],
+        "kind": record["density_kind"],
+        "limit": limit + (" (conjectured)" if limit and record["density_status"] == "conjectured" else ""),
+        "limitValue": float(sum(cycle) / len(cycle)) if cycle else None,
+        "emulation": record["emulation"],
+        "emulationStatus": record["emulation_status"],
+    }
+
+
+def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str]) -> Path:
+    """Write the atlas of a survey file into a new folder, or over an earlier atlas; return its index page."""
+    site = Path(folder)
+    templates = Environment(
+        loader=PackageLoader("preimage.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    templates.filters.update(typeset=_typeset, chart=_chart, download=_download, short=short_name)
+    with open_results(results) as survey:
+        _prepare(site)
+        settings = survey.settings
+        render = functools.partial(templates.get_template("rule.html").render, settings=settings)
+        rows = [_write_rule(site / "rules", record, settings.get("p"), render) for record in survey.rules()]
+    for asset in ("atlas.css", "atlas.js"):
+        write_file(site / asset, files("preimage.report").joinpath("templates", asset).read_bytes())
+    choices = {"status": STATUSES, "kind": KINDS, "emulation": EMULATIONS}
+    write_file(
+        site / "index.html", templates.get_template("index.html").render(rows=rows, settings=settings, choices=choices)
+    )
+    return site / "index.html"

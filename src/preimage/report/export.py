@@ -1,0 +1,54 @@
+"""A survey's records as a table, as JSON, or as a LaTeX document."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from preimage.report.tables import Math, latex_lines, table_lines
+from preimage.survey.results import EMULATIONS, STATUSES
+
+_COLUMNS = (
+    "rule name status density density_from density_status density_kind limit emulation level emulation_status error"
+)
+_BRIEF_COLUMNS = "name status emulation density_kind limit density_from density"
+_MAX_LATEX = 260
+
+
+def _latex_row(record: dict[str, Any]) -> list[Any]:
+    name, density = record["name"], record["answers"].get("density", {"latex": "", "status": "unknown"})
+    formula = Math(density["latex"]) if len(density["latex"]) <= _MAX_LATEX else f"too long to set; {density['status']}"
+    emulation = record["emulation"] + (" (conjectured)" if record["emulation_status"] == "conjectured" else "")
+    return [name if len(name) < 50 else f"{name[:20]}...{name[-25:]}", record["status"], emulation, formula]
+
+
+def export_lines(records: Iterable[dict[str, Any]], style: str) -> Iterator[str]:
+    if style == "json":
+        yield "["
+        for place, record in enumerate(records):
+            yield ("," if place else " ") + json.dumps(record)
+        yield "]"
+    elif style == "latex":
+        yield r"\documentclass{article}"
+        yield r"\usepackage{amsmath,longtable}"
+        yield r"\usepackage[landscape,margin=1.5cm]{geometry}"
+        yield r"\begin{document}"
+        yield from latex_lines(["rule", "status", "emulation", "density"], map(_latex_row, records), "longtable")
+        yield r"\end{document}"
+    else:
+        columns = (_COLUMNS if style == "csv" else _BRIEF_COLUMNS).split()
+        yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
+
+
+def totals_lines(records: Iterable[dict[str, Any]]) -> Iterator[str]:
+    counts: Counter[tuple[str, str]] = Counter()
+    for record in records:
+        counts.update((key, record[key]) for key in ("status", "density_status", "emulation"))
+    for key, title, values in (
+        ("status", "density and every basic block", STATUSES),
+        ("density_status", "density", STATUSES[:3]),
+        ("emulation", "emulation", EMULATIONS),
+    ):
+        yield f"{title}: " + ", ".join(f"{counts[key, value]} {value}" for value in values)

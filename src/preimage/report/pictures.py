@@ -1,0 +1,38 @@
+"""The numbers behind pictures. These are the only simulations in the package."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Array
+from preimage.rules.measure import Measure
+from preimage.rules.rule import Rule, advance_ring
+
+MAX_CELLS = 1 << 25
+
+
+def random_ring(rule: Rule, width: int, p: Any, seed: int) -> Array:
+    measure = Measure.of(p, rule.states)
+    if measure.is_symbolic:
+        raise PreimageError("a simulation needs a number for p, not a symbol")
+    generator = np.random.default_rng(whole(seed, "the seed"))
+    chances = [float(chance) for chance in measure.chances]
+    return generator.choice(rule.states, whole(width, "the width", 1, MAX_CELLS), p=chances).astype(np.uint8)
+
+
+def history(rule: Rule, ring: Array, steps: int) -> Array:
+    """Return the ring at times 0 to `steps`, one a row."""
+    if len(ring) * (whole(steps, "steps", 0, 100_000) + 1) > MAX_CELLS:
+        raise PreimageError(f"{len(ring)} cells for {steps} steps are past the limit of 2^25 cells in all")
+    rows = [ring]
+    for _ in range(steps):
+        rows.append(advance_ring(rule, rows[-1]))
+    return np.array(rows)
+
+
+def short_name(name: object) -> str:
+    text = str(name)
+    return text if len(text) <= 44 else f"{text[:18]}...{text[-22:]}"

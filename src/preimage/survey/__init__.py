@@ -1,0 +1,1 @@
+"""Many rules at once: spaces, jobs and the results file."""

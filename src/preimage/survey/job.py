@@ -1,0 +1,62 @@
+"""Everything that a survey asks about one rule. It runs on a worker, and returns plain data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from preimage.counting.budget import Budget, Meter
+from preimage.rules.block import all_blocks
+from preimage.rules.rule import Rule
+
+MAX_BASIC_BLOCKS = 32
+
+
+@dataclass(frozen=True)
+class Job:
+    rule: str
+    name: str
+    position: int
+    p: str | None
+    target: str
+    budget: Budget
+    settled: tuple[str, ...] = ()  # the questions that an earlier run answered
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`answers` maps each question to its record, and `certificates` to the text of its proof."""
+
+    answers: dict[str, dict[str, Any]] = field(default_factory=dict)
+    certificates: dict[str, str] = field(default_factory=dict)
+    error: str | None = None
+
+
+def _answer(job: Job) -> Outcome:
+    from preimage.analysis.emulators import as_target, distance_question, no_distance, verdict_of
+    from preimage.analysis.formulas import density_question, find_formulas
+    from preimage.counting.counts import Question
+    from preimage.sequences.record import formula_json
+
+    rule = Rule(job.rule)
+    questions = {"density": (density_question(rule, job.p), "c")}
+    if distance := distance_question(rule, as_target(job.target, rule)):
+        questions["emulation"] = distance, "d"
+    for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
+        questions[f"block {block}"] = Question(rule, (block,)), "a"
+    asked = {name: question for name, question in questions.items() if name not in job.settled}
+    formulas = dict(zip(asked, find_formulas(list(asked.values()), Meter(job.budget, threads=1), True), strict=True))
+    if distance is None:
+        formulas["emulation"] = no_distance()
+    answers = {name: formula_json(formula) for name, formula in formulas.items()}
+    if "emulation" in formulas:
+        verdict = verdict_of(formulas["emulation"])
+        answers["emulation"]["verdict"] = {"kind": verdict.kind, "level": verdict.level, "status": verdict.status}
+    return Outcome(answers, {name: each.certificate.text for name, each in formulas.items() if each.certificate})
+
+
+def run_job(job: Job) -> Outcome:
+    try:
+        return _answer(job)
+    except Exception as error:  # one rule must not stop the others
+        return Outcome(error=f"{type(error).__name__}: {error}"[:500])

@@ -1,0 +1,107 @@
+"""Run a survey: decide what is left to do, hand it out, and record each rule as it finishes."""
+
+from __future__ import annotations
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from dataclasses import replace
+from typing import Any
+
+from preimage.counting.budget import Budget, Meter
+from preimage.counting.jobs import check_executor, run_jobs
+from preimage.errors import PreimageError, brief
+from preimage.rules.measure import Measure
+from preimage.rules.rule import RuleLike, as_rule
+from preimage.rules.symmetry import minimal_rules
+from preimage.survey.job import Job, Outcome, run_job
+from preimage.survey.results import Results, open_results
+
+DEFAULT_SECONDS = 30
+DEFAULT_MEMORY = 2 << 30
+
+
+class Survey:
+    """The rules and settings of a survey, checked before any file is touched."""
+
+    def __init__(self, rules: Iterable[RuleLike], space: str, p: Any, target: RuleLike, budget: Budget | None) -> None:
+        from preimage.analysis.emulators import as_target
+
+        Meter(budget)
+        budget = budget or Budget()
+        if isinstance(rules, str) or not isinstance(rules, Iterable):
+            raise PreimageError(f"give a list of rules, not {brief(rules)}")
+        self._names: dict[str, str] = {}
+        examples = {}
+        for given in rules:
+            rule = examples[as_rule(given).states] = as_rule(given)
+            self._names.setdefault(str(rule), given.strip() if isinstance(given, str) else str(rule))
+        if not examples:
+            raise PreimageError("there are no rules to survey")
+        measures = [Measure.of(p, states) for states in examples]
+        if measures[0].is_symbolic:
+            raise PreimageError("a survey needs a number for p, not a symbol")
+        targets = [as_target(target, rule) for rule in examples.values()]
+        if any(each.states != states for each, states in zip(targets, examples, strict=True)):
+            raise PreimageError("the target must have as many states as every rule")
+        p_text = None if measures[0].is_uniform else str(measures[0])
+        named = isinstance(target, str) and target.strip().lower().startswith(("identity", "zero", "shift"))
+        target_text = str(target).strip().lower() if named else str(targets[0])
+        self.settings = {"space": space, "p": p_text, "target": target_text}
+        self._job = Job(
+            "", "", 0, p_text, target_text, Budget(budget.seconds or DEFAULT_SECONDS, budget.memory or DEFAULT_MEMORY)
+        )
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def _jobs(self, results: Results) -> Iterable[Job]:
+        for position, (rule, name) in enumerate(self._names.items()):
+            job = replace(self._job, rule=rule, name=name, position=position)
+            if (settled := results.settled(job)) is not None:
+                yield replace(job, settled=settled)
+
+    def left(self, results: Results) -> int:
+        return sum(1 for _ in self._jobs(results))
+
+    def run(self, results: Results, executor: Executor | None, advance: Callable[[], None]) -> int:
+        """Return the number of rules that were run. A job whose worker died gets a second try."""
+        jobs, again, retried, done = iter(self._jobs(results)), deque[Job](), set(), 0
+        try:
+            for job, future in run_jobs(run_job, lambda: again.popleft() if again else next(jobs, None), executor):
+                if isinstance(error := future.exception(), BrokenExecutor | CancelledError):
+                    raise error
+                if error and job.rule not in retried:
+                    retried.add(job.rule)
+                    again.append(job)
+                    continue
+                results.record(job, Outcome(error=f"the worker died: {error}"[:500]) if error else future.result())
+                done += 1
+                advance()
+        except (BrokenExecutor, CancelledError, OSError) as error:
+            cause = f"{type(error).__name__}: {error}".strip(": ")
+            raise PreimageError(f"the workers were lost ({cause}); finished rules are kept: run it again") from None
+        return done
+
+
+def run_survey(
+    path: str | os.PathLike[str],
+    rules: Iterable[RuleLike] | None = None,
+    *,
+    p: Any = None,
+    target: RuleLike = "identity",
+    budget: Budget | None = None,
+    executor: Executor | None = None,
+) -> int:
+    """Survey the rules, by default the 88 minimal ones, into a file; return how many needed running.
+
+    `budget` is for each rule, and is 30 s and 2 GiB by default. Run again, it resumes; with a larger
+    budget, it retries what was unknown. With no executor the rules run in this process, in turn.
+    """
+    check_executor(executor)
+    survey = Survey(
+        minimal_rules() if rules is None else rules, "elementary" if rules is None else "list", p, target, budget
+    )
+    with open_results(path, survey.settings) as results:
+        return survey.run(results, executor, lambda: None)

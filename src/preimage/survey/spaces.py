@@ -1,0 +1,56 @@
+"""Named rule spaces, reduced by symmetry, and samples of them."""
+
+from __future__ import annotations
+
+import random
+
+from preimage.errors import PreimageError, brief, whole
+from preimage.exact import number_text
+from preimage.rules.block import words
+from preimage.rules.notation import sum_weights
+from preimage.rules.rule import Rule
+from preimage.rules.symmetry import MAX_SPACE, minimal_rules
+from preimage.rules.table import code_of, has_few_symmetries, neighbourhood, table_size
+
+SPACES = ("elementary", "general", "totalistic", "outer-totalistic")
+MAX_SAMPLE_ENTRIES = 1 << 26
+
+
+def rule_space(name: str, states: int, inputs: int, sample: int | None = None, seed: int = 0) -> list[str]:
+    """Return the text of one rule from each class of the space, or from `sample` random classes.
+
+    A space small enough to list is sampled uniformly over its classes, and a larger one over its rules.
+    Sums keep their form under one renaming only, s to k - 1 - s, so that is their symmetry.
+    """
+    if name not in SPACES:
+        raise PreimageError(f"the space is one of {', '.join(SPACES)}, not {brief(name)}; for a file, use --rules")
+    if name == "elementary" and (states, inputs) != (2, 3):
+        raise PreimageError("elementary rules have 2 states and 3 inputs: name the space general")
+    entries, by_sum = table_size(states, inputs), name.endswith("totalistic")
+    digits = (states - 1) * sum(sum_weights(name, states, neighbourhood(inputs, None))) + 1 if by_sum else entries
+    settings = (f" states={states}" if states != 2 else "") + (f" inputs={inputs}" if inputs != 3 else "")
+    chance = random.Random(whole(seed, "the seed"))
+
+    def least(table: bytes) -> int:
+        if by_sum:
+            return min(code_of(table, states), code_of(bytes(states - 1 - cell for cell in table[::-1]), states))
+        rule = Rule.from_table(table, states)
+        return (rule.minimal() if has_few_symmetries(states, inputs) else rule).code
+
+    if digits <= 20 and states**digits <= MAX_SPACE:
+        if by_sum:
+            codes = sorted({least(row.tobytes()) for row in words(states, digits)})
+        else:
+            codes = [rule.code for rule in minimal_rules(states, inputs)]
+        if sample is not None:
+            codes = sorted(chance.sample(codes, whole(sample, "a sample of this space", 1, len(codes))))
+    elif sample is None:
+        raise PreimageError(
+            f"this space has {states}^{digits} rules, past the limit of 2^20 that can be listed: take --sample N"
+        )
+    else:
+        drawn: set[int] = set()
+        while len(drawn) < whole(sample, "a sample of this space", 1, min(MAX_SAMPLE_ENTRIES // entries, 10_000)):
+            drawn.add(least(bytes(chance.choices(range(states), k=digits))))
+        codes = sorted(drawn)
+    return [f"{name + ':' if by_sum else ''}{number_text(code)}{settings}" for code in codes]

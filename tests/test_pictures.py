@@ -1,0 +1,106 @@
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import plain
+import pytest
+from matplotlib.figure import Figure
+from playwright.sync_api import sync_playwright
+
+import preimage as pre
+
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+def test_plots_show_the_exact_values():
+    axes = Figure().subplots(4)
+    cells = pre.plot_spacetime(110, axes[0], start="0001001", steps=3).images[0].get_array()
+    assert "".join(map(str, cells[3])) == plain.step_ring(pre.Rule(110), "0001001", 3)
+    exact, simulated = (line.get_ydata() for line in pre.plot_density(172, axes[1], p="1/3", steps=9).lines)
+    assert list(exact) == list(map(float, pre.sequence(172, "1", 9, p="1/3"))) and np.allclose(
+        exact, simulated, atol=0.01
+    )
+    curve, limit = pre.plot_response(140, axes[2], steps=[2]).lines
+    assert (curve.get_ydata()[50], limit.get_ydata()[50], max(limit.get_xdata())) == (0.3125, 0.25, 0.99)
+    assert pre.plot_distance(77, axes[3]).lines[0].get_ydata()[2] == 1 / 64
+
+
+@pytest.mark.parametrize(
+    ("line", "name", "mark"),
+    [
+        ("spacetime 4 36 172 164", "a.png", b"PNG"),
+        ("density 5", "a.svg", b"<svg"),
+        ("response 1 -n 3", "a.pdf", b"%PDF"),
+    ],
+)
+def test_plot_files(run, line, name, mark):
+    assert run(f"plot {line} -o {name}").code == 0 and mark in Path(name).read_bytes()[:400]
+    assert run(f"plot {line} -o a.doc").code == run(f"plot {line} --target zero").code == 2
+
+
+def test_notebook_displays():
+    assert len(ElementTree.fromstring(pre.Rule(110)._repr_svg_())) == 32
+    assert r"F_{n + 2}" in pre.formula(172, "101")._repr_latex_()
+
+
+def test_an_atlas_never_takes_over_another_folder(tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(pre.PreimageError, match="other files"):
+        pre.write_atlas(plain.DATA / "survey-v1.sqlite", tmp_path)
+    assert (tmp_path / "index.html").read_text() == "mine"
+
+
+@pytest.fixture
+def page():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        assert not os.environ.get("PREIMAGE_REQUIRE_TOOLS")
+        pytest.skip("Chromium is not installed, so the atlas was NOT tested in a browser")
+    with (
+        sync_playwright() as playwright,
+        closing(playwright.chromium.launch(executable_path=path, args=OFFLINE)) as browser,
+    ):
+        page, trouble = browser.new_page(), []
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("requestfailed", lambda request: "ABORTED" in request.failure or trouble.append(request.url))
+        page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
+        yield page
+        assert not trouble
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_the_atlas_in_a_browser(tmp_path, page, width):
+    path, hostile = shutil.copy(plain.DATA / "survey-v1.sqlite", tmp_path), "</script><b id=x>4"
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE rules SET name = ? WHERE rule = '4'", [hostile])
+        failed = [(f"{code} inputs=4", f"{code} inputs=4", 9 + code) for code in range(150)]
+        connection.executemany("INSERT INTO rules VALUES (?, ?, ?, 1, 1, 'lost')", failed)
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(pre.write_atlas(path, tmp_path / "site").as_uri())
+    names = page.locator("#index tbody a")
+    assert names.count() == 100 and names.first.inner_text() == hostile
+    page.click("#more")
+    assert names.count() == 154
+    page.click("[data-sort=limitValue]")
+    page.click("[data-sort=limitValue]")
+    assert names.first.inner_text() == "14"
+    page.select_option("[name=status]", "proved")
+    assert names.count() == 2
+    page.select_option("[name=kind]", "exponential")
+    page.select_option("[name=emulation]", "asymptotic")
+    assert names.all_inner_texts() == ["172"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    names.first.click()
+    page.wait_for_url("**/172.html")
+    assert page.locator("math mfrac").first.bounding_box()["height"] > 25 and page.locator("svg.plot").count() == 2
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.locator("summary").first.click()
+    page.locator("button.copy").first.click()
+    assert page.evaluate("getSelection().toString()") == pre.density(172).latex()
+    with page.expect_download() as download:
+        page.get_by_text("download the certificate").first.click()
+    assert pre.verify(download.value.path()).formula.expr == pre.density(172).expr

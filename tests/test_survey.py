@@ -1,0 +1,191 @@
+import json
+import os
+import resource
+import shutil
+import signal
+import sqlite3
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import plain
+import psutil
+import pytest
+
+import preimage as pre
+from preimage import Budget, PreimageError, Rule
+from preimage.counting.jobs import run_jobs
+from preimage.survey import job
+from preimage.survey.spaces import rule_space
+
+COMMAND = [sys.executable, "-m", "preimage"]
+EASY = [1, 2, 4, 5, 8, 10, 12, 19, 30, 32, 34, 36, 128, 140, 172, 232]
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    path = tmp_path_factory.mktemp("local") / "survey.sqlite"
+    pre.run_survey(path, EASY)
+    return list(pre.read_survey(path))
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Start processes in a folder that has the list of easy rules, and end them with the test."""
+    (tmp_path / "rules.txt").write_text("\n".join(map(str, EASY)))
+    with ExitStack() as stack:
+
+        def start(*line, **options):
+            options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options}
+            process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path, text=True, **options))
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def finished(path):
+    try:
+        return [record["rule"] for record in pre.read_survey(path)]
+    except PreimageError:
+        return []
+
+
+def test_spaces():
+    assert [len(rule_space("general", 2, inputs)) for inputs in (3, 4)] == [88, 16704]
+    for name, codes in (("totalistic", 16), ("outer-totalistic", 64)):
+        classes = {Rule(f"{name}:{code}").minimal() for code in range(codes)}
+        assert sorted(Rule(text).minimal().code for text in rule_space(name, 2, 3)) == sorted(f.code for f in classes)
+    assert (
+        rule_space("general", 3, 3, 5, seed=1)
+        == rule_space("general", 3, 3, 5, seed=1)
+        != rule_space("general", 3, 3, 5)
+    )
+    with pytest.raises(PreimageError, match=r"3\^27 rules"):
+        rule_space("general", 3, 3)
+
+
+def test_records_match_the_library(expected):
+    record = expected[EASY.index(172)]
+    assert (record["status"], record["emulation"], record["limit"]) == ("proved", "asymptotic", "1/8")
+    assert record["answers"]["block 101"]["certificate"] == json.loads(pre.prove(172, "101").text)
+
+
+def test_resume_retries_only_the_unknown_and_only_with_more_budget(tmp_path, monkeypatch):
+    path, asked, answer = tmp_path / "s.sqlite", [], job._answer
+    monkeypatch.setattr(job, "_answer", lambda each: asked.append(each) or answer(each))
+    assert pre.run_survey(path, [30, 110, "W30"], budget=Budget(seconds=0.5)) == 2
+    assert pre.run_survey(path, [30, 110], budget=Budget(seconds=0.5)) == 0
+    before = list(pre.read_survey(path))
+    assert pre.run_survey(path, [30, 110], budget=Budget(seconds=2)) == 1 and asked[-1].rule == "110"
+    after = list(pre.read_survey(path))
+    assert after[0] == before[0] and after[1]["status"] == "unknown"
+    assert len(after[1]["answers"]["density"]["terms"]) > len(before[1]["answers"]["density"]["terms"])
+
+
+def test_a_failure_is_recorded_and_stops_nothing(tmp_path, monkeypatch):
+    answer = job._answer
+    monkeypatch.setattr(job, "_answer", lambda each: 1 / 0 if each.rule == "4" else answer(each))
+    pre.run_survey(tmp_path / "s.sqlite", [4, 8])
+    records = list(pre.read_survey(tmp_path / "s.sqlite"))
+    assert [record["status"] for record in records] == ["failed", "proved"] and "ZeroDivision" in records[0]["error"]
+
+
+def test_other_settings_and_other_files_are_left_alone(tmp_path):
+    own, text, foreign = (tmp_path / name for name in ("own", "text", "foreign"))
+    pre.run_survey(own, [0])
+    text.write_text("my notes")
+    with closing(sqlite3.connect(foreign)) as connection:
+        connection.execute("CREATE TABLE rules (x)")
+    for path, options in ((own, {"p": "1/3"}), (own, {"target": "zero"}), (text, {}), (foreign, {})):
+        before = path.read_bytes()
+        with pytest.raises(PreimageError, match=r"another file|left as it is"):
+            pre.run_survey(path, [0], **options)
+        assert path.read_bytes() == before
+
+
+def test_jobs_are_submitted_in_a_bounded_window():
+    drawn = iter(range(1, 1000))
+    with ThreadPoolExecutor(2) as executor:
+        next(run_jobs(abs, lambda: next(drawn), executor, window=5))
+    assert next(drawn) == 6
+
+
+def test_killing_a_worker_and_then_the_survey_loses_nothing(tmp_path, start, expected):
+    path, line = tmp_path / "survey.sqlite", [*COMMAND, "survey", "--rules", "rules.txt", "--workers", "2"]
+    survey = start(*line)
+    wait_for(lambda: finished(path))
+    workers = [child for child in psutil.Process(survey.pid).children() if "spawn_main" in " ".join(child.cmdline())]
+    workers[0].kill()
+    wait_for(lambda: len(finished(path)) > 4)
+    survey.send_signal(signal.SIGKILL)
+    survey.wait()
+    kept = finished(path)
+    again = start(*line, stderr=subprocess.PIPE)
+    assert f"{len(EASY) - len(kept)} to do" in again.communicate()[1] and again.returncode == 0
+    assert list(pre.read_survey(path)) == expected
+
+
+def test_dask_gives_the_same_results_with_a_worker_killed(tmp_path, start, expected):
+    dask, quiet = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+    start(*dask, "scheduler", *quiet, "--no-dashboard", "--port", "0", "--scheduler-file", "scheduler.json")
+    wait_for(lambda: (tmp_path / "scheduler.json").exists() and "}" in (tmp_path / "scheduler.json").read_text())
+    address = json.loads((tmp_path / "scheduler.json").read_text())["address"]
+    workers = [start(*dask, "worker", address, *quiet, "--no-nanny", "--nthreads", "1") for _ in range(2)]
+    survey = start(*COMMAND, "survey", "--rules", "rules.txt", "--scheduler", address)
+    wait_for(lambda: len(finished(tmp_path / "survey.sqlite")) > 3)
+    workers[0].kill()
+    assert survey.wait(120) == 0
+    assert list(pre.read_survey(tmp_path / "survey.sqlite")) == expected
+    line = ["count", "22", "1", "-n", "18", "--last", "--memory", "2M", "--scheduler", address]
+    assert start(*COMMAND, *line, stdout=subprocess.PIPE).communicate()[0].split()[-1] == "48489620853"
+
+
+def test_a_full_disk_leaves_a_readable_file(tmp_path, start, expected):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000))
+
+    survey = start(
+        *COMMAND, "survey", "--rules", "rules.txt", "--workers", "1", stderr=subprocess.PIPE, preexec_fn=limit
+    )
+    assert "rules finished so far are kept" in survey.communicate()[1] and survey.returncode == 2
+    kept = list(pre.read_survey(tmp_path / "survey.sqlite"))
+    assert 0 < len(kept) < len(EASY) and kept == expected[: len(kept)]
+
+
+def test_a_version_1_file_opens_whole_and_resumes(tmp_path):
+    path = shutil.copy(plain.DATA / "survey-v1.sqlite", tmp_path)
+    records = list(pre.read_survey(path))
+    assert [record["status"] for record in records] == ["proved", "conjectured", "unknown", "proved"]
+    assert {len(record["answers"]) for record in records} == {10}
+    (tmp_path / "proof.json").write_text(json.dumps(records[3]["answers"]["density"]["certificate"]))
+    assert str(pre.verify(tmp_path / "proof.json").formula.expr) == records[3]["density"]
+    assert pre.run_survey(path, [4, 14, 110, 172, 0], budget=Budget(seconds=1)) == 1
+
+
+def test_export(run):
+    shutil.copy(plain.DATA / "survey-v1.sqlite", "s.sqlite")
+    with closing(sqlite3.connect("s.sqlite")) as connection, connection:
+        connection.execute("UPDATE rules SET name = ? WHERE rule = '4'", [r"=1+1 \input{x} 50% é_"])
+    assert [record["rule"] for record in json.loads(run("export s.sqlite -f json --status proved").out)] == ["4", "172"]
+    assert json.loads(run("export s.sqlite -f json --kind oscillating").out) == []
+    Path("all.csv").write_text(table := run("export s.sqlite -f csv").out)
+    assert "4,'=1+1" in table
+    assert "4 rules, 0 to do" in run("survey --rules all.csv -o s.sqlite --seconds 1 --workers 1").err
+    Path("table.tex").write_text(document := run("export s.sqlite -f latex").out)
+    assert r"\input" not in document and r"\binom" in document
+    assert (run("export s.sqlite --status sure").code, run("export all.csv").code) == (2, 2)
+    if not shutil.which("pdflatex"):
+        assert not os.environ.get("PREIMAGE_REQUIRE_TOOLS")
+        pytest.skip("pdflatex is not installed, so the LaTeX table was not compiled")
+    subprocess.run(["pdflatex", "-halt-on-error", "table.tex"], check=True, capture_output=True, input=b"")
