@@ -23,11 +23,12 @@ def test_any_cut_divides_the_preimages(rng, states, inputs, steps):
         for depth in sorted(rng.choices(range(steps + 1), k=2)):
             place = rng.randrange(2 + depth * (inputs - 1))
             cuts = [(*earlier, (depth, place, cell)) for earlier in cuts for cell in range(states)]
-        pieces = [parts.Part(rule, (block,), (1,) * states, steps, mirrored, 1 << 30, Budget(), 1, c) for c in cuts]
+        pieces = [parts.Part(rule, (block,), (1,) * states, steps, mirrored, 1 << 30, Budget(), c) for c in cuts]
         assert sum(map(parts.run_part, pieces)) == pre.count(rule, block, steps, method="enumeration")
 
 
-def test_a_short_memory_splits_and_carries_on():
+def test_a_short_memory_splits_and_carries_on(monkeypatch):
+    monkeypatch.setattr(parts, "_LEAST_SHARE", 1)
     with pytest.raises(pre.BudgetExceeded):
         pre.count(22, "1", 18, budget=Budget(memory="2M", parts=1))
     assert pre.sequence(22, "1", 18, budget=SMALL) == pre.sequence(22, "1", 18)
@@ -44,19 +45,19 @@ def test_parts_run_on_an_executor(pool):
 def test_finished_parts_survive_an_interruption(tmp_path, monkeypatch):
     path, run_part, done = tmp_path / "parts.json", parts.run_part, []
 
-    def watched(part):
+    def watched(part, stop):
         if len(done) == 12:
             done.append(None)
             raise KeyboardInterrupt
         done.append(part.cuts)
-        return run_part(part)
+        return run_part(part, stop)
 
     monkeypatch.setattr(parts, "run_part", watched)
     with pytest.raises(pre.Interrupted):
         pre.count(22, "1", 18, budget=SMALL, checkpoint=path)
     assert json.loads(path.read_text())["counts"]["18"]["finished"] > 0
     assert pre.count(22, "1", 18, budget=SMALL, checkpoint=path) == RULE_22_AT_18
-    assert len(done) == len(set(done)) > 13
+    assert len(done) > 13 and not set(done[:11]) & set(done[13:])
 
 
 def test_version_1_checkpoint_resumes_and_others_are_left_alone(tmp_path):

@@ -6,6 +6,7 @@ import copy
 import math
 import os
 import re
+import threading
 import time
 from dataclasses import dataclass
 from functools import cached_property
@@ -100,12 +101,19 @@ def size_text(size: int) -> str:
 class Meter:
     """A budget that is running. Work calls `tick` often, and `reserve` before it allocates."""
 
-    def __init__(self, budget: Budget | None = None, *, seconds: float = math.inf, threads: int = 0) -> None:
+    def __init__(
+        self,
+        budget: Budget | None = None,
+        *,
+        seconds: float = math.inf,
+        threads: int = 0,
+        stop: threading.Event | None = None,
+    ) -> None:
         if budget is not None and not isinstance(budget, Budget):
             raise PreimageError(f"budget must be a Budget, such as Budget(seconds=10), not {brief(budget)}")
         budget = budget or Budget()
         self.seconds = budget.seconds or seconds
-        self.parts = budget.parts
+        self.parts, self._stop = budget.parts, stop
         self.threads = threads or cores()
         self._asked = None if budget.memory is None else int(budget.memory)
         self._states = math.inf
@@ -142,7 +150,7 @@ class Meter:
             raise BudgetExceeded("further terms need a larger time budget", "time")
 
     def tick(self) -> None:
-        if self.remaining < 0:
+        if self.remaining < 0 or (self._stop and self._stop.is_set()):
             raise BudgetExceeded(f"the time budget of {self.seconds:g} s ran out", "time")
 
     def allows(self, size: int) -> bool:

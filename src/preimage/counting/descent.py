@@ -22,8 +22,9 @@ _SMALL = 4000
 _MAX_DENSE_TABLE = 1 << 18
 # Measured costs, in units of one word of a dense layer: to build a state, to weigh one limb without
 # dense steps, and to turn one table entry into a transducer.
-_BUILD_COST, _PLAIN_COST, _TABLE_COST = 28.0, 2.0, 100.0
+_BUILD_COST, _PLAIN_COST, _TABLE_COST = 20.0, 2.0, 100.0
 _BYTES_TO_BUILD = 14
+_SLOWING = 0.985  # later steps grow less than early ones, by about this factor on average
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ class Side:
                     automaton.rows.nbytes + 8 * float(words.max()) * contexts,
                     automaton.size * k * _BYTES_TO_BUILD * (dense < left),
                 )
-                best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense), cost
+                best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left), cost
             elif dense > 1:
                 break
         return best

@@ -20,7 +20,7 @@ from preimage.rules.rule import Rule
 # A large count is split until it holds about this many bytes for each state of the automaton that it
 # stands for, even where the budget allows more.
 _BYTES_A_STATE = 8
-_SPLIT_FROM_BYTES = 128 << 20
+_SPLIT_FROM_BYTES = 64 << 20
 # Reuse is considered once, at this depth, for automata whose mean width is in this range.
 _REUSE_AT, _REUSE_WIDTHS = 80, (8, 2000)
 
@@ -47,7 +47,7 @@ def totals(
             mirrored, descent = descent.best.mirrored, None
             check_parts(plan, meter)
             budget = Budget(memory=meter.memory)
-            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, meter), budget, 1 if executor else 0)
+            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, meter), budget)
             outcome = sum_parts(part, meter, executor, saved)
         yield outcome
 

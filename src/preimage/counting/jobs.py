@@ -26,10 +26,11 @@ def run_jobs(
     next_job: Callable[[], Job | None],
     executor: Executor | None,
     window: int = WINDOW,
+    tick: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Job, Future[Result]]]:
     """Yield each job with its finished future, as they finish. With no executor they run here, in turn.
 
-    `next_job` is asked again after each result, so a result may lead to more jobs.
+    `next_job` is asked again after each result, so a result may lead to more jobs. `tick` is called while waiting.
     """
     running: dict[Future[Result], Job] = {}
     try:
@@ -38,8 +39,10 @@ def run_jobs(
                 running[executor.submit(function, job) if executor else _run_here(function, job)] = job
             if not running:
                 return
-            for future in sorted(wait(running, return_when=FIRST_COMPLETED).done, key=_failed):
+            for future in sorted(wait(running, 0.2, FIRST_COMPLETED).done, key=_failed):
                 yield running.pop(future), future
+            if running:
+                tick()
     finally:
         for future in running:
             future.cancel()

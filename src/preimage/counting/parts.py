@@ -8,21 +8,27 @@ automaton, so it can run on any worker.
 from __future__ import annotations
 
 import copy
-from concurrent.futures import Executor
+import functools
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from typing import Any
 
 from preimage.counting.automaton import Automaton
 from preimage.counting.budget import Budget, Meter, size_text
 from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
 from preimage.counting.descent import Plan, Side
 from preimage.counting.jobs import run_jobs
-from preimage.errors import BudgetExceeded
+from preimage.errors import BudgetExceeded, PreimageError
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
 
 # A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
-_CUT_AT_STATES = 20_000
+_CUT_AT_STATES = 3000
+_TRUSTED_STATES = 20_000  # growth measured on less is too rough to cut by
+_LEAST_SHARE = 16 << 20
 
 
 @dataclass(frozen=True)
@@ -34,7 +40,6 @@ class Part:
     mirrored: bool
     aim: int  # bytes to stay within, if a cut can do it
     budget: Budget
-    threads: int
     cuts: Cuts = ()
 
 
@@ -45,7 +50,7 @@ def is_too_large(side: Side, plan: Plan, steps: int, memory: float) -> bool:
         return False
     if side.growth ** min(ahead, 64) < 16:
         return plan.memory > memory
-    return side.automaton.size > _CUT_AT_STATES and plan.memory > memory * 2 * 1.1 ** min(ahead, 64)
+    return side.automaton.size > _TRUSTED_STATES and plan.memory > memory * 2 * 1.1 ** min(ahead, 64)
 
 
 def _start(part: Part, meter: Meter) -> Side:
@@ -61,7 +66,7 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
     """Try the cells before the widest layer; return the depth and place of the best, if it helps."""
     side = _start(part, meter)
     size = min(_CUT_AT_STATES, part.aim // 1000)
-    while side.automaton.size < size and side.depth < part.steps - 1:
+    while side.depth < part.steps - 1 and (side.automaton.size < size):
         side.step(meter)
 
     def size_later(place: int | None, cell: int) -> int:
@@ -75,7 +80,7 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
         return int(trial.automaton.size * side.growth ** (side.depth + 2 - trial.depth))
 
     widest = int(side.automaton.spans[:, 1].argmax())
-    places = range(widest, max(widest - 14, -1), -1)
+    places = range(widest, max(widest - 10, -1), -1)
     whole = size_later(None, 0)
     shares = {place: [size_later(place, cell) / whole for cell in range(part.rule.states)] for place in places}
     useful = [place for place in places if max(shares[place]) < 0.95]
@@ -84,9 +89,9 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
     return side.depth, min(useful, key=lambda place: sum(share**1.5 for share in shares[place]))
 
 
-def run_part(part: Part) -> int | tuple[int, int]:
+def run_part(part: Part, stop: threading.Event | None = None) -> int | tuple[int, int]:
     """Return the part's total or, if it is too large, the depth and place at which to cut it."""
-    meter = Meter(part.budget, threads=part.threads)
+    meter = Meter(part.budget, threads=1, stop=stop)
     aim: float = min(part.aim, meter.memory)
     try:
         side = _start(part, meter)
@@ -119,7 +124,23 @@ def check_parts(plan: Plan, meter: Meter) -> None:
 
 
 def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: Checkpoint) -> int:
-    """Run the parts of a count, cutting those that prove too large, and record each one that finishes."""
+    """Return the total of a split count. With no executor, each core takes parts within its share of memory."""
+    if executor:
+        return _run_parts(whole, run_part, executor, meter, checkpoint)
+    threads, stop = max(min(meter.threads, meter.parts // 64, whole.aim // _LEAST_SHARE), 1), threading.Event()
+    # Parts seldom peak together, so their aims may overlap a little. Their budgets may not.
+    shared = replace(whole, aim=int(whole.aim / threads**0.9), budget=Budget(memory=meter.memory // threads))
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            return _run_parts(shared, functools.partial(run_part, stop=stop), pool, meter, checkpoint)
+        finally:
+            stop.set()
+
+
+def _run_parts(
+    whole: Part, run: Callable[[Part], Any], executor: Executor, meter: Meter, checkpoint: Checkpoint
+) -> int:
+    """Run the parts, cutting those that prove too large, and record each one that finishes."""
     progress = checkpoint.counts.setdefault(whole.steps, Progress(whole.mirrored, [()]))
     waiting = list(progress.pending)
 
@@ -130,21 +151,23 @@ def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: 
         budget = replace(whole.budget, seconds=max(meter.remaining, 1e-9))
         return replace(whole, mirrored=progress.mirrored, cuts=waiting.pop(), budget=budget)
 
-    try:
-        for part, future in run_jobs(run_part, next_part, executor):
-            outcome = future.result()
-            if isinstance(outcome, int):
-                progress.total += outcome
-                progress.finished += 1
-            else:
-                pieces = [(*part.cuts, (*outcome, cell)) for cell in range(whole.rule.states)]
-                if progress.finished + len(progress.pending) + len(pieces) - 1 > meter.parts:
-                    raise _too_many(meter)
-                progress.pending += pieces
-                waiting += pieces
-            progress.pending.remove(part.cuts)
-            checkpoint.save()
-    except BudgetExceeded:
-        meter.tick()  # a part's own deadline is the caller's, so report the caller's budget
-        raise
+    for part, future in run_jobs(run, next_part, executor, tick=meter.tick):
+        if isinstance(error := future.exception(), BudgetExceeded):
+            meter.tick()  # a part's deadline is the caller's, so report the caller's budget
+        elif error and not isinstance(error, KeyboardInterrupt | MemoryError):
+            raise PreimageError(
+                f"a part failed on its worker ({error!r}); a checkpoint keeps the finished ones"
+            ) from error
+        outcome = future.result()
+        if isinstance(outcome, int):
+            progress.total += outcome
+            progress.finished += 1
+        else:
+            pieces = [(*part.cuts, (*outcome, cell)) for cell in range(whole.rule.states)]
+            if progress.finished + len(progress.pending) + len(pieces) - 1 > meter.parts:
+                raise _too_many(meter)
+            progress.pending += pieces
+            waiting += pieces
+        progress.pending.remove(part.cuts)
+        checkpoint.save()
     return progress.total
