@@ -5,6 +5,9 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/preimage count 110 1 --steps 30
+	$(BIN)/preimage formula 172 101
+	$(BIN)/preimage density 140 --p p
+	$(BIN)/preimage emulate 172 identity
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2

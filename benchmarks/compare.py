@@ -47,9 +47,17 @@ def main():
     for name, steps, every_step in CASES:
         rule = pre.Rule(name)
         side = measure(better_orientation, rule, min(steps, 60))[0]
-        answer, fast, lean = measure(ours, rule, steps, every_step, repeats=9, warm_up=load_kernels)
-        runs = [measure(theirs, side, steps, every_step) for _ in range(3)]
-        other, slow, heavy = sorted(runs, key=lambda run: run[1])[1]
+        # The two take turns, so that a busy spell on the machine falls on both.
+        rounds = [
+            (
+                measure(ours, rule, steps, every_step, repeats=21, warm_up=load_kernels),
+                measure(theirs, side, steps, every_step),
+            )
+            for _ in range(3)
+        ]
+        (answer, fast, lean), (other, slow, heavy) = (
+            sorted(runs, key=lambda run: run[1])[1] for runs in zip(*rounds, strict=True)
+        )
         check(name, answer, other)
         shown = f"0 to {steps}" if every_step else steps
         sizes = f"{lean / 2**20:.0f} MiB | {heavy / 2**20:.0f} MiB"

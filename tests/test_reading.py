@@ -33,6 +33,7 @@ def saved(tmp_path):
         (f"1 -2 1/3 {LAST}\r", None),
         (f'sep=;\nRule 110;\nn;a(n)\n1;"1"\n2;-2\n3;1/3\n4;{LAST}\n;\n', 1),
         (f"n\tvalue\t\n0\t1.0\t\n1\t-2\t\n2\t1/3\t\n3\t'{LAST}\t\n", 0),
+        (f"a,n\n1,5.0\n-2,6.0\n1/3,7.0\n{LAST},8.0\n", 5),
         (f"0,1,\n1,-2,\n2,1/3,\n3,{LAST},\n", 0),
     ],
 )
@@ -57,6 +58,9 @@ def test_sequences_as_people_save_them(saved, encoding, text, offset):
         ("1\n1/0\n", "line 2"),
         ("a: 1, 2, 3,\n4, 5", "line 1"),
         ("n,a,b\n0,1,2\n1,3,4\n", "--column"),
+        ("n,a\nabout 0,1\n1,2\n", "line 2"),
+        ("n,a\n#DIV/0!,1\n1,2\n", "line 2.*missing"),
+        ("n,a\n0,\n1,\n", "line 2.*missing"),
         ("", "no data"),
         (b"PK\x03\x04\0", "spreadsheet"),
         (b"12\0\0\1", "not text"),

@@ -18,6 +18,9 @@ MAX_WORD_CELLS = 20_000_000
 MAX_LINES = 2_000_000
 
 _NUMBER = re.compile(r"[+-]?[0-9]+(\s*/\s*[0-9]+)?")
+_MISSING = re.compile(r"(#N/A|#[A-Z/0]+[!?]|nan|n/?a|null|none|inf|infinity)\"?\s*($|[,;\t])", re.IGNORECASE)
+_INDEX_TITLES = ("n", "t", "index", "step", "steps")
+_RULE_TITLES = ("rule", "code", "rules")
 _RULE = re.compile(
     r"(rule|w|wolfram)?[\s_:]*[0-9]+\s*($|\w+=)|[\w-]+:\S|(identity|zero|[0-9a-f]{8,}|.*totalistic \d+)$",
     re.IGNORECASE,
@@ -47,6 +50,17 @@ class _Line(NamedTuple):
         return cells
 
 
+def _heads_columns(earlier: _Line, text: str) -> bool:
+    """Whether the earlier line is the header, so that this one is data, however spoiled."""
+    titles = re.split(r"[\s,;\"]+", earlier.text.strip('"').lower())
+    return (
+        len(titles) < 4
+        and titles[0] in _INDEX_TITLES + _RULE_TITLES
+        and not any(map(str.isdigit, titles))
+        and bool(re.search(r"(^|[\s,;])[0-9]", text))
+    )
+
+
 def _lines(path: str, is_heading: Callable[[str], bool]) -> tuple[_Line | None, list[_Line]]:
     """Return the last title or header line, and the data after it, without comments and blank lines."""
     name, texts = source_name(path), read_text(path).split("\n", MAX_LINES)
@@ -55,11 +69,11 @@ def _lines(path: str, is_heading: Callable[[str], bool]) -> tuple[_Line | None, 
     header, data = None, list[_Line]()
     for number, text in enumerate(texts, 1):
         line, bare = _Line(name, number, text.strip(" ")), text.strip(" \t,;\"'")
-        if re.fullmatch(r"#(N/A|[A-Z/0]+[!?])|nan|n/?a|null|none", bare, re.IGNORECASE):
-            raise line.fail(f"{brief(bare)} is a missing value")
+        if missing := _MISSING.match(bare):
+            raise line.fail(f"{brief(missing[1])} is a missing value")
         if not bare or bare.startswith("#"):
             continue
-        if not data and is_heading(bare):
+        if not data and is_heading(bare) and not (header and _heads_columns(header, bare)):
             header = line
         else:
             data.append(line)
@@ -89,10 +103,11 @@ def _term(cell: str, line: _Line) -> Fraction:
     return parse_number(text)
 
 
-def _gap(rows: list[list[str]]) -> int | None:
-    """Return the first row whose first cell does not continue a count, or None if they all do."""
-    for place, row in enumerate(rows):
-        if not re.fullmatch("-?[0-9]{1,18}", row[0]) or int(row[0]) != int(rows[0][0]) + place:
+def _gap(cells: list[str]) -> int | None:
+    """Return the place of the first cell that does not continue a count, or None if they all do."""
+    numbers = [cell.removesuffix(".0") for cell in cells]
+    for place, number in enumerate(numbers):
+        if not re.fullmatch("-?[0-9]{1,18}", number) or int(number) != int(numbers[0]) + place:
             return place
     return None
 
@@ -118,7 +133,7 @@ def read_sequence(path: str, column: str | None = None) -> tuple[list[Fraction],
             _term(line.text, line)
     rows = [line.cells(separator) or [""] for line in lines]
     width, titles = len(rows[0]), header.cells(separator) if header else []
-    numbered = width > 1 and _gap(rows) is None and all(len(row) == width for row in rows)
+    numbered = width > 1 and _gap([row[0] for row in rows]) is None and all(len(row) == width for row in rows)
     if len(rows) == 1:
         is_list = width > 2 and len(titles) != width
     else:
@@ -132,12 +147,17 @@ def read_sequence(path: str, column: str | None = None) -> tuple[list[Fraction],
             raise line.fail(f"it has {len(row)} columns, and line {lines[0].number} has {width}")
     if column is None and width > 2:
         raise PreimageError(f"{lines[0].source} has {width} columns: choose one with --column")
-    chosen = width - 1 if column is None else _column(column, titles, width, lines[0].source)
-    counted = column is None or (titles or [""])[0].lower() in ("n", "t", "index", "step", "steps")
-    if chosen and counted and (gap := _gap(rows)) is not None:
-        raise lines[gap].fail(f"the first column must count up by 1, not reach {brief(rows[gap][0])}")
+    named = [place for place, title in enumerate(titles) if title.lower() in _INDEX_TITLES]
+    if width == 1 and header and re.match(rf"({'|'.join(_INDEX_TITLES)})[,;\t]\w", header.text, re.IGNORECASE):
+        raise lines[0].fail("a term is missing")
+    index = named[0] if named and len(titles) == width else 0
+    chosen = (1 - index) % width if column is None else _column(column, titles, width, lines[0].source)
+    counter = [row[index] for row in rows]
+    gap = _gap(counter)
+    if chosen != index and gap is not None and (named or column is None):
+        raise lines[gap].fail(f"the column of n must count up by 1, not reach {brief(counter[gap])}")
     terms = [_term(row[chosen], line) for line, row in zip(lines, rows, strict=True)]
-    return terms, int(rows[0][0]) if chosen and numbered else None
+    return terms, int(counter[0].removesuffix(".0")) if chosen != index and gap is None else None
 
 
 def read_word(path: str, states: int) -> Block:
@@ -148,7 +168,7 @@ def read_word(path: str, states: int) -> Block:
         raise lines[1].fail("this is a second word, and the file must hold one")
     if len(lines) > 2 and all(len(re.findall(r"\w+", line.text[:99])) == 2 for line in lines):
         rows = [re.findall(r"\w+", line.text) for line in lines]
-        if _gap(rows) is None:
+        if _gap([row[0] for row in rows]) is None:
             lines = [line._replace(text=row[1]) for line, row in zip(lines, rows, strict=True)]
     pieces = []
     wrong = re.compile(rf"[^{cells}\s,;\"'\[\]{{}}]", re.IGNORECASE | re.ASCII)
@@ -179,7 +199,7 @@ def read_rules(path: str, parse: Callable[[str], Rule]) -> list[Rule]:
     lines = [line._replace(text=offsets.sub(lambda found: found[0].replace(",", "|"), line.text)) for line in lines]
     separator = _separator(lines).replace(" ", ",")
     titles = [title.lower() for title in header.cells(separator)] if header else []
-    column = next((titles.index(name) for name in ("rule", "code", "rules") if name in titles), None)
+    column = next((titles.index(name) for name in _RULE_TITLES if name in titles), None)
     if column is None and len(titles) > 1 and len(lines) > 1 and len(lines[0].cells(separator)) == len(titles):
         raise PreimageError(f"{lines[0].source} has several columns, and none is headed 'rule'")
     rules = []

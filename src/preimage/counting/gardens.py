@@ -2,17 +2,57 @@
 
 from __future__ import annotations
 
-import functools
-from collections import Counter
+import numpy as np
 
+from preimage.counting.automaton import Automaton
 from preimage.counting.budget import Budget, Meter
 from preimage.counting.subsets import context_moves, follow
+from preimage.counting.transducer import refine
+from preimage.counting.weigh import weigh
 from preimage.errors import PreimageError, whole
-from preimage.rules.rule import RuleLike, as_rule
+from preimage.rules.block import Array
+from preimage.rules.rule import Rule, RuleLike, as_rule
 
 MAX_LENGTH = 100_000
 MAX_CONTEXTS = 1024
 DEFAULT_SECONDS = 60
+
+
+def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
+    """Return the moves between the relations of words up to `length`, and which relate no context to itself.
+
+    A relation is an array with the number of one set of contexts for each context.
+    """
+    moves, contexts = context_moves(rule), len(rule.table) // rule.states
+    sets = [1 << context for context in range(contexts)]
+    set_numbers, set_moves = {each: number for number, each in enumerate(sets)}, list[list[int]]()
+    frontier = np.arange(contexts, dtype=np.uint32)[None]
+    numbers, rows, orphaned = {frontier.tobytes(): 0}, [], [np.array([False])]
+    for _ in range(length):
+        for each in sets[len(set_moves) :]:
+            meter.tick()
+            targets = [follow(each, move) for move in moves]
+            set_moves.append([set_numbers.setdefault(target, len(set_numbers)) for target in targets])
+        sets = list(set_numbers)
+        meter.reserve(
+            (len(numbers) + 3 * len(frontier) * rule.states) * (150 + 4 * contexts) + 9 * len(sets) * contexts
+        )
+        longer = np.array(set_moves, np.uint32)[frontier].transpose(0, 2, 1).reshape(-1, contexts)
+        known, keys = len(numbers), np.ascontiguousarray(longer).view(f"V{4 * contexts}").ravel()
+        found: list[int] = []
+        for start in range(0, len(keys), 1 << 16):
+            meter.tick()
+            found += [numbers.setdefault(key, len(numbers)) for key in keys[start : start + (1 << 16)].tolist()]
+        rows.append(np.reshape(found, (-1, rule.states)))
+        distinct, places = np.unique(rows[-1], return_index=True)
+        frontier = longer[places[distinct >= known]]
+        packed = np.frombuffer(b"".join(each.to_bytes(contexts // 8 + 1, "little") for each in sets), np.uint8)
+        holds = np.unpackbits(packed, bitorder="little").reshape(len(sets), -1)
+        orphaned.append(holds[frontier, np.arange(contexts)].sum(axis=1) == 0)
+        if not len(frontier):
+            break
+    rows.append(np.zeros((len(frontier), rule.states), int))  # no word is long enough to move on from these
+    return np.concatenate(rows), np.concatenate(orphaned)
 
 
 def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None) -> int:
@@ -28,25 +68,12 @@ def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None
     length, contexts = whole(length, "the length of the ring", 1, MAX_LENGTH), len(rule.table) // rule.states
     if contexts > MAX_CONTEXTS:
         raise PreimageError(f"for Gardens of Eden, states^(inputs - 1) is limited to {MAX_CONTEXTS}")
-    steps = [functools.cache(functools.partial(follow, moves=moves)) for moves in context_moves(rule)]
-    relations = [tuple(1 << context for context in range(contexts))]
-    numbers = {relations[0]: 0}
-
-    @functools.cache
-    def longer(number: int) -> list[int]:
-        meter.tick()
-        meter.reserve(len(relations) * (600 + 40 * contexts + length))
-        found = [tuple(map(step, relations[number])) for step in steps]
-        for relation in found:
-            if numbers.setdefault(relation, len(relations)) == len(relations):
-                relations.append(relation)
-        return [numbers[relation] for relation in found]
-
-    counts = Counter([0])
-    for _ in range(length):
-        meter.tick()
-        before, counts = counts, Counter()
-        for number, words in before.items():
-            for target in longer(number):
-                counts[target] += words
-    return sum(n for number, n in counts.items() if not any(row >> i & 1 for i, row in enumerate(relations[number])))
+    moves, orphaned = _relations(rule, length, meter)
+    classes = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
+    moves = np.vstack([np.zeros_like(moves[0]), moves[np.unique(classes, return_index=True)[1]]])
+    inner, last = classes[moves] + 1, orphaned[moves].astype(np.uint32)
+    inner[0] = last[0] = 0
+    layers = Automaton.from_layers([inner, last])
+    spans = layers.spans[[0] * (length - 1) + [1]]
+    spans[0, 1] = 2  # only the start state is in the first layer
+    return weigh(Automaton(layers.rows, spans), (1,) * rule.states, meter)

@@ -25,6 +25,7 @@ from preimage.sequences.solution import Solution, n, shortest_cycle
 
 _MAX_DEGREE = 12
 _MAX_TRIALS = 1024
+_MAX_WORK = 10_000  # trials times the square of the order
 _MAX_SHIFT = 200
 
 
@@ -54,7 +55,7 @@ def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, Any]]:
     """Yield solutions as a family and the rational function that multiplies it."""
     order, polynomials = recurrence.order, [fmpq_poly(each) for each in recurrence.polynomials()]
     tops, bottoms = _divisors(polynomials[0]), _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
-    if len(tops) * len(bottoms) > _MAX_TRIALS:
+    if len(tops) * len(bottoms) > min(_MAX_TRIALS, _MAX_WORK // recurrence.order**2):
         return
     for top, bottom in itertools.product(tops, bottoms):
         scaled = [c * _product(top, range(i)) * _product(bottom, range(i, order)) for i, c in enumerate(polynomials)]
@@ -83,7 +84,7 @@ def _normalised(ratio: Fraction, top: list[Fraction], bottom: list[Fraction], fa
 
 def _combination(recurrence: Recurrence) -> tuple[dict[Family, Any], int] | None:
     """Return the rational function of each family in the sequence, and an n from which that surely holds."""
-    if not recurrence.coefficients[0]:
+    if not recurrence.coefficients[0] or not recurrence.order:
         return None
     solutions = list(dict.fromkeys((family, sp.cancel(factor)) for family, factor in _solutions(recurrence)))
     polynomials = recurrence.polynomials()

@@ -1,0 +1,39 @@
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+import preimage as pre
+from preimage.cli import app
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda page: page.name
+)
+def test_console_examples_print_what_they_show(run, page):
+    for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
+        for example in block.split("$ preimage ")[1:]:
+            line, shown = example.split("\n", 1)
+            result = run(*shlex.split(line))
+            assert result.code == 0 and doctest.OutputChecker().check_output(shown, result.out, doctest.ELLIPSIS), (
+                result.out
+            )
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_reference_names_every_command_and_public_name():
+    reference = (ROOT / "docs/reference.md").read_text()
+    names = [*pre.__all__, *typer.main.get_command(app).commands]
+    assert [name for name in names if not re.search(rf"`{name}\b", reference)] == []
+    assert all(getattr(pre, name).__doc__ for name in pre.__all__)
