@@ -8,7 +8,7 @@ import pytest
 
 import preimage as pre
 from preimage import Block, Budget, PreimageError
-from preimage.counting import parts
+from preimage.counting import engine, parts
 from preimage.counting.pool import LocalPool
 
 SMALL = Budget(memory="2M")
@@ -34,6 +34,12 @@ def test_a_short_memory_splits_and_carries_on(monkeypatch):
     assert pre.sequence(22, "1", 18, budget=SMALL) == pre.sequence(22, "1", 18)
     p = Fraction(1, 3)
     assert pre.probability(110, "01", 22, p, budget=SMALL) == pre.probability(110, "01", 22, p)
+
+
+def test_few_parts_suffice_while_the_budget_does(monkeypatch):
+    monkeypatch.setattr(engine, "_aim", lambda plan, meter: 1 << 20)
+    monkeypatch.setattr(engine, "_SPLIT_FROM_BYTES", 1)
+    assert pre.count(22, "1", 18, budget=Budget(parts=3)) == RULE_22_AT_18
 
 
 @pytest.mark.parametrize("pool", [ThreadPoolExecutor, LocalPool])

@@ -61,6 +61,7 @@ def test_sequences_as_people_save_them(saved, encoding, text, offset):
         ("n,a\nabout 0,1\n1,2\n", "line 2"),
         ("n,a\n#DIV/0!,1\n1,2\n", "line 2.*missing"),
         ("n,a\n0,\n1,\n", "line 2.*missing"),
+        ("A000045: 0, 1,\n1, 2, 3", "line 1"),
         ("", "no data"),
         (b"PK\x03\x04\0", "spreadsheet"),
         (b"12\0\0\1", "not text"),
@@ -111,6 +112,7 @@ def test_words(saved, text):
     [
         ("01\n021", "line 2.*column 2"),
         ("1.01E+20", "rounded"),
+        ("O110\n101", "line 1.*column 1"),
         ("10,11", "one cell or two"),
         ("preimage\n01\n10", "second"),
     ],

@@ -89,7 +89,9 @@ def _separator(lines: list[_Line]) -> str:
 
 def _is_words(text: str) -> bool:
     """Whether a line is a title or header: it starts with a letter, and is no list of numbers with a label."""
-    return text[0].isalpha() and sum(bool(_NUMBER.fullmatch(c.strip(' "'))) for c in re.split("[,;\t]", text)) < 2
+    if not text[0].isalpha() or re.search(r"[=:][\s\[{]*-?[0-9]+\s*,\s*-?[0-9]", text):
+        return False
+    return sum(bool(_NUMBER.fullmatch(cell.strip(' "'))) for cell in re.split("[,;\t]", text)) < 2
 
 
 def _term(cell: str, line: _Line) -> Fraction:
@@ -134,6 +136,8 @@ def read_sequence(path: str, column: str | None = None) -> tuple[list[Fraction],
     rows = [line.cells(separator) or [""] for line in lines]
     width, titles = len(rows[0]), header.cells(separator) if header else []
     numbered = width > 1 and _gap([row[0] for row in rows]) is None and all(len(row) == width for row in rows)
+    if width == 1 and header and re.match(rf"({'|'.join(_INDEX_TITLES)})([,;\t]\w|$)", header.text, re.IGNORECASE):
+        raise lines[0].fail("the term after n is missing")
     if len(rows) == 1:
         is_list = width > 2 and len(titles) != width
     else:
@@ -148,8 +152,6 @@ def read_sequence(path: str, column: str | None = None) -> tuple[list[Fraction],
     if column is None and width > 2:
         raise PreimageError(f"{lines[0].source} has {width} columns: choose one with --column")
     named = [place for place, title in enumerate(titles) if title.lower() in _INDEX_TITLES]
-    if width == 1 and header and re.match(rf"({'|'.join(_INDEX_TITLES)})[,;\t]\w", header.text, re.IGNORECASE):
-        raise lines[0].fail("a term is missing")
     index = named[0] if named and len(titles) == width else 0
     chosen = (1 - index) % width if column is None else _column(column, titles, width, lines[0].source)
     counter = [row[index] for row in rows]
@@ -163,7 +165,11 @@ def read_sequence(path: str, column: str | None = None) -> tuple[list[Fraction],
 def read_word(path: str, states: int) -> Block:
     """Return one word. It may be wrapped over lines, spaced, or have a separator between its cells."""
     cells = DIGITS[:states]
-    header, lines = _lines(path, lambda text: _is_words(text) and text[0].lower() not in cells)
+
+    def mostly_cells(text: str) -> bool:
+        return 2 * sum(char in cells for char in text[:200].lower()) > len(text[:200])
+
+    header, lines = _lines(path, lambda text: _is_words(text) and not mostly_cells(text))
     if header and header.text.strip('"').lower() == "preimage" and len(lines) > 1:
         raise lines[1].fail("this is a second word, and the file must hold one")
     if len(lines) > 2 and all(len(re.findall(r"\w+", line.text[:99])) == 2 for line in lines):

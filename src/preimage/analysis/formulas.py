@@ -46,7 +46,7 @@ def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] 
     if question.is_balanced:
         ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
         law = Recurrence(((-ratio,), (1,)), 0, tuple(map(Fraction, terms)))
-        return Fit(law, 0), "Hedlund's theorem: the rule is surjective"
+        return Fit(law, len(terms)), "Hedlund's theorem: the rule is surjective"
     if 0 in terms and (question.measure is None or 0 not in question.measure.chances):
         empty = terms.index(0)
         return fit_terms(question, terms[:empty] + [0] * (empty + 12)), f"there is no {empty}-step preimage"

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import copy
 import functools
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -143,13 +144,16 @@ def _run_parts(
     """Run the parts, cutting those that prove too large, and record each one that finishes."""
     progress = checkpoint.counts.setdefault(whole.steps, Progress(whole.mirrored, [()]))
     waiting = list(progress.pending)
+    uncut: set[Cuts] = set()  # with no parts to spare, these may use their whole budget
 
     def next_part() -> Part | None:
         if not waiting:
             return None
         meter.tick()
         budget = replace(whole.budget, seconds=max(meter.remaining, 1e-9))
-        return replace(whole, mirrored=progress.mirrored, cuts=waiting.pop(), budget=budget)
+        cuts = waiting.pop()
+        aim = sys.maxsize if cuts in uncut else whole.aim
+        return replace(whole, mirrored=progress.mirrored, cuts=cuts, aim=aim, budget=budget)
 
     for part, future in run_jobs(run, next_part, executor, tick=meter.tick):
         if isinstance(error := future.exception(), BudgetExceeded):
@@ -165,7 +169,11 @@ def _run_parts(
         else:
             pieces = [(*part.cuts, (*outcome, cell)) for cell in range(whole.rule.states)]
             if progress.finished + len(progress.pending) + len(pieces) - 1 > meter.parts:
-                raise _too_many(meter)
+                if part.cuts in uncut:
+                    raise _too_many(meter)
+                uncut.add(part.cuts)
+                waiting.append(part.cuts)
+                continue
             progress.pending += pieces
             waiting += pieces
         progress.pending.remove(part.cuts)

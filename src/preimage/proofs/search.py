@@ -11,7 +11,7 @@ from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs import checker
 from preimage.proofs.certificate import Certificate, checked
-from preimage.proofs.checker.basics import MAX_TABLE
+from preimage.proofs.checker.basics import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import claim_fields, problem_fields, symbol_of
 from preimage.proofs.counters import counter_proofs
 from preimage.proofs.invariants import balance_proof, invariant_proofs, shift_proofs
@@ -37,7 +37,7 @@ def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[di
 
 def find_certificate(question: Question, law: Any, meter: Meter) -> Certificate | None:
     """Return a certificate, passed by the checker, that the question's sequence is the one `law` defines."""
-    if len(question.rule.table) > MAX_TABLE:
+    if len(question.rule.table) > MAX_TABLE or question.length(0) > MAX_BLOCK:
         return None
     content = {
         "format": checker.FORMAT,

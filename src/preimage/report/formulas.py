@@ -35,6 +35,8 @@ def formula_lines(formula: Formula, limits: bool = False) -> Iterator[str]:
         recurrence = f"{equation.lhs} = {equation.rhs}    for n >= {formula.recurrence_from}"
         yield recurrence if formula.expr is None else f"{letter}(n) = {formula.expr}    for n >= {formula.valid_from}"
         yield f"{formula.status} ({formula.evidence})"
+        if formula.status == "proved" and formula.confirmed:
+            yield f"confirming terms: {formula.confirmed}"
         if formula.exceptions and formula.expr is not None:
             yield "before that: " + ", ".join(f"{letter}({n}) = {exact_text(t)}" for n, t in formula.exceptions.items())
         if formula.undefined_at:

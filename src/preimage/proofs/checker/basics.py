@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 MAX_TABLE = 2048
+MAX_BLOCK = 200
 MAX_WORK = 20_000_000
 
 
@@ -106,8 +107,12 @@ class Problem:
             raise Malformed("the rule code is out of range")
         self.table = {window: self.cells[self.code // k**i % k] for i, window in enumerate(self.words(inputs))}
         for block in items(blocks, "blocks", 1, 100_000):
-            if not isinstance(block, str) or not 0 < len(block) == len(blocks[0]) <= 200 or block.strip(self.cells):
-                raise Malformed("the blocks must be equally long words of 1 to 200 of the rule's cells")
+            if (
+                not isinstance(block, str)
+                or not 0 < len(block) == len(blocks[0]) <= MAX_BLOCK
+                or block.strip(self.cells)
+            ):
+                raise Malformed(f"the blocks must be equally long words of 1 to {MAX_BLOCK} of the rule's cells")
         self.blocks, self.length = set(blocks), len(blocks[0])
         self.weights = dict(zip(self.cells, map(polynomial, items(weights, "weights", k, k)), strict=True))
         self.sum, self.quantity = sum(self.weights.values()), quantity
