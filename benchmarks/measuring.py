@@ -15,16 +15,17 @@ def _measure(warm_up, function, arguments, repeats):
     if warm_up:
         warm_up()
     Path("/proc/self/clear_refs").write_text("5")  # Linux: forget the peak so far
-    before, times = _resident("VmRSS"), []
+    before, times, peak = _resident("VmRSS"), [], 0
     for _ in range(repeats):
         start = time.perf_counter()
         result = function(*arguments)
         times.append(time.perf_counter() - start)
-    return result, sorted(times)[len(times) // 2], _resident("VmHWM") - before
+        peak = peak or _resident("VmHWM") - before
+    return result, sorted(times)[len(times) // 2], peak
 
 
 def measure(function, *arguments, repeats=1, warm_up=None):
-    """Return the result, the median seconds, and the peak bytes above those held before the call."""
+    """Return the result, the median seconds, and the first call's peak bytes above those held before it."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measure, warm_up, function, arguments, repeats).result()
 

@@ -23,7 +23,7 @@ def main():
     print("| rule | n | states | growth a step | time | ns a state | peak | bytes a state |\n" + "|---" * 8 + "|")
     for code, depths in CASES.items():
         for steps, (states, growth) in zip(depths, measure(full_sizes, code, depths)[0], strict=True):
-            _, seconds, peak = measure(count, code, steps, repeats=9 if states < 3e6 else 1, warm_up=load_kernels)
+            _, seconds, peak = measure(count, code, steps, repeats=101 if states < 3e6 else 3, warm_up=load_kernels)
             cost = f"{seconds:.2f} s | {seconds / states * 1e9:.0f} | {peak / 2**20:.0f} MiB | {peak / states:.1f}"
             print(f"| {code} | {steps} | {states / 1e6:.1f} million | {growth:.2f} | {cost} |", flush=True)
 

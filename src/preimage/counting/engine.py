@@ -19,7 +19,7 @@ from preimage.rules.rule import Rule
 
 # A large count is split until it holds about this many bytes for each state of the automaton that it
 # stands for, even where the budget allows more.
-_BYTES_A_STATE = 8
+_BYTES_A_STATE = 7
 _SPLIT_FROM_BYTES = 64 << 20
 # Reuse is considered once, at this depth, for automata whose mean width is in this range.
 _REUSE_AT, _REUSE_WIDTHS = 80, (8, 2000)
