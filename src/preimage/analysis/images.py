@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -116,8 +115,8 @@ def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
                 subsets.append(reached)
         rows.append([known[reached] for reached in targets])
     table = np.array(rows)
-    classes = refine(table, (np.arange(len(rows)) == 1).astype(np.uint32))  # class 1 is the empty set
-    merged = classes[table[np.delete(np.unique(classes, return_index=True)[1], 1)]].tolist()
+    classes, members = refine(table, (np.arange(len(rows)) == 1).astype(np.uint32))  # class 1 is the empty set
+    merged = classes[table[np.delete(members, 1)]].tolist()
     return tuple(tuple(None if q == 1 else q - (q > 1) for q in row) for row in merged)
 
 
@@ -150,7 +149,7 @@ def image(rule: RuleLike, steps: int = 1, *, budget: Budget | None = None) -> Im
     whole(steps, "steps", 0, 10_000)
     before: Moves = ((0,) * rule.states,)
     after = before
-    for _ in itertools.repeat(None, 0 if known_surjective(rule) else steps):
+    for _ in range(0 if known_surjective(rule) else steps):
         before, after = after, _next_image(rule, after, meter)
         if before == after:
             break

@@ -69,6 +69,7 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
     orphan = None if surjective else _unless_too_large("the orphan", lambda: shortest_orphan(rule, budget=budget))
     twins = _unless_too_large("the witness", lambda: pairs.diamond(rule)) if surjective is False else None
     rings = _unless_too_large("the rings", lambda: pairs.colliding_rings(rule))
+    sides = pairs.permutive_sides(rule)
     record = {
         "rule": str(rule),
         "states": rule.states,
@@ -80,8 +81,8 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
         "words_with_the_same_ends_and_image": _texts(twins),
         "injective": _unless_too_large("injectivity", lambda: pairs.is_injective(rule)),
         "rings_with_the_same_image": _texts(rings),
-        "left_permutive": "left" in pairs.permutive_sides(rule),
-        "right_permutive": "right" in pairs.permutive_sides(rule),
+        "left_permutive": "left" in sides,
+        "right_permutive": "right" in sides,
         "number_conserving": is_number_conserving(rule),
     }
     show_record(style, record)

@@ -69,8 +69,8 @@ def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None
     if contexts > MAX_CONTEXTS:
         raise PreimageError(f"for Gardens of Eden, states^(inputs - 1) is limited to {MAX_CONTEXTS}")
     moves, orphaned = _relations(rule, length, meter)
-    classes = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
-    moves = np.vstack([np.zeros_like(moves[0]), moves[np.unique(classes, return_index=True)[1]]])
+    classes, members = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
+    moves = np.vstack([np.zeros_like(moves[0]), moves[members]])
     inner, last = classes[moves] + 1, orphaned[moves].astype(np.uint32)
     inner[0] = last[0] = 0
     layers = Automaton.from_layers([inner, last])

@@ -67,7 +67,7 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
     """Try the cells before the widest layer; return the depth and place of the best, if it helps."""
     side = _start(part, meter)
     size = min(_CUT_AT_STATES, part.aim // 1000)
-    while side.depth < part.steps - 1 and (side.automaton.size < size):
+    while side.depth < part.steps - 1 and side.automaton.size < size:
         side.step(meter)
 
     def size_later(place: int | None, cell: int) -> int:

@@ -30,8 +30,7 @@ class Transducer:
         k = rule.states
         output = outputs(rule).reshape(-1, k).astype(np.uint32)
         successor = (np.arange(output.size) % len(output)).reshape(-1, k)
-        classes = refine(successor, number_rows(output))
-        members = np.unique(classes, return_index=True)[1]
+        classes, members = refine(successor, number_rows(output))
         return cls(output[members], classes[successor[members]], rule.inputs - 1)
 
     @property
@@ -39,13 +38,16 @@ class Transducer:
         return len(self.output)
 
 
-def refine(successor: Array, classes: Array) -> Array:
-    """Split classes of states until each class moves as one (Moore's algorithm). State 0 is in class 0."""
+def refine(successor: Array, classes: Array) -> tuple[Array, Array]:
+    """Split classes of states until each class moves as one (Moore's algorithm).
+
+    Return the class of each state and the first state of each class. State 0 is in class 0.
+    """
     rows = np.empty((len(successor), successor.shape[1] + 1), np.uint32)
     while True:
         rows[:, 0] = classes
         rows[:, 1:] = classes[successor]
         finer = number_rows(rows)
         if finer.max() == classes.max():
-            return finer
+            return finer, np.unique(finer, return_index=True)[1]
         classes = finer

@@ -13,7 +13,7 @@ from typing import Any
 import sympy as sp
 
 from preimage.errors import CertificateError, PreimageError, brief
-from preimage.exact import number_text, plain
+from preimage.exact import exact_text, plain
 from preimage.files import read_text, source_name, write_file
 from preimage.proofs import checker
 from preimage.proofs.checker.basics import coefficients_of
@@ -86,7 +86,7 @@ def _evidence(proof: dict[str, Any]) -> str:
     return f"certificate: invariant set with {states} states"
 
 
-def _theorem(problem: checker.Problem, formula: Formula, letter: str, kind: str) -> str:
+def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
     rule = Rule(problem.code, len(problem.cells), problem.lead + 1)
     blocks = f"the block {min(problem.blocks)}"
     if len(problem.blocks) > 1:
@@ -96,7 +96,7 @@ def _theorem(problem: checker.Problem, formula: Formula, letter: str, kind: str)
         chances = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
         subject = f"the probability of {blocks} after n steps of rule {rule}, from independent cells whose states "
         subject += f"have the probabilities {chances}"
-    first = (number_text(t) if isinstance(t, int | Fraction) else str(t) for t in formula.terms)
+    letter, first = formula.letter, map(exact_text, formula.terms)
     lines = [
         f"Let {letter}(n) be {subject}. Then",
         f"  {formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from},",
@@ -116,7 +116,7 @@ def checked(content: Any, tick: Callable[[], None] = lambda: None) -> Certificat
     formula = Formula("proved", _evidence(content["proof"]), terms, _law=law, letter=letter)
     # Innermost lists go on one line, which keeps an automaton readable.
     text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1))
-    return Certificate(kind, _theorem(problem, formula, letter, kind), formula, text + "\n")
+    return Certificate(kind, _theorem(problem, formula, kind), formula, text + "\n")
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

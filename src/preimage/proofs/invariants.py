@@ -40,7 +40,9 @@ class _TooLarge(Exception):
     pass
 
 
-def _proof(states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], *motion: int) -> Any:
+def _proof(
+    states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], *motion: int
+) -> dict[str, Any]:
     transient, period, shift = motion
     automaton = {"moves": moves or [[0] * states], "accepting": list(accepting)}
     fields = {"transient": transient, "period": period, "shift": shift, "conserved": 0}
@@ -50,7 +52,7 @@ def _proof(states: int, moves: list[list[int]], accepting: Sequence[int], relati
 def balance_proof(question: Question) -> dict[str, Any]:
     """Hedlund's theorem: every word has k^(m-1) preimages."""
     k = question.rule.states
-    return dict(_proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], 0, 0, 0))
+    return _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], 0, 0, 0)
 
 
 def _motions(question: Question, meter: Meter) -> Iterator[tuple[tuple[int, int, int], Array, Array]]:
@@ -207,8 +209,7 @@ class _Guess:
         number = {state: index for index, state in enumerate(states)}
         moves = np.array([[number[self.moves.get(s, {}).get(a, "dead")] for a in cells] for s in states])
         accepts = np.array([state in self.accepting for state in states])
-        classes = refine(moves, (accepts != accepts[0]).astype(np.uint32))
-        members = np.unique(classes, return_index=True)[1]
+        classes, members = refine(moves, (accepts != accepts[0]).astype(np.uint32))
         return classes[moves[members]].tolist(), np.flatnonzero(accepts[members]).tolist()
 
 

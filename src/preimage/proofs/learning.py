@@ -125,12 +125,12 @@ class _Learner:
                     kept += [(*path, letter) for path in paths[: len(self.oracle.blocks) + 1 - len(kept)]]
         yield from (path for state, paths in reached.items() if self.accepting[state] for path in paths)
 
-        paths_to = {}
+        trails: dict[Any, Letters] = {}
         for start in ((core, letter) for core in range(len(self.cores)) for letter in range(len(self.letters))):
             word = self.unfold(start)
             image_state = self.moves[0][self.cores.index(self._image(word))]
-            paths_to[1, self.run(start), image_state, (word[: self.lead], word[-self.lead :])] = start
-        queue, trails = list(paths_to), dict[Any, Letters](paths_to)
+            trails[1, self.run(start), image_state, (word[: self.lead], word[-self.lead :])] = start
+        queue = list(trails)
         for node in queue:
             depth, state, image_state, ends = node
             if depth > self.wraps and self.accepting[state] != self.accepting[image_state]:

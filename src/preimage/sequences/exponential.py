@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import ctx, fmpq_poly, fmpz_poly
+from flint import ctx, fmpq_poly
 from sympy.polys.matrices import DomainMatrix
 
 from preimage.exact import to_fmpq, to_fraction
@@ -138,13 +138,17 @@ def closed_form(parts: Sequence[Component]) -> Any:
     return sp.Add(*(n**part.power * _expression(part) for part in parts))
 
 
+def to_flint(polynomial: Any, symbol: Any) -> Any:
+    return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
+
+
 def _flint(factor: Any) -> Any:
-    return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(factor.all_coeffs())]).numer()
+    return to_flint(factor, _ROOT).numer()
 
 
 def period_of(part: Component) -> int:
     """Return the order of the roots if they are roots of unity, or else 0."""
-    return 0 if part.factor.as_expr().free_symbols - {_ROOT} else int(fmpz_poly(_flint(part.factor)).is_cyclotomic())
+    return 0 if part.factor.as_expr().free_symbols - {_ROOT} else int(_flint(part.factor).is_cyclotomic())
 
 
 def limit_cycle(parts: Sequence[Component]) -> tuple[Any, ...]:

@@ -12,7 +12,15 @@ from flint import fmpq_poly
 
 from preimage.errors import PreimageError
 from preimage.exact import to_fmpq, to_fraction
-from preimage.sequences.exponential import closed_form, components, kind_of, limit_cycle, period_of, solve_constant
+from preimage.sequences.exponential import (
+    closed_form,
+    components,
+    kind_of,
+    limit_cycle,
+    period_of,
+    solve_constant,
+    to_flint,
+)
 from preimage.sequences.fitting import Fit, fit_constant
 from preimage.sequences.linear import primitive
 from preimage.sequences.recurrence import Recurrence
@@ -21,10 +29,6 @@ from preimage.sequences.solution import Solution, n
 MAX_UNROLLED = 2000
 _BITS = 128
 PROBE = Fraction(1, 1 << _BITS)
-
-
-def to_flint(polynomial: Any, symbol: Any) -> Any:
-    return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
 
 
 def from_flint(polynomial: Any, symbol: Any) -> Any:

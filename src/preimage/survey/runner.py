@@ -35,7 +35,8 @@ class Survey:
         self._names: dict[str, str] = {}
         examples = {}
         for given in rules:
-            rule = examples[as_rule(given).states] = as_rule(given)
+            rule = as_rule(given)
+            examples[rule.states] = rule
             self._names.setdefault(str(rule), given.strip() if isinstance(given, str) else str(rule))
         if not examples:
             raise PreimageError("there are no rules to survey")

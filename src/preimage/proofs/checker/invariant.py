@@ -51,7 +51,7 @@ def check(problem: Problem, claim: Claim, proof: Any) -> tuple[Callable[[int], l
     else:
         for defect in [*patterns(problem, late - moved), *patterns(problem, moved - late)]:
             need(language.holds(defect), "a defect is outside the invariant set")
-    if language.alive != language.accepting or language.dead:  # the set of all words is plainly closed
+    if len(language.accepting) < len(language.moves):  # the set of all words is plainly closed
         check_closed(problem, language)
     check_relation(problem, language, relation)
     return functools.partial(totals, problem), transient + period + len(relation) - 1
@@ -62,7 +62,6 @@ class Language:
         rows, self.accepting = automaton(given, len(problem.cells))
         self.moves = [dict(zip(problem.cells, row, strict=True)) for row in rows]
         self.dead = {q for q, row in enumerate(rows) if set(row) == {q}} - self.accepting
-        self.alive = set(range(len(rows))) - self.dead
 
     def run(self, word: str, state: int = 0) -> int:
         for cell in word:
