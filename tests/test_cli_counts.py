@@ -6,6 +6,13 @@ import sys
 import pytest
 
 COMMAND = [sys.executable, "-m", "preimage"]
+# A shell's background job ignores Ctrl-C, and its children would inherit that.
+PIPED = {
+    "stdout": subprocess.PIPE,
+    "stderr": subprocess.PIPE,
+    "text": True,
+    "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+}
 
 
 def test_formats(run):
@@ -72,7 +79,7 @@ def test_a_budget_gives_code_3_and_whole_json(run):
 
 def test_ctrl_c_keeps_the_terms_printed():
     line = [*COMMAND, "count", "22", "1", "-n", "40", "-f", "bfile"]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(line, **PIPED) as process:
         early = [process.stdout.readline() for _ in range(18)]
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=60)

@@ -59,7 +59,7 @@ def test_dense_steps_agree_with_enumeration(rng, monkeypatch, states, inputs, mo
     monkeypatch.setattr(weighing, "_WORK_PER_CALL", 512)
     for dense in range(1, most + 1):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, 2)
-        weights = (1, *(rng.choice([0, 1, 3, 2**27]) for _ in range(states - 1)))
+        weights = (1, *(rng.choice([0, 1, 3, 2**20]) for _ in range(states - 1)))
         side = Side.of(rule, [Block(block)], False)
         while side.depth + dense < most + 1:
             side.step(Meter())

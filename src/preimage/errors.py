@@ -14,6 +14,13 @@ class CertificateError(PreimageError):
     """A well-formed certificate does not prove what it claims."""
 
 
+class Fault(PreimageError):
+    """One of the package's checks on its own work failed, so no result is given."""
+
+    def __str__(self) -> str:
+        return f"internal check failed: {self.args[0]}. No result is given; please report this with the command"
+
+
 class BudgetExceeded(PreimageError):
     """The work stopped early. `reason` is "time" or "memory"; `terms` holds every finished term."""
 
@@ -32,6 +39,12 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, terms: list[Any]) -> None:
         super().__init__("interrupted")
         self.terms = terms
+
+
+def ensure(condition: object, failure: str) -> None:
+    """Like `assert`, for what a result rests on: it also holds under `python -O`."""
+    if not condition:
+        raise Fault(failure)
 
 
 def brief(value: object, width: int = 40) -> str:

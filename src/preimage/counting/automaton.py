@@ -11,7 +11,7 @@ import numpy as np
 from preimage.counting.budget import Meter
 from preimage.counting.pull_kernels import mark, merge, number_rows
 from preimage.counting.transducer import Transducer
-from preimage.errors import BudgetExceeded
+from preimage.errors import BudgetExceeded, ensure
 from preimage.rules.block import Array, Block
 
 # A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
@@ -96,6 +96,7 @@ class Automaton:
             spans[:] = FREE_LAYER[0], 1
             return Automaton(_free_rows(k), spans)
         shift = (transducer.size - 1).bit_length()
+        ensure(shift <= 24 and k <= 256, "a transducer's move does not fit in 32 bits")
         capacity = np.append(spans[:, 1], 2) << shift
         bounds = np.concatenate([[0], np.cumsum((capacity + 63) >> 6)])
         widest = int(capacity.max())

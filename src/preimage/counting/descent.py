@@ -45,7 +45,7 @@ class Side:
     mirrored: bool = False
     depth: int = 0
     sizes: list[float] = field(default_factory=list)
-    _last_steps: dict[int, LastSteps] = field(default_factory=dict)
+    _last_steps: dict[tuple[int, Weights], LastSteps] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.transducer = Transducer.of(self.rule)
@@ -72,10 +72,10 @@ class Side:
         back = min(4, (self.depth + 1) // 2)
         return max((self.sizes[-1] / self.sizes[-1 - back]) ** (1 / back), 1.0) if back else 1.0
 
-    def last_steps(self, steps: int) -> LastSteps | None:
-        if steps and steps not in self._last_steps:
-            self._last_steps[steps] = LastSteps.of(self.rule, steps)
-        return self._last_steps.get(steps)
+    def last_steps(self, steps: int, weights: Weights) -> LastSteps | None:
+        if steps and (steps, weights) not in self._last_steps:
+            self._last_steps[steps, weights] = LastSteps.of(self.rule, steps, weights)
+        return self._last_steps.get((steps, weights))
 
     def plan(self, steps: int, weights: Weights, streaming: bool) -> Plan:
         """Estimate, from the growth so far, the quickest way to the total after `steps` steps.
@@ -96,7 +96,7 @@ class Side:
             table = k ** (dense * lead + 1)
             if dense and (table > _MAX_DENSE_TABLE or table * _TABLE_COST > least / 8):
                 break
-            last = self.last_steps(dense)
+            last = self.last_steps(dense, weights)
             contexts = last.contexts if last else 1
             cost = scale * (building + float(words.sum()) * (contexts if last else _PLAIN_COST))
             if cost < least:
@@ -116,7 +116,7 @@ class Side:
             return 0
         if left > plan.dense:
             return None
-        last = self.last_steps(left)
+        last = self.last_steps(left, weights)
         if last and not meter.allows(memory_to_weigh(self.automaton, weights, last)):
             return None
         return weigh(self.automaton, weights, meter, last)

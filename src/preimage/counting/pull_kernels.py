@@ -11,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from preimage.counting.jit import inlined, kernel, lowest_bit, prefetch
+from preimage.errors import ensure
 from preimage.rules.block import Array
 
 u64 = np.uint64
@@ -137,9 +138,15 @@ def merge(
         new_spans[i, 1] = width
 
 
-@kernel
 def number_rows(rows: Array) -> Array:
     """Return a number for each row, equal for equal rows, counting up in order of first appearance."""
+    ensure(len(rows) < 1 << 31, "there are too many rows to number in 32 bits")
+    numbers: Array = _number_rows(rows)
+    return numbers
+
+
+@kernel
+def _number_rows(rows: Array) -> Array:
     count, k = rows.shape
     keys = rows.ravel()
     slots = 2 * count + 1

@@ -17,6 +17,7 @@ from preimage.counting.automaton import Automaton
 from preimage.counting.budget import Meter
 from preimage.counting.pull_kernels import number_rows
 from preimage.counting.transducer import Transducer
+from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
 
@@ -97,6 +98,7 @@ class Reuse:
     def _mark(self, layer: _Shared, pairs: _Shared) -> tuple[_Shared, _Shared]:
         """Return the moves of the pairs, as places among the pairs that they reach, and those. Pair 0 is dead."""
         machine = self._transducer
+        ensure((int(layer.values.max()) + 1) * machine.size <= 1 << 32, "a pair does not fit in 32 bits")
         state, context = np.divmod(pairs.values, machine.size)
         children = self._rows(layer)[state[:, None], machine.output[context]]
         targets = (children * machine.size + machine.successor[context]) * (children > 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ from preimage.counting.automaton import Automaton, runs
 from preimage.counting.budget import Meter
 from preimage.counting.jit import SQUARE
 from preimage.counting.transducer import Transducer
-from preimage.counting.weigh_kernels import MAX_STEP_WEIGHT, RADIX_BITS, weigh_dense, weigh_plain
+from preimage.counting.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
+from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
@@ -31,12 +33,24 @@ class LastSteps:
     from_right: bool
 
     @classmethod
-    def of(cls, rule: Rule, steps: int) -> LastSteps:
+    def of(cls, rule: Rule, steps: int, weights: Weights) -> LastSteps:
+        """The weights must fit the kernels. Reading from the left then always does, too."""
         power = rule**steps
         sides = [cls(Transducer.of(power), False)]
         if (mirror := power.mirror()).table != power.table:
             sides.append(cls(Transducer.of(mirror), True))
-        return min(sides, key=lambda side: side.transducer.size)
+        return min((side for side in sides if side.fits(weights)), key=lambda side: side.transducer.size)
+
+    def fits(self, weights: Weights) -> bool:
+        """Whether the weights that meet in one context fit the kernel.
+
+        From the left those are the k edges that leave it. From the right they are all that enter it.
+        """
+        if not fits_kernels(weights) or not self.from_right:
+            return fits_kernels(weights)
+        entering = np.zeros(self.transducer.size, np.int64)
+        np.add.at(entering, self.transducer.successor.ravel(), np.tile(weights, self.transducer.size))
+        return bool(entering.max() < MAX_STEP_WEIGHT)
 
     @property
     def contexts(self) -> int:
@@ -69,11 +83,19 @@ def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps 
     """Sum, over the words of the set or over their preimages under `last`, the product of the cells' weights."""
     if automaton.is_empty:
         return 0
-    if not fits_kernels(weights):
-        assert last is None
-        for values in suffix_weights(automaton, weights, meter):
-            total = int(values[1])
-        return total
+    if last:
+        ensure(last.fits(weights), "the weights are too large for the dense kernel")
+        return _by_kernels(automaton, weights, meter, last)
+    if fits_kernels(weights):
+        total = _by_kernels(automaton, weights, meter, None)
+    else:
+        total = int(deque(suffix_weights(automaton, weights, meter), maxlen=1)[0][1])
+    residue = weigh_modulo(automaton.rows, automaton.spans, np.array([w % PRIME for w in weights], np.uint32))
+    ensure(total % PRIME == residue, "a second weighing, modulo a prime, disagrees with the first")
+    return total
+
+
+def _by_kernels(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps | None) -> int:
     spans, limbs, work = _layout(automaton, weights, last)
     meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
     meter.spend(int(work.sum()) // 16)
@@ -85,10 +107,11 @@ def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps 
     end[:] = 0
     end[1, : 1 if from_right else contexts] = 1
     if last:
-        run = partial(weigh_dense, automaton.rows, spans, limbs, *_edges(last, weights), np.uint64(contexts))
+        dense = partial(weigh_dense, automaton.rows, spans, limbs, *_edges(last, weights), np.uint64(contexts), buffers)
+        _sweep(lambda *part: ensure(dense(*part), "a dense layer fails its checksum"), work[:-1], meter)
     else:
-        run = partial(weigh_plain, automaton.rows, spans, limbs, np.array(weights, np.uint32))
-    _sweep(partial(run, buffers), work[:-1], meter)
+        plain = partial(weigh_plain, automaton.rows, spans, limbs, np.array(weights, np.uint32), buffers)
+        _sweep(plain, work[:-1], meter)
     start = buffers[0, : work[0]].reshape(2, limbs[0], contexts)[1, :, : contexts if from_right else 1]
     return sum(limb << RADIX_BITS * place for place, limb in enumerate(start.sum(axis=1).tolist()))
 

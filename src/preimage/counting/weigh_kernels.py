@@ -2,7 +2,9 @@
 
 A state holds `limbs * contexts` 32-bit words, limb by limb. Limbs are in radix 2^31 and may exceed it:
 carries move up one limb a layer rather than ripple, so the limbs of a number do not wait for each other
-and the loops over them vectorise. That needs the weights of one step to sum to less than 2^30.
+and the loops over them vectorise. That needs the weights that meet in one sum to total less than 2^30.
+
+Every pass is checked modulo `PRIME`, in plain arithmetic that knows nothing of carries.
 """
 
 from __future__ import annotations
@@ -17,6 +19,7 @@ from preimage.rules.block import Array
 u64: Any = np.uint64
 RADIX_BITS = 31
 MAX_STEP_WEIGHT = 1 << 30
+PRIME = (1 << 31) - 19
 _MASK = u64((1 << RADIX_BITS) - 1)
 
 
@@ -53,6 +56,52 @@ def weigh_plain(
             _carry(sums, size, u64(1), values, u64(state) * size)
 
 
+@kernel
+def weigh_modulo(rows: Array, spans: Array, weights: Array) -> int:
+    """Return the total weight modulo `PRIME`, given the weights' residues. It is the check on `weigh_plain`."""
+    residues = np.zeros((2, max(spans[:, 1].max(), 2)), np.uint32)
+    residues[len(spans) % 2, 1] = 1
+    for i in range(len(spans) - 1, -1, -1):
+        start, width = spans[i]
+        values, below = residues[i % 2], residues[1 - i % 2]
+        for state in range(width):
+            total = u64(0)
+            for cell in range(len(weights)):
+                total += u64(below[rows[u64(start + state), cell]]) * u64(weights[cell])
+                if total >> u64(63):
+                    total %= u64(PRIME)
+            values[u64(state)] = total % u64(PRIME)
+    return int(residues[0, 1])
+
+
+@inlined
+def _enter(column: Array, values: Array, at: np.uint64, size: np.uint64) -> None:
+    for j in range(size):
+        column[j] += u64(values[at + j])
+
+
+@kernel
+def _balances(ledger: Array, sources: Array, targets: Array, weights: Array, groups: Array, contexts: int) -> bool:
+    """Return whether the sum of some states is the image of the sums of their children, modulo `PRIME`.
+
+    Row y of the ledger sums the children by the cell y, word by word, and the last row sums the states.
+    """
+    prime = u64(PRIME)
+    residues = np.zeros((len(ledger), contexts), np.uint64)
+    for row in range(len(ledger)):
+        for j in range(ledger.shape[1] - contexts, -1, -contexts):
+            for c in range(contexts):
+                residues[row, c] = ((residues[row, c] << u64(RADIX_BITS)) + ledger[row, j + c]) % prime
+    expected = np.zeros(contexts, np.uint64)
+    for cell in range(len(groups) - 1):
+        for edge in range(groups[cell], groups[cell + 1]):
+            expected[targets[edge]] += residues[cell, sources[edge]] * u64(weights[edge]) % prime
+    differences = u64(0)
+    for c in range(contexts):
+        differences |= expected[c] % prime ^ residues[-1, c]
+    return bool(differences == 0)
+
+
 @inlined
 def _aligned(size: int, kind: type) -> Array:
     """Return zeros that start on a cache line, so that no vector straddles two."""
@@ -64,12 +113,15 @@ def _aligned(size: int, kind: type) -> Array:
 def weigh_dense(
     rows: Array, spans: Array, limbs: Array, sources: Array, targets: Array, weights: Array, groups: Array,
     contexts: np.uint64, buffers: Array, first: int, last: int, share: int, shares: int,
-) -> None:  # fmt: skip
+) -> bool:  # fmt: skip
     """Like `weigh_plain`, with one number for each state and each of `SQUARE` or more transducer states.
 
     Edges `groups[y]` to `groups[y + 1] - 1` write the cell y. Each adds its weight times context
     `sources[e]` of the child to context `targets[e]` of the state. The edges jump about, so `LANES`
     states at a time are transposed into a tile, where one edge is one vector operation.
+
+    A second pass would cost several times this one. But a step is linear, so it must also map the sum of
+    the children to the sum of the states. Return whether it did in every layer.
     """
     k, lanes, square = len(groups) - 1, u64(LANES), u64(SQUARE)
     stride = contexts * lanes
@@ -83,6 +135,7 @@ def weigh_dense(
         values, below = buffers[i % 2], buffers[1 - i % 2]
         size, size_below = u64(limbs[i]) * contexts, u64(limbs[i + 1]) * contexts
         final = width * (share + 1) // shares - 1
+        ledger = np.zeros((k + 1, np.int64(size)), np.uint64)  # under 2^31 states, so no sum passes 2^63
         for state in range(width * share // shares, final + 1, LANES):
             for j in range(size * lanes):
                 sums[stride + j] = 0
@@ -111,3 +164,10 @@ def weigh_dense(
                 left = min(j, size - square)
                 transpose(tile, in_tile, left * lanes, values, low, left)
                 transpose(tile, in_tile, left * lanes + square, values, high, left)
+            for each in range(state, min(state + LANES, final + 1)):
+                for cell in range(k):
+                    _enter(ledger[cell], below, u64(rows[u64(start + each), cell]) * size_below, size_below)
+                _enter(ledger[k], values, u64(each) * size, size)
+        if not _balances(ledger, sources, targets, weights, groups, np.int64(contexts)):
+            return False
+    return True

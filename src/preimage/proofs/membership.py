@@ -8,6 +8,7 @@ import numpy as np
 
 from preimage.counting.automaton import Automaton
 from preimage.counting.jit import kernel
+from preimage.errors import ensure
 from preimage.rules.block import Array, Block
 from preimage.rules.rule import Rule, outputs
 
@@ -47,6 +48,7 @@ class Membership:
         self._automaton = Automaton.of(blocks, rule.states)
 
     def holds(self, words: Sequence[bytes]) -> Array:
+        ensure(self.rule.inputs > 1, "a rule with one input never shortens a word")
         cells = np.frombuffer(bytearray(b"".join(words)), np.uint8)
         lengths = np.fromiter(map(len, words), np.int64, len(words))
         rows, spans = self._automaton.rows, self._automaton.spans
