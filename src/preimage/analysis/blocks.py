@@ -56,7 +56,8 @@ def block_distribution(
     """
     rule, meter = as_rule(rule), Meter(budget)
     k, depths, measure = rule.states, depths_to(steps, True), Measure.of(p, rule.states)
-    if whole(length, "the length", 1) > 20 or k**length > MAX_BLOCKS:
+    length, steps = whole(length, "the length", 1), depths[-1]
+    if length > 20 or k**length > MAX_BLOCKS:
         raise PreimageError(f"{k}^{length} blocks are past the limit of 2^20")
     blocks, lead = all_blocks(k, length), steps * (rule.inputs - 1)
     if lead < 16 and k ** (lead + 1) <= _MAX_TABLE and not measure.is_symbolic:
@@ -83,7 +84,7 @@ def most_probable(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
 
 def entropy(distribution: dict[Block, Any], digits: int) -> Decimal:
     """Ball arithmetic bounds the error, so the result is within one unit of its last digit."""
-    with ctx.workprec(4 * whole(digits, "digits", 0, 1000) + 100):
+    with ctx.workprec(4 * digits + 100):
         chances = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
         scaled = -sum(chance * chance.log() * times for chance, times in chances) / arb(2).log() * 10**digits
         assert scaled.rad() < 0.25
@@ -109,5 +110,5 @@ def block_entropy(
     >>> block_entropy(30, 4, steps=2, digits=3), block_entropy(184, 2, digits=6)
     (Decimal('4.000'), Decimal('1.954434'))
     """
-    whole(digits, "digits", 0, 1000)
+    digits = whole(digits, "digits", 0, 1000)
     return entropy(block_distribution(rule, length, steps, p, budget=budget), digits)

@@ -43,7 +43,7 @@ def as_target(target: RuleLike, rule: Rule) -> Rule:
     """Read a target. One that does not give its number of states has the rule's."""
     if isinstance(target, str) and "states" not in target.lower():
         return Rule(target, rule.states)
-    return Rule(target, rule.states) if isinstance(target, int) else as_rule(target)
+    return Rule(target, rule.states) if isinstance(target, int | np.integer) else as_rule(target)
 
 
 def distance(rule: RuleLike, other: RuleLike) -> Fraction:

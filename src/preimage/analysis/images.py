@@ -146,7 +146,7 @@ def image(rule: RuleLike, steps: int = 1, *, budget: Budget | None = None) -> Im
     (3, (Block('010'),), CRootOf(x**3 - 2*x**2 + x - 1, 0))
     """
     rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
-    whole(steps, "steps", 0, 10_000)
+    steps = whole(steps, "steps", 0, 10_000)
     before: Moves = ((0,) * rule.states,)
     after = before
     for _ in range(0 if known_surjective(rule) else steps):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import numbers
 import os
 import re
 import threading
@@ -51,17 +52,18 @@ class Budget:
     parts: int = 1024
 
     def __post_init__(self) -> None:
-        whole(self.parts, "the number of parts", 1)
-        seconds = self.seconds
-        if seconds is not None and (not isinstance(seconds, int | float) or not seconds > 0):
-            raise PreimageError(f"the time budget must be a positive number of seconds, not {brief(seconds)}")
+        object.__setattr__(self, "parts", whole(self.parts, "the number of parts", 1))
+        if (seconds := self.seconds) is not None:
+            if not isinstance(seconds, numbers.Real) or not seconds > 0:
+                raise PreimageError(f"the time budget must be a positive number of seconds, not {brief(seconds)}")
+            object.__setattr__(self, "seconds", (int if isinstance(seconds, numbers.Integral) else float)(seconds))
         if isinstance(self.memory, str):
             match = re.fullmatch(r"([0-9]{1,20}(?:\.[0-9]+)?)\s*(?:([kmgt])i?)?b?", self.memory.strip().lower())
             if not match:
                 raise PreimageError(f"the memory budget {brief(self.memory)} is not a size such as 500M or 4G")
             object.__setattr__(self, "memory", int(float(match[1]) * 1024 ** " kmgt".index(match[2] or " ")))
         if self.memory is not None:
-            whole(self.memory, "the memory budget", 1)
+            object.__setattr__(self, "memory", whole(self.memory, "the memory budget", 1))
 
 
 def free_memory() -> int:

@@ -89,8 +89,8 @@ def sample(
     >>> [Rule(184).evolve(word, 200) for word in sample(184, "00", steps=200, size=2, seed=1)]
     [Block('00'), Block('00')]
     """
-    question, meter = Question.of(rule, blocks), Meter(budget)
-    whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(depths_to(steps)[-1])))
+    question, meter, steps = Question.of(rule, blocks), Meter(budget), depths_to(steps)[-1]
+    size = whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(steps)))
     chance = random.Random(None if seed is None else whole(seed, "the seed"))
     if debruijn.suits(question.rule, question.blocks, steps):
         tree = debruijn.Tree(question.rule**steps, question.blocks[0], meter, keep=True)

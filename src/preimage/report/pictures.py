@@ -25,7 +25,8 @@ def random_ring(rule: Rule, width: int, p: Any, seed: int) -> Array:
 
 def history(rule: Rule, ring: Array, steps: int) -> Array:
     """Return the ring at times 0 to `steps`, one a row."""
-    if len(ring) * (whole(steps, "steps", 0, 100_000) + 1) > MAX_CELLS:
+    steps = whole(steps, "steps", 0, 100_000)
+    if len(ring) * (steps + 1) > MAX_CELLS:
         raise PreimageError(f"{len(ring)} cells for {steps} steps are past the limit of 2^25 cells in all")
     rows = [ring]
     for _ in range(steps):

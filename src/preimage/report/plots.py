@@ -72,7 +72,8 @@ def plot_density(
     budget: Budget | None = None,
 ) -> Axes:
     """Draw the exact density of ones against time, with a seeded simulation over it."""
-    rule, width = as_rule(rule), min(_SIMULATED_CELLS, MAX_CELLS // (whole(steps, "steps", 1, 1000) + 1))
+    rule, steps = as_rule(rule), whole(steps, "steps", 1, 1000)
+    width = min(_SIMULATED_CELLS, MAX_CELLS // (steps + 1))
     simulated = (history(rule, random_ring(rule, width, p, seed), steps) == 1).mean(axis=1)
     values, label = _values(density(rule, p, budget=budget or _BRIEFLY), steps)
     ax = _axis(ax, rule, "step n", "density of ones")
@@ -99,7 +100,8 @@ def plot_response(
     chances = [p if state == 1 else (1 - p) / (rule.states - 1) for state in range(rule.states)]
     question, meter = Question.of(rule, block, chances), Meter(budget, seconds=60)
     grid = [sp.Rational(i, 100) for i in range(101)]
-    curves = {n: next(question.terms(range(whole(n, "steps", 0, 1000), n + 1), meter)) for n in steps}
+    depths = [whole(n, "steps", 0, 1000) for n in steps]
+    curves = {n: next(question.terms(range(n, n + 1), meter)) for n in depths}
     ax = _axis(ax, rule, "initial density p", f"probability of {short_name(question.blocks[0])}")
     for n, polynomial in curves.items():
         exact = sp.Poly(polynomial, p)  # evaluated exactly, since its coefficients cancel heavily
@@ -122,7 +124,7 @@ def plot_distance(
     budget: Budget | None = None,
 ) -> Axes:
     """Draw d_n, the distance from emulating `target`, on a logarithmic scale unless it reaches 0."""
-    whole(steps, "steps", 1, 1000)
+    steps = whole(steps, "steps", 1, 1000)
     values, label = _values(emulation(rule, target, budget=budget or _BRIEFLY).distance, steps)
     ax = _axis(ax, as_rule(rule), "step n", f"distance to {short_name(target)}")
     ax.plot([float(value) for value in values], "o-", markersize=4, label=label)

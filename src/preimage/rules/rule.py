@@ -13,7 +13,7 @@ from preimage.errors import PreimageError, brief, whole
 from preimage.exact import number_text
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.icon import table_svg
-from preimage.rules.table import code_of, decode, inputs_for, neighbourhood, spread, symmetries, table_size
+from preimage.rules.table import code_of, decode, inputs_for, int_states, neighbourhood, spread, symmetries, table_size
 
 RuleLike: TypeAlias = "Rule | int | str"
 
@@ -49,16 +49,16 @@ class Rule:
 
             self.__dict__.update(parse_rule(code, states, inputs, offsets).__dict__)
             return
-        states = 2 if states is None else states
+        states = int_states(states)
         if offsets is None and inputs is not None:
             table_size(states, inputs)
         cells = neighbourhood(inputs, offsets)
-        self._fill(decode(code, int_states(states), len(cells), table_size(states, len(cells))), states, cells)
+        self._fill(decode(code, states, len(cells), table_size(states, len(cells))), states, cells)
 
     def _fill(self, table: Array, states: int, offsets: tuple[int, ...]) -> Rule:
         window = range(offsets[0], offsets[-1] + 1)
         entries = spread(table, states, offsets, window).astype(np.uint8).tobytes()
-        self.__dict__.update(table=entries, states=int(states), offsets=tuple(window))
+        self.__dict__.update(table=entries, states=states, offsets=tuple(window))
         return self
 
     @classmethod
@@ -106,7 +106,7 @@ class Rule:
         >>> Rule.from_function(lambda left, right: (left + right) % 3, states=3, inputs=2).code
         8229
         """
-        cells = neighbourhood(inputs, offsets)
+        states, cells = int_states(states), neighbourhood(inputs, offsets)
         table_size(states, len(cells))
         outputs = []
         for window in itertools.product(range(states), repeat=len(cells)):
@@ -147,8 +147,8 @@ class Rule:
         >>> Rule(30).evolve("0001000")
         Block('01110')
         """
-        cells = as_block(block, self.states).cells
-        needed = whole(steps, "steps") * (self.inputs - 1) + 1
+        cells, steps = as_block(block, self.states).cells, whole(steps, "steps")
+        needed = steps * (self.inputs - 1) + 1
         if len(cells) < needed:
             raise PreimageError(f"{steps} steps need a block of at least {needed} cells, not {len(cells)}")
         return Block(advance(self, np.frombuffer(cells, np.uint8), steps))
@@ -168,7 +168,8 @@ class Rule:
 
     def __pow__(self, steps: int) -> Rule:
         """`f ** n` is n steps as one rule; `f ** 0` is the identity on one input."""
-        table_size(self.states, whole(steps, "the power") * (self.inputs - 1) + 1)
+        steps = whole(steps, "the power")
+        table_size(self.states, steps * (self.inputs - 1) + 1)
         if steps == 0:
             return shift(self.states, 0)
         half = self ** (steps // 2)
@@ -231,10 +232,6 @@ class Rule:
             for name, value in self._settings().items()
         )
         return " ".join([number_text(self.code), *settings])
-
-
-def int_states(states: int) -> int:
-    return table_size(states, 1)
 
 
 def as_rule(value: Any) -> Rule:

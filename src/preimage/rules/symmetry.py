@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, whole
 from preimage.rules.block import words
 from preimage.rules.rule import Rule
-from preimage.rules.table import symmetries, table_size
+from preimage.rules.table import int_states, symmetries, table_size
 
 MAX_SPACE = 1 << 20
 
@@ -18,6 +18,7 @@ def minimal_rules(states: int = 2, inputs: int = 3) -> list[Rule]:
     >>> len(minimal_rules()), len(minimal_rules(inputs=4))
     (88, 16704)
     """
+    states, inputs = int_states(states), whole(inputs, "inputs", 1)
     entries = table_size(states, inputs)
     if entries > 20 or states**entries > MAX_SPACE:
         raise PreimageError(f"a space of {states}^{entries} rules is past the limit of 2^20 that can be listed")

@@ -18,13 +18,17 @@ MAX_TABLE = 1 << 20
 
 def table_size(states: int, inputs: int) -> int:
     """Return states^inputs, or refuse a table that is too large to hold."""
-    whole(states, "states", 2, MAX_STATES)
-    whole(inputs, "inputs", 1)
-    if inputs > 20 or int(states) ** int(inputs) > MAX_TABLE:
+    states, inputs = whole(states, "states", 2, MAX_STATES), whole(inputs, "inputs", 1)
+    if inputs > 20 or states**inputs > MAX_TABLE:
         raise PreimageError(
             f"a rule table of {states}^{brief(inputs)} entries is past the limit of 2^20: use fewer states or inputs"
         )
-    return int(states) ** int(inputs)
+    return int(states**inputs)
+
+
+def int_states(states: int | None) -> int:
+    """Return the number of states, which is 2 unless given."""
+    return 2 if states is None else whole(states, "states", 2, MAX_STATES)
 
 
 def inputs_for(size: int, states: int) -> int:
@@ -40,7 +44,7 @@ def inputs_for(size: int, states: int) -> int:
 def neighbourhood(inputs: int | None, offsets: Iterable[int] | None) -> tuple[int, ...]:
     """Return the offsets of the inputs. By default an even neighbourhood has its extra cell on the left."""
     if offsets is None:
-        count = 3 if inputs is None else inputs
+        count = 3 if inputs is None else whole(inputs, "inputs", 1)
         table_size(2, count)
         return tuple(range(-(count // 2), count - count // 2))
     if not isinstance(offsets, Iterable):

@@ -44,6 +44,8 @@ class Results:
         earlier = self._connection.execute("SELECT seconds, memory, error FROM rules WHERE rule = ?", [job.rule])
         found = dict(self._connection.execute("SELECT question, status FROM answers WHERE rule = ?", [job.rule]))
         for seconds, memory, error in earlier.fetchall():
+            if isinstance(memory, bytes):  # version 1 files may hold a NumPy integer as its bytes
+                memory = int.from_bytes(memory, "little")
             larger = job.budget.seconds > seconds or job.budget.memory > memory
             if error is None and not (larger and "unknown" in found.values()):
                 return None
