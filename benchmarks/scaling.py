@@ -3,8 +3,8 @@
 from measuring import load_kernels, measure
 
 import preimage as pre
-from preimage.counting.budget import Meter
 from preimage.counting.descent import Descent
+from preimage.runtime.budget import Meter
 
 CASES = {22: (17, 21, 24), 110: (24, 30, 36), 54: (25, 31, 37)}
 

@@ -12,11 +12,11 @@ import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
 from preimage.counting import engine
 from preimage.counting import weigh as weighing
-from preimage.counting.budget import Meter
 from preimage.counting.descent import Side
 from preimage.counting.enumeration import enumerate_total
 from preimage.counting.reuse import Reuse
 from preimage.counting.transducer import Transducer
+from preimage.runtime.budget import Meter
 
 
 def test_every_elementary_rule_agrees_with_enumeration(rng):

@@ -9,7 +9,7 @@ import pytest
 import preimage as pre
 from preimage import Block, Budget, PreimageError
 from preimage.counting import engine, parts
-from preimage.counting.pool import LocalPool
+from preimage.runtime.pool import LocalPool
 
 SMALL = Budget(memory="2M")
 RULE_22_AT_18 = 48489620853

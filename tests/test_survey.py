@@ -17,7 +17,7 @@ import pytest
 
 import preimage as pre
 from preimage import Budget, PreimageError, Rule
-from preimage.counting.jobs import run_jobs
+from preimage.runtime.jobs import run_jobs
 from preimage.survey import job
 from preimage.survey.spaces import rule_space
 

@@ -9,12 +9,12 @@ import preimage as pre
 from preimage import Block, Budget, Rule
 from preimage.counting import parts
 from preimage.counting import weigh as weighing
-from preimage.counting.budget import Meter
 from preimage.counting.descent import Side
 from preimage.counting.enumeration import enumerate_total
 from preimage.counting.reuse import Reuse
 from preimage.counting.transducer import Transducer
 from preimage.errors import Fault
+from preimage.runtime.budget import Meter
 
 EDGES = [24, 27, 28, 29, 30, 31, 32, 63, 64]
 SHAPES = [(2, 2, 8), (2, 3, 5), (2, 4, 3), (3, 2, 5)]

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from preimage.analysis.images import shortest_orphan as shortest_orphan
     from preimage.analysis.paper import audit as audit
     from preimage.analysis.repeats import repeat_formula as repeat_formula
-    from preimage.counting.budget import Budget as Budget
     from preimage.counting.counts import count as count
     from preimage.counting.counts import probability as probability
     from preimage.counting.counts import sequence as sequence
@@ -49,6 +48,7 @@ if TYPE_CHECKING:
     from preimage.rules.pairs import is_surjective as is_surjective
     from preimage.rules.rule import Rule as Rule
     from preimage.rules.symmetry import minimal_rules as minimal_rules
+    from preimage.runtime.budget import Budget as Budget
     from preimage.sequences.formula import Formula as Formula
     from preimage.sequences.guessing import guess as guess
     from preimage.sequences.guessing import paper_test as paper_test
@@ -64,7 +64,7 @@ _MODULES = {
     "analysis.images": "Image image shortest_orphan",
     "analysis.paper": "audit",
     "analysis.repeats": "repeat_formula",
-    "counting.budget": "Budget",
+    "runtime.budget": "Budget",
     "counting.counts": "count probability sequence",
     "counting.gardens": "gardens_of_eden",
     "counting.listing": "preimages sample",

@@ -9,10 +9,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from preimage.errors import PreimageError, brief
-from preimage.exact import parse_number
-from preimage.files import read_text, source_name
 from preimage.rules.block import DIGITS, Block, as_block
 from preimage.rules.rule import Rule
+from preimage.text.exact import parse_number
+from preimage.text.files import read_text, source_name
 
 MAX_WORD_CELLS = 20_000_000
 MAX_LINES = 2_000_000

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpz_mat
 
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question, depths_to
 from preimage.counting.transducer import Transducer
 from preimage.errors import PreimageError, whole
-from preimage.exact import to_fmpq
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, Weights
 from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.text.exact import to_fmpq
 
 MAX_BLOCKS = 1 << 20
 _MAX_TABLE = 1 << 15

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_question, find_formula, find_formulas
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
 from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
+from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.formula import Formula
 from preimage.sequences.recurrence import Recurrence
 

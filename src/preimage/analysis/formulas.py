@@ -9,7 +9,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError
 from preimage.proofs.certificate import Certificate
@@ -18,6 +17,7 @@ from preimage.proofs.search import find_certificate
 from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
 from preimage.rules.measure import Measure
 from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.fitting import Fit, fit
 from preimage.sequences.formula import Formula
 from preimage.sequences.guessing import conclude

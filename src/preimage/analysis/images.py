@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.subsets import context_moves, follow
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Block, BlockLike, as_block
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
 
 DEFAULT_SECONDS = 60
 MAX_GROWTH_STATES = 600

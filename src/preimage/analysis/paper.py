@@ -10,11 +10,11 @@ from typing import Any
 from preimage.analysis.emulators import Emulation, emulation
 from preimage.analysis.formulas import density, formula
 from preimage.analysis.printed import printed_claims, printed_values
-from preimage.counting.budget import Budget
 from preimage.counting.counts import sequence
 from preimage.rules.block import all_blocks
 from preimage.rules.pairs import is_surjective
 from preimage.rules.symmetry import minimal_rules
+from preimage.runtime.budget import Budget
 from preimage.sequences.formula import Formula
 from preimage.sequences.guessing import paper_test
 

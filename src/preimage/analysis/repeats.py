@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from flint import fmpz_mat
 
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.debruijn import MAX_CONTEXTS, Tree
 from preimage.errors import PreimageError
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.rule import RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.fitting import SPARE_TERMS, fit_constant
 from preimage.sequences.formula import Formula
 from preimage.sequences.guessing import conclude

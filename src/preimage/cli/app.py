@@ -15,10 +15,10 @@ import typer
 from typer import Argument, Option
 
 import preimage
-from preimage.counting.budget import Budget
 from preimage.errors import PreimageError, whole
 from preimage.rules.notation import parse_offsets, parse_rule
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget
 
 app = typer.Typer(
     add_completion=False,
@@ -150,7 +150,7 @@ def read_chance(text: str | None) -> Any:
         return text
     from sympy import Rational, Symbol
 
-    from preimage.exact import parse_number
+    from preimage.text.exact import parse_number
 
     items = [item.strip() for item in text.split(",")]
     values = [

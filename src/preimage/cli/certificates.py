@@ -7,9 +7,9 @@ from typer import Argument, Option
 
 from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, read_chance, show, show_json, tell
 from preimage.cli.counts import Blocks, read_blocks
-from preimage.counting.budget import Budget
 from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget
 
 
 def _show_theorem(certificate: Any, style: str) -> None:

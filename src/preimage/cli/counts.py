@@ -20,12 +20,12 @@ from preimage.cli.app import (
     show_json,
 )
 from preimage.cli.workers import Scheduler, open_executor
-from preimage.counting.budget import Budget, Meter
 from preimage.errors import BudgetExceeded, PreimageError, whole
-from preimage.exact import exact_text
 from preimage.reading import read_word
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.text.exact import exact_text
 
 Blocks = Annotated[list[str] | None, Argument(help="A block such as 010, or several of one length.")]
 

@@ -19,12 +19,12 @@ from preimage.cli.app import (
     tell,
 )
 from preimage.cli.counts import Blocks
-from preimage.counting.budget import Budget, Meter
 from preimage.errors import PreimageError
-from preimage.exact import exact_text
 from preimage.reading import read_sequence
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.text.exact import exact_text
 
 Prove = Annotated[bool, Option(help="Try for a proof.")]
 PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]

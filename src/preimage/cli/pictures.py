@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from preimage.cli.app import Chance, Inputs, Offsets, Radius, States, command, read_rule
-from preimage.counting.budget import Budget
 from preimage.errors import PreimageError, whole
-from preimage.files import write_file
+from preimage.runtime.budget import Budget
+from preimage.text.files import write_file
 
 _MAX_PANELS = 36
 

@@ -26,14 +26,14 @@ from preimage.cli.app import (
 from preimage.cli.counts import File, Limit, read_blocks
 from preimage.cli.formulas import show_formula
 from preimage.cli.words import show_words
-from preimage.counting.budget import Budget, Meter
 from preimage.errors import PreimageError, whole
-from preimage.exact import exact_text
 from preimage.report.tables import table_lines
 from preimage.rules import pairs
 from preimage.rules.block import Block, all_blocks
 from preimage.rules.conservation import is_number_conserving
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.text.exact import exact_text
 
 _SHOWN_ENTRIES = 128
 

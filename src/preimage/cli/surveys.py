@@ -20,11 +20,11 @@ from preimage.cli.app import (
     tell,
 )
 from preimage.cli.workers import Scheduler, open_executor
-from preimage.counting.budget import Budget, cores, free_memory, size_text
 from preimage.errors import PreimageError
 from preimage.reading import read_rules
 from preimage.report.export import export_lines, totals_lines
 from preimage.rules.notation import parse_rule
+from preimage.runtime.budget import Budget, cores, free_memory, size_text
 from preimage.survey.results import open_results, read_survey
 from preimage.survey.runner import DEFAULT_MEMORY, Survey
 from preimage.survey.spaces import rule_space

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from preimage.cli.app import Style, show, show_json, tell
-from preimage.counting.budget import Meter
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.report.tables import table_lines
 from preimage.rules.block import Block
+from preimage.runtime.budget import Meter
 
 
 def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str, Any], meter: Meter) -> None:

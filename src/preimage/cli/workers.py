@@ -32,7 +32,7 @@ def open_executor(workers: int, scheduler: str | None, isolate: bool = False) ->
         with client:
             yield client.get_executor(pure=False)
     elif workers > 1 or isolate:
-        from preimage.counting.pool import LocalPool
+        from preimage.runtime.pool import LocalPool
 
         with LocalPool(workers) as pool:
             yield pool

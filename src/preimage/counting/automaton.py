@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from preimage.counting.budget import Meter
 from preimage.counting.pull_kernels import mark, merge, number_rows
 from preimage.counting.transducer import Transducer
 from preimage.errors import BudgetExceeded, ensure
 from preimage.rules.block import Array, Block
+from preimage.runtime.budget import Meter
 
 # A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
 _WORK_PER_CALL = 1 << 21

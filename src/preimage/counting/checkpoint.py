@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from preimage.errors import PreimageError
-from preimage.files import read_text, write_file
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.text.files import read_text, write_file
 
 FORMAT, VERSION = "preimage-checkpoint", 1
 

@@ -10,14 +10,14 @@ from fractions import Fraction
 from typing import Any
 
 from preimage.counting import debruijn, enumeration
-from preimage.counting.budget import Budget, Meter
-from preimage.counting.jobs import check_executor
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.errors import BudgetExceeded, Interrupted, PreimageError, brief, whole
 from preimage.rules.block import Block, BlocksLike, as_blocks
 from preimage.rules.measure import Measure, Weights
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.jobs import check_executor
 
 MAX_STEPS = 100_000
 METHODS = ("automaton", "enumeration")

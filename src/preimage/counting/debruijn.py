@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from preimage.counting.budget import Meter
 from preimage.rules.block import Array, Block, words
 from preimage.rules.rule import Rule, outputs
+from preimage.runtime.budget import Meter
 
 LONG_WORD = 2000
 MAX_CONTEXTS = 64

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from preimage.counting.automaton import Automaton
-from preimage.counting.budget import Meter
 from preimage.counting.transducer import Transducer
 from preimage.counting.weigh import LastSteps, fits_kernels, memory_to_weigh, weigh
 from preimage.counting.weigh_kernels import RADIX_BITS
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Meter
 
 # Below this many states a step costs less than planning it.
 _SMALL = 4000

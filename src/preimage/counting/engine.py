@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.checkpoint import Checkpoint
 from preimage.counting.descent import Descent, Plan, Side
 from preimage.counting.parts import Part, check_parts, is_too_large, sum_parts
@@ -16,6 +15,7 @@ from preimage.errors import BudgetExceeded
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
 
 # A large count is split until it holds about this many bytes for each state of the automaton that it
 # stands for, even where the budget allows more.

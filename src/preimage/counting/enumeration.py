@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from preimage.counting.budget import Meter
 from preimage.errors import PreimageError
 from preimage.rules.block import Block, words
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule, advance
+from preimage.runtime.budget import Meter
 
 MAX_WORDS = 1 << 28
 _CHUNK = 1 << 14

@@ -10,13 +10,13 @@ import numpy as np
 
 from preimage.counting import debruijn
 from preimage.counting.automaton import Automaton
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question, depths_to
 from preimage.counting.descent import Descent, Side
 from preimage.counting.weigh import suffix_weights
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike
 from preimage.rules.rule import RuleLike
+from preimage.runtime.budget import Budget, Meter
 
 MAX_SAMPLE_CELLS = 1 << 30
 

@@ -17,14 +17,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from preimage.counting.automaton import Automaton
-from preimage.counting.budget import Budget, Meter, size_text
 from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
 from preimage.counting.descent import Plan, Side
-from preimage.counting.jobs import run_jobs
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter, size_text
+from preimage.runtime.jobs import run_jobs
 
 # A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
 _CUT_AT_STATES = 3000

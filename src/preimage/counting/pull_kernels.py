@@ -10,9 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from preimage.counting.jit import inlined, kernel, lowest_bit, prefetch
 from preimage.errors import ensure
 from preimage.rules.block import Array
+from preimage.runtime.jit import inlined, kernel, lowest_bit, prefetch
 
 u64 = np.uint64
 BATCH = 256

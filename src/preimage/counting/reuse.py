@@ -14,12 +14,12 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from preimage.counting.automaton import Automaton
-from preimage.counting.budget import Meter
 from preimage.counting.pull_kernels import number_rows
 from preimage.counting.transducer import Transducer
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
+from preimage.runtime.budget import Meter
 
 PERIOD = 4  # layers may come back after 1, 2 or 4 steps
 BYTES_A_STATE = 100

@@ -8,7 +8,6 @@ import numpy as np
 
 from preimage.counting import debruijn
 from preimage.counting.automaton import Automaton
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import MAX_STEPS
 from preimage.counting.listing import words_in
 from preimage.counting.transducer import Transducer
@@ -16,6 +15,7 @@ from preimage.counting.weigh import weigh
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule, outputs
+from preimage.runtime.budget import Budget, Meter
 
 _SMALL_RING = 1 << 12
 _MAX_CONTEXTS = 256

@@ -11,14 +11,14 @@ from functools import partial
 import numpy as np
 
 from preimage.counting.automaton import Automaton, runs
-from preimage.counting.budget import Meter
-from preimage.counting.jit import SQUARE
 from preimage.counting.transducer import Transducer
 from preimage.counting.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Meter
+from preimage.runtime.jit import SQUARE
 
 # Work is states times words a state. A thread is worth its start from the first figure on.
 _THREAD_WORK = 1 << 17

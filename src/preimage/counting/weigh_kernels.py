@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from preimage.counting.jit import LANES, SQUARE, add_scaled, inlined, kernel, prefetch, transpose
 from preimage.rules.block import Array
+from preimage.runtime.jit import LANES, SQUARE, add_scaled, inlined, kernel, prefetch, transpose
 
 u64: Any = np.uint64
 RADIX_BITS = 31

@@ -13,14 +13,14 @@ from typing import Any
 import sympy as sp
 
 from preimage.errors import CertificateError, PreimageError, brief
-from preimage.exact import exact_text, plain
-from preimage.files import read_text, source_name, write_file
 from preimage.proofs import checker
 from preimage.proofs.checker.basics import coefficients_of
 from preimage.rules.rule import Rule
 from preimage.sequences.formula import Formula
 from preimage.sequences.parametric import ParametricRecurrence, is_never_negative
 from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.text.exact import exact_text, plain
+from preimage.text.files import read_text, source_name, write_file
 
 MAX_CERTIFICATE_BYTES = 8 << 20
 _P = sp.Symbol("p")

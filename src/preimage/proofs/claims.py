@@ -12,11 +12,11 @@ from flint import fmpq, fmpq_poly
 
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
-from preimage.exact import number_text, to_fmpq
 from preimage.sequences.exponential import to_flint
 from preimage.sequences.fitting import Fit, fit_constant
 from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, is_never_negative
 from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.text.exact import number_text, to_fmpq
 
 
 @functools.lru_cache(maxsize=16)

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
-from preimage.counting.budget import Meter
 from preimage.counting.counts import Question
-from preimage.exact import to_fraction
 from preimage.proofs.claims import polynomial_text
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule, advance_ring
+from preimage.runtime.budget import Meter
 from preimage.sequences.fitting import fit_constant
+from preimage.text.exact import to_fraction
 
 _MAX_STATES = 600
 _SERIES_TERMS = 90

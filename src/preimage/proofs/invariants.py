@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from preimage.counting.budget import Meter
 from preimage.counting.counts import Question
 from preimage.counting.transducer import refine
 from preimage.errors import BudgetExceeded
@@ -23,6 +22,7 @@ from preimage.proofs.claims import scaled_coefficients, symbol_of
 from preimage.rules.block import DIGITS, Array, Block, words
 from preimage.rules.measure import Measure
 from preimage.rules.rule import advance
+from preimage.runtime.budget import Meter
 from preimage.sequences.fitting import fit_constant
 from preimage.sequences.parametric import PROBE, from_probe
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from preimage.counting.budget import Meter
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.rule import advance
+from preimage.runtime.budget import Meter
 
 Letters = tuple[int, ...]
 

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from preimage.counting.automaton import Automaton
-from preimage.counting.jit import kernel
 from preimage.errors import ensure
 from preimage.rules.block import Array, Block
 from preimage.rules.rule import Rule, outputs
+from preimage.runtime.jit import kernel
 
 
 @kernel

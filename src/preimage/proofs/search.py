@@ -6,7 +6,6 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from preimage.counting.budget import Meter
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs import checker
@@ -17,6 +16,7 @@ from preimage.proofs.counters import counter_proofs
 from preimage.proofs.invariants import balance_proof, invariant_proofs, shift_proofs
 from preimage.proofs.learning import folded_proofs
 from preimage.proofs.membership import Membership
+from preimage.runtime.budget import Meter
 
 
 def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[dict[str, Any]]:

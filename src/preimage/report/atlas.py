@@ -24,11 +24,11 @@ from markupsafe import Markup
 from PIL import Image
 
 from preimage.errors import PreimageError
-from preimage.exact import parse_number
-from preimage.files import write_file
 from preimage.report.pictures import history, random_ring, short_name
 from preimage.rules.rule import Rule
 from preimage.survey.results import EMULATIONS, KINDS, STATUSES, open_results
+from preimage.text.exact import parse_number
+from preimage.text.files import write_file
 
 _MARKER = ".preimage-atlas"
 _ATTRIBUTES = {"stretchy", "fence", "form", "linethickness", "minsize", "maxsize", "width", "mathvariant"}

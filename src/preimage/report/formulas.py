@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from preimage.exact import exact_text
 from preimage.sequences.formula import Formula
+from preimage.text.exact import exact_text
 
 
 def cycle_text(cycle: Any) -> str:

@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import density
-from preimage.counting.budget import Budget, Meter
 from preimage.counting.counts import Question
 from preimage.errors import whole
 from preimage.report.pictures import MAX_CELLS, history, random_ring, short_name
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.rule import RuleLike, as_rule
+from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.formula import Formula
 
 _BRIEFLY = Budget(seconds=6)

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from preimage.exact import exact_text
+from preimage.text.exact import exact_text
 
 _COMMANDS = set(re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox operatorname mapsto cos sin pi"))
 _LATEX = {

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from preimage.errors import PreimageError, brief
-from preimage.exact import number_text, parse_number, to_fraction
+from preimage.text.exact import number_text, parse_number, to_fraction
 
 Weights: TypeAlias = tuple[int, ...]
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from preimage.errors import PreimageError, brief
-from preimage.exact import parse_number
 from preimage.rules.block import Array, words
 from preimage.rules.rule import Rule, outputs, shift
 from preimage.rules.table import decode, int_states, neighbourhood, table_size
+from preimage.text.exact import parse_number
 
 _SETTING = re.compile(r"\s+(states|inputs|radius|offsets)\s*=\s*([-+0-9,]{1,200})(?=\s|$)")
 _WOLFRAM = re.compile(r"(?:rule|w|wolfram)?[\s_:]*([-+]?[0-9]+)")

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from preimage.errors import PreimageError, brief, whole
-from preimage.exact import number_text
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.icon import table_svg
 from preimage.rules.table import code_of, decode, inputs_for, int_states, neighbourhood, spread, symmetries, table_size
+from preimage.text.exact import number_text
 
 RuleLike: TypeAlias = "Rule | int | str"
 

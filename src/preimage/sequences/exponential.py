@@ -14,9 +14,9 @@ import sympy as sp
 from flint import ctx, fmpq_poly
 from sympy.polys.matrices import DomainMatrix
 
-from preimage.exact import to_fmpq, to_fraction
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, shortest_cycle
+from preimage.text.exact import to_fmpq, to_fraction
 
 _ROOT = sp.Symbol("r")
 _MAX_PERIOD = 10_000

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
-from preimage.exact import to_fmpq
 from preimage.sequences.linear import pivots, primitive, residues, solve_square
 from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.text.exact import to_fmpq
 
 SPARE_TERMS = 10
 MAX_UNKNOWNS = 700

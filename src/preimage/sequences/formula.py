@@ -10,12 +10,12 @@ from typing import Any
 import sympy as sp
 
 from preimage.errors import PreimageError, brief, whole
-from preimage.exact import plain
 from preimage.sequences.exponential import solve_constant
 from preimage.sequences.hypergeometric import solve_polynomial
 from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, x
+from preimage.text.exact import plain
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,10 +11,10 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
-from preimage.exact import parse_number, plain, to_fmpq, to_fraction
 from preimage.sequences.fitting import SPARE_TERMS, Fit, fit
 from preimage.sequences.formula import Formula
 from preimage.sequences.linear import solve
+from preimage.text.exact import parse_number, plain, to_fmpq, to_fraction
 
 MAX_TERMS = 20_000
 MAX_OFFSET = 10_000

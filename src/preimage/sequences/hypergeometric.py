@@ -17,11 +17,11 @@ from typing import Any
 import sympy as sp
 from flint import fmpq_mat, fmpq_poly
 
-from preimage.exact import to_fmpq, to_fraction
 from preimage.sequences.exponential import kind_of, times_power
 from preimage.sequences.linear import solve
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, shortest_cycle
+from preimage.text.exact import to_fmpq, to_fraction
 
 _MAX_DEGREE = 12
 _MAX_TRIALS = 1024

@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpz
 
-from preimage.exact import to_fraction
+from preimage.text.exact import to_fraction
 
 
 def residues(terms: Sequence[Fraction], below: int) -> tuple[list[int], int]:

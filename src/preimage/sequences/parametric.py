@@ -11,7 +11,6 @@ import sympy as sp
 from flint import fmpq_poly
 
 from preimage.errors import PreimageError
-from preimage.exact import to_fmpq, to_fraction
 from preimage.sequences.exponential import (
     closed_form,
     components,
@@ -25,6 +24,7 @@ from preimage.sequences.fitting import Fit, fit_constant
 from preimage.sequences.linear import primitive
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n
+from preimage.text.exact import to_fmpq, to_fraction
 
 MAX_UNROLLED = 2000
 _BITS = 128

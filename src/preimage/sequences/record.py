@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from preimage.exact import exact_text
 from preimage.sequences.formula import Formula
+from preimage.text.exact import exact_text
 
 
 def _optional(value: Any) -> str | None:

@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from preimage.errors import PreimageError, brief
-from preimage.exact import to_fmpq, to_fraction
+from preimage.text.exact import to_fmpq, to_fraction
 
 MAX_BITS = 1 << 28
 MAX_UNROLLED = 100_000

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from preimage.counting.budget import Budget, Meter
 from preimage.rules.block import all_blocks
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
 
 MAX_BASIC_BLOCKS = 32
 

@@ -9,12 +9,12 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from dataclasses import replace
 from typing import Any
 
-from preimage.counting.budget import Budget, Meter
-from preimage.counting.jobs import check_executor, run_jobs
 from preimage.errors import PreimageError, brief
 from preimage.rules.measure import Measure
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.rules.symmetry import minimal_rules
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.jobs import check_executor, run_jobs
 from preimage.survey.job import Job, Outcome, run_job
 from preimage.survey.results import Results, open_results
 

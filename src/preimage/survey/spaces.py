@@ -5,12 +5,12 @@ from __future__ import annotations
 import random
 
 from preimage.errors import PreimageError, brief, whole
-from preimage.exact import number_text
 from preimage.rules.block import words
 from preimage.rules.notation import sum_weights
 from preimage.rules.rule import Rule
 from preimage.rules.symmetry import MAX_SPACE, minimal_rules
 from preimage.rules.table import code_of, has_few_symmetries, neighbourhood, table_size
+from preimage.text.exact import number_text
 
 SPACES = ("elementary", "general", "totalistic", "outer-totalistic")
 MAX_SAMPLE_ENTRIES = 1 << 26

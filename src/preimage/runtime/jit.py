@@ -16,7 +16,7 @@ from numba import njit, types
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from preimage.counting.budget import Clock
+from preimage.runtime.budget import Clock
 
 LANES = 16
 SQUARE = 8

@@ -1,0 +1,1 @@
+"""Budgets, pools, jobs and Numba's set-up."""
