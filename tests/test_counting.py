@@ -10,12 +10,12 @@ import sympy
 
 import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
+from preimage.automata import weigh as weighing
+from preimage.automata.reuse import Reuse
+from preimage.automata.transducer import Transducer
 from preimage.counting import engine
-from preimage.counting import weigh as weighing
 from preimage.counting.descent import Side
 from preimage.counting.enumeration import enumerate_total
-from preimage.counting.reuse import Reuse
-from preimage.counting.transducer import Transducer
 from preimage.runtime.budget import Meter
 
 

@@ -11,8 +11,9 @@ import sympy as sp
 
 import preimage as pre
 from preimage import Rule
-from preimage.counting import debruijn, rings
+from preimage.automata import debruijn
 from preimage.rules import pairs
+from preimage.structure import rings
 
 SMALL = [(2, 1), (2, 2), (2, 3), (2, 4), (3, 2), (3, 3), (4, 2)]
 

@@ -18,19 +18,13 @@ if TYPE_CHECKING:
     from preimage.analysis.formulas import density as density
     from preimage.analysis.formulas import formula as formula
     from preimage.analysis.formulas import prove as prove
-    from preimage.analysis.images import Image as Image
-    from preimage.analysis.images import image as image
-    from preimage.analysis.images import shortest_orphan as shortest_orphan
     from preimage.analysis.paper import audit as audit
     from preimage.analysis.repeats import repeat_formula as repeat_formula
     from preimage.counting.counts import count as count
     from preimage.counting.counts import probability as probability
     from preimage.counting.counts import sequence as sequence
-    from preimage.counting.gardens import gardens_of_eden as gardens_of_eden
     from preimage.counting.listing import preimages as preimages
     from preimage.counting.listing import sample as sample
-    from preimage.counting.rings import count_on_ring as count_on_ring
-    from preimage.counting.rings import preimages_on_ring as preimages_on_ring
     from preimage.errors import BudgetExceeded as BudgetExceeded
     from preimage.errors import CertificateError as CertificateError
     from preimage.errors import Interrupted as Interrupted
@@ -52,6 +46,12 @@ if TYPE_CHECKING:
     from preimage.sequences.formula import Formula as Formula
     from preimage.sequences.guessing import guess as guess
     from preimage.sequences.guessing import paper_test as paper_test
+    from preimage.structure.gardens import gardens_of_eden as gardens_of_eden
+    from preimage.structure.images import Image as Image
+    from preimage.structure.images import image as image
+    from preimage.structure.images import shortest_orphan as shortest_orphan
+    from preimage.structure.rings import count_on_ring as count_on_ring
+    from preimage.structure.rings import preimages_on_ring as preimages_on_ring
     from preimage.survey.results import read_survey as read_survey
     from preimage.survey.runner import run_survey as run_survey
 
@@ -61,14 +61,14 @@ _MODULES = {
     "analysis.blocks": "block_distribution block_entropy most_probable_blocks",
     "analysis.emulators": "Emulation distance emulated_rules emulation",
     "analysis.formulas": "density formula prove",
-    "analysis.images": "Image image shortest_orphan",
+    "structure.images": "Image image shortest_orphan",
     "analysis.paper": "audit",
     "analysis.repeats": "repeat_formula",
     "runtime.budget": "Budget",
     "counting.counts": "count probability sequence",
-    "counting.gardens": "gardens_of_eden",
+    "structure.gardens": "gardens_of_eden",
     "counting.listing": "preimages sample",
-    "counting.rings": "count_on_ring preimages_on_ring",
+    "structure.rings": "count_on_ring preimages_on_ring",
     "errors": "BudgetExceeded CertificateError Interrupted PreimageError",
     "proofs.certificate": "Certificate verify",
     "report.atlas": "write_atlas",

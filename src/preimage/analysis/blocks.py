@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx, fmpz_mat
 
+from preimage.automata.transducer import Transducer
 from preimage.counting.counts import Question, depths_to
-from preimage.counting.transducer import Transducer
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, Weights

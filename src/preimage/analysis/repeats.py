@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from flint import fmpz_mat
 
-from preimage.counting.debruijn import MAX_CONTEXTS, Tree
+from preimage.automata.debruijn import MAX_CONTEXTS, Tree
 from preimage.errors import PreimageError
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.rule import RuleLike, as_rule

@@ -60,7 +60,7 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
       preimage info 110
       preimage info mitchell-hex:005f005f005f005f005fff5f005fff5f
     """
-    from preimage.analysis.images import shortest_orphan
+    from preimage.structure.images import shortest_orphan
 
     table: Any = str(Block(rule.table))
     if style == "text" and len(table) <= _SHOWN_ENTRIES:
@@ -96,7 +96,7 @@ def image(rule: Rule, budget: Budget, steps: Steps = 1, style: PlainFormat = Pla
     Examples:
       preimage image 126 --steps 2
     """
-    from preimage.analysis import images
+    from preimage.structure import images
 
     found = images.image(rule, steps, budget=budget)
     growth = _unless_too_large("growth", lambda: found.growth)
@@ -129,7 +129,7 @@ def ring(
       preimage ring 184 10101 --steps 3
       preimage ring 90 000 --list
     """
-    from preimage.counting import rings
+    from preimage.structure import rings
 
     (word,) = read_blocks(None if cells is None else [cells], file, rule.states)
     about = {"rule": str(rule), "states": rule.states, "ring": word, "steps": steps}
@@ -157,7 +157,7 @@ def gardens(
     Examples:
       preimage gardens 110 --length 1000
     """
-    from preimage.counting.gardens import gardens_of_eden
+    from preimage.structure.gardens import gardens_of_eden
 
     count = gardens_of_eden(rule, length, budget=budget)
     counts = {"gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(rule.states**length - count)}

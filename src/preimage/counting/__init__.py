@@ -1,1 +1,1 @@
-"""The layered automaton, its kernels, weights and budgets."""
+"""The question, the choice of method, parts and listing."""

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from preimage.counting import debruijn, enumeration
+from preimage.automata import debruijn
+from preimage.counting import enumeration
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.errors import BudgetExceeded, Interrupted, PreimageError, brief, whole
 from preimage.rules.block import Block, BlocksLike, as_blocks

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from preimage.counting.automaton import Automaton
-from preimage.counting.transducer import Transducer
-from preimage.counting.weigh import LastSteps, fits_kernels, memory_to_weigh, weigh
-from preimage.counting.weigh_kernels import RADIX_BITS
+from preimage.automata.automaton import Automaton
+from preimage.automata.transducer import Transducer
+from preimage.automata.weigh import LastSteps, fits_kernels, memory_to_weigh, weigh
+from preimage.automata.weigh_kernels import RADIX_BITS
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from preimage.counting import debruijn
-from preimage.counting.automaton import Automaton
+from preimage.automata import debruijn
+from preimage.automata.automaton import Automaton
+from preimage.automata.weigh import suffix_weights
 from preimage.counting.counts import Question, depths_to
 from preimage.counting.descent import Descent, Side
-from preimage.counting.weigh import suffix_weights
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike
 from preimage.rules.rule import RuleLike

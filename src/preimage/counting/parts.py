@@ -16,7 +16,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
-from preimage.counting.automaton import Automaton
+from preimage.automata.automaton import Automaton
 from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
 from preimage.counting.descent import Plan, Side
 from preimage.errors import BudgetExceeded, PreimageError

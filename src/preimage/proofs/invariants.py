@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from preimage.automata.transducer import refine
 from preimage.counting.counts import Question
-from preimage.counting.transducer import refine
 from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import scaled_coefficients, symbol_of
 from preimage.rules.block import DIGITS, Array, Block, words

@@ -13,9 +13,9 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from preimage.counting.automaton import Automaton
-from preimage.counting.pull_kernels import number_rows
-from preimage.counting.transducer import Transducer
+from preimage.automata.automaton import Automaton
+from preimage.automata.pull_kernels import number_rows
+from preimage.automata.transducer import Transducer
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights

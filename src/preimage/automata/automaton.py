@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from preimage.counting.pull_kernels import mark, merge, number_rows
-from preimage.counting.transducer import Transducer
+from preimage.automata.pull_kernels import mark, merge, number_rows
+from preimage.automata.transducer import Transducer
 from preimage.errors import BudgetExceeded, ensure
 from preimage.rules.block import Array, Block
 from preimage.runtime.budget import Meter

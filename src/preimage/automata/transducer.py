@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from preimage.counting.pull_kernels import number_rows
+from preimage.automata.pull_kernels import number_rows
 from preimage.rules.block import Array
 from preimage.rules.rule import Rule, outputs
 

@@ -10,9 +10,9 @@ from functools import partial
 
 import numpy as np
 
-from preimage.counting.automaton import Automaton, runs
-from preimage.counting.transducer import Transducer
-from preimage.counting.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
+from preimage.automata.automaton import Automaton, runs
+from preimage.automata.transducer import Transducer
+from preimage.automata.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from preimage.counting.automaton import Automaton
-from preimage.counting.subsets import context_moves, follow
-from preimage.counting.transducer import refine
-from preimage.counting.weigh import weigh
+from preimage.automata.automaton import Automaton
+from preimage.automata.transducer import refine
+from preimage.automata.weigh import weigh
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
+from preimage.structure.subsets import context_moves, follow
 
 MAX_LENGTH = 100_000
 MAX_CONTEXTS = 1024

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preimage.counting import debruijn
-from preimage.counting.automaton import Automaton
+from preimage.automata import debruijn
+from preimage.automata.automaton import Automaton
+from preimage.automata.transducer import Transducer
+from preimage.automata.weigh import weigh
 from preimage.counting.counts import MAX_STEPS
 from preimage.counting.listing import words_in
-from preimage.counting.transducer import Transducer
-from preimage.counting.weigh import weigh
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule, outputs

@@ -1,0 +1,1 @@
+"""The layered automaton, transducers, weighing, and their kernels."""
