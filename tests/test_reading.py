@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from preimage import PreimageError, Rule
-from preimage.reading import read_rules, read_sequence, read_word
+from preimage.reading.lines import read_rules, read_sequence, read_word
 
 TERMS = [1, -2, Fraction(1, 3), 10**30]
 LAST = 10**30

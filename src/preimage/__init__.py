@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from preimage.analysis.formulas import density as density
     from preimage.analysis.formulas import formula as formula
     from preimage.analysis.formulas import prove as prove
-    from preimage.analysis.paper import audit as audit
+    from preimage.analysis.paper.audit import audit as audit
     from preimage.analysis.repeats import repeat_formula as repeat_formula
     from preimage.counting.counts import count as count
     from preimage.counting.counts import probability as probability
@@ -62,7 +62,7 @@ _MODULES = {
     "analysis.emulators": "Emulation distance emulated_rules emulation",
     "analysis.formulas": "density formula prove",
     "structure.images": "Image image shortest_orphan",
-    "analysis.paper": "audit",
+    "analysis.paper.audit": "audit",
     "analysis.repeats": "repeat_formula",
     "runtime.budget": "Budget",
     "counting.counts": "count probability sequence",

@@ -1,1 +1,1 @@
-"""The questions that users ask: formulas, density, emulation, structure and the audit."""
+"""The questions about all n: formula, density, long run and emulation."""

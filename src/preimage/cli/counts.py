@@ -21,7 +21,7 @@ from preimage.cli.app import (
 )
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import BudgetExceeded, PreimageError, whole
-from preimage.reading import read_word
+from preimage.reading.lines import read_word
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter

@@ -20,7 +20,7 @@ from preimage.cli.app import (
 )
 from preimage.cli.counts import Blocks
 from preimage.errors import PreimageError
-from preimage.reading import read_sequence
+from preimage.reading.lines import read_sequence
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
@@ -228,7 +228,7 @@ def audit(
     """
     from dataclasses import asdict
 
-    from preimage.analysis import paper
+    from preimage.analysis.paper import audit as paper
     from preimage.report.audit import audit_lines
 
     findings = []

@@ -21,7 +21,7 @@ from preimage.cli.app import (
 )
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import PreimageError
-from preimage.reading import read_rules
+from preimage.reading.lines import read_rules
 from preimage.report.export import export_lines, totals_lines
 from preimage.rules.notation import parse_rule
 from preimage.runtime.budget import Budget, cores, free_memory, size_text

@@ -12,9 +12,9 @@ from preimage.proofs import checker
 from preimage.proofs.certificate import Certificate, checked
 from preimage.proofs.checker.basics import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import claim_fields, problem_fields, symbol_of
-from preimage.proofs.counters import counter_proofs
-from preimage.proofs.invariants import balance_proof, invariant_proofs, shift_proofs
-from preimage.proofs.learning import folded_proofs
+from preimage.proofs.counter import counter_proofs
+from preimage.proofs.folded import folded_proofs
+from preimage.proofs.invariant import balance_proof, invariant_proofs, shift_proofs
 from preimage.proofs.membership import Membership
 from preimage.runtime.budget import Meter
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from preimage.analysis.paper import Finding
+from preimage.analysis.paper.audit import Finding
 from preimage.report.tables import text_lines
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from preimage.analysis.emulators import Emulation, emulation
 from preimage.analysis.formulas import density, formula
-from preimage.analysis.printed import printed_claims, printed_values
+from preimage.analysis.paper.printed import printed_claims, printed_values
 from preimage.counting.counts import sequence
 from preimage.rules.block import all_blocks
 from preimage.rules.pairs import is_surjective

@@ -21,7 +21,7 @@ _OPERATORS: dict[type, Any] = {
 
 
 def printed_claims() -> dict[str, Any]:
-    return dict(json.loads(files("preimage.analysis").joinpath("paper.json").read_text()))
+    return dict(json.loads(files("preimage.analysis.paper").joinpath("claims.json").read_text()))
 
 
 def printed_values(formula: str, indices: range) -> list[Any]:

@@ -1,0 +1,1 @@
+"""Sequences, words and lists of rules, from text as people save it. docs/formats.md gives the rules."""
