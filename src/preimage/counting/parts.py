@@ -23,8 +23,9 @@ from preimage.errors import BudgetExceeded, PreimageError
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
-from preimage.runtime.budget import Budget, Meter, size_text
+from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.jobs import run_jobs
+from preimage.runtime.memory import size_text
 
 # A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
 _CUT_AT_STATES = 3000

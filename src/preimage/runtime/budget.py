@@ -11,18 +11,12 @@ import threading
 import time
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-
-import psutil
 
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
+from preimage.runtime.memory import free_memory, size_text
 
 # Below this a request is granted without asking the system how much memory is free.
 _SMALL = 32 << 20
-_CGROUP_FILES = (
-    ("memory.max", "memory.current", "memory.stat"),
-    ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "memory/memory.stat"),
-)
 
 
 class Clock:
@@ -66,38 +60,8 @@ class Budget:
             object.__setattr__(self, "memory", whole(self.memory, "the memory budget", 1))
 
 
-def free_memory() -> int:
-    """Return the bytes that this process can still take: the least that the system and its limits allow."""
-    free = [psutil.virtual_memory().available]
-    root = Path("/sys/fs/cgroup")
-    try:
-        own = root / Path("/proc/self/cgroup").read_text().strip().rsplit(":", 1)[-1].lstrip("/")
-    except OSError:
-        own = root
-    for folder in {root, own, *(parent for parent in own.parents if root in parent.parents)}:
-        for names in _CGROUP_FILES:
-            try:
-                limit, used, stat = ((folder / name).read_text() for name in names)
-                cache = re.search(r"^inactive_file (\d+)", stat, re.MULTILINE)
-                free.append(int(limit) - int(used) + (int(cache[1]) if cache else 0))
-            except (OSError, ValueError):  # no such control group, or its limit is "max"
-                continue
-    if hasattr(psutil, "RLIMIT_AS"):
-        process = psutil.Process()
-        if (limit_bytes := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
-            free.append(limit_bytes - process.memory_info().vms)
-    return max(min(free), 0)
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def size_text(size: int) -> str:
-    power = min(max(size.bit_length() - 1, 0) // 10, 4)
-    if size.bit_length() > 60:
-        return "more than a million TiB"
-    return f"{size / 1024**power:.1f} {('B', 'KiB', 'MiB', 'GiB', 'TiB')[power]}"
 
 
 class Meter:

@@ -6,6 +6,7 @@ import codecs
 import contextlib
 import os
 import sys
+import uuid
 from pathlib import Path
 
 from preimage.errors import PreimageError
@@ -75,7 +76,7 @@ def write_file(path: str | os.PathLike[str], content: str | bytes) -> None:
             target.write_bytes(data)
             return
         target = target.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:12]}.tmp")
         try:
             draft.write_bytes(data)
             draft.replace(target)
