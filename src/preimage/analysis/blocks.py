@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpz_mat
+from flint import arb, fmpz_mat
 
 from preimage.automata.transducer import Transducer
 from preimage.counting.counts import Question, depths_to
@@ -17,6 +17,7 @@ from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, Weights
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.precision import working_precision
 from preimage.text.exact import to_fmpq
 
 MAX_BLOCKS = 1 << 20
@@ -84,7 +85,7 @@ def most_probable(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
 
 def entropy(distribution: dict[Block, Any], digits: int) -> Decimal:
     """Ball arithmetic bounds the error, so the result is within one unit of its last digit."""
-    with ctx.workprec(4 * digits + 100):
+    with working_precision(4 * digits + 100):
         chances = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
         scaled = -sum(chance * chance.log() * times for chance, times in chances) / arb(2).log() * 10**digits
         assert scaled.rad() < 0.25

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from flint import ctx, fmpq_poly
+from flint import fmpq_poly
 from sympy.polys.matrices import DomainMatrix
 
+from preimage.runtime.precision import working_precision
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, shortest_cycle
 from preimage.text.exact import to_fmpq, to_fraction
@@ -168,7 +169,7 @@ def kind_of(cycle: tuple[Any, ...], decays: bool, law: str = "exponential") -> s
 def _largest_modulus(factor: Any) -> Any:
     if factor.degree() <= 2:
         return max(abs(root) for root in sp.roots(factor))
-    with ctx.workprec(200):
+    with working_precision(200):
         roots = [root for root, _ in _flint(factor).complex_roots()]
         top = max(abs(root).lower() for root in roots)
         real = sorted((root.real for root in roots if root.imag == 0), key=lambda root: root.mid())
@@ -180,7 +181,7 @@ def _largest_modulus(factor: Any) -> Any:
 
 def _dies_away(factor: Any) -> bool:
     """Certified by ball arithmetic: every root lies inside the unit circle."""
-    with ctx.workprec(200):
+    with working_precision(200):
         return all(abs(root) < 1 for root, _ in _flint(factor).complex_roots())
 
 

@@ -102,6 +102,16 @@ def _summary(answers: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _create(connection: sqlite3.Connection, settings: dict[str, str | None]) -> None:
+    """Make the tables, unless another survey has made them since the file was opened."""
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        if connection.execute("PRAGMA user_version").fetchone()[0] == 0:
+            for statement in _SCHEMA:
+                connection.execute(statement)
+            connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
+
+
 @contextmanager
 def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] | None = None) -> Iterator[Results]:
     """Open a survey file. Given `settings`, create it if need be, and insist that they are its own."""
@@ -121,10 +131,7 @@ def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] |
         if version > VERSION:
             raise PreimageError(f"{path} is a survey file from a later release: upgrade preimage")
         if settings is not None and version == 0:
-            with connection:
-                for statement in ("BEGIN IMMEDIATE", *_SCHEMA):
-                    connection.execute(statement)
-                connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
+            _create(connection, settings)
         results = Results(connection)
         for name, value in (settings or {}).items():
             if (stored := results.settings.get(name)) != value:

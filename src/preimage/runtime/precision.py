@@ -1,0 +1,18 @@
+"""Flint's working precision, which is one setting for the whole process."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flint import ctx
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with balls of this many bits, one thread at a time, and then put the setting back."""
+    with _LOCK, ctx.workprec(bits):
+        yield
