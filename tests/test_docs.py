@@ -7,7 +7,7 @@ import pytest
 import typer
 
 import preimage as pre
-from preimage.cli import app
+from preimage.cli.commands import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -161,10 +161,6 @@ def read_chance(text: str | None) -> Any:
     return values if len(values) > 1 else values[0]
 
 
-def tell(message: str) -> None:
-    print(message, file=sys.stderr)
-
-
 def show(lines: Iterable[str], flush: bool = False) -> None:
     for line in lines:
         print(line, flush=flush)

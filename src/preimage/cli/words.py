@@ -6,7 +6,8 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from preimage.cli.app import Style, show, show_json, tell
+from preimage.cli import tell
+from preimage.cli.app import Style, show, show_json
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.report.tables import table_lines
 from preimage.rules.block import Block

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from typing import Any
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 from pebble import ProcessPool
+
+from preimage.runtime.jobs import Result
 
 
 def _end_with_parent() -> None:
@@ -21,15 +23,23 @@ def _end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _block_ctrl_c() -> None:
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
 class LocalPool(Executor):
     """Shutting down stops the jobs that are running, so Ctrl-C takes effect at once."""
 
     def __init__(self, workers: int) -> None:
         context = multiprocessing.get_context("spawn")
         self._pool = ProcessPool(workers, initializer=_end_with_parent, context=context)
+        # Workers inherit the mask of the thread that starts them, so Ctrl-C cannot catch one while it imports.
+        with ThreadPoolExecutor(1, initializer=_block_ctrl_c) as starter:
+            starter.submit(lambda: self._pool.active).result()
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = self._pool.schedule(fn, list(args), kwargs)
+    def submit(self, fn: Callable[..., Result], /, *args: object, **kwargs: object) -> Future[Result]:
+        future: Future[Result] = self._pool.schedule(fn, list(args), kwargs)
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:

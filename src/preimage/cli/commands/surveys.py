@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
     Inputs,
@@ -17,14 +18,14 @@ from preimage.cli.app import (
     progress_bar,
     read_inputs,
     show,
-    tell,
 )
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import PreimageError
 from preimage.reading.lines import read_rules
 from preimage.report.export import export_lines, totals_lines
 from preimage.rules.notation import parse_rule
-from preimage.runtime.budget import Budget, cores, free_memory, size_text
+from preimage.runtime.budget import Budget, cores
+from preimage.runtime.memory import free_memory, size_text
 from preimage.survey.results import open_results, read_survey
 from preimage.survey.runner import DEFAULT_MEMORY, Survey
 from preimage.survey.spaces import rule_space

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
     Format,
@@ -21,10 +22,9 @@ from preimage.cli.app import (
     show,
     show_json,
     show_record,
-    tell,
 )
-from preimage.cli.counts import File, Limit, read_blocks
-from preimage.cli.formulas import show_formula
+from preimage.cli.commands.counts import File, Limit, read_blocks
+from preimage.cli.commands.formulas import show_formula
 from preimage.cli.words import show_words
 from preimage.errors import PreimageError, whole
 from preimage.report.tables import table_lines

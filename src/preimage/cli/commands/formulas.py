@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
     FormulaFormat,
@@ -16,9 +17,8 @@ from preimage.cli.app import (
     show,
     show_json,
     show_record,
-    tell,
 )
-from preimage.cli.counts import Blocks
+from preimage.cli.commands.counts import Blocks
 from preimage.errors import PreimageError
 from preimage.reading.lines import read_sequence
 from preimage.report.tables import table_lines

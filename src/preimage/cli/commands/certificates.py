@@ -5,8 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, read_chance, show, show_json, tell
-from preimage.cli.counts import Blocks, read_blocks
+from preimage.cli import tell
+from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, read_chance, show, show_json
+from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
