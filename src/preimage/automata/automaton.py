@@ -16,6 +16,8 @@ from preimage.runtime.budget import Meter
 
 # A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
 _WORK_PER_CALL = 1 << 21
+# Setting up a pass in Python takes as long as building this many states.
+CALL_WORK = 1000
 FREE_LAYER = (0, 2)
 
 
@@ -113,7 +115,7 @@ class Automaton:
             meter.tick()
             mark(*shared, first, last)
 
-        meter.spend(int(pairs.sum()))
+        meter.spend(CALL_WORK + int(pairs.sum()))
         most = int(pairs.max())
         slots = max(min(4 * most, 1 << 18), 2 * most) + 1
         rows_needed = int(pairs.sum()) + length + 3

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from preimage.automata.automaton import Automaton, runs
+from preimage.automata.automaton import CALL_WORK, Automaton, runs
 from preimage.automata.transducer import Transducer
 from preimage.automata.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
 from preimage.errors import ensure
@@ -98,7 +98,7 @@ def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps 
 def _by_kernels(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps | None) -> int:
     spans, limbs, work = _layout(automaton, weights, last)
     meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
-    meter.spend(int(work.sum()) // 16)
+    meter.spend(CALL_WORK + int(work.sum()) // 16)
     buffers = np.empty((2, work.max()), np.uint32)
     contexts = last.contexts if last else 1
     # A transducer starts in state 0 at the end that it reads first, and may stop in any state.

@@ -8,17 +8,17 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import sympy as sp
 
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
-from preimage.proofs.checker.basics import coefficients_of
+from preimage.proofs.checker.polynomials import Number, coefficients_of
+from preimage.proofs.formats import Content, Proof
 from preimage.rules.rule import Rule
 from preimage.sequences.formula import Formula
-from preimage.sequences.parametric import ParametricRecurrence, is_never_negative
-from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.sequences.parametric import ParametricRecurrence
+from preimage.sequences.recurrence import Recurrence
 from preimage.text.exact import exact_text, plain
 from preimage.text.files import read_text, source_name, write_file
 
@@ -46,33 +46,26 @@ class Certificate:
         return f"<Certificate: {self.formula.evidence}>"
 
 
-def _expression(value: Any) -> Any:
+def _expression(value: Number) -> sp.Expr:
     return sp.Add(*(c * _P**power for power, c in enumerate(coefficients_of(value))))
 
 
 def _law(problem: checker.Problem, claim: checker.Claim) -> Recurrence | ParametricRecurrence:
     """Turn the claim about integer totals into one about counts or probabilities."""
-    scale = problem.sum if problem.quantity == "probability" else 1
+    scale = 1 if problem.is_count else problem.sum
     totals = [scale ** (problem.length + n * problem.lead) for n in range(len(claim.terms))]
     scaled = [[c * scale ** (i * problem.lead) for c in each] for i, each in enumerate(claim.coefficients)]
     zeros = 0 if claim.degree else next(i for i, (c,) in enumerate(scaled) if c)
-    weights = [_expression(weight) for weight in problem.weights.values()]
-    if any(weight.has(_P) for weight in weights):
-        if not all(map(is_never_negative, weights)):
-            raise checker.Malformed("a weight is negative for some p between 0 and 1")
+    if any(_expression(weight).has(_P) for weight in problem.weights.values()):
         coefficients = tuple(_expression(c) / scaled[-1][0] for (c,) in scaled[zeros:])
         polynomials = tuple(_expression(term) / total for term, total in zip(claim.terms, totals, strict=True))
         return ParametricRecurrence(coefficients, claim.start + zeros, polynomials, _P)
-    if min(weights) < 0 or not all(isinstance(c, int) for each in scaled for c in each):
-        raise checker.Malformed("a weight is negative, or only the recurrence depends on p")
-    terms = tuple(map(Fraction, claim.terms, totals))
-    law = Recurrence(tuple(map(tuple, scaled[zeros:])), claim.start + zeros, terms)
-    if last_root(law.polynomials()[-1], law.start - 1) + law.order >= len(terms):
-        raise checker.Malformed("the first terms stop before a zero of the leading coefficient")
-    return law
+    terms = tuple(Fraction(coefficients_of(term)[0], total) for term, total in zip(claim.terms, totals, strict=True))
+    numbers = tuple(tuple(coefficients_of(c)[0] for c in each) for each in scaled[zeros:])
+    return Recurrence(numbers, claim.start + zeros, terms)
 
 
-def _evidence(proof: dict[str, Any]) -> str:
+def _evidence(proof: Proof) -> str:
     if proof["kind"] == "counter":
         return f"certificate: one-counter automaton with {len(proof['ground']) + len(proof['raised'])} states"
     states, accepting = len(proof["automaton"]["moves"]), len(proof["automaton"]["accepting"])
@@ -92,7 +85,7 @@ def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
     if len(problem.blocks) > 1:
         blocks = f"one of the blocks {', '.join(sorted(problem.blocks))}"
     subject = f"the number of words that n steps of rule {rule} map to {blocks}"
-    if problem.quantity == "probability":
+    if not problem.is_count:
         chances = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
         subject = f"the probability of {blocks} after n steps of rule {rule}, from independent cells whose states "
         subject += f"have the probabilities {chances}"
@@ -107,10 +100,10 @@ def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
     return "\n".join(lines)
 
 
-def checked(content: Any, tick: Callable[[], None] = lambda: None) -> Certificate:
+def checked(content: Content, report: Callable[[int], None] = lambda steps: None) -> Certificate:
     """Run the checker. This is the only place where a `Certificate` is made."""
-    problem, claim = checker.check(content, tick)
-    law, counts = _law(problem, claim), problem.quantity == "count"
+    problem, claim = checker.check(content, report)
+    law, counts = _law(problem, claim), problem.is_count
     letter, kind = "a" if counts else "P", content["proof"]["kind"]
     terms = tuple(map(plain, law.terms)) if counts else law.terms
     formula = Formula("proved", _evidence(content["proof"]), terms, _law=law, letter=letter)
@@ -119,7 +112,7 @@ def checked(content: Any, tick: Callable[[], None] = lambda: None) -> Certificat
     return Certificate(kind, _theorem(problem, formula, kind), formula, text + "\n")
 
 
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(dict(pairs)) < len(pairs):
         raise ValueError("a field is repeated")
     return dict(pairs)

@@ -6,21 +6,23 @@ import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
+import sympy as sp
 from flint import fmpq, fmpq_poly
 
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
+from preimage.proofs.formats import ProblemFields, RecurrenceClaim
 from preimage.sequences.exponential import to_flint
 from preimage.sequences.fitting import Fit, fit_constant
-from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, is_never_negative
+from preimage.sequences.formula import Law
+from preimage.sequences.parametric import fit_parametric, is_never_negative
 from preimage.sequences.recurrence import Recurrence, last_root
-from preimage.text.exact import number_text, to_fmpq
+from preimage.text.exact import Exact, number_text, to_fmpq
 
 
 @functools.lru_cache(maxsize=16)
-def symbol_of(question: Question) -> Any:
+def symbol_of(question: Question) -> sp.Symbol | None:
     """Return the one symbol in the question's probabilities, or None if they are numbers."""
     if question.measure is None or not question.measure.is_symbolic:
         return None
@@ -34,19 +36,19 @@ def symbol_of(question: Question) -> Any:
     return symbol
 
 
-def fit_terms(question: Question, terms: Sequence[Any]) -> Fit | None:
+def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit | None:
     """Fit constant coefficients, which are polynomials in p if p is a symbol."""
     if symbol := symbol_of(question):
         return fit_parametric(terms, symbol)
     return fit_constant([Fraction(term) for term in terms])
 
 
-def _polynomial(question: Question, value: Any) -> Any:
+def _polynomial(question: Question, value: Exact) -> fmpq_poly:
     symbol = symbol_of(question)
     return to_flint(value, symbol) if symbol else fmpq_poly([to_fmpq(value)])
 
 
-def polynomial_text(polynomial: Any) -> str:
+def polynomial_text(polynomial: fmpq_poly) -> str:
     return " ".join(map(str, polynomial.coeffs())) or "0"
 
 
@@ -57,7 +59,7 @@ def _scale(question: Question) -> int:
     return math.lcm(*(int(_polynomial(question, chance).denom()) for chance in question.measure.chances))
 
 
-def problem_fields(question: Question) -> dict[str, Any]:
+def problem_fields(question: Question) -> ProblemFields:
     rule, measure = question.rule, question.measure
     chances = measure.chances if measure else (1,) * rule.states
     return {
@@ -70,7 +72,7 @@ def problem_fields(question: Question) -> dict[str, Any]:
     }
 
 
-def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[list[str]]:
+def scaled_coefficients(question: Question, law: Law) -> list[list[str]]:
     """Return the coefficients for the integer totals, each as its list over the powers of n."""
     growth = fmpq(_scale(question)) ** (question.rule.inputs - 1)
     given = law.coefficients if isinstance(law, Recurrence) else [(c,) for c in law.coefficients]
@@ -80,7 +82,7 @@ def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurren
     return [[polynomial_text(c * common / divisor) for c in each] for each in scaled]
 
 
-def claim_fields(question: Question, law: Recurrence | ParametricRecurrence) -> dict[str, Any]:
+def claim_fields(question: Question, law: Law) -> RecurrenceClaim:
     first = last_root(law.polynomials()[-1], law.start - 1) + 1 if isinstance(law, Recurrence) else law.start
     scale = _scale(question)
     terms = law.terms[: max(first + law.order, 1)]

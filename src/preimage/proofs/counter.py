@@ -10,13 +10,13 @@ import itertools
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from flint import fmpq_mat, fmpq_poly
 
 from preimage.counting.counts import Question
 from preimage.proofs.claims import polynomial_text
+from preimage.proofs.formats import CounterProof, CounterState
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.measure import Weights
@@ -59,14 +59,14 @@ def _walks(rule: Rule) -> Iterator[_Walk]:
             yield _Walk(change)
 
 
-def _machine(oracle: Membership, walk: _Walk, reach: int, meter: Meter) -> list[list[dict[str, Any]]] | None:
+def _machine(oracle: Membership, walk: _Walk, reach: int, meter: Meter) -> list[list[CounterState]] | None:
     """Return the ground and raised rows. The levels that `reach` more cells can tell apart are ground states."""
     k, near = oracle.rule.states, reach + oracle.length
     short = [bytes(word) for length in range(reach + 1) for word in words(k, length)]
     endings = [bytes(word) for length in range(reach + 4) for word in words(k, length)]
-    numbers: list[dict[Any, int]] = [{}, {}]
+    numbers: list[dict[tuple[int, int, bytes], int]] = [{}, {}]
     queue: list[tuple[int, bytes]] = []
-    rows: list[list[dict[str, Any]]] = [[], []]
+    rows: list[list[CounterState]] = [[], []]
 
     def state_of(word: bytes) -> int:
         meter.tick()
@@ -87,7 +87,7 @@ def _machine(oracle: Membership, walk: _Walk, reach: int, meter: Meter) -> list[
         if len(queue) > 5 * _MAX_STATES:
             return None
         state, level = state_of(word), walk.level(word)
-        moves: list[list[Any]] = []
+        moves: list[list[int]] = []
         for cell in range(k):
             longer = word + bytes([cell])
             change, target = walk.level(longer) - level, state_of(longer)
@@ -97,7 +97,7 @@ def _machine(oracle: Membership, walk: _Walk, reach: int, meter: Meter) -> list[
                 moves.append([target, change, 0])
             else:
                 landings[state, cell] = target
-                moves.append([None, change, target])
+                moves.append([-1, change, target])
             if level + change > near and (visit := (target, level + change)) not in seen and level + change <= near + 6:
                 seen.add(visit)
                 queue.append((1, longer))
@@ -105,14 +105,14 @@ def _machine(oracle: Membership, walk: _Walk, reach: int, meter: Meter) -> list[
             rows[raised].append({"accepts": int(oracle.holds([word])[0]), "moves": moves})
         elif raised:  # the same state at another level shows where else a move can lead
             for known, move in zip(rows[1][state]["moves"], moves, strict=True):
-                known[0] = move[0] if known[0] is None else known[0]
+                known[0] = move[0] if known[0] < 0 else known[0]
     for state, row in enumerate(rows[1]):
         for cell, move in enumerate(row["moves"]):
-            move[0], move[2] = move[0] or 0, landings.get((state, cell), 0)
+            move[0], move[2] = max(move[0], 0), landings.get((state, cell), 0)
     return rows if rows[1] else None
 
 
-def _continuations(rows: list[list[dict[str, Any]]], weights: Weights) -> list[list[int]]:
+def _continuations(rows: list[list[CounterState]], weights: Weights) -> list[list[int]]:
     """Return the series in z of each ground state, then of each raised state with a counter of 1, 2, 3, 4."""
     ground, raised = (np.array([row["accepts"] for row in part], object) for part in rows)
     low, high = (np.array([row["moves"] for row in part]) for part in rows)
@@ -131,7 +131,7 @@ def _continuations(rows: list[list[dict[str, Any]]], weights: Weights) -> list[l
     return [list(series) for series in zip(*found, strict=True)]
 
 
-def _solve(rows: list[list[dict[str, Any]]], weights: Weights, curve: list[int]) -> dict[str, Any] | None:
+def _solve(rows: list[list[CounterState]], weights: Weights, curve: list[int]) -> CounterProof | None:
     """Write each series in t, where a first descent by one level weighs `down` * t, and make it rational."""
     down, level, up = curve
     t, size = fmpq_poly([0, 1]), _SERIES_TERMS
@@ -153,7 +153,7 @@ def _solve(rows: list[list[dict[str, Any]]], weights: Weights, curve: list[int])
         even, odd = h3 * (1 - y * y) - u, (h2 * (1 - y * y) - u) * y
         parts.append([2 * y * y * u, even + odd, even - odd, h1 * factor - 2 * y * y * u - 2 * even])
     chance = random.Random(0)
-    mixture: Any = sum(chance.randrange(1 << 20) * each for part in parts for each in part)
+    mixture: fmpq_poly = sum(chance.randrange(1 << 20) * each for part in parts for each in part)
     found = fit_constant([to_fraction(mixture[j]) for j in range(size)])
     if found is None:
         return None
@@ -162,13 +162,16 @@ def _solve(rows: list[list[dict[str, Any]]], weights: Weights, curve: list[int])
     for row, part in zip(rows[0] + rows[1], numerators, strict=True):
         row["series"] = [polynomial_text(each) for each in part]
     return {
+        "kind": "counter",
+        "ground": rows[0],
+        "raised": rows[1],
         "curve": polynomial_text(bent),
         "denominator": polynomial_text(common * factor),
         "bases": [polynomial_text(fmpq_poly(base)) for base in ([1], [0, down], [0, -down], [0])],
     }
 
 
-def counter_proofs(question: Question, oracle: Membership, meter: Meter) -> Iterator[dict[str, Any]]:
+def counter_proofs(question: Question, oracle: Membership, meter: Meter) -> Iterator[CounterProof]:
     """Yield candidates from each conserved walk, with ever more experiments."""
     rule = question.rule
     weights = question.measure.weights if question.measure else (1,) * rule.states
@@ -176,5 +179,5 @@ def counter_proofs(question: Question, oracle: Membership, meter: Meter) -> Iter
     for reach in range(1, 5):
         for walk, curve in walks if rule.states ** (reach + 3) <= 1024 else ():
             rows = _machine(oracle, walk, reach, meter)
-            if rows and (series := _solve(rows, weights, curve)):
-                yield {"kind": "counter", "ground": rows[0], "raised": rows[1], **series}
+            if rows and (proof := _solve(rows, weights, curve)):
+                yield proof

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
+from preimage.proofs.formats import FoldedProof
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.rule import advance
-from preimage.runtime.budget import Meter
 
 Letters = tuple[int, ...]
 
@@ -46,6 +45,7 @@ class _Learner:
         return self.cores[letters[0]].join(self._sides(letters[1:]))
 
     def _fill(self, prefixes: list[Letters]) -> None:
+        self.oracle.meter.spend(25 * len(prefixes) + 50 * len(self.experiments))
         missing = [(p, len(self.rows.get(p, b""))) for p in prefixes]
         sides = [self._sides(experiment) for experiment in self.experiments]
         asked = []
@@ -125,13 +125,14 @@ class _Learner:
                     kept += [(*path, letter) for path in paths[: len(self.oracle.blocks) + 1 - len(kept)]]
         yield from (path for state, paths in reached.items() if self.accepting[state] for path in paths)
 
-        trails: dict[Any, Letters] = {}
+        trails: dict[tuple[int, int, int, tuple[bytes, bytes]], Letters] = {}
         for start in ((core, letter) for core in range(len(self.cores)) for letter in range(len(self.letters))):
             word = self.unfold(start)
             image_state = self.moves[0][self.cores.index(self._image(word))]
             trails[1, self.run(start), image_state, (word[: self.lead], word[-self.lead :])] = start
         queue = list(trails)
         for node in queue:
+            self.oracle.meter.spend(20 * len(self.letters))
             depth, state, image_state, ends = node
             if depth > self.wraps and self.accepting[state] != self.accepting[image_state]:
                 yield from (trails[node], self.fold(self._image(self.unfold(trails[node]))))
@@ -143,10 +144,9 @@ class _Learner:
                     queue.append(successor)
 
 
-def _learn(learner: _Learner, most: int, meter: Meter) -> bool:
+def _learn(learner: _Learner, most: int) -> bool:
     """Refine the automaton until it is right, or return False on giving up."""
     while learner.close(most):
-        meter.tick()
         suspects = list(learner.suspects())
         truths = learner.oracle.holds([learner.unfold(word) for word in suspects])
         wrong = [w for w, truth in zip(suspects, truths, strict=True) if truth != learner.accepting[learner.run(w)]]
@@ -158,14 +158,14 @@ def _learn(learner: _Learner, most: int, meter: Meter) -> bool:
     return False
 
 
-def folded_proofs(oracle: Membership, most: int, meter: Meter) -> Iterator[dict[str, Any]]:
+def folded_proofs(oracle: Membership, most: int) -> Iterator[FoldedProof]:
     """Yield a folded automaton of up to `most` states, if one is found. The centre is the first fold tried."""
     lead = oracle.rule.inputs - 1
     if not lead or oracle.rule.states**lead > MAX_LETTERS:
         return
     for left in sorted(range(lead + 1), key=lambda left: abs(2 * left - lead)):
         learner = _Learner(oracle, left)
-        if _learn(learner, most, meter):
+        if _learn(learner, most):
             accepting = [state for state, accepts in enumerate(learner.accepting) if accepts]
             yield {"kind": "folded", "left": left, "automaton": {"moves": learner.moves, "accepting": accepting}}
             return

@@ -9,9 +9,9 @@ from __future__ import annotations
 import contextlib
 import itertools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from preimage.automata.transducer import refine
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import scaled_coefficients, symbol_of
+from preimage.proofs.formats import InvariantProof
 from preimage.rules.block import DIGITS, Array, Block, words
 from preimage.rules.measure import Measure
 from preimage.rules.rule import advance
@@ -26,37 +27,65 @@ from preimage.runtime.budget import Meter
 from preimage.sequences.fitting import fit_constant
 from preimage.sequences.parametric import PROBE, from_probe
 
-_MAX_TABLE = 1 << 17
-_MAX_WORDS = 6000
-_MAX_CONTEXTS = 1 << 12
+# Past each of these sizes the checker would refuse the certificate, or take too long over it.
+_MAX_TABLE = 1 << 17  # words whose images are tabulated
+_MAX_WORDS = 6000  # preimages of one pattern
+_MAX_CONTEXTS = 1 << 12  # entries of a vector in the check of the relation
+_MAX_MOVES = 1500  # states of the guess
+_MAX_RELATION = 8  # order of the relation
+# A set that is still growing after this many rounds is not closing.
 _MAX_ROUNDS = 12
-_MAX_MOVES = 1500
-_SHAPES = ((5, 9), (8, 5), (10, 6))  # width and run
-_MAX_RELATION = 8
+# The width and run of each guess, the coarsest first: it gives the smallest certificate.
+_SHAPES = ((5, 9), (8, 5), (10, 6))
+# A pattern whose sequence needs more automaton states than this has no short relation.
 _MAX_STATES = 1_000_000
+# Defects count as dying away if two more steps leave at most this share of them.
+_DYING = 0.8
 
 
 class _TooLarge(Exception):
     pass
 
 
+class Motion(NamedTuple):
+    """After `transient` steps, `period` more steps mostly move the blocks by `shift` cells."""
+
+    transient: int
+    period: int
+    shift: int
+
+
+class Defects(NamedTuple):
+    """The numbers of the words of `length` cells on which a motion fails, either way."""
+
+    motion: Motion
+    length: int
+    gained: Array
+    lost: Array
+
+
 def _proof(
-    states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], *motion: int
-) -> dict[str, Any]:
-    transient, period, shift = motion
-    automaton = {"moves": moves or [[0] * states], "accepting": list(accepting)}
-    fields = {"transient": transient, "period": period, "shift": shift, "conserved": 0}
-    return {"kind": "invariant", **fields, "automaton": automaton, "relation": relation}
+    states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], motion: Motion
+) -> InvariantProof:
+    return {
+        "kind": "invariant",
+        "transient": motion.transient,
+        "period": motion.period,
+        "shift": motion.shift,
+        "conserved": 0,
+        "automaton": {"moves": moves or [[0] * states], "accepting": list(accepting)},
+        "relation": relation,
+    }
 
 
-def balance_proof(question: Question) -> dict[str, Any]:
+def balance_proof(question: Question) -> InvariantProof:
     """Hedlund's theorem: every word has k^(m-1) preimages."""
     k = question.rule.states
-    return _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], 0, 0, 0)
+    return _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], Motion(0, 0, 0))
 
 
-def _motions(question: Question, meter: Meter) -> Iterator[tuple[tuple[int, int, int], Array, Array]]:
-    """Yield (transient, period, shift) with the best shift for each, and the words of each kind of defect."""
+def all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
+    """Yield the defects of each transient and period, with the shift that leaves the fewest."""
     rule, k, lead = question.rule, question.rule.states, question.rule.inputs - 1
     if k ** question.length(0) > _MAX_TABLE:
         return
@@ -64,31 +93,29 @@ def _motions(question: Question, meter: Meter) -> Iterator[tuple[tuple[int, int,
     inside[[int(str(block), k) for block in question.blocks]] = True
     tables = [inside]
     for steps in range(41):
-        meter.tick()
-        if k ** question.length(steps) > _MAX_TABLE:
+        length = question.length(steps)
+        if k**length > _MAX_TABLE:
             return
+        meter.spend(k**length * length // 8 + 1000 * steps)
         if steps:
-            images = advance(rule, words(k, question.length(steps)))
+            images = advance(rule, words(k, length))
             tables.append(tables[-1][images @ k ** np.arange(images.shape[1])[::-1]])
         late = tables[-1]
-        yield (steps, 0, 0), np.flatnonzero(late), np.flatnonzero([])
+        yield Defects(Motion(steps, 0, 0), length, np.flatnonzero(late), np.flatnonzero([]))
         for period in range(1, steps + 1):
             early = tables[steps - period]
             moved = [np.tile(np.repeat(early, k ** (period * lead - s)), k**s) for s in range(period * lead + 1)]
             shift = min(range(len(moved)), key=lambda s: np.count_nonzero(late != moved[s]))
-            yield (
-                (steps - period, period, shift),
-                np.flatnonzero(late > moved[shift]),
-                np.flatnonzero(late < moved[shift]),
-            )
+            gained, lost = np.flatnonzero(late > moved[shift]), np.flatnonzero(late < moved[shift])
+            yield Defects(Motion(steps - period, period, shift), length, gained, lost)
 
 
-def shift_proofs(question: Question, meter: Meter) -> Iterator[dict[str, Any]]:
+def shift_proofs(question: Question, defects: Iterable[Defects]) -> Iterator[InvariantProof]:
     """Yield the identities that have no defects, or whose defects seem to cancel."""
     k = question.rule.states
-    for motion, gained, lost in _motions(question, meter):
-        if len(gained) == len(lost) and _cancel(gained, lost, k, question.length(sum(motion[:2]))):
-            yield {**_proof(k, [], [], ["1"], *motion), "conserved": int(len(gained) > 0)}
+    for motion, length, gained, lost in defects:
+        if len(gained) == len(lost) and _cancel(gained, lost, k, length):
+            yield {**_proof(k, [], [], ["1"], motion), "conserved": int(len(gained) > 0)}
 
 
 def _cancel(gained: Array, lost: Array, k: int, length: int) -> bool:
@@ -135,9 +162,9 @@ class _Closure:
 
     def pulled(self, word: str) -> list[str]:
         if word not in self.known:
-            self.meter.tick()
             found, edge = self._all(self.lead), 2 * self.lead
             for i, cell in enumerate(word):
+                self.meter.spend(20 + 5 * len(found) * len(self.cells))
                 found = [w + a for w in found for a in self.cells if self.table[w[i:] + a] == cell]
                 if len(found) > _MAX_WORDS:
                     raise _TooLarge
@@ -195,6 +222,7 @@ class _Guess:
         for _ in range(_MAX_ROUNDS):
             size = len(queue)
             for word in queue:
+                closure.meter.spend(20 + 2 * len(word))
                 if self.add(word):
                     queue += closure.pulled(word)
                 if len(queue) > 10 * _MAX_WORDS or len(self.moves) > _MAX_MOVES:
@@ -239,24 +267,22 @@ def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | No
     return relation if len(relation) <= _MAX_RELATION + 1 and contexts <= _MAX_CONTEXTS else None
 
 
-def invariant_proofs(question: Question, meter: Meter) -> Iterator[dict[str, Any]]:
+def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> Iterator[InvariantProof]:
     """Yield candidates for the two least periods whose defects die away."""
     k, lead = question.rule.states, question.rule.inputs - 1
     if k ** (4 * lead) > _MAX_TABLE:
         return
-    motions = list(_motions(question, meter))
     closure, tried = _Closure(question, meter), 0
     for period in range(7):
-        ours = [each for each in motions if each[0][1] == period]
-        shares = [(len(a) + len(b)) / k ** question.length(sum(motion[:2])) for motion, a, b in ours]
-        if len(ours) < 3 or shares[-1] > 0.8 * shares[-3] or (tried := tried + 1) > 2:
+        ours = [each for each in every if each.motion.period == period]
+        shares = [(len(each.gained) + len(each.lost)) / k**each.length for each in ours]
+        if len(ours) < 3 or shares[-1] > _DYING * shares[-3] or (tried := tried + 1) > 2:
             continue
-        for motion, *kinds in [each for each in ours if each[0] == (each[0][0], *ours[-1][0][1:])][:3]:
-            length = question.length(sum(motion[:2]))
+        for motion, length, *kinds in [each for each in ours if each.motion.shift == ours[-1].motion.shift][:3]:
             groups = [{str(Block(word)) for word in words(k, length, numbers)} for numbers in kinds]
             defects = [pattern for group in groups for pattern in closure.merged(group)]
             for guess in itertools.starmap(_Guess, _SHAPES):
                 with contextlib.suppress(_TooLarge):
                     guess.close(defects, closure)
                     if relation := _relation(question, guess, meter):
-                        yield _proof(k, *guess.minimal(closure.cells), relation, *motion)
+                        yield _proof(k, *guess.minimal(closure.cells), relation, motion)

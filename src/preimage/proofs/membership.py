@@ -10,6 +10,7 @@ from preimage.automata.automaton import Automaton
 from preimage.errors import ensure
 from preimage.rules.block import Array, Block
 from preimage.rules.rule import Rule, outputs
+from preimage.runtime.budget import Meter
 from preimage.runtime.jit import kernel
 
 
@@ -43,7 +44,8 @@ def _evolve_into(cells: Array, lengths: Array, table: Array, lead: int, rows: Ar
 class Membership:
     """The union over n of f^-n(blocks), for a rule with two inputs or more."""
 
-    def __init__(self, rule: Rule, blocks: Sequence[Block]) -> None:
+    def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter) -> None:
+        self.meter = meter
         self.rule, self.blocks, self.length = rule, blocks, len(blocks[0])
         self._automaton = Automaton.of(blocks, rule.states)
 
@@ -51,6 +53,7 @@ class Membership:
         ensure(self.rule.inputs > 1, "a rule with one input never shortens a word")
         cells = np.frombuffer(bytearray(b"".join(words)), np.uint8)
         lengths = np.fromiter(map(len, words), np.int64, len(words))
+        self.meter.spend(400 + 8 * len(words) + int(lengths @ lengths) // (60 * (self.rule.inputs - 1)))
         rows, spans = self._automaton.rows, self._automaton.spans
         answers: Array = _evolve_into(cells, lengths, outputs(self.rule), self.rule.inputs - 1, rows, spans)
         return answers

@@ -3,49 +3,57 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Iterator
-from typing import Any
 
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs import checker
 from preimage.proofs.certificate import Certificate, checked
-from preimage.proofs.checker.basics import MAX_BLOCK, MAX_TABLE
+from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import claim_fields, problem_fields, symbol_of
 from preimage.proofs.counter import counter_proofs
 from preimage.proofs.folded import folded_proofs
-from preimage.proofs.invariant import balance_proof, invariant_proofs, shift_proofs
+from preimage.proofs.formats import Content, Proof
+from preimage.proofs.invariant import all_defects, balance_proof, invariant_proofs, shift_proofs
 from preimage.proofs.membership import Membership
 from preimage.runtime.budget import Meter
+from preimage.sequences.formula import Law
+
+# L* first looks for a small automaton, which most rules have. A large one is the dearest search, so it is last.
+_FEW_STATES, _MANY_STATES = 50, 400
+_CHECKER_STEP = 6  # in units of work
 
 
-def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[dict[str, Any]]:
+def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[Proof]:
     """The quick searches come first."""
-    oracle = Membership(question.rule, question.blocks)
+    oracle = Membership(question.rule, question.blocks, meter)
+    cut_short = None
     if question.is_balanced:
         yield balance_proof(question)
     elif constant:
-        yield from folded_proofs(oracle, 50, meter)
-        yield from shift_proofs(question, meter)
-        with contextlib.suppress(BudgetExceeded):
-            yield from invariant_proofs(question, meter.within(meter.remaining / 2))
+        yield from folded_proofs(oracle, _FEW_STATES)
+        first, again = itertools.tee(all_defects(question, meter))
+        yield from shift_proofs(question, first)
+        try:
+            yield from invariant_proofs(question, list(again), meter.sparing(meter.work_left / 2))
+        except BudgetExceeded as stop:
+            cut_short = stop
     if not symbol_of(question) and question.rule.inputs > 1:
         yield from counter_proofs(question, oracle, meter)
     if constant:
-        yield from folded_proofs(oracle, 400, meter)
+        yield from folded_proofs(oracle, _MANY_STATES)
+    if cut_short:
+        raise cut_short
 
 
-def find_certificate(question: Question, law: Any, meter: Meter) -> Certificate | None:
+def find_certificate(question: Question, law: Law, meter: Meter) -> Certificate | None:
     """Return a certificate, passed by the checker, that the question's sequence is the one `law` defines."""
     if len(question.rule.table) > MAX_TABLE or question.length(0) > MAX_BLOCK:
         return None
-    content = {
-        "format": checker.FORMAT,
-        "version": checker.VERSION,
-        "problem": problem_fields(question),
-        "claim": claim_fields(question, law),
-    }
+    problem, claim = problem_fields(question), claim_fields(question, law)
     for proof in _candidates(question, law.degree == 0, meter):
+        content = Content(format=checker.FORMAT, version=checker.VERSION, problem=problem, claim=claim, proof=proof)
         with contextlib.suppress(checker.Disproved, checker.Malformed):
-            return checked({**content, "proof": proof}, meter.tick)
+            return checked(content, lambda steps: meter.spend(_CHECKER_STEP * steps))
     return None

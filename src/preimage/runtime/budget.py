@@ -17,6 +17,10 @@ from preimage.runtime.memory import free_memory, size_text
 
 # Below this a request is granted without asking the system how much memory is free.
 _SMALL = 32 << 20
+# The unit of work is building one state of an automaton. A current core does about three times this many.
+WORK_A_SECOND = 8_000_000
+# Where nobody set a time budget, the clock ends a search only after this many times the default.
+_PATIENCE = 10
 
 
 class Clock:
@@ -64,8 +68,13 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@dataclass
+class _Allowance:
+    left: float
+
+
 class Meter:
-    """A budget that is running. Work calls `tick` often, and `reserve` before it allocates."""
+    """A budget that is running. Work calls `tick` or `spend` often, and `reserve` before it allocates."""
 
     def __init__(
         self,
@@ -82,8 +91,19 @@ class Meter:
         self.parts, self._stop = budget.parts, stop
         self.threads = threads or cores()
         self._asked = None if budget.memory is None else int(budget.memory)
-        self._states = math.inf
+        self._allowances: tuple[_Allowance, ...] = ()
         self._deadline = Clock.now() + self.seconds
+
+    @classmethod
+    def for_search(cls, budget: Budget | None, seconds: float, threads: int = 0) -> Meter:
+        """Return a meter that ends after an amount of work in proportion to the time budget, `seconds` by default.
+
+        A search that is bounded this way gives the same answer on a fast machine and on a slow one.
+        """
+        meter = cls(budget, seconds=seconds, threads=threads)
+        if budget is None or budget.seconds is None:
+            meter._deadline += (_PATIENCE - 1) * seconds
+        return meter.sparing(meter.seconds * WORK_A_SECOND)
 
     @cached_property
     def memory(self) -> int:
@@ -101,21 +121,28 @@ class Meter:
             meter.seconds, meter._deadline = seconds, Clock.now() + seconds
         return meter
 
-    def sparing(self, states: float) -> Meter:
-        """Return a meter that splits nothing, and also ends once that many automaton states have been built.
-
-        A search that is bounded this way gives the same answer on a fast machine and on a slow one.
-        """
+    def sparing(self, work: float) -> Meter:
+        """Return a meter that splits nothing, and also ends after this much work. This one is charged too."""
         meter = copy.copy(self)
-        meter.parts, meter._states = 1, states
+        meter.parts, meter._allowances = 1, (*self._allowances, _Allowance(work))
         return meter
 
-    def spend(self, states: int) -> None:
-        self._states -= states
-        if self._states < 0:
-            raise BudgetExceeded("further terms need a larger time budget", "time")
+    @property
+    def work_left(self) -> float:
+        return min((each.left for each in self._allowances), default=math.inf)
+
+    def spend(self, work: float) -> None:
+        """Account for work that is about to be done. Work that is refused costs the outer meters nothing."""
+        for each in reversed(self._allowances):
+            each.left -= work
+            if each.left < 0:
+                break
+        self.tick()
 
     def tick(self) -> None:
+        for each in self._allowances:
+            if each.left < 0:
+                raise BudgetExceeded(f"the work that a time budget of {self.seconds:g} s allows ran out", "time")
         if self.remaining < 0 or (self._stop and self._stop.is_set()):
             raise BudgetExceeded(f"the time budget of {self.seconds:g} s ran out", "time")
 

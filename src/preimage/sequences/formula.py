@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -16,6 +16,8 @@ from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, x
 from preimage.text.exact import plain
+
+Law: TypeAlias = Recurrence | ParametricRecurrence
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +35,7 @@ class Formula:
     offset: int = 0
     confirmed: int = 0
     certificate: Any = field(default=None, compare=False)
-    _law: Recurrence | ParametricRecurrence | None = None
+    _law: Law | None = None
     letter: str = "a"
 
     def __call__(self, n: int) -> Any:

@@ -5,11 +5,16 @@ from __future__ import annotations
 import numbers
 import re
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpz
 
 from preimage.errors import PreimageError, brief
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+Exact: TypeAlias = "int | Fraction | Expr"
 
 _NUMBER = re.compile(r"([+-]?)(?:([0-9]+)(?:\s*/\s*([0-9]+))?|([0-9]*)\.([0-9]+))")
 
@@ -20,7 +25,7 @@ def number_text(value: int | Fraction) -> str:
     return top if value.denominator == 1 else f"{top}/{fmpz(value.denominator)}"
 
 
-def exact_text(value: Any) -> str:
+def exact_text(value: object) -> str:
     """Like `str`, with integers of any length, and with nothing for None."""
     if isinstance(value, int | Fraction) and not isinstance(value, bool):
         return number_text(value)
@@ -53,7 +58,7 @@ class _Reduced(NamedTuple):
     denominator: int
 
 
-def to_fraction(value: Any) -> Fraction:
+def to_fraction(value: Exact | fmpq | numbers.Rational) -> Fraction:
     """Convert a flint, SymPy, NumPy or built-in rational. Flint's do not compare equal to a Fraction."""
     reduced: Any = _Reduced(int(value.numerator), int(value.denominator))
     return Fraction(reduced)

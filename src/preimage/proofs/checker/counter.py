@@ -1,7 +1,4 @@
-"""An automaton with one counter that accepts the preimages for all n, read from left to right.
-
-With the counter at 0 the state is a row of `ground`, and a move is [next state, change of 0 or 1]. Above 0
-it is a row of `raised`, and a move is [next state, change of -1 to 1, next state if that reaches 0].
+"""An automaton with one counter that accepts the preimages for all n, read from left to right a cell at a time.
 
 The certificate also gives, for each state q and counter c, the generating function H(q, c) in z of the
 accepted continuations. With z = t / `curve`(t), each is a polynomial in t over one `denominator`. A raised
@@ -10,121 +7,145 @@ state has one polynomial for each of the `bases`, and H(q, c) sums them times ba
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from .basics import Claim, Poly, Problem, coefficients_of, fields, integer, items, need, polynomial, reachable
+from .machine import START, Config, Machine, representatives
+from .polynomials import Number, Poly, coefficients_of, cost, degree, power
+from .problem import Problem, reachable
+from .reading import MAX_STATES, fields, items, polynomial, polynomials
+from .recurrence import Claim, Reduction
+from .verdicts import need
 
-Config = tuple[int, int]  # state and counter
 
-
-def check(problem: Problem, claim: Claim, proof: Any) -> tuple[Callable[[int], list[Any]], int]:
+def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
     need(problem.lead > 0, "a counter automaton needs a rule with two inputs or more")
     need(all(isinstance(w, int) for w in problem.weights.values()), "a counter automaton needs a rational p")
-    _, ground, raised, curve, denominator, bases = fields(proof, "kind ground raised curve denominator bases")
-    machine = Machine(problem, ground, raised, [polynomial(base) for base in items(bases, "bases", 1, 8)])
-    check_language(problem, machine)
-    curve, denominator = polynomial(curve), polynomial(denominator)
-    check_series(problem, machine, curve, denominator)
-
-    # The height of a rational function is the larger degree of its two polynomials. Heights add, at most,
-    # in sums and products, and at most double in a derivative. The recurrence's residuals are the
-    # coefficients of a rational function of t, which cannot vanish at 0 to an order above its height.
-    z = max(len(coefficients_of(curve)) - 1, 1)
-    heights = [max(len(coefficients_of(each)) - 1 for each in (machine.series((0, 0)), denominator))]
-    for _ in range(claim.degree):
-        heights.append(2 * heights[-1] + 3 * z)  # z d/dz is z / z' times d/dt
-    lowest = problem.length + (claim.start + claim.order) * problem.lead
-    height = sum(each + claim.order * problem.lead * z for each in heights) + lowest * z
-    return machine.totals, height // problem.lead + 1
+    machine, series = read(problem, proof)
+    accepts_exactly_the_blocks(problem, machine)
+    agrees_on_word_and_image(problem, machine)
+    series_obey_the_moves(problem, machine, series)
+    weights = list(problem.weights.values())
+    return Reduction(lambda count: totals(problem, machine, weights, count), enough_terms(problem, claim, series))
 
 
-class Machine:
-    def __init__(self, problem: Problem, ground: Any, raised: Any, bases: list[Any]) -> None:
-        self.problem, self.bases, k = problem, bases, len(problem.cells)
-        counts = len(items(ground, "ground", 1, 2000)), len(items(raised, "raised", 1, 2000))
-        self.rows: list[list[tuple[bool, list[Any], list[Any]]]] = [[], []]
-        for level, rows in enumerate((ground, raised)):
-            for row in rows:
-                accepts, moves, series = fields(row, "accepts moves series")
-                for move in items(moves, "moves", k, k):
-                    change = integer(items(move, "a move", 2 + level, 2 + level)[1], "a change", -level, 1)
-                    integer(move[0], "a state", 0, counts[max(level, change)] - 1)
-                    integer(move[2] if level else 0, "a state", 0, counts[0] - 1)
-                parts = len(bases) if level else 1
-                series = [polynomial(each) for each in items(series, "series", parts, parts)]
-                self.rows[level].append((integer(accepts, "accepts", 0, 1) == 1, moves, series))
+class Series(NamedTuple):
+    curve: Number
+    denominator: Number
+    bases: list[Number]
+    ground: list[Number]
+    raised: list[list[Number]]
 
-    def accepts(self, config: Config) -> bool:
-        return self.rows[config[1] > 0][config[0]][0]
-
-    def step(self, config: Config, cell: str) -> Config:
-        state, counter = config
-        move = self.rows[counter > 0][state][1][self.problem.cells.index(cell)]
-        return (move[2], 0) if (counter, move[1]) == (1, -1) else (move[0], counter + move[1])
-
-    def series(self, config: Config) -> Any:
-        """Return the numerator of H at this state and counter."""
-        state, counter = config
-        parts = self.rows[counter > 0][state][2]
-        if counter == 0:
-            return parts[0]
-        return sum(math.prod([part] + [base] * (counter - 1)) for part, base in zip(parts, self.bases, strict=True))
-
-    def totals(self, count: int, weights: dict[str, int] | None = None) -> list[int]:
-        problem, vector, found = self.problem, {(0, 0): 1}, []
-        for _ in range(problem.length + (count - 1) * problem.lead):
-            before, vector = vector, defaultdict(int)
-            for config, value in before.items():
-                problem.spend(len(problem.cells), value)
-                for cell, weight in (weights or problem.weights).items():
-                    vector[self.step(config, cell)] += value * weight
-            found.append(sum(value for config, value in vector.items() if self.accepts(config)))
-        return found[problem.length - 1 :: problem.lead]
+    def numerator(self, config: Config) -> Number:
+        if config.counter == 0:
+            return self.ground[config.state]
+        parts = zip(self.raised[config.state], self.bases, strict=True)
+        return sum(part * power(base, config.counter - 1) for part, base in parts)
 
 
-def check_language(problem: Problem, machine: Machine) -> None:
-    """Check that it accepts the blocks, a longer word exactly when it accepts the image, and no other length."""
+def read(problem: Problem, proof: object) -> tuple[Machine, Series]:
+    _, low, high, curve, denominator, given_bases = fields(proof, "kind ground raised curve denominator bases")
+    ground = [fields(state, "accepts moves series") for state in items(low, "ground", 1, MAX_STATES)]
+    raised = [fields(state, "accepts moves series") for state in items(high, "raised", 1, MAX_STATES)]
+    bases = polynomials(given_bases, "bases", 1, 8)
+    machine = Machine([state[:2] for state in ground], [state[:2] for state in raised], len(problem.cells))
+    return machine, Series(
+        polynomial(curve),
+        polynomial(denominator),
+        bases,
+        [polynomials(state[2], "series", 1, 1)[0] for state in ground],
+        [polynomials(state[2], "series", len(bases), len(bases)) for state in raised],
+    )
+
+
+def totals(problem: Problem, machine: Machine, weights: list[Number], count: int) -> list[Number]:
+    """Return the weight of the accepted words that are as long as the preimages of 0 to `count` - 1 steps."""
+    vector: dict[Config, Number] = {START: 1}
+    by_length: list[Number] = []
+    for _ in range(problem.length + (count - 1) * problem.lead):
+        before, vector = vector, defaultdict(int)
+        for config, value in before.items():
+            problem.work.spend(len(weights) * cost(value))
+            for letter, weight in enumerate(weights):
+                vector[machine.step(config, letter)] += value * weight
+        by_length.append(sum(value for config, value in vector.items() if machine.accepts(config)))
+    return by_length[problem.length - 1 :: problem.lead]
+
+
+def accepts_exactly_the_blocks(problem: Problem, machine: Machine) -> None:
+    """It accepts every block, and no more words of that length than there are blocks."""
     for block in problem.blocks:
-        config = 0, 0
+        config = START
         for cell in block:
-            config = machine.step(config, cell)
+            config = machine.step(config, problem.cells.index(cell))
         need(machine.accepts(config), "the automaton rejects a block")
-    ones = dict.fromkeys(problem.cells, 1)
-    need(machine.totals(1, ones) == [len(problem.blocks)], "the automaton accepts a word that is not a block")
-
-    # A node whose smaller counter is 4 or 5 also stands for both counters raised by any even amount.
-    def longer(node: tuple[int, str, Config, Config]) -> Iterator[tuple[int, str, Config, Config]]:
-        length, last, config, image_config = node
-        length += 1 - problem.lead * (length + 1 == problem.length + 2 * problem.lead)
-        for cell in problem.cells:
-            (q, c), (r, d) = machine.step(config, cell), image_config
-            if len(last) == problem.lead:
-                r, d = machine.step(image_config, problem.table[last + cell])
-            need(abs(c - d) <= 40, "the counters of a word and of its image drift apart")
-            low = min(c, d)
-            for lift in {(4, 3): (0, 2), (5, 6): (-2,)}.get((min(config[1], image_config[1]), low), (0,)):
-                yield length, (last + cell)[-problem.lead :], (q, c + lift), (r, d + lift)
-
-    for length, _, config, image_config in reachable(problem, [(0, "", (0, 0), (0, 0))], longer):
-        if length != problem.length:
-            expected = length == problem.length + problem.lead and machine.accepts(image_config)
-            need(machine.accepts(config) == expected, "the automaton tells a word from its image")
+    (accepted,) = totals(problem, machine, [1] * len(problem.cells), 1)
+    need(accepted == len(problem.blocks), "the automaton accepts a word that is not a block")
 
 
-def check_series(problem: Problem, machine: Machine, curve: Any, denominator: Any) -> None:
-    """Check H = [accepts] + z * (weighted sum of H after one cell), which has one solution in Laurent series
-    with poles of bounded order.
+class Words(NamedTuple):
+    """All words that end in `last` and lead to `config`, and whose images lead to `image_config`."""
+
+    length: int  # exact up to that of a one-step preimage, and from there on modulo `lead`
+    last: str
+    config: Config
+    image_config: Config
+
+
+def agrees_on_word_and_image(problem: Problem, machine: Machine) -> None:
+    """It accepts a longer preimage's length exactly when it accepts the image, and accepts no other length."""
+    lead = problem.lead
+    preimage_length = problem.length + lead
+
+    def with_one_more_cell(words: Words) -> Iterator[Words]:
+        length = words.length + 1
+        if length == preimage_length + lead:
+            length = preimage_length
+        for letter, cell in enumerate(problem.cells):
+            window = words.last + cell
+            config, image_config = machine.step(words.config, letter), words.image_config
+            if window in problem.table:  # the first `lead` cells add nothing to the image
+                image_config = machine.step(image_config, problem.cells.index(problem.table[window]))
+            for pair in representatives((words.config, words.image_config), (config, image_config)):
+                yield Words(length, window[-lead:], *pair)
+
+    for words in reachable([Words(0, "", START, START)], with_one_more_cell, problem.work):
+        if words.length == preimage_length:
+            agrees = machine.accepts(words.config) == machine.accepts(words.image_config)
+            need(agrees, "the automaton tells a word from its image")
+        elif words.length != problem.length:
+            need(not machine.accepts(words.config), "the automaton accepts a word of a length that no preimage has")
+
+
+def series_obey_the_moves(problem: Problem, machine: Machine, series: Series) -> None:
+    """H(q, c) = [q accepts] + z * (the weighted sum of H after one more cell), for every q and c.
 
     From c = 2 on, both sides are sums of the powers of the bases and of 1, so a few c stand for all.
     """
-    need(coefficients_of(curve)[0] and denominator, "a series divides by zero")
-    configs = [(state, 0) for state in range(len(machine.rows[0]))]
-    configs += [(state, c) for state in range(len(machine.rows[1])) for c in range(1, len(machine.bases) + 3)]
+    need(coefficients_of(series.curve)[0] and series.denominator, "a series divides by zero")
+    t, weights = Poly([0, 1]), list(problem.weights.values())
+    configs = [Config(state, 0) for state in range(len(machine.ground))]
+    configs += [Config(state, c) for state in range(len(machine.raised)) for c in range(1, len(series.bases) + 3)]
     for config in configs:
-        problem.spend(8 * (1 + config[1]) * len(problem.cells), denominator, curve, *machine.bases)
-        onward = sum(weight * machine.series(machine.step(config, cell)) for cell, weight in problem.weights.items())
-        left = curve * (machine.series(config) - denominator * machine.accepts(config))
-        need(not left - Poly([0, 1]) * onward, "a generating function is wrong")
+        sizes = cost(series.denominator, series.curve, *series.bases)
+        problem.work.spend(8 * (1 + config.counter) * len(weights) * sizes)
+        onward = sum(weight * series.numerator(machine.step(config, letter)) for letter, weight in enumerate(weights))
+        here = series.numerator(config) - series.denominator * machine.accepts(config)
+        need(not series.curve * here - t * onward, "a generating function is wrong")
+
+
+def enough_terms(problem: Problem, claim: Claim, series: Series) -> int:
+    """Bound the height of the rational function of t whose coefficients in z are the recurrence's residuals.
+
+    The height is the larger degree of a function's two polynomials. Heights at most add in sums and products,
+    and at most double in a derivative. A function that is not 0 cannot vanish to an order above its height.
+    """
+    of_z = max(degree(series.curve), 1)
+    of_derivatives = [max(degree(series.numerator(START)), degree(series.denominator))]
+    for _ in range(claim.degree):
+        of_derivatives.append(2 * of_derivatives[-1] + 3 * of_z)  # z d/dz is z / z' times d/dt
+    of_shifts = claim.order * problem.lead * of_z
+    of_first_terms = (problem.length + (claim.start + claim.order) * problem.lead) * of_z
+    height = sum(each + of_shifts for each in of_derivatives) + of_first_terms
+    return height // problem.lead + 1

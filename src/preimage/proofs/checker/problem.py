@@ -1,0 +1,103 @@
+"""What a certificate is about: the rule, the blocks and the weights. A word is a string, one character a cell."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import TypeVar
+
+from .polynomials import Number, is_never_negative
+from .reading import fields, integer, items, polynomial, polynomials
+from .verdicts import Malformed, Work
+
+MAX_TABLE = 2048
+MAX_BLOCK = 200
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+class Problem:
+    """A step of the rule shortens a word by `lead` cells. The blocks have `length` cells."""
+
+    def __init__(self, given: object, work: Work) -> None:
+        code, states, inputs, blocks, weights, quantity = fields(given, "rule states inputs blocks weights quantity")
+        self.work = work
+        self.cells = "0123456789abcdefghijklmnopqrstuvwxyz"[: integer(states, "states", 2, 36)]
+        self.lead = integer(inputs, "inputs", 1, 11) - 1
+        self.code, self.table = self._read_rule(code)
+        self.blocks = self._read_blocks(blocks)
+        self.length = len(min(self.blocks))
+        if quantity not in ("count", "probability"):
+            raise Malformed("the quantity must be count or probability")
+        self.is_count = quantity == "count"
+        k = len(self.cells)
+        self.weights = dict(zip(self.cells, polynomials(weights, "weights", k, k), strict=True))
+        self.sum = weights_are_usable(list(self.weights.values()), self.is_count, work)
+
+    def _read_rule(self, given: object) -> tuple[int, dict[str, str]]:
+        k, code = len(self.cells), polynomial(given)
+        entries = integer(k ** (self.lead + 1), "the size of the rule table", 1, MAX_TABLE)
+        if not isinstance(code, int) or not 0 <= code < k**entries:
+            raise Malformed("the rule code is out of range")
+        return code, {window: self.cells[code // k**i % k] for i, window in enumerate(self.words(self.lead + 1))}
+
+    def _read_blocks(self, given: object) -> set[str]:
+        listed = items(given, "blocks", 1, 100_000)
+        blocks = [block for block in listed if isinstance(block, str) and set(block) <= set(self.cells)]
+        if blocks != listed or len(set(map(len, blocks))) > 1 or not 0 < len(blocks[0]) <= MAX_BLOCK:
+            raise Malformed(f"the blocks must be equally long words of 1 to {MAX_BLOCK} of the rule's cells")
+        return set(blocks)
+
+    def words(self, length: int) -> Iterator[str]:
+        """Return all words of this length, in order."""
+        self.work.spend(len(self.cells) ** length)
+        return map("".join, itertools.product(self.cells, repeat=length))
+
+    def image(self, word: str, steps: int = 1) -> str:
+        self.work.spend(1 + steps * len(word) // 4)
+        for _ in range(steps):
+            word = "".join([self.table[word[i : i + self.lead + 1]] for i in range(len(word) - self.lead)])
+        return word
+
+    def preimages(self, words: set[str], steps: int = 1) -> set[str]:
+        for _ in range(steps):
+            words = {preimage for word in words for preimage in self._preimages_of(word)}
+        return words
+
+    def _preimages_of(self, word: str) -> list[str]:
+        found = list(self.words(self.lead))
+        for i, cell in enumerate(word):
+            self.work.spend(4 * len(found) * len(self.cells))
+            found = [start + a for start in found for a in self.cells if self.table[start[i:] + a] == cell]
+        return found
+
+    def weight(self, word: str) -> Number:
+        product: Number = 1
+        for cell in word:
+            product = product * self.weights[cell]
+        return product
+
+
+def weights_are_usable(weights: list[Number], is_count: bool, work: Work) -> int:
+    """The weights are in proportion to the chances of a measure, for every p from 0 to 1. Return their sum."""
+    total = sum(weights)
+    if not isinstance(total, int) or total < 1:
+        raise Malformed("the weights must sum to a positive integer")
+    if is_count and any(weight != 1 for weight in weights):
+        raise Malformed("in a count every weight is 1")
+    if not all(is_never_negative(weight, work) for weight in weights):
+        raise Malformed("a weight is negative for some p between 0 and 1")
+    return total
+
+
+def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node]], work: Work) -> Iterator[Node]:
+    """Yield every node that the starts lead to, once."""
+    queue = list(dict.fromkeys(starts))
+    seen = set(queue)
+    for node in queue:
+        yield node
+        for successor in successors(node):
+            work.spend(4)
+            if successor not in seen:
+                seen.add(successor)
+                queue.append(successor)

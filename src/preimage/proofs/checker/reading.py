@@ -1,0 +1,55 @@
+"""Strict reading of the values in a certificate. Nothing is assumed about them before it is checked here."""
+
+from __future__ import annotations
+
+import re
+
+from .polynomials import Number, from_coefficients
+from .verdicts import Malformed
+
+MAX_STATES = 2000
+
+
+def fields(value: object, names: str) -> list[object]:
+    if not isinstance(value, dict) or set(value) != set(names.split()):
+        raise Malformed(f"expected exactly the fields {', '.join(names.split())}")
+    return [value[name] for name in names.split()]
+
+
+def integer(value: object, name: str, low: int, high: int) -> int:
+    if type(value) is not int or not low <= value <= high:
+        raise Malformed(f"{name} must be an integer from {low} to {high}")
+    return value
+
+
+def flag(value: object, name: str) -> bool:
+    return integer(value, name, 0, 1) == 1
+
+
+def items(value: object, name: str, low: int, high: int) -> list[object]:
+    if not isinstance(value, list) or not low <= len(value) <= high:
+        raise Malformed(f"{name} must be a list of {low} to {high} items")
+    return value
+
+
+def polynomial(text: object) -> Number:
+    """Read integer coefficients, lowest power first: "1 -1" is 1 - p."""
+    numbers = text.split(" ") if isinstance(text, str) else []
+    if not 0 < len(numbers) <= 2000 or not all(re.fullmatch("-?[0-9]{1,4000}", each) for each in numbers):
+        raise Malformed("a number must be text: an integer, or the coefficients of a polynomial")
+    return from_coefficients([int(each) for each in numbers])
+
+
+def polynomials(value: object, name: str, low: int, high: int) -> list[Number]:
+    return [polynomial(text) for text in items(value, name, low, high)]
+
+
+def automaton(given: object, letters: int) -> tuple[list[list[int]], set[int]]:
+    """Read a complete deterministic automaton that starts in state 0: its moves and its accepting states."""
+    moves, accepting = fields(given, "moves accepting")
+    rows = items(moves, "moves", 1, MAX_STATES)
+
+    def states(value: object, name: str, low: int, high: int) -> list[int]:
+        return [integer(state, "a state", 0, len(rows) - 1) for state in items(value, name, low, high)]
+
+    return [states(row, "a row", letters, letters) for row in rows], set(states(accepting, "accepting", 0, len(rows)))

@@ -1,0 +1,36 @@
+"""The two ways in which a check fails, and the limit on its work."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+MAX_WORK = 20_000_000
+_REPORT_EVERY = 5000
+
+
+class Malformed(Exception):
+    """The certificate cannot be read, or is too large to check."""
+
+
+class Disproved(Exception):
+    """The certificate does not prove its claim."""
+
+
+def need(condition: object, failure: str) -> None:
+    if not condition:
+        raise Disproved(failure)
+
+
+class Work:
+    """Counts plain steps, so that no certificate can keep the checker busy for long. It decides nothing else."""
+
+    def __init__(self, report: Callable[[int], None]) -> None:
+        self._done, self._reported, self._report = 0, 0, report
+
+    def spend(self, steps: int) -> None:
+        self._done += steps
+        if self._done > MAX_WORK:
+            raise Malformed(f"checking it is past the limit of {MAX_WORK:,} steps")
+        if self._done > self._reported + _REPORT_EVERY:
+            self._report(self._done - self._reported)
+            self._reported = self._done
