@@ -6,10 +6,11 @@ import pytest
 import sympy as sp
 
 import preimage as pre
-from preimage import Budget, Rule
+from preimage import Rule
+from preimage.runtime.budget import Clock, Effort
 
 n, p = sp.symbols("n p")
-QUICK = Budget(seconds=2)
+QUICK = Effort(seconds=2)
 
 
 @pytest.mark.parametrize("code", [11, 14, 33, 35, 43, 56, 104, 142, 184])
@@ -32,7 +33,7 @@ def test_other_rule_spaces(rng, states, inputs):
     proved = 0
     for _ in range(8):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, rng.randint(1, 2))
-        found = pre.formula(rule, block, budget=Budget(seconds=1))
+        found = pre.formula(rule, block, budget=Effort(seconds=1))
         if found.status == "proved":
             proved += 1
             assert found(45) == pre.count(rule, block, 45)
@@ -49,7 +50,7 @@ def test_other_rule_spaces(rng, states, inputs):
     ],
 )
 def test_response_curves(code, expr, limit, exceptions):
-    found = pre.density(code, p, budget=Budget(seconds=120))
+    found = pre.density(code, p, budget=Effort(seconds=120))
     assert (found.status, found.expr, found.limit, found.limit_exceptions) == ("proved", expr, limit, exceptions)
 
 
@@ -83,6 +84,18 @@ def test_theorems_need_no_search():
     assert pre.density(30, "1/3", budget=QUICK).status == "unknown"
 
 
+def test_a_slow_machine_proves_the_same(monkeypatch):
+    start, now = Clock.now(), Clock.now
+    monkeypatch.setattr(Clock, "now", lambda: start + 12 * (now() - start))
+    assert pre.density(168, p).status == "proved"
+
+
+def test_a_proof_that_the_budget_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr(Clock, "now", lambda: 0)
+    found = pre.formula(164, "101", budget=Effort(seconds=0.3))
+    assert found.status == "conjectured" and found.evidence.endswith("a larger time budget may find a proof")
+
+
 def test_emulation():
     assert [pre.emulation(code).level for code in (204, 4, 36)] == [0, 1, 2]
     found = pre.emulation(77, Rule(204))
@@ -96,7 +109,7 @@ def test_emulation():
 def test_the_distance_sequence_is_the_papers_distance(rng):
     for _ in range(10):
         rule, target = plain.random_rule(rng, 2, rng.randint(2, 4)), plain.random_rule(rng, 2, rng.randint(1, 3))
-        found = pre.emulation(rule, target, prove=False, budget=Budget(seconds=0.5))
+        found = pre.emulation(rule, target, prove=False, budget=Effort(seconds=0.5))
         assert [found.distance(i) for i in range(3)] == [
             pre.distance(rule ** (i + 1), target @ rule**i) for i in range(3)
         ]

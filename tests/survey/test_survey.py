@@ -17,6 +17,8 @@ import pytest
 
 import preimage as pre
 from preimage import Budget, PreimageError, Rule
+from preimage.analysis import formulas
+from preimage.runtime.budget import Effort
 from preimage.runtime.jobs import run_jobs
 from preimage.survey import job
 from preimage.survey.spaces import rule_space
@@ -84,13 +86,28 @@ def test_records_match_the_library(expected):
 def test_resume_retries_only_the_unknown_and_only_with_more_budget(tmp_path, monkeypatch):
     path, asked, answer = tmp_path / "s.sqlite", [], job._answer
     monkeypatch.setattr(job, "_answer", lambda each: asked.append(each) or answer(each))
-    assert pre.run_survey(path, [30, 110, "W30"], budget=Budget(seconds=0.5)) == 2
-    assert pre.run_survey(path, [30, 110], budget=Budget(seconds=0.5)) == 0
+    assert pre.run_survey(path, [30, 110, "W30"], budget=Effort(seconds=0.5)) == 2
+    assert pre.run_survey(path, [30, 110], budget=Effort(seconds=0.5)) == 0
     before = list(pre.read_survey(path))
-    assert pre.run_survey(path, [30, 110], budget=Budget(seconds=2)) == 1 and asked[-1].rule == "110"
+    assert pre.run_survey(path, [30, 110], budget=Effort(seconds=2)) == 1 and asked[-1].rule == "110"
     after = list(pre.read_survey(path))
     assert after[0] == before[0] and after[1]["status"] == "unknown"
     assert len(after[1]["answers"]["density"]["terms"]) > len(before[1]["answers"]["density"]["terms"])
+
+
+def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatch):
+    path = tmp_path / "s.sqlite"
+
+    def statuses(seconds):
+        assert pre.run_survey(path, [40], budget=Budget(seconds)) == 1
+        return {record["density_status"] for record in pre.read_survey(path)}
+
+    with monkeypatch.context() as patch:
+        patch.setattr(formulas, "find_certificate", lambda *_: None)
+        assert statuses(200) == {"conjectured"}
+        patch.setattr(formulas, "_fit", lambda *_: None)
+        assert statuses(250) == {"conjectured"}
+    assert statuses(300) == {"proved"}
 
 
 def test_a_failure_is_recorded_and_stops_nothing(tmp_path, monkeypatch):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +16,7 @@ from preimage.proofs.search import find_certificate
 from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
 from preimage.rules.measure import Measure
 from preimage.rules.rule import Rule, RuleLike, as_rule
-from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.fitting import Fit, fit
 from preimage.sequences.formula import Formula
 from preimage.sequences.guessing import conclude
@@ -28,10 +27,10 @@ MAX_BASIC_BLOCKS = 128
 # A fit is tried at each of these numbers of terms, and with whatever there is when the budget ends.
 _STAGES = (40, 80, 160, 320, 480, 750)
 _SYMBOLIC_STAGES = (30, 60, 100)
-# The search for terms is bounded by work, so that it ends alike on every machine: this many automaton
-# states for each second of the budget. A current core does three to five times as many.
-_STATES_A_SECOND = 5_000_000
-_PROOF_SECONDS = 5
+# Terms may take this share of a question's work. Proofs take the rest, and whatever the terms leave.
+_TERMS_SHARE = 5 / 8
+# A search for a proof gets the work of this many seconds or half its question's share, whichever is more.
+_PROOF_SECONDS = 10
 _LARGER = "more terms need a larger time budget"
 
 
@@ -55,9 +54,10 @@ def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] 
 
 def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit | None]:
     # Fitting N terms takes about as long as building 2 N^2.5 states.
-    affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= seconds * _STATES_A_SECOND]
+    work = seconds * WORK_A_SECOND * _TERMS_SHARE
+    affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
     stages = _SYMBOLIC_STAGES if symbol_of(question) else affordable
-    fetching = meter.within(0.8 * meter.remaining).sparing(seconds * _STATES_A_SECOND)
+    fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = question.terms(range(stages[-1]), fetching)
     terms: list[Any] = []
     found, why = None, ""
@@ -88,8 +88,13 @@ def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove
     for (question, _), (formula, found) in zip(questions, fitted, strict=True):
         certificate = None
         if prove and found:
-            with contextlib.suppress(BudgetExceeded):
-                certificate = find_certificate(question, found.recurrence, meter.within(max(_PROOF_SECONDS, share / 3)))
+            proving = meter.sparing(max(_PROOF_SECONDS, share / 2) * WORK_A_SECOND)
+            try:
+                certificate = find_certificate(question, found.recurrence, proving)
+            except BudgetExceeded as stop:
+                if formula.status != "proved":
+                    hint = f"a larger {stop.reason} budget may find a proof"
+                    formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
         if certificate:
             evidence = formula.evidence if formula.status == "proved" else certificate.formula.evidence
             formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
@@ -112,7 +117,7 @@ def formula(
     >>> formula(172, "101")
     <a(n) = 2**n*fibonacci(n + 2)/2 for n >= 1; proved (certificate: folded automaton with 11 states)>
     """
-    meter = Meter(budget, seconds=DEFAULT_SECONDS)
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
     return find_formula(Question.of(rule, blocks, p), "a" if p is None else "P", meter, prove)
 
 
@@ -131,7 +136,9 @@ def density(
     >>> c.expr, c.limit, c.kind, c.rate
     (1/6 + 5/(6*4**n), 1/6, 'exponential', 1/4)
     """
-    return find_formula(density_question(as_rule(rule), p, block), "c", Meter(budget, seconds=DEFAULT_SECONDS), prove)
+    return find_formula(
+        density_question(as_rule(rule), p, block), "c", Meter.for_search(budget, DEFAULT_SECONDS), prove
+    )
 
 
 def basic_blocks(states: int, length: int) -> list[Block]:
@@ -149,7 +156,7 @@ def prove(rule: RuleLike, blocks: BlocksLike, *, p: Any = None, budget: Budget |
     >>> prove(184, "00").formula
     <a(n) = binomial(2*n + 1, n) for n >= 0; proved (certificate: one-counter automaton with ... states)>
     """
-    question, meter = Question.of(rule, blocks, p), Meter(budget, seconds=2 * DEFAULT_SECONDS)
+    question, meter = Question.of(rule, blocks, p), Meter.for_search(budget, 2 * DEFAULT_SECONDS)
     known, found = _conjecture(question, "a" if p is None else "P", meter.seconds / 2, meter)
     if found is None:
         raise BudgetExceeded(f"there is no formula to prove: {known.evidence}")

@@ -18,10 +18,10 @@ from preimage.errors import whole
 from preimage.report.pictures import MAX_CELLS, history, random_ring, short_name
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.rule import RuleLike, as_rule
-from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.sequences.formula import Formula
 
-_BRIEFLY = Budget(seconds=6)
+_BRIEFLY = Effort(seconds=6)
 _SIMULATED_CELLS = 100_000
 
 

@@ -17,7 +17,7 @@ from preimage.runtime.memory import free_memory, size_text
 
 # Below this a request is granted without asking the system how much memory is free.
 _SMALL = 32 << 20
-# The unit of work is building one state of an automaton. A current core does about three times this many.
+# The unit of work is building one state of an automaton. A current core does two to three times this many.
 WORK_A_SECOND = 8_000_000
 # Where nobody set a time budget, the clock ends a search only after this many times the default.
 _PATIENCE = 10
@@ -64,6 +64,10 @@ class Budget:
             object.__setattr__(self, "memory", whole(self.memory, "the memory budget", 1))
 
 
+class Effort(Budget):
+    """A budget that the package chose for a search. Its seconds set the work, and the clock is patient."""
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -101,8 +105,8 @@ class Meter:
         A search that is bounded this way gives the same answer on a fast machine and on a slow one.
         """
         meter = cls(budget, seconds=seconds, threads=threads)
-        if budget is None or budget.seconds is None:
-            meter._deadline += (_PATIENCE - 1) * seconds
+        if budget is None or budget.seconds is None or isinstance(budget, Effort):
+            meter._deadline += (_PATIENCE - 1) * meter.seconds
         return meter.sparing(meter.seconds * WORK_A_SECOND)
 
     @cached_property

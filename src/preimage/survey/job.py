@@ -20,7 +20,7 @@ class Job:
     p: str | None
     target: str
     budget: Budget
-    settled: tuple[str, ...] = ()  # the questions that an earlier run answered
+    settled: tuple[str, ...] = ()  # the questions that an earlier run proved
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Outcome:
 
 def _answer(job: Job) -> Outcome:
     from preimage.analysis.emulators import as_target, distance_question, no_distance, verdict_of
-    from preimage.analysis.formulas import density_question, find_formulas
+    from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formulas
     from preimage.counting.counts import Question
     from preimage.sequences.record import formula_json
 
@@ -45,7 +45,8 @@ def _answer(job: Job) -> Outcome:
     for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
         questions[f"block {block}"] = Question(rule, (block,)), "a"
     asked = {name: question for name, question in questions.items() if name not in job.settled}
-    formulas = dict(zip(asked, find_formulas(list(asked.values()), Meter(job.budget, threads=1), True), strict=True))
+    meter = Meter.for_search(job.budget, DEFAULT_SECONDS, threads=1)
+    formulas = dict(zip(asked, find_formulas(list(asked.values()), meter, True), strict=True))
     if distance is None:
         formulas["emulation"] = no_distance()
     answers = {name: formula_json(formula) for name, formula in formulas.items()}

@@ -40,16 +40,16 @@ class Results:
         return dict(self._connection.execute("SELECT name, value FROM settings"))
 
     def settled(self, job: Job) -> tuple[str, ...] | None:
-        """Return the questions already answered for the job's rule, or None if the job would add nothing."""
+        """Return the questions already proved for the job's rule, or None if the job would add nothing."""
         earlier = self._connection.execute("SELECT seconds, memory, error FROM rules WHERE rule = ?", [job.rule])
         found = dict(self._connection.execute("SELECT question, status FROM answers WHERE rule = ?", [job.rule]))
         for seconds, memory, error in earlier.fetchall():
             if isinstance(memory, bytes):  # version 1 files may hold a NumPy integer as its bytes
                 memory = int.from_bytes(memory, "little")
             larger = job.budget.seconds > seconds or job.budget.memory > memory
-            if error is None and not (larger and "unknown" in found.values()):
+            if error is None and not (larger and set(found.values()) != {"proved"}):
                 return None
-        return tuple(question for question, status in found.items() if status != "unknown")
+        return tuple(question for question, status in found.items() if status == "proved")
 
     def record(self, job: Job, outcome: Outcome) -> None:
         with self._connection as connection:
@@ -62,7 +62,7 @@ class Results:
                 connection.execute(
                     """INSERT INTO answers VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
                     SET status = excluded.status, answer = excluded.answer, certificate = excluded.certificate
-                    WHERE status = 'unknown' AND (excluded.status != 'unknown' OR
+                    WHERE status != 'proved' AND (excluded.status != 'unknown' OR status = 'unknown' AND
                         json_array_length(excluded.answer, '$.terms') >= json_array_length(answer, '$.terms'))""",
                     [job.rule, question, answer["status"], json.dumps(answer), outcome.certificates.get(question)],
                 )

@@ -13,7 +13,7 @@ from preimage.errors import PreimageError, brief
 from preimage.rules.measure import Measure
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.rules.symmetry import minimal_rules
-from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.runtime.jobs import check_executor, run_jobs
 from preimage.survey.job import Job, Outcome, run_job
 from preimage.survey.results import Results, open_results
@@ -50,9 +50,9 @@ class Survey:
         named = isinstance(target, str) and target.strip().lower().startswith(("identity", "zero", "shift"))
         target_text = str(target).strip().lower() if named else str(targets[0])
         self.settings = {"space": space, "p": p_text, "target": target_text}
-        self._job = Job(
-            "", "", 0, p_text, target_text, Budget(budget.seconds or DEFAULT_SECONDS, budget.memory or DEFAULT_MEMORY)
-        )
+        memory = budget.memory or DEFAULT_MEMORY
+        each = replace(budget, memory=memory) if budget.seconds else Effort(DEFAULT_SECONDS, memory)
+        self._job = Job("", "", 0, p_text, target_text, each)
 
     def __len__(self) -> int:
         return len(self._names)
@@ -98,7 +98,7 @@ def run_survey(
     """Survey the rules, by default the 88 minimal ones, into a file; return how many needed running.
 
     `budget` is for each rule, and is 30 s and 2 GiB by default. Run again, it resumes; with a larger
-    budget, it retries what was unknown. With no executor the rules run in this process, in turn.
+    budget, it retries what is not proved. With no executor the rules run in this process, in turn.
     """
     check_executor(executor)
     survey = Survey(

@@ -76,7 +76,7 @@ def formula(
     from preimage.counting.counts import Question
     from preimage.sequences.record import formula_json
 
-    meter, chance, letter = Meter(budget, seconds=DEFAULT_SECONDS), read_chance(p), "a" if p is None else "P"
+    meter, chance, letter = Meter.for_search(budget, DEFAULT_SECONDS), read_chance(p), "a" if p is None else "P"
     if blocks:
         question = Question.of(rule, set(blocks), chance)
         if paper_test:
@@ -128,7 +128,7 @@ def density(
     from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formula
 
     question = density_question(rule, read_chance(p), set(blocks or ["1"]))
-    found = find_formula(question, "c", Meter(budget, seconds=DEFAULT_SECONDS), prove)
+    found = find_formula(question, "c", Meter.for_search(budget, DEFAULT_SECONDS), prove)
     show_formula(found, style, question.describe(), limits=True)
 
 
