@@ -78,6 +78,52 @@ def test_a_long_transient_needs_no_more_than_ten_spare_terms(rng):
     assert (found.valid_from, found.confirmed, found(40)) == (20, 10, 3**20)
 
 
+@pytest.mark.parametrize(
+    ("term", "counts"),
+    [
+        (math.isqrt, [*range(20, 66), 121]),
+        (lambda i: (i + 1).bit_length() - 1, [31, 50, 63, 105, 127]),
+        (lambda i: len(str(i)), [121, 150]),
+        (lambda i: i + math.isqrt(i), [49, 64, 100]),
+        (lambda i: 2**i + i.bit_length(), [64, 128]),
+    ],
+)
+def test_a_staircase_is_no_evidence(term, counts):
+    assert {pre.guess(map(term, range(count))).status for count in counts} == {"unknown"}
+
+
+def test_true_fits_with_few_spare_terms_or_small_values_are_found():
+    for terms in ([7, 1, 4, 2] + [0] * 10, [0] * 15 + [2**i for i in range(12)], [i % 9 for i in range(28)]):
+        assert pre.guess(terms).status == "conjectured"
+    assert pre.guess([min(i, 20) for i in range(60)]).limit == 20
+
+
+@pytest.mark.parametrize("power", [1, 2])
+@pytest.mark.parametrize("count", [21, 25, 40])
+def test_a_sequence_that_ends_keeps_its_form(power, count):
+    found = pre.guess([math.comb(20, i) ** power * 3**i for i in range(count)])
+    assert (found.expr, found.valid_from, found(22)) == (3**n * sp.binomial(20, n) ** power, 0, 0)
+
+
+def spread_catalan(period, count):
+    return [0 if i % period else int(sp.catalan(i // period)) for i in range(count)]
+
+
+def test_more_terms_never_lose_a_sparse_recurrence():
+    a = sp.Function("a")
+    found = {pre.guess(spread_catalan(3, count)).recurrence for count in [*range(30, 60), 99, 100, 129, 300]}
+    assert [(each.lhs, sp.expand(each.rhs - 2 * (2 * n + 3) * a(n))) for each in found] == [((n + 6) * a(n + 3), 0)]
+    for period in (4, 7, 12):
+        assert pre.guess(spread_catalan(period, 12 * period))(40 * period) == sp.catalan(40)
+    terms = [Fraction(5, i * (2 * i + 3)) if i % 4 == 1 else 0 for i in range(200)]
+    assert {pre.guess(terms[:count])(197) for count in range(50, 130, 7)} == {terms[197]}
+
+
+def test_zeros_between_random_terms_confirm_nothing(rng):
+    terms = [0 if i % 12 else rng.randrange(1, 1000) for i in range(120)]
+    assert {pre.guess(terms[:count]).status for count in range(60, 121, 3)} == {"unknown"}
+
+
 def test_a_far_term():
     assert pre.guess([int(sp.fibonacci(i)) for i in range(20)])(10**6) % 10**9 == 242546875
     assert pre.guess([i % 2 for i in range(20)])(10**30 + 1) == 1

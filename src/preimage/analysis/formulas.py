@@ -17,8 +17,8 @@ from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
 from preimage.rules.measure import Measure
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
-from preimage.sequences.fitting import Fit, fit
-from preimage.sequences.formula import Formula
+from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit
+from preimage.sequences.formula import Formula, Law
 from preimage.sequences.guessing import conclude
 from preimage.sequences.recurrence import Recurrence
 
@@ -34,13 +34,14 @@ _PROOF_SECONDS = 10
 _LARGER = "more terms need a larger time budget"
 
 
-def _fit(question: Question, terms: list[Any], meter: Meter) -> Fit | None:
+def _fit(question: Question, terms: list[Any], meter: Meter) -> Fit[Law] | None:
     if symbol_of(question):
         return fit_terms(question, terms)
-    return fit([Fraction(term) for term in terms], 0, meter.tick)
+    skips = (SKIPPED_TERMS, 0) if len(terms) < 100 else (SKIPPED_TERMS,)  # more terms can always be fetched
+    return fit([Fraction(term) for term in terms], 0, lambda _: meter.tick(), skips)
 
 
-def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] | None:
+def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit[Law] | None, str] | None:
     """Return the fit and its reason where no fitting is needed."""
     if question.is_balanced:
         ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
@@ -52,7 +53,7 @@ def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit | None, str] 
     return None
 
 
-def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit | None]:
+def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit[Law] | None]:
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
     affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
@@ -90,7 +91,7 @@ def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove
         if prove and found:
             proving = meter.sparing(max(_PROOF_SECONDS, share / 2) * WORK_A_SECOND)
             try:
-                certificate = find_certificate(question, found.recurrence, proving)
+                certificate = find_certificate(question, found.law, proving)
             except BudgetExceeded as stop:
                 if formula.status != "proved":
                     hint = f"a larger {stop.reason} budget may find a proof"
@@ -160,6 +161,6 @@ def prove(rule: RuleLike, blocks: BlocksLike, *, p: Any = None, budget: Budget |
     known, found = _conjecture(question, "a" if p is None else "P", meter.seconds / 2, meter)
     if found is None:
         raise BudgetExceeded(f"there is no formula to prove: {known.evidence}")
-    if certificate := find_certificate(question, found.recurrence, meter):
+    if certificate := find_certificate(question, found.law, meter):
         return certificate
     raise CertificateError(f"no certificate was found within the limits, so the formula stays {known.status}")

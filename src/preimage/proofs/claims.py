@@ -36,7 +36,7 @@ def symbol_of(question: Question) -> sp.Symbol | None:
     return symbol
 
 
-def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit | None:
+def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit[Law] | None:
     """Fit constant coefficients, which are polynomials in p if p is a symbol."""
     if symbol := symbol_of(question):
         return fit_parametric(terms, symbol)

@@ -157,7 +157,7 @@ def _solve(rows: list[list[CounterState]], weights: Weights, curve: list[int]) -
     found = fit_constant([to_fraction(mixture[j]) for j in range(size)])
     if found is None:
         return None
-    common = fmpq_poly(found.recurrence.characteristic().numer().coeffs()[::-1])
+    common = fmpq_poly(found.law.characteristic().numer().coeffs()[::-1])
     numerators = [[(each * common).truncate(size) for each in part] for part in parts]
     for row, part in zip(rows[0] + rows[1], numerators, strict=True):
         row["series"] = [polynomial_text(each) for each in part]

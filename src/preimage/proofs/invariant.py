@@ -261,7 +261,7 @@ def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | No
     found = fit_constant(mixture, spare=4)
     if found is None:
         return None
-    law = from_probe(found.recurrence, symbol) if symbol else found.recurrence
+    law = from_probe(found.law, symbol) if symbol else found.law
     relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
     contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
     return relation if len(relation) <= _MAX_RELATION + 1 and contexts <= _MAX_CONTEXTS else None

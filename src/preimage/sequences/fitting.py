@@ -6,35 +6,55 @@ import bisect
 import functools
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
+from preimage.sequences.evidence import NEW_VALUES, SPARE_TERMS, is_convincing, new_values
 from preimage.sequences.linear import pivots, primitive, residues, solve_square
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq
 
-SPARE_TERMS = 10
 MAX_UNKNOWNS = 700
 # Arbitrary bounds, so that the primes below them divide nobody's terms by design.
 _WIDE_PRIME, _NARROW_PRIME = 4_123_456_789_123_456_789, 2_123_456_789
 
 
-class Fit(NamedTuple):
-    recurrence: Any
+# Exceptional first terms would inflate a fit with polynomial coefficients, so it first leaves this many out.
+SKIPPED_TERMS = 8
+
+Kind = TypeVar("Kind", covariant=True)
+
+
+class Fit(NamedTuple, Generic[Kind]):
+    law: Kind
     used: int  # the number of first terms that determine it
 
 
-def _holds_from(polynomials: Sequence[Any], terms: Sequence[fmpq], offset: int) -> int:
+def _holds_at(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset: int, index: int) -> bool:
+    return bool(sum(c(index + offset) * terms[index + i] for i, c in enumerate(polynomials)) == 0)
+
+
+def _holds_from(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset: int) -> int:
     """Return the first index from which the relation holds on all of the terms."""
     index = len(terms) - len(polynomials)
-    while index >= 0 and sum(c(index + offset) * terms[index + i] for i, c in enumerate(polynomials)) == 0:
+    while index >= 0 and _holds_at(polynomials, terms, offset, index):
         index -= 1
     return index + 1
 
 
-def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_TERMS) -> Fit | None:
+def _is_convincing(found: Fit[Recurrence]) -> bool:
+    law = found.law
+    polynomials, transient = law.polynomials(), law.start - law.offset
+    first = [to_fmpq(term) for term in law.terms[: transient + law.order]]
+    held = [_holds_at(polynomials, first, law.offset, index) for index in range(transient)]
+    if law.degree and new_values(law.terms, found.used) < NEW_VALUES:
+        return False
+    return is_convincing(law.terms, found.used, law.order, held)
+
+
+def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_TERMS) -> Fit[Recurrence] | None:
     """Return the minimal recurrence with constant coefficients, if `spare` further terms confirm it."""
     if len(terms) < spare:
         return None
@@ -42,7 +62,8 @@ def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_
     exact = [to_fmpq(term) for term in terms]
     # Berlekamp-Massey pays two terms for each exceptional one, so later starts are tried too.
     room = len(terms) - spare
-    for skip in sorted({room * eighth // 8 for eighth in range(9)} | set(range(max(room - 12, 0), room))):
+    late = [*range(room, max(room - 12, 0), -1), *range(room, max(room - 400, 0), -SPARE_TERMS)]
+    for skip in sorted({room * eighth // 8 for eighth in range(9)} | set(late)):
         minimal = [int(c) for c in fmpz_mod_poly_ctx(prime).minpoly(reduced[skip:]).coeffs()]
         zeros = next(power for power, c in enumerate(minimal) if c)
         first, order = skip + zeros, len(minimal) - 1 - zeros
@@ -61,17 +82,20 @@ def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_
     return None
 
 
-def fit_polynomial(terms: Sequence[Fraction], offset: int, skip: int, tick: Callable[[], None]) -> Fit | None:
+def fit_polynomial(
+    terms: Sequence[Fraction], offset: int, skip: int, spend: Callable[[int], None]
+) -> Fit[Recurrence] | None:
     """Return a recurrence with polynomial coefficients, of the least order and then degree that the terms show.
 
-    The first `skip` terms are left out of the fit, since exceptional ones would inflate it.
+    The first `skip` terms are left out of the fit. Where most terms are 0 or repeat, a polynomial that
+    vanishes at the others solves the equations of a low order and confirms nothing, so the search goes on.
     """
     reduced, prime = residues(terms[skip:], _NARROW_PRIME)
     values = np.array(reduced, np.int64)
     usable = min(len(values), MAX_UNKNOWNS + 50)
 
-    def system(order: int, degree: int) -> Any:
-        tick()
+    def system(order: int, degree: int) -> nmod_mat:
+        spend(2 * usable * (order + 1) * (degree + 1))
         n = (np.arange(usable - order) + offset + skip) % prime
         columns = []
         for i in range(order + 1):
@@ -87,21 +111,29 @@ def fit_polynomial(terms: Sequence[Fraction], offset: int, skip: int, tick: Call
     def top_degree(order: int) -> int:
         return min(len(values) - SPARE_TERMS - order + 1, MAX_UNKNOWNS) // (order + 1) - 1
 
+    lowest = 1
     for corner in range(1, usable):
-        degree = top_degree(corner)
-        if degree < 1 or (corner + 1) * (degree + 1) + corner > usable:
+        top = top_degree(corner)
+        if top < 1 or (corner + 1) * (top + 1) + corner > usable:
             break
-        if top_degree(corner + 1) < degree and fits(corner, degree):
-            order = bisect.bisect(range(corner), False, key=functools.partial(fits, degree=degree))
-            degree = bisect.bisect(range(degree), False, key=functools.partial(fits, order))
-            return _lift(system(order, degree), order, degree, terms, offset, skip) if order else None
+        while top_degree(corner + 1) < top and lowest <= corner and fits(corner, top):
+            order = bisect.bisect(range(corner), False, lowest, key=functools.partial(fits, degree=top))
+            degree = bisect.bisect(range(top), False, key=functools.partial(fits, order))
+            found = _lift(system(order, degree), order, degree, terms, offset, skip)
+            if found and _is_convincing(found):
+                return found
+            lowest = order + 1
     return None
 
 
-def _lift(matrix: Any, order: int, degree: int, terms: Sequence[Fraction], offset: int, skip: int) -> Fit | None:
+def _lift(
+    matrix: nmod_mat, order: int, degree: int, terms: Sequence[Fraction], offset: int, skip: int
+) -> Fit[Recurrence] | None:
     """Solve the first independent equations exactly. All later terms are then a test."""
     exact = [to_fmpq(term) for term in terms]
     columns, rows = pivots(matrix), [skip + row for row in pivots(matrix.transpose())]
+    if not rows or rows[-1] + order + 1 + SPARE_TERMS > len(terms):
+        return None
     free = min(set(range(matrix.ncols())) - set(columns))
 
     def entry(row: int, column: int) -> fmpq:
@@ -116,7 +148,7 @@ def _lift(matrix: Any, order: int, degree: int, terms: Sequence[Fraction], offse
     polynomials = [polynomial // common for polynomial in polynomials]
     while polynomials[0] == 0:
         polynomials = [polynomial(fmpz_poly([-1, 1])) for polynomial in polynomials[1:]]
-    if polynomials[-1] == 0 or not rows:
+    if polynomials[-1] == 0:
         return None
     start = _holds_from(polynomials, exact, offset)
     determined = max(start, last_root(polynomials[-1], offset - 1) + 1 - offset) + len(polynomials) - 1
@@ -127,8 +159,16 @@ def _lift(matrix: Any, order: int, degree: int, terms: Sequence[Fraction], offse
     return Fit(Recurrence(coefficients, start + offset, tuple(terms), offset), used)
 
 
-def fit(terms: Sequence[Fraction], offset: int, tick: Callable[[], None]) -> Fit | None:
-    found = fit_constant(terms, offset)
-    for skip in (8, 0) if len(terms) < 100 else (8,):
-        found = found or fit_polynomial(terms, offset, skip, tick)
-    return found
+def fit(
+    terms: Sequence[Fraction], offset: int, spend: Callable[[int], None], skips: Sequence[int] = (SKIPPED_TERMS, 0)
+) -> Fit[Recurrence] | None:
+    """Return a recurrence of either kind that the spare terms are evidence enough for."""
+    constant = fit_constant(terms, offset)
+    if constant and _is_convincing(constant):
+        return constant
+    for skip in skips:
+        found = fit_polynomial(terms, offset, skip, spend)
+        # Another recurrence for the same last terms is no more convincing than the first.
+        if found and (constant is None or found.used + SPARE_TERMS <= constant.used):
+            return found
+    return None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,8 +10,10 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
-from preimage.sequences.fitting import SPARE_TERMS, Fit, fit
-from preimage.sequences.formula import Formula
+from preimage.runtime.budget import Meter
+from preimage.sequences.evidence import SPARE_TERMS
+from preimage.sequences.fitting import Fit, fit
+from preimage.sequences.formula import Formula, Law
 from preimage.sequences.linear import solve
 from preimage.text.exact import parse_number, plain, to_fmpq, to_fraction
 
@@ -36,14 +37,14 @@ def exact_terms(terms: Iterable[Any]) -> list[Fraction]:
     return found
 
 
-def conclude(terms: Sequence[Any], offset: int, found: Fit | None, letter: str = "a", why: str = "") -> Formula:
+def conclude(terms: Sequence[Any], offset: int, found: Fit[Law] | None, letter: str = "a", why: str = "") -> Formula:
     """Return the conjecture that a fit amounts to, or "unknown" with how deep the search went."""
     if found is not None:
         confirmed = len(terms) - found.used
         evidence = f"fitted on {found.used} terms, confirmed on {confirmed} more"
-        return Formula("conjectured", evidence, tuple(terms), offset, confirmed, None, found.recurrence, letter)
+        return Formula("conjectured", evidence, tuple(terms), offset, confirmed, None, found.law, letter)
     span = f"the {len(terms)} terms to n = {offset + len(terms) - 1}"
-    evidence = f"no recurrence fits {span} with {SPARE_TERMS} to spare"
+    evidence = f"no recurrence fits {span} with enough to spare"
     if len(terms) <= SPARE_TERMS:
         evidence = f"too few terms: {len(terms)}, and a fit needs {SPARE_TERMS} more than it uses"
     return Formula("unknown", f"{evidence}; {why}" if why else evidence, tuple(terms), offset, letter=letter)
@@ -63,17 +64,11 @@ def guess(terms: Iterable[Any], *, offset: int = 0) -> Formula:
     0
     """
     values, offset = exact_terms(terms), whole(offset, "the offset", -MAX_OFFSET, MAX_OFFSET)
-    deadline = time.monotonic() + _SECONDS
-
-    def tick() -> None:
-        if time.monotonic() > deadline:
-            raise BudgetExceeded(f"the search stopped after {_SECONDS} s")
-
-    shown = [plain(value) for value in values]
+    shown, meter = [plain(value) for value in values], Meter.for_search(None, _SECONDS)
     try:
-        return conclude(shown, offset, fit(values, offset, tick))
-    except BudgetExceeded as stop:
-        return conclude(shown, offset, None, why=str(stop))
+        return conclude(shown, offset, fit(values, offset, meter.spend))
+    except BudgetExceeded:
+        return conclude(shown, offset, None, why="the search reached its limit of work")
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ from fractions import Fraction
 from typing import Any
 
 import sympy as sp
-from flint import fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
-from preimage.sequences.exponential import kind_of, times_power
+from preimage.errors import ensure
+from preimage.sequences.exponential import kind_of, solve_constant, times_power
 from preimage.sequences.linear import solve
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, shortest_cycle
@@ -168,7 +169,25 @@ def _behaviour(families: dict[Family, Any]) -> tuple[tuple[Any, ...], str | None
     return cycle, kind_of(cycle, bool(ratios)), max(ratios, default=None)
 
 
+def _terminating(recurrence: Recurrence, last: int) -> Solution:
+    """Solve a first-order recurrence that gives 0 after n = `last`, as binomial(last, n) times another term."""
+    trailing, leading = recurrence.polynomials()
+    first, ending = max(recurrence.start, 0), ((sp.S.Zero,), "constant")
+    if last_root(leading, first - 1) >= first:
+        return Solution(None, recurrence.start, *ending)
+    trailing = trailing // fmpz_poly([last, -1]) * fmpz_poly([1, 1])
+    coefficients = tuple(tuple(map(int, (each // trailing.gcd(leading)).coeffs())) for each in (trailing, leading))
+    rest = Recurrence(coefficients, first, (recurrence.value(first) / math.comb(last, first),), first)
+    other = solve_polynomial(rest) if rest.degree else solve_constant(rest)
+    if other.expr is None or other.valid_from > last:
+        return Solution(None, recurrence.start, *ending)
+    return Solution(sp.binomial(last, n) * other.expr, other.valid_from, *ending)
+
+
 def solve_polynomial(recurrence: Recurrence) -> Solution:
+    roots = [int(root) for root, _ in recurrence.polynomials()[0].roots() if root > max(recurrence.start, 0)]
+    if recurrence.order == 1 and roots and last_root(recurrence.polynomials()[1], 0) < min(roots):
+        return _terminating(recurrence, min(roots))
     found = _combination(recurrence)
     if found is None:
         return Solution(None, recurrence.start)
@@ -178,5 +197,7 @@ def solve_polynomial(recurrence: Recurrence) -> Solution:
     index = recurrence.offset + len(values)
     while values and expr.subs(n, index - 1) == sp.Rational(values.pop()):
         index -= 1
-    assert index <= first, "the closed form differs from its recurrence"
+    ensure(index <= first, "the closed form differs from its recurrence")
+    if roots and index > min(roots) and index >= recurrence.offset + len(recurrence.terms):
+        return Solution(None, recurrence.start, *_behaviour(families))  # it would describe none of the known terms
     return Solution(expr, index, *_behaviour(families))

@@ -100,13 +100,13 @@ def from_probe(found: Recurrence, symbol: Any, terms: Sequence[Any] = ()) -> Par
     return ParametricRecurrence(coefficients, found.start, tuple(terms), symbol)
 
 
-def fit_parametric(terms: Sequence[Any], symbol: Any) -> Fit | None:
+def fit_parametric(terms: Sequence[Any], symbol: Any) -> Fit[ParametricRecurrence] | None:
     """Fit the values at one tiny p, and test the polynomials that this suggests exactly."""
     polynomials = [to_flint(term, symbol) for term in terms]
     found = fit_constant([to_fraction(polynomial(to_fmpq(PROBE))) for polynomial in polynomials])
     if found is None:
         return None
-    law = from_probe(found.recurrence, symbol, terms)
+    law = from_probe(found.law, symbol, terms)
     coefficients = [to_flint(c, symbol) for c in law.coefficients]
     for index in range(law.start, len(terms) - law.order):
         if sum(c * polynomials[index + i] for i, c in enumerate(coefficients)) != 0:

@@ -1,0 +1,43 @@
+"""Whether the terms that a fit did not use confirm enough, against what it did use.
+
+Evidence is counted in bits. A term is worth its length if its value is new, and little if it is a repeat:
+any slowly changing sequence repeats itself for a while.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+
+SPARE_TERMS = 10
+# The spare terms pay for a transient and an order up to these. Each further term or order costs bits.
+_FREE_TRANSIENT, _BITS_FOR_AN_EXCEPTION, _FREE_ORDER = 5, 2, 10
+# A relation that has held and then failed twice, as on a staircase, must now do this many times better.
+_STAIRCASE = 16
+# A sequence that needs polynomial coefficients keeps taking new values, and the fit must predict some.
+NEW_VALUES = 3
+
+
+def _worth(terms: Sequence[Fraction]) -> list[float]:
+    seen, worth = set(), []
+    for term in terms:
+        bits = term.numerator.bit_length() + term.denominator.bit_length() - 1
+        worth.append(max(bits / 8 if term in seen else bits, 1))
+        seen.add(term)
+    return worth
+
+
+def new_values(terms: Sequence[Fraction], used: int) -> int:
+    return len(set(terms[used:]) - set(terms[:used]))
+
+
+def is_convincing(terms: Sequence[Fraction], used: int, order: int, held: Sequence[bool]) -> bool:
+    """`held[i]` says whether the relation gave term i + `order`, for each i of the transient."""
+    worth = _worth(terms)
+    needed: float = _BITS_FOR_AN_EXCEPTION * max(len(held) - _FREE_TRANSIENT, 0) + max(order - _FREE_ORDER, 0)
+    runs = itertools.groupby(zip(held, worth[order:], strict=False), key=lambda pair: pair[0])
+    broken = [sum(bits for _, bits in run) for holds, run in runs if holds]
+    if len(held) > 2 * _FREE_TRANSIENT and len(broken) > 1:
+        needed = max(needed, _STAIRCASE * max(broken))
+    return len(terms) - used >= SPARE_TERMS and sum(worth[used:]) >= needed
