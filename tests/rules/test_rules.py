@@ -70,6 +70,37 @@ def test_notations(text, code):
 
 
 @pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("0b01101110", "110"),
+        ("0b0110_1110", "110"),
+        ("0b0000000001101110", "110 inputs=4"),
+        ("1000 radius=3/2", "1000 inputs=4"),
+        ("1000 r=1.5", "1000 inputs=4"),
+        ("totalistic:777, k=3, r=1", "totalistic:777 states=3"),
+        ("table:0111 1000", "30"),
+        ("table: 012 120 201 k=3", "8229 states=3 inputs=2"),
+        ("{1599,{3,1}}", "totalistic:1599 states=3"),
+        ("{20, {2, 1}, 2}", "1771476584 inputs=5"),
+        ("{30,2,1}", "30"),
+        ("CellularAutomaton[{6, 2, 1/2}]", "6 offsets=-1,0"),
+        ("{6,2,{{-1},{1}}}", "90"),
+        ('<|"RuleNumber"->30|>', "30"),
+        ('<|"TotalisticCode" -> 777, "Colors" -> 3, "Range" -> 1|>', "totalistic:777 states=3"),
+        ("wolfram-hex:6996 9668", "1771476584 inputs=5"),
+        ("wolfram-hex:006e", "110"),
+        ("C1599K3R1", "totalistic:1599 states=3"),
+        ("R1,W6E", "110"),
+        ("R2,W69969668,H0", "totalistic:20 radius=2"),
+        ("R2,C0,M1,S2,S4,B2,B4", "totalistic:20 radius=2"),
+        ("R1,C0,M0,S1,B1", "90"),
+    ],
+)
+def test_other_spellings(text, same):
+    assert Rule(text) == Rule(same)
+
+
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ((256,), "out of range"),
@@ -80,6 +111,15 @@ def test_notations(text, code):
         ((0, 37), "limited to 36"),
         (("005f005f",), "two orders"),
         (("01101110",), "starts with 0"),
+        (("01101110",), "0b01101110 is rule 110; table:01101110 is rule 118"),
+        (("0110 1110",), "0b01101110 is rule 110"),
+        (("totalistic:2 0",), "not a decimal"),
+        (("30 radius=1/3",), "a radius is"),
+        (("{30,2,1,2}",), "Wolfram Language"),
+        (("{3 0,2}",), "not a rule"),
+        (('<|"RuleNumber"->30,"Dimension"->2|>',), "Dimension of 1"),
+        (("R2,WBF8A18C8,H5",), "history"),
+        (("v3k3 kcode 1599",), "DDLab"),
         (("30 states=3", 2), "against"),
         (("__import__('os')",), "not a rule"),
     ],

@@ -12,6 +12,7 @@ from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_qu
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
+from preimage.rules.notation import gives_states
 from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
 from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.formula import Formula
@@ -41,7 +42,7 @@ class Emulated(NamedTuple):
 
 def as_target(target: RuleLike, rule: Rule) -> Rule:
     """Read a target. One that does not give its number of states has the rule's."""
-    if isinstance(target, str) and "states" not in target.lower():
+    if isinstance(target, str) and not gives_states(target):
         return Rule(target, rule.states)
     return Rule(target, rule.states) if isinstance(target, int | np.integer) else as_rule(target)
 

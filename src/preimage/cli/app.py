@@ -15,8 +15,8 @@ import typer
 from typer import Argument, Option
 
 import preimage
-from preimage.errors import PreimageError, whole
-from preimage.rules.notation import parse_offsets, parse_rule
+from preimage.errors import PreimageError
+from preimage.rules.notation import inputs_of_radius, parse_offsets
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
 
@@ -88,16 +88,15 @@ Chance = Annotated[
 ]
 States = Annotated[int | None, Option("--states", "-k", help="States of a cell.  [default: 2]")]
 Inputs = Annotated[int | None, Option("--inputs", "-m", help="Cells that the rule reads.  [default: 3]")]
-Radius = Annotated[int | None, Option("--radius", "-r", help="Same as --inputs 2r+1.")]
+Radius = Annotated[str | None, Option("--radius", "-r", help="Same as --inputs 2r+1; 3/2 gives 4 inputs.")]
 Offsets = Annotated[str | None, Option(help="The cells read, as in --offsets=-1,1.")]
 
 
-def read_inputs(inputs: int | None, radius: int | None) -> int | None:
-    if radius is None:
-        return inputs
-    if inputs not in (None, 2 * whole(radius, "the radius") + 1):
-        raise PreimageError(f"--radius {radius} means {2 * radius + 1} inputs, not {inputs}")
-    return 2 * radius + 1
+def read_inputs(inputs: int | None, radius: str | None) -> int | None:
+    meant = inputs if radius is None else inputs_of_radius(radius)
+    if inputs not in (None, meant):
+        raise PreimageError(f"--radius {radius} means {meant} inputs, not {inputs}")
+    return meant
 
 
 def read_rule(
@@ -107,7 +106,7 @@ def read_rule(
     radius: Radius = None,
     offsets: Offsets = None,
 ) -> Rule:
-    return parse_rule(rule, states, read_inputs(inputs, radius), None if offsets is None else parse_offsets(offsets))
+    return Rule(rule, states, read_inputs(inputs, radius), offsets=None if offsets is None else parse_offsets(offsets))
 
 
 def _budget(

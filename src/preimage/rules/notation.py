@@ -4,21 +4,31 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from preimage.errors import PreimageError, brief
-from preimage.rules.block import Array, words
-from preimage.rules.rule import Rule, outputs, shift
-from preimage.rules.table import decode, int_states, neighbourhood, table_size
+from preimage.rules.block import words
+from preimage.rules.spelling import respelled
+from preimage.rules.table import Table, decode, int_states, neighbourhood, table_size
 from preimage.text.exact import parse_number
 
-_SETTING = re.compile(r"\s+(states|inputs|radius|offsets)\s*=\s*([-+0-9,]{1,200})(?=\s|$)")
+_SETTING = re.compile(r"[\s,;]+(states|inputs|radius|offsets|k|m|r)\s*=\s*([-+0-9,/.]{0,200}[0-9])(?=[\s,;]|$)")
+_SHORT_NAMES = {"k": "states", "m": "inputs", "r": "radius"}
 _WOLFRAM = re.compile(r"(?:rule|w|wolfram)?[\s_:]*([-+]?[0-9]+)")
-_NAMED = re.compile(r"([a-z][a-z\s-]*?)[\s:]+([-+]?[0-9a-z]+)")
+_NAMED = re.compile(r"([a-z][a-z\s-]*?)(?:\s*:\s*([-+]?[0-9a-z][0-9a-z\s_]*)|\s+([-+]?[0-9a-z]+))")
+_GAPS = re.compile(r"[\s_]+")
 
-Offsets = tuple[int, ...]
+Offsets: TypeAlias = tuple[int, ...]
+Setting = TypeVar("Setting", int, Offsets)
+
+
+class Shape(NamedTuple):
+    """What is said of a rule besides its code. `cells` is None where the neighbourhood is left open."""
+
+    states: int
+    cells: Offsets | None
 
 
 def parse_offsets(text: str) -> Offsets:
@@ -29,41 +39,72 @@ def parse_offsets(text: str) -> Offsets:
         raise PreimageError(f"{brief(text)} is not a list of whole numbers such as -1,1") from None
 
 
-def parse_rule(
+def inputs_of_radius(text: str) -> int:
+    """Return 2r + 1, for a radius such as 2, 3/2 or 1.5."""
+    inputs = 2 * parse_number(text) + 1
+    if inputs.denominator != 1 or inputs < 1:
+        raise PreimageError(f"a radius is 0, 1/2, 1, 3/2 and so on, not {brief(text)}")
+    return int(inputs)
+
+
+def _agreed(name: str, earlier: Setting | None, value: Setting) -> Setting:
+    if earlier not in (None, value):
+        raise PreimageError(f"the rule sets {name}={value}, against {earlier} elsewhere")
+    return value
+
+
+def split_settings(
+    text: str, states: int | None, inputs: int | None, offsets: Iterable[int] | None
+) -> tuple[str, Shape]:
+    """Return the text without its settings, which must agree with the arguments, and the shape that they give."""
+    cells = None if offsets is None else neighbourhood(None, offsets)
+    for short, value in _SETTING.findall(text):
+        name = _SHORT_NAMES.get(short, short)
+        if name == "offsets":
+            cells = _agreed(name, cells, parse_offsets(value))
+        elif name == "radius":
+            inputs = _agreed("inputs", inputs, inputs_of_radius(value))
+        elif not value.isdigit():
+            raise PreimageError(f"{name} is one whole number, not {brief(value)}")
+        elif name == "states":
+            states = _agreed(name, states, int(value))
+        else:
+            inputs = _agreed(name, inputs, int(value))
+    states = int_states(states)
+    if cells is None and inputs is not None:
+        table_size(states, inputs)
+    if cells is not None or inputs is not None:
+        cells = neighbourhood(inputs, cells)
+    return _SETTING.sub("", text).strip(), Shape(states, cells)
+
+
+def _normalised(text: str) -> str:
+    return respelled(text.strip().lower().replace("\N{MINUS SIGN}", "-"))
+
+
+def gives_states(text: str) -> bool:
+    return any(name in ("states", "k") for name, _ in _SETTING.findall(_normalised(text)))
+
+
+def parse_table(
     text: str, states: int | None = None, inputs: int | None = None, offsets: Iterable[int] | None = None
-) -> Rule:
+) -> Table:
     """Read a rule. Settings in the text must agree with those given as arguments.
 
-    >>> parse_rule("totalistic:20 radius=2")
-    Rule(1771476584, inputs=5)
+    >>> parse_table("totalistic:20 radius=2").offsets
+    (-2, -1, 0, 1, 2)
     """
-    given: dict[str, Any] = {"states": states, "inputs": inputs, "offsets": offsets}
-    if offsets is not None:
-        given["offsets"] = neighbourhood(None, offsets)
-    body = text.strip().lower().replace("\N{MINUS SIGN}", "-")
-    for name, value in _settings(body):
-        if given[name] not in (None, value):
-            raise PreimageError(f"rule {brief(text)} sets {name}={value}, against {given[name]} elsewhere")
-        given[name] = value
-    k = int_states(2 if given["states"] is None else given["states"])
-    body = _SETTING.sub("", body).strip()
-    cells = None
-    if given["inputs"] is not None or given["offsets"] is not None:
-        if given["offsets"] is None:
-            table_size(k, given["inputs"])
-        cells = neighbourhood(given["inputs"], given["offsets"])
-
+    body, shape = split_settings(_normalised(text), states, inputs, offsets)
+    if re.fullmatch(r"0b[01\s_]*[01]", body):
+        return _binary(_GAPS.sub("", body[2:]), shape)
+    if re.fullmatch(r"0[0-9]+|[0-9]+([\s_]+[0-9]+)+", body):
+        raise _ambiguous(body, shape)
     if match := _WOLFRAM.fullmatch(body):
-        if not re.fullmatch(r"0[0-9]+", body):
-            return Rule(_integer(match[1]), k, offsets=cells)
-        raise PreimageError(
-            f"rule {brief(body)} starts with 0, so it could be decimal, binary or hexadecimal: drop the "
-            "zeros, or put table:, wolfram-hex: or mitchell-hex: before it"
-        )
+        return Table.of_code(_integer(match[1]), shape.states, neighbourhood(None, shape.cells))
     if body == "identity":
-        return shift(k, 0)
+        return _shift("0", shape)
     if body == "zero":
-        return Rule(0, k, 1)
+        return Table.of_code(0, shape.states, (0,))
     if re.fullmatch(r"(0x|hex[\s:]*)?[0-9a-f]+", body):
         raise PreimageError(
             f"rule {brief(body)} is hexadecimal, which has two orders: write wolfram-hex:DIGITS (last bit "
@@ -76,18 +117,22 @@ def parse_rule(
             f"{brief(text)} is not a rule: write a code such as 110, identity, zero, "
             f"or NAME:CODE with one of {', '.join(_READERS)}"
         )
-    return reader(match[2], k, cells)
+    return reader(match[2] or match[3], shape)
 
 
-def _settings(body: str) -> Iterable[tuple[str, Any]]:
-    for name, text in _SETTING.findall(body):
-        numbers = parse_offsets(text)
-        if name == "offsets":
-            yield name, numbers
-        elif len(numbers) > 1:
-            raise PreimageError(f"{name} is one number, not {brief(text)}")
-        else:
-            yield ("inputs", 2 * numbers[0] + 1) if name == "radius" else (name, numbers[0])
+def _ambiguous(body: str, shape: Shape) -> PreimageError:
+    """Show what each reading of some bare digits would be."""
+    digits, readings = _GAPS.sub("", body), []
+    for prefix in ("0b", "table:", "wolfram-hex:", "mitchell-hex:"):
+        try:
+            table = parse_table(prefix + digits, shape.states, None, shape.cells)
+        except PreimageError:
+            continue
+        inputs = "" if len(table.offsets) == 3 else f" with {len(table.offsets)} inputs"
+        readings.append(f"{prefix}{digits if len(digits) <= 16 else 'DIGITS'} is rule {brief(table.code)}{inputs}")
+    cause = "starts with 0" if body.startswith("0") else "has gaps"
+    readings.append("for a decimal code, drop the leading zeros and gaps")
+    return PreimageError(f"rule {brief(body)} {cause}, so it has several readings: {'; '.join(readings)}")
 
 
 def _integer(text: str) -> int:
@@ -105,51 +150,60 @@ def sum_weights(kind: str, states: int, cells: Offsets) -> list[int]:
     return [1 if cell == 0 else states for cell in cells]
 
 
-def _by_sum(kind: str) -> Callable[[str, int, Offsets | None], Rule]:
-    def read(text: str, k: int, given: Offsets | None) -> Rule:
-        cells = neighbourhood(None, given)
+def _by_sum(kind: str) -> Callable[[str, Shape], Table]:
+    def read(text: str, shape: Shape) -> Table:
+        k, cells = shape.states, neighbourhood(None, shape.cells)
         table_size(k, len(cells))
-        sums: Array = words(k, len(cells)) @ np.array(sum_weights(kind, k, cells))
+        sums = words(k, len(cells)) @ np.array(sum_weights(kind, k, cells))
         digits = decode(_integer(text), k, len(cells), int(sums.max()) + 1, f"{kind} rule")
-        return Rule.from_table(digits[sums], k, offsets=cells)
+        return Table.of_outputs(digits[sums], k, cells)
 
     return read
 
 
-def _binary_only(k: int, name: str) -> None:
-    if k != 2:
-        raise PreimageError(f"the {name} notation is for two states, not {k}")
+def _binary_only(shape: Shape, name: str) -> None:
+    if shape.states != 2:
+        raise PreimageError(f"the {name} notation is for two states, not {shape.states}")
 
 
-def _cellpylib(text: str, k: int, cells: Offsets | None) -> Rule:
-    _binary_only(k, "cellpylib")
-    cells = neighbourhood(None, cells)
-    digits = decode(_integer(text), 2, len(cells), table_size(2, len(cells)))
-    return Rule.from_table(digits[::-1], offsets=cells)
+def _cellpylib(text: str, shape: Shape) -> Table:
+    _binary_only(shape, "cellpylib")
+    table = Table.of_code(_integer(text), 2, neighbourhood(None, shape.cells))
+    return table._replace(outputs=table.outputs[::-1])
 
 
-def _hexadecimal(text: str) -> int:
-    if not re.fullmatch(r"(0x)?[0-9a-f]+", text):
+def _bits(text: str) -> str:
+    digits = _GAPS.sub("", text).removeprefix("0x")
+    if not re.fullmatch(r"[0-9a-f]+", digits):
         raise PreimageError(f"{brief(text)} is not hexadecimal")
-    return int(text, 16)
+    return format(int(digits, 16), f"0{4 * len(digits)}b")
 
 
-def _wolfram_hex(text: str, k: int, cells: Offsets | None) -> Rule:
-    return Rule(_hexadecimal(text), k, offsets=cells)
+def _binary(bits: str, shape: Shape) -> Table:
+    """Read a Wolfram code in bits. Where they fill a table of more than three inputs, they give its size."""
+    cells, code = shape.cells, int(bits, 2)
+    if cells is None and shape.states == 2 and len(bits) > 8 and len(bits).bit_count() == 1:
+        cells = neighbourhood(len(bits).bit_length() - 1, None)
+    return Table.of_code(code, shape.states, neighbourhood(None, cells))
 
 
-def _mitchell_hex(text: str, k: int, cells: Offsets | None) -> Rule:
-    _binary_only(k, "mitchell-hex")
-    bits = format(_hexadecimal(text), f"0{4 * len(text.removeprefix('0x'))}b")
-    return Rule.from_table(bits, offsets=cells)
+def _wolfram_hex(text: str, shape: Shape) -> Table:
+    """A code that fits three inputs keeps them, however many zeros pad it."""
+    bits = _bits(text)
+    return _binary(bits if int(bits, 2) > 255 else bits[-8:], shape)
 
 
-def _table(text: str, k: int, cells: Offsets | None) -> Rule:
-    return Rule.from_table(text, k, offsets=cells)
+def _mitchell_hex(text: str, shape: Shape) -> Table:
+    _binary_only(shape, "mitchell-hex")
+    return Table.of_outputs(_bits(text), 2, shape.cells)
 
 
-def _shift(text: str, k: int, cells: Offsets | None) -> Rule:
-    return Rule.from_table(outputs(shift(k, 0)), k, offsets=[_integer(text)])
+def _table(text: str, shape: Shape) -> Table:
+    return Table.of_outputs(_GAPS.sub("", text), shape.states, shape.cells)
+
+
+def _shift(text: str, shape: Shape) -> Table:
+    return Table.of_outputs(range(shape.states), shape.states, [_integer(text)])
 
 
 _READERS = {

@@ -5,14 +5,15 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from preimage.errors import PreimageError, brief, whole
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.icon import table_svg
-from preimage.rules.table import code_of, decode, inputs_for, int_states, neighbourhood, spread, symmetries, table_size
+from preimage.rules.notation import parse_table
+from preimage.rules.table import Table, code_of, int_states, neighbourhood, spread, symmetries, table_size
 from preimage.text.exact import number_text
 
 RuleLike: TypeAlias = "Rule | int | str"
@@ -45,15 +46,12 @@ class Rule:
         offsets: Iterable[int] | None = None,
     ) -> None:
         if isinstance(code, str):
-            from preimage.rules.notation import parse_rule
-
-            self.__dict__.update(parse_rule(code, states, inputs, offsets).__dict__)
+            self._fill(*parse_table(code, states, inputs, offsets))
             return
         states = int_states(states)
         if offsets is None and inputs is not None:
             table_size(states, inputs)
-        cells = neighbourhood(inputs, offsets)
-        self._fill(decode(code, states, len(cells), table_size(states, len(cells))), states, cells)
+        self._fill(*Table.of_code(code, states, neighbourhood(inputs, offsets)))
 
     def _fill(self, table: Array, states: int, offsets: tuple[int, ...]) -> Rule:
         window = range(offsets[0], offsets[-1] + 1)
@@ -67,7 +65,11 @@ class Rule:
 
     @classmethod
     def from_table(
-        cls, table: BlockLike | Mapping[Any, int], states: int = 2, *, offsets: Iterable[int] | None = None
+        cls,
+        table: BlockLike | Mapping[str, int] | Mapping[tuple[int, ...], int],
+        states: int = 2,
+        *,
+        offsets: Iterable[int] | None = None,
     ) -> Rule:
         """Build a rule from its outputs for 00..0, 00..1 and so on, or from a dict such as CellPyLib's.
 
@@ -85,12 +87,7 @@ class Rule:
                     f"the table must answer every neighbourhood of one length over {states} states once"
                 )
             table = [answers[key] for key in sorted(answers)]
-        try:
-            outputs = as_block(table, states)
-        except PreimageError as error:
-            raise PreimageError(f"bad outputs in the rule table: {error}") from None
-        cells = neighbourhood(inputs_for(len(outputs), states), offsets)
-        return cls._of(np.frombuffer(outputs.cells, np.uint8), states, cells)
+        return cls._of(*Table.of_outputs(table, states, offsets))
 
     @classmethod
     def from_function(
@@ -210,8 +207,8 @@ class Rule:
         """Return the equivalent rule with the least code."""
         return self.equivalents()[0]
 
-    def _settings(self) -> dict[str, Any]:
-        settings: dict[str, Any] = {} if self.states == 2 else {"states": self.states}
+    def _settings(self) -> dict[str, object]:
+        settings: dict[str, object] = {} if self.states == 2 else {"states": self.states}
         if self.offsets != neighbourhood(self.inputs, None):
             settings["offsets"] = self.offsets
         elif self.inputs != 3:
@@ -228,13 +225,13 @@ class Rule:
     def __str__(self) -> str:
         """Text that `Rule` and the command line read back as this rule."""
         settings = (
-            f"{name}={','.join(map(str, value)) if name == 'offsets' else value}"
+            f"{name}={','.join(map(str, value)) if isinstance(value, tuple) else value}"
             for name, value in self._settings().items()
         )
         return " ".join([number_text(self.code), *settings])
 
 
-def as_rule(value: Any) -> Rule:
+def as_rule(value: object) -> Rule:
     """Return a `Rule`, a code or a rule's text as a `Rule`."""
     if isinstance(value, Rule):
         return value

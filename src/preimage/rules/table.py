@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz
 
 from preimage.errors import PreimageError, brief, whole
-from preimage.rules.block import Array
+from preimage.rules.block import Array, BlockLike, as_block
 
 MAX_STATES = 36
 MAX_TABLE = 1 << 20
@@ -109,3 +110,27 @@ def decode(code: int, states: int, inputs: int, entries: int, name: str = "rule"
             f"0 to {last}. Did you mean more --inputs or --states?"
         )
     return np.array(digits_of(code, states, entries), np.uint8)
+
+
+class Table(NamedTuple):
+    """A rule's outputs for 00..0, 00..1 and so on, and the offsets of the cells that it reads."""
+
+    outputs: Array
+    states: int
+    offsets: tuple[int, ...]
+
+    @classmethod
+    def of_code(cls, code: int, states: int, offsets: tuple[int, ...]) -> Table:
+        return cls(decode(code, states, len(offsets), table_size(states, len(offsets))), states, offsets)
+
+    @classmethod
+    def of_outputs(cls, outputs: BlockLike, states: int, offsets: Iterable[int] | None) -> Table:
+        try:
+            cells = as_block(outputs, states).cells
+        except PreimageError as error:
+            raise PreimageError(f"bad outputs in the rule table: {error}") from None
+        return cls(np.frombuffer(cells, np.uint8), states, neighbourhood(inputs_for(len(cells), states), offsets))
+
+    @property
+    def code(self) -> int:
+        return code_of(self.outputs.tobytes(), self.states)

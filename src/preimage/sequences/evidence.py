@@ -11,12 +11,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 SPARE_TERMS = 10
-# The spare terms pay for a transient and an order up to these. Each further term or order costs bits.
+# The spare terms pay for a transient and an order up to these. Each further term or order costs bits,
+# and an exception costs double under polynomial coefficients, which can imitate more.
 _FREE_TRANSIENT, _BITS_FOR_AN_EXCEPTION, _FREE_ORDER = 5, 2, 10
 # A relation that has held and then failed twice, as on a staircase, must now do this many times better.
 _STAIRCASE = 16
 # A sequence that needs polynomial coefficients keeps taking new values, and the fit must predict some.
-NEW_VALUES = 3
+_NEW_VALUES = 3
 
 
 def _worth(terms: Sequence[Fraction]) -> list[float]:
@@ -28,14 +29,13 @@ def _worth(terms: Sequence[Fraction]) -> list[float]:
     return worth
 
 
-def new_values(terms: Sequence[Fraction], used: int) -> int:
-    return len(set(terms[used:]) - set(terms[:used]))
-
-
-def is_convincing(terms: Sequence[Fraction], used: int, order: int, held: Sequence[bool]) -> bool:
+def is_convincing(terms: Sequence[Fraction], used: int, order: int, degree: int, held: Sequence[bool]) -> bool:
     """`held[i]` says whether the relation gave term i + `order`, for each i of the transient."""
+    if degree and len(set(terms[used:]) - set(terms[:used])) < _NEW_VALUES:
+        return False
     worth = _worth(terms)
-    needed: float = _BITS_FOR_AN_EXCEPTION * max(len(held) - _FREE_TRANSIENT, 0) + max(order - _FREE_ORDER, 0)
+    exceptions = max(len(held) - _FREE_TRANSIENT, 0)
+    needed: float = _BITS_FOR_AN_EXCEPTION * (2 if degree else 1) * exceptions + max(order - _FREE_ORDER, 0)
     runs = itertools.groupby(zip(held, worth[order:], strict=False), key=lambda pair: pair[0])
     broken = [sum(bits for _, bits in run) for holds, run in runs if holds]
     if len(held) > 2 * _FREE_TRANSIENT and len(broken) > 1:

@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
-from preimage.sequences.evidence import NEW_VALUES, SPARE_TERMS, is_convincing, new_values
+from preimage.sequences.evidence import SPARE_TERMS, is_convincing
 from preimage.sequences.linear import pivots, primitive, residues, solve_square
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq
@@ -49,9 +49,7 @@ def _is_convincing(found: Fit[Recurrence]) -> bool:
     polynomials, transient = law.polynomials(), law.start - law.offset
     first = [to_fmpq(term) for term in law.terms[: transient + law.order]]
     held = [_holds_at(polynomials, first, law.offset, index) for index in range(transient)]
-    if law.degree and new_values(law.terms, found.used) < NEW_VALUES:
-        return False
-    return is_convincing(law.terms, found.used, law.order, held)
+    return is_convincing(law.terms, found.used, law.order, law.degree, held)
 
 
 def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_TERMS) -> Fit[Recurrence] | None:

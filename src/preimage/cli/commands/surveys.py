@@ -23,7 +23,7 @@ from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import PreimageError
 from preimage.reading.lines import read_rules
 from preimage.report.export import export_lines, totals_lines
-from preimage.rules.notation import parse_rule
+from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, cores
 from preimage.runtime.memory import free_memory, size_text
 from preimage.survey.results import open_results, read_survey
@@ -68,7 +68,7 @@ def survey(
     elif space is not None or sample is not None:
         raise PreimageError("--rules goes with neither a space nor --sample")
     else:
-        name, listed = "list", read_rules(rules, lambda text: parse_rule(text, states, inputs))
+        name, listed = "list", read_rules(rules, lambda text: Rule(text, states, inputs))
     plan = Survey(listed, name, p, target, budget)
     each = int(budget.memory or DEFAULT_MEMORY)
     if workers is None:
