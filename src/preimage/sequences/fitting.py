@@ -46,7 +46,8 @@ def _holds_from(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset:
 
 def _is_convincing(found: Fit[Recurrence]) -> bool:
     law = found.law
-    polynomials, transient = law.polynomials(), law.start - law.offset
+    polynomials = law.polynomials()
+    transient = last_root(polynomials[-1], law.start - 1) + 1 - law.offset  # a zero there leaves a term free
     first = [to_fmpq(term) for term in law.terms[: transient + law.order]]
     held = [_holds_at(polynomials, first, law.offset, index) for index in range(transient)]
     return is_convincing(law.terms, found.used, law.order, law.degree, held)
