@@ -7,7 +7,10 @@ from pathlib import Path
 import pytest
 
 from preimage import PreimageError, Rule
-from preimage.reading.lines import read_rules, read_sequence, read_word
+from preimage.reading.lines import Source
+from preimage.reading.rules import read_rules
+from preimage.reading.terms import read_sequence
+from preimage.reading.words import read_word
 
 TERMS = [1, -2, Fraction(1, 3), 10**30]
 LAST = 10**30
@@ -17,7 +20,7 @@ LAST = 10**30
 def saved(tmp_path):
     def save(text, encoding="utf-8"):
         (tmp_path / "data").write_bytes(text if isinstance(text, bytes) else text.encode(encoding))
-        return str(tmp_path / "data")
+        return Source.of_file(str(tmp_path / "data"))
 
     return save
 
@@ -56,12 +59,18 @@ def test_sequences_as_people_save_them(saved, encoding, text, offset):
         ("1,,3,4", "line 1.*missing"),
         ("1\n2\ntotal\n", "line 3.*not an integer"),
         ("1\n1/0\n", "line 2"),
-        ("a: 1, 2, 3,\n4, 5", "line 1"),
+        ("Powers of two 1 2 4 8\n16\n32\n", "line 1.*title.*1 2 4 8"),
+        ("a = [1, 2]\nb = [3, 4]\n", "line"),
+        ("[1, 2,\n 3.5]", "line 2.*inexact"),
+        ("[ 0  1  2 ... 97 98 99]", "left out"),
+        ("[[1, 2], [3, 4]]", "line 1"),
+        ("A000001 ,0,1,1,\nA000002 ,1,2,2,\n", "line 1"),
+        ('{"terms": [{"n": 0, "value": "1"}, {"n": 2, "value": "1"}]}', "count up"),
+        ('{"terms": [{"n": 0,', "JSON"),
         ("n,a,b\n0,1,2\n1,3,4\n", "--column"),
         ("n,a\nabout 0,1\n1,2\n", "line 2"),
         ("n,a\n#DIV/0!,1\n1,2\n", "line 2.*missing"),
         ("n,a\n0,\n1,\n", "line 2.*missing"),
-        ("A000045: 0, 1,\n1, 2, 3", "line 1"),
         ("", "no data"),
         (b"PK\x03\x04\0", "spreadsheet"),
         (b"12\0\0\1", "not text"),
@@ -72,18 +81,59 @@ def test_unreadable_sequences_name_the_cause(saved, text, cause):
         read_sequence(saved(text))
 
 
+@pytest.mark.parametrize(
+    ("text", "offset"),
+    [
+        ("a = [0, 1, -1, 20]", None),
+        ("My list\nL := [0, 1,\n -1, 20]:\n", None),
+        ("[0, 1, -1, 20];", None),
+        ("In[1]:= Table[f[n], {n, 0, 3}]\n\nOut[1]= {0, 1, -1, 2\\\n0}", None),
+        ("[ 0  1\n  -1 20]", None),
+        ("[ 0.  1. -1. 20.]", None),
+        ("array([ 0,  1,\n       -1, 20], dtype=object)", None),
+        ("[np.int64(0), 1, Fraction(-2, 2), '20']", None),
+        ("x <- c(0, 1, -1, 20)", None),
+        ("A000045 ,0,1,-1,20,\n", None),
+        ("A000045: 0, 1,\n-1, 20, ...", None),
+        ("%I A000045 M0692\n%S A000045 0,1,\n%T A000045 -1,20\n%N A000045 F(0) = 0, 1, 2.\n%O A000045 3,4\n", 3),
+        ("A000045 Numbers.\n(Formerly M0692)\n5000\n0, 1, -1, 20 (list; graph; refs)\nOFFSET\n1,4\nCOMMENTS\n1, 2", 1),
+    ],
+)
+def test_pasted_lists(saved, text, offset):
+    assert read_sequence(saved(text)) == ([0, 1, -1, 20], offset)
+
+
+def test_terms_and_rules_on_the_command_line(run):
+    terms = [str((-2) ** n) for n in range(14)]
+    for given in (terms, [",".join(terms)], [" ".join(terms)], f"[{', '.join(terms)}]".split()):
+        assert run("guess", *given).out.startswith("a(n) = (-2)**n")
+    assert (
+        json.loads(run("guess 0,1 -f json").out)["terms"]
+        == json.loads(run("guess 0 1 -f json").out)["terms"]
+        == ["0", "1"]
+    )
+    assert "cannot read terms.txt" in run("guess terms.txt").err and "No such option" in run("guess 1 --colum 2").err
+    assert "2 rules, 2 to do" in run("survey 0 W4 --workers 1").err
+    assert "2 rules, 0 to do" in run("survey --rules 0,4 --workers 1").err
+
+
+def test_a_title_that_ends_in_a_number_is_mentioned(run):
+    Path("terms").write_text("Powers of two: 1\n2\n4\n")
+    assert "line 1, 'Powers of two: 1', is taken as a title" in run("guess terms").err
+
+
 def test_a_chosen_column(saved):
     path = saved("n,a,b\n2,1,7\n3,3,8\n")
     assert read_sequence(path, "B") == read_sequence(path, "3") == ([7, 8], 2)
 
 
-@pytest.mark.parametrize("style", ["text", "csv", "bfile"])
+@pytest.mark.parametrize("style", ["text", "csv", "bfile", "json"])
 def test_what_count_writes_reads_back(run, monkeypatch, style):
     written = run(f"count 172 101 -n 20 -f {style}").out
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(written.encode())))
     assert json.loads(run("guess - -f json").out)["closed_form"] == "2**n*fibonacci(n + 2)/2"
     Path("last").write_text(run(f"count 172 101 -n 9 --last -f {style}").out)
-    assert read_sequence("last") == ([22784], 9)
+    assert read_sequence(Source.of_file("last")) == ([22784], 9)
 
 
 def test_offsets_are_respected(run):
@@ -136,6 +186,9 @@ def test_a_word_from_a_file(run):
     [
         "30\nW110\n6 offsets=-1,1\n",
         "Rule 30, 110, 90",
+        "30 110 90",
+        "rules = [30, 'W110', 90]",
+        "{30,2,1}\nR1,W6E\n90, k=2\n",
         "My rules for 2026\n\nrule\n30\n110\n90",
         'name;rule\n"a; b";30\nc;Rule 110\nd;"6 offsets=-1,1"\n',
     ],

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import inspect
 import json
-import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, TypeAlias
 
 import typer
 from typer import Argument, Option
@@ -116,20 +115,22 @@ def _budget(
     return Budget(seconds, memory)
 
 
-_GROUPS: dict[Any, Callable[..., Any]] = {Rule: read_rule, Budget: _budget}
+Command: TypeAlias = Callable[..., None]
+
+_GROUPS: dict[object, Callable[..., object]] = {Rule: read_rule, Budget: _budget}
 
 
-def command(name: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def command(name: str, negative_arguments: bool = False) -> Callable[[Command], Command]:
     """Register a command. A parameter of type Rule or Budget stands for the options that build one."""
 
-    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+    def register(function: Command) -> Command:
         own = inspect.signature(function, eval_str=True).parameters.values()
         builders = {each.name: _GROUPS[each.annotation] for each in own if each.annotation in (Rule, Budget)}
         groups = {key: inspect.signature(build, eval_str=True).parameters for key, build in builders.items()}
 
-        def run(**given: Any) -> Any:
+        def run(**given: object) -> None:
             built = {key: builders[key](*(given.pop(each) for each in group)) for key, group in groups.items()}
-            return function(**given, **built)
+            function(**given, **built)
 
         shared = [each for group in groups.values() for each in group.values()]
         listed = [each for each in shared if each.default is each.empty]
@@ -137,27 +138,11 @@ def command(name: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
         signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in listed])
         vars(run)["__signature__"] = signature
         run.__annotations__ = {each.name: each.annotation for each in listed}
-        app.command(name, help=inspect.getdoc(function))(run)
+        settings = {"ignore_unknown_options": negative_arguments}
+        app.command(name, help=inspect.getdoc(function), context_settings=settings)(run)
         return function
 
     return register
-
-
-def read_chance(text: str | None) -> Any:
-    """Turn letters into symbols, and leave numbers to the library. In a list, `rest` makes the sum 1."""
-    if text is None or not re.search(r"(^|,)\s*([a-zA-Z]|rest)\s*(,|$)", text):
-        return text
-    from sympy import Rational, Symbol
-
-    from preimage.text.exact import parse_number
-
-    items = [item.strip() for item in text.split(",")]
-    values = [
-        Symbol(i) if re.fullmatch("[a-zA-Z]", i) else 0 if i == "rest" else Rational(parse_number(i)) for i in items
-    ]
-    if "rest" in items:
-        values[items.index("rest")] = 1 - sum(values)
-    return values if len(values) > 1 else values[0]
 
 
 def show(lines: Iterable[str], flush: bool = False) -> None:
@@ -165,11 +150,11 @@ def show(lines: Iterable[str], flush: bool = False) -> None:
         print(line, flush=flush)
 
 
-def show_json(content: Any) -> None:
+def show_json(content: object) -> None:
     print(json.dumps(content, indent=2))
 
 
-def show_record(style: str, record: dict[str, Any]) -> None:
+def show_record(style: str, record: Mapping[str, object]) -> None:
     """Write named values, as JSON or one a line."""
     if style == Style.json:
         show_json(record)
@@ -190,7 +175,12 @@ def progress_bar(label: str, total: int | None, estimate: bool = False) -> Itera
     from rich import progress
     from rich.console import Console
 
-    columns: list[Any] = [label, progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()]
+    columns: list[str | progress.ProgressColumn] = [
+        label,
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    ]
     if estimate:
         columns += ["left", progress.TimeRemainingColumn()]
     console = Console(stderr=True, soft_wrap=True)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
     Format,
@@ -15,13 +16,13 @@ from preimage.cli.app import (
     Style,
     command,
     progress_bar,
-    read_chance,
     show,
     show_json,
 )
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import BudgetExceeded, PreimageError, whole
-from preimage.reading.lines import read_word
+from preimage.reading.lines import Source
+from preimage.reading.words import read_word
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
@@ -38,7 +39,7 @@ def read_blocks(given: list[str] | None, file: str | None = None, states: int = 
     if file is not None:
         if given:
             raise PreimageError("give a block or --file, not both")
-        return {str(read_word(file, states))}
+        return {str(read_word(Source.of_file(file, tell), states))}
     if not given:
         raise PreimageError("no block was given: give one after the rule, such as 1 or 010")
     return set(given)
@@ -71,7 +72,7 @@ def count(
     """
     from preimage.counting.counts import Question, depths_to
 
-    question = Question.of(rule, read_blocks(blocks, file, rule.states), read_chance(p))
+    question = Question.of(rule, read_blocks(blocks, file, rule.states), p)
     depths = depths_to(steps, last)
     if p is not None and style == Style.bfile:
         raise PreimageError("a b-file holds integers only: drop --p, or use --format csv")

@@ -1,5 +1,6 @@
 """The commands that find formulas: for counts, densities, emulation and the user's own terms."""
 
+import re
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -13,14 +14,14 @@ from preimage.cli.app import (
     TableStyle,
     command,
     progress_bar,
-    read_chance,
     show,
     show_json,
     show_record,
 )
 from preimage.cli.commands.counts import Blocks
 from preimage.errors import PreimageError
-from preimage.reading.lines import read_sequence
+from preimage.reading.lines import Source
+from preimage.reading.terms import read_sequence
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
@@ -76,7 +77,7 @@ def formula(
     from preimage.counting.counts import Question
     from preimage.sequences.record import formula_json
 
-    meter, chance, letter = Meter.for_search(budget, DEFAULT_SECONDS), read_chance(p), "a" if p is None else "P"
+    meter, chance, letter = Meter.for_search(budget, DEFAULT_SECONDS), p, "a" if p is None else "P"
     if blocks:
         question = Question.of(rule, set(blocks), chance)
         if paper_test:
@@ -127,7 +128,7 @@ def density(
     """
     from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formula
 
-    question = density_question(rule, read_chance(p), set(blocks or ["1"]))
+    question = density_question(rule, p, set(blocks or ["1"]))
     found = find_formula(question, "c", Meter.for_search(budget, DEFAULT_SECONDS), prove)
     show_formula(found, style, question.describe(), limits=True)
 
@@ -187,9 +188,9 @@ def emulate(
     show_formula(found.distance, style, {}, limits=True)
 
 
-@command("guess")
+@command("guess", negative_arguments=True)
 def guess(
-    file: Annotated[str, Argument(help="A b-file, a list, one term a line or a CSV file; - for standard input.")],
+    terms: Annotated[list[str], Argument(help="The terms, or a file that holds them; - for standard input.")],
     column: Annotated[str | None, Option(help="The column of the terms, by header or by number from 1.")] = None,
     offset: Annotated[int | None, Option(help="n of the first term, if the file has no index.  [default: 0]")] = None,
     paper_test: PaperTest = False,
@@ -199,18 +200,21 @@ def guess(
 
     \b
     Examples:
+      preimage guess 0 1 1 2 3 5 8 13 21 34 55 89 144 233
       preimage guess terms.csv
       preimage count 172 101 --steps 20 --format bfile | preimage guess -
     """
-    terms, first = read_sequence(file, column)
+    if unknown := [each for each in terms if re.match("--|-[a-zA-Z]", each)]:
+        raise PreimageError(f"No such option: {unknown[0]}")
+    values, first = read_sequence(Source.of_arguments(terms, tell, ", "), column)
     if first is not None and offset not in (None, first):
         raise PreimageError(f"the file starts at n = {first}, against --offset {offset}")
     from preimage.sequences import guessing
 
     if paper_test:
-        _show_paper_test(terms[1:] if 0 in (first, offset) else terms, style)
+        _show_paper_test(values[1:] if 0 in (first, offset) else values, style)
     else:
-        found = guessing.guess(terms, offset=first or offset or 0)
+        found = guessing.guess(values, offset=first or offset or 0)
         show_formula(found, style, {}, limits=bool(found.cycle))
 
 

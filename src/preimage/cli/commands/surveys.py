@@ -1,6 +1,8 @@
 """The commands that run a survey and read its results."""
 
 import itertools
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -21,9 +23,10 @@ from preimage.cli.app import (
 )
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import PreimageError
-from preimage.reading.lines import read_rules
+from preimage.reading.lines import Source
+from preimage.reading.rules import read_rules
 from preimage.report.export import export_lines, totals_lines
-from preimage.rules.rule import Rule
+from preimage.rules.rule import Rule, RuleLike
 from preimage.runtime.budget import Budget, cores
 from preimage.runtime.memory import free_memory, size_text
 from preimage.survey.results import open_results, read_survey
@@ -35,9 +38,11 @@ ResultsFile = Annotated[Path, Argument(help="A survey's file.")]
 
 @command("survey")
 def survey(
-    space: Annotated[str | None, Argument(help="elementary, general, totalistic or outer-totalistic.")] = None,
+    what: Annotated[
+        list[str] | None, Argument(help="A space (elementary, general, totalistic, outer-totalistic), or some rules.")
+    ] = None,
     output: Annotated[Path, Option("--output", "-o", help="The results file.")] = Path("survey.sqlite"),
-    rules: Annotated[str | None, Option(help="Survey the rules in this file instead.")] = None,
+    rules: Annotated[str | None, Option(help="Survey the rules in this file or list instead.")] = None,
     states: States = None,
     inputs: Inputs = None,
     radius: Radius = None,
@@ -55,20 +60,24 @@ def survey(
     \b
     Examples:
       preimage survey
+      preimage survey 30 110 184 -o three.sqlite
       preimage survey --inputs 4 --sample 500 --seed 1 --seconds 4 -o four.sqlite
       preimage survey --rules mine.txt --scheduler tcp://127.0.0.1:8786
     """
     budget, inputs = Budget(seconds, memory), read_inputs(inputs, radius)
-    if rules is None:
+    given = what or []
+    space = given.pop() if len(given) == 1 and re.fullmatch("(?!identity$|zero$)[a-zA-Z-]+", given[0]) else None
+    if rules is None and not given:
         k, m = 2 if states is None else states, 3 if inputs is None else inputs
-        listed: list = rule_space(space or "general", k, m, sample, seed)
+        listed: Sequence[RuleLike] = rule_space(space or "general", k, m, sample, seed)
         name = f"{space or 'general'}, {k} states, {m} inputs"
         name = "elementary" if (k, m) == (2, 3) and "totalistic" not in name else name
         name += "" if sample is None else f", sample of {sample}, seed {seed}"
-    elif space is not None or sample is not None:
-        raise PreimageError("--rules goes with neither a space nor --sample")
+    elif space is not None or sample is not None or (given and rules is not None):
+        raise PreimageError("a list of rules goes with no space, --sample or second list")
     else:
-        name, listed = "list", read_rules(rules, lambda text: Rule(text, states, inputs))
+        source = Source.of_arguments(given or [str(rules)], tell, "\n")
+        name, listed = "list", read_rules(source, lambda text: Rule(text, states, inputs))
     plan = Survey(listed, name, p, target, budget)
     each = int(budget.memory or DEFAULT_MEMORY)
     if workers is None:

@@ -1,0 +1,49 @@
+"""One long word."""
+
+from __future__ import annotations
+
+import re
+
+from preimage.errors import PreimageError
+from preimage.reading.lines import (
+    Source,
+    check_titles,
+    data_lines,
+    first_gap,
+    is_words,
+)
+from preimage.rules.block import DIGITS, Block, as_block
+
+MAX_WORD_CELLS = 20_000_000
+
+
+def read_word(source: Source, states: int) -> Block:
+    """Return one word. It may be wrapped over lines, spaced, or have a separator between its cells."""
+    cells = DIGITS[:states]
+
+    def mostly_cells(text: str) -> bool:
+        return 2 * sum(char in cells for char in text[:200].lower()) > len(text[:200])
+
+    titles, lines = data_lines(source, lambda text: is_words(text) and not mostly_cells(text))
+    check_titles(source, titles)
+    if titles and titles[-1].text.strip('"').lower() == "preimage" and len(lines) > 1:
+        raise lines[1].fail("this is a second word, and the file must hold one")
+    if len(lines) > 2 and all(len(re.findall(r"\w+", line.text[:99])) == 2 for line in lines):
+        rows = [re.findall(r"\w+", line.text) for line in lines]
+        if first_gap([row[0] for row in rows]) is None:
+            lines = [line._replace(text=row[1]) for line, row in zip(lines, rows, strict=True)]
+    pieces = []
+    wrong = re.compile(rf"[^{cells}\s,;\"'\[\]{{}}]", re.IGNORECASE | re.ASCII)
+    for line in lines:
+        if found := wrong.search(line.text):
+            cause = "a spreadsheet has rounded the word" if re.search(r"\.[0-9]+E\+", line.text[:40]) else ""
+            raise line.fail(cause or f"{found[0]!r} in column {found.start() + 1} is not a cell from 0 to {cells[-1]}")
+        separated = re.search(r"\w[\s\"']*[,;][\s\"']*\w" + (r"|\w\s+\w" if states > 10 else ""), line.text)
+        if separated and (found := re.search(r"\w\w", line.text)):
+            raise line.fail(f"{found[0]!r} could be one cell or two: write one character a cell, 0-9 then a-z")
+        if re.search(r"^[,;]|[,;]\s*[,;]\s*\w", line.text):
+            raise line.fail("a cell is missing")
+        pieces.append(re.sub(r"\W+", "", line.text))
+    if sum(map(len, pieces)) > MAX_WORD_CELLS:
+        raise PreimageError(f"a word is limited to {MAX_WORD_CELLS:,} cells")
+    return as_block("".join(pieces), states)
