@@ -66,6 +66,16 @@ def test_response_curves_agree_with_each_rational_p(code):
         assert cycle * len(found.cycle) == found.cycle * len(cycle)
 
 
+@pytest.mark.parametrize("name", ["p", "q", "r", "x", "rho", "\N{GREEK SMALL LETTER RHO}", "p_0"])
+def test_any_letter_will_do(run, name):
+    expected = pre.density(172, p, prove=False)
+    for given in (name, sp.Symbol(name, positive=True)):
+        found, symbol = pre.density(172, given, prove=False), sp.Symbol(name) if given is name else given
+        assert sp.simplify(found.expr.subs(n, 3).subs(symbol, sp.S.One / 3) - expected(3).subs(p, sp.S.One / 3)) == 0
+        assert {each.name for each in found.generating_function.free_symbols} == {name, "z" if name == "x" else "x"}
+    assert f"except at {name} = 1" in run(f"density 140 --p {name}").out
+
+
 def test_kinds_of_density():
     assert [pre.density(code).kind for code in (4, 5, 44, 14)] == [
         "constant",

@@ -124,7 +124,9 @@ def test_a_decimal_p_is_exact():
     assert pre.probability(204, "1", p=0.1) == pre.probability(204, "1", p="0.1") == Fraction(1, 10)
 
 
-@pytest.mark.parametrize("p", [1.5, -1, 1 / 3, "x", "1/0", float("nan"), [0.5, 0.6], [1], True, sympy.sqrt(2) / 2])
+@pytest.mark.parametrize(
+    "p", [1.5, -1, 1 / 3, "half", "rest,rest", "1/0", float("nan"), [0.5, 0.6], [1], True, sympy.sqrt(2) / 2]
+)
 def test_bad_p_is_refused(p):
     with pytest.raises(PreimageError):
         pre.probability(110, "1", p=p)

@@ -26,7 +26,7 @@ def symbol_of(question: Question) -> sp.Symbol | None:
     """Return the one symbol in the question's probabilities, or None if they are numbers."""
     if question.measure is None or not question.measure.is_symbolic:
         return None
-    symbols = set().union(*(chance.free_symbols for chance in question.measure.chances))
+    symbols = question.measure.symbols
     if len(symbols) > 1 or any(symbol.name == "n" for symbol in symbols):
         raise PreimageError("a formula takes one symbol in its probabilities, and n is taken: use p")
     symbol = symbols.pop()

@@ -21,7 +21,6 @@ from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import scaled_coefficients, symbol_of
 from preimage.proofs.formats import InvariantProof
 from preimage.rules.block import DIGITS, Array, Block, words
-from preimage.rules.measure import Measure
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
 from preimage.sequences.fitting import fit_constant
@@ -248,7 +247,7 @@ def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | No
     sample = [Block(word) for pool in pools for word in chance.sample(pool, min(len(pool), 16))]
     measure, symbol = question.measure, symbol_of(question)
     if measure and symbol:
-        measure = Measure.of([chance.subs(symbol, PROBE) for chance in measure.chances], question.rule.states)
+        measure = measure.at(symbol, PROBE)
     mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
     for block in sample:
         weight = chance.randrange(1, 1 << 20)

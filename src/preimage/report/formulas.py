@@ -15,10 +15,14 @@ def cycle_text(cycle: Any) -> str:
     return "; ".join(f"{value} along n = {r} mod {len(cycle)}" for r, value in enumerate(cycle))
 
 
+def _symbol(formula: Formula) -> str:
+    return ", ".join(map(str, formula._symbols))
+
+
 def _limit_lines(formula: Formula) -> Iterator[str]:
     yield f"{'limits' if len(formula.cycle) > 1 else 'limit'}: {cycle_text(formula.cycle)}"
     for p, cycle in formula.limit_exceptions.items():
-        yield f"  except at p = {p}: {cycle_text(cycle)}"
+        yield f"  except at {_symbol(formula)} = {p}: {cycle_text(cycle)}"
     if formula.kind:
         how = "like " if formula.kind == "power law" else "by the factor "
         yield f"kind: {formula.kind}" + ("" if formula.rate is None else f", closing in {how}{formula.rate}")
@@ -40,7 +44,8 @@ def formula_lines(formula: Formula, limits: bool = False) -> Iterator[str]:
         if formula.exceptions and formula.expr is not None:
             yield "before that: " + ", ".join(f"{letter}({n}) = {exact_text(t)}" for n, t in formula.exceptions.items())
         if formula.undefined_at:
-            yield f"the closed form fails at p = {', '.join(map(str, formula.undefined_at))}; the recurrence holds"
+            values = ", ".join(map(str, formula.undefined_at))
+            yield f"the closed form fails at {_symbol(formula)} = {values}; the recurrence holds"
         yield "closed form: none found" if formula.expr is None else f"recurrence: {recurrence}"
         if formula.generating_function is not None:
             yield f"generating function: {formula.generating_function}"

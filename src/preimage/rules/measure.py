@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from preimage.errors import PreimageError, brief
 from preimage.text.exact import number_text, parse_number, to_fraction
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
 Weights: TypeAlias = tuple[int, ...]
+Chance: TypeAlias = "Fraction | Expr"
+ChanceLike: TypeAlias = "int | float | str | Fraction | Decimal | Expr"
+MeasureLike: TypeAlias = "ChanceLike | Iterable[ChanceLike] | None"
+
+_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu rho sigma tau phi chi psi omega"
+# Any other word, such as "half", is more likely a slip than the name of a symbol.
+LETTER = re.compile(rf"([^\W\d_]|{_GREEK.replace(' ', '|')})(_?[0-9]+)?")
 
 
 @dataclass(frozen=True)
 class Measure:
     """One chance a state: all Fractions, or SymPy polynomials. They sum to 1."""
 
-    chances: tuple[Any, ...]
+    chances: tuple[Chance, ...]
 
     @classmethod
-    def of(cls, p: Any, states: int) -> Measure:
+    def of(cls, p: MeasureLike, states: int) -> Measure:
         """Read None (uniform), the chance of state 1 of two, or one chance a state.
 
         >>> Measure.of("0.1", 2).weights, Measure.of("1/2,1/3,1/6", 3).weights
@@ -42,7 +53,11 @@ class Measure:
         elif isinstance(p, set | frozenset | dict):
             raise PreimageError(f"give the probabilities as a list in the order of the states, not {brief(p)}")
         else:
-            chances = [_chance(item) for item in p]
+            items = list(p)
+            rest = [place for place, item in enumerate(items) if isinstance(item, str) and item.strip() == "rest"][:1]
+            chances = [_chance(0 if [place] == rest else item) for place, item in enumerate(items)]
+            for place in rest:
+                chances[place] = _chance(1 - sum(chances))
         if len(chances) != states:
             raise PreimageError(f"{states} states need {states} probabilities, not {len(chances)}")
         total = sum(chances)
@@ -60,6 +75,14 @@ class Measure:
         return not isinstance(self.chances[0], Fraction)
 
     @property
+    def symbols(self) -> set[Expr]:
+        return {symbol for chance in self.chances for symbol in getattr(chance, "free_symbols", ())}
+
+    def at(self, symbol: Expr, value: Fraction) -> Measure:
+        chances = [c if isinstance(c, Fraction) else c.subs(symbol, value) for c in self.chances]
+        return Measure.of(chances, len(chances))
+
+    @property
     def is_uniform(self) -> bool:
         return len(set(self.chances)) == 1
 
@@ -74,7 +97,14 @@ class Measure:
         return ",".join(str(c) if self.is_symbolic else number_text(c) for c in shown)
 
 
-def _chance(value: Any) -> Any:
+def _chance(value: Any) -> Chance:
+    """Read one chance: a number from 0 to 1, a letter, or a SymPy polynomial."""
+    if isinstance(value, str) and LETTER.fullmatch(value.strip()):
+        from sympy import Symbol
+
+        return Symbol(value.strip())
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        raise PreimageError(f"{brief(value)} is not a probability: give a number, a letter, or a name such as rho")
     if getattr(value, "free_symbols", None):
         from sympy import Float, Poly
 

@@ -16,10 +16,9 @@ from sympy.polys.matrices import DomainMatrix
 
 from preimage.runtime.precision import working_precision
 from preimage.sequences.recurrence import Recurrence
-from preimage.sequences.solution import Solution, n, shortest_cycle
+from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
 from preimage.text.exact import to_fmpq, to_fraction
 
-_ROOT = sp.Symbol("r")
 _MAX_PERIOD = 10_000
 MAX_SOLVED_ORDER = 200
 
@@ -55,7 +54,8 @@ def components(characteristic: Sequence[Any], first: Sequence[Any], start: int, 
     order = len(first)
     if not order:
         return []
-    polynomial = sp.Poly(characteristic[::-1], _ROOT, domain=domain)
+    r = unused_symbol("rs", getattr(domain, "symbols", ()))
+    polynomial = sp.Poly(characteristic[::-1], r, domain=domain)
     factors = [(factor.monic(), times) for factor, times in polynomial.factor_list()[1]]
     columns = []
     for factor, times in factors:
@@ -68,10 +68,10 @@ def components(characteristic: Sequence[Any], first: Sequence[Any], start: int, 
     solved = iter(row[-1] for row in reduced)
     found = []
     for factor, times in factors:
-        root = sp.Poly(_ROOT, _ROOT, domain=domain)
+        root = sp.Poly(r, r, domain=domain)
         back = _power_modulo(root.invert(factor) if start > 0 else root, abs(start), factor)
         for power in range(times):
-            weight = sp.Poly.from_list([next(solved) for _ in range(factor.degree())][::-1], _ROOT, domain=domain)
+            weight = sp.Poly.from_list([next(solved) for _ in range(factor.degree())][::-1], r, domain=domain)
             if not weight.is_zero:
                 found.append(Component(factor, power, (weight * back).rem(factor)))
     return found
@@ -123,7 +123,7 @@ def _expression(part: Component) -> Any:
     if factor.degree() == 1:
         return times_power(factored(weight), factored(-factor.TC()))
     if factor.degree() > 2:
-        return sp.RootSum(factor.as_expr(), sp.Lambda(_ROOT, weight * _ROOT**n), _ROOT)
+        return sp.RootSum(factor.as_expr(), sp.Lambda(factor.gen, weight * factor.gen**n), factor.gen)
     _, linear, constant = factor.all_coeffs()
     middle, square = -linear / 2, factored(linear**2 / 4 - constant)
     slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
@@ -144,12 +144,12 @@ def to_flint(polynomial: Any, symbol: Any) -> Any:
 
 
 def _flint(factor: Any) -> Any:
-    return to_flint(factor, _ROOT).numer()
+    return to_flint(factor, factor.gen).numer()
 
 
 def period_of(part: Component) -> int:
     """Return the order of the roots if they are roots of unity, or else 0."""
-    return 0 if part.factor.as_expr().free_symbols - {_ROOT} else int(_flint(part.factor).is_cyclotomic())
+    return 0 if part.factor.as_expr().free_symbols - {part.factor.gen} else int(_flint(part.factor).is_cyclotomic())
 
 
 def limit_cycle(parts: Sequence[Component]) -> tuple[Any, ...]:

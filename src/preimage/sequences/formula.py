@@ -14,7 +14,7 @@ from preimage.sequences.exponential import solve_constant
 from preimage.sequences.hypergeometric import solve_polynomial
 from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.recurrence import Recurrence
-from preimage.sequences.solution import Solution, n, x
+from preimage.sequences.solution import Solution, n, unused_symbol
 from preimage.text.exact import plain
 
 Law: TypeAlias = Recurrence | ParametricRecurrence
@@ -47,6 +47,10 @@ class Formula:
         value = self._law.value(index)
         counts = all(isinstance(term, int) for term in self.terms)
         return plain(value) if counts and isinstance(value, Fraction) else value
+
+    @property
+    def _symbols(self) -> tuple[sp.Symbol, ...]:
+        return (self._law.symbol,) if isinstance(self._law, ParametricRecurrence) else ()
 
     @cached_property
     def _solution(self) -> Solution:
@@ -101,7 +105,7 @@ class Formula:
         """The sum of F(n) x^n where that is a rational function of Symbol("x"), or else None."""
         if self._law is None or self._law.degree:
             return None
-        variable = sp.Symbol("z") if getattr(self._law, "symbol", None) == x else x
+        variable = unused_symbol("xz", self._symbols)
         count = self._law.start - self.offset + self._law.order
         bottom = self._coefficients()[::-1]
         first = [sp.S.One * self(self.offset + j) for j in range(count)]

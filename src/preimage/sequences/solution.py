@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +23,12 @@ class Solution:
     rate: Any = None
     undefined_at: tuple[Any, ...] = ()
     limit_exceptions: dict[Any, tuple[Any, ...]] = field(default_factory=dict)
+
+
+def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:
+    """Return the first letter that is not the name of one of the user's symbols, whatever their assumptions."""
+    names = {symbol.name for symbol in taken}
+    return Symbol(next(name for name in (*letters, f"{letters[0]}_") if name not in names))
 
 
 def shortest_cycle(values: list[Any]) -> tuple[Any, ...]:

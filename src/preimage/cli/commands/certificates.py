@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from preimage.cli import tell
-from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, read_chance, show, show_json
+from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, show, show_json
 from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
@@ -47,7 +47,7 @@ def prove(
 
     if output is not None and not output.parent.is_dir():
         raise PreimageError(f"cannot write {output}: there is no folder {output.parent}")
-    certificate = formulas.prove(rule, read_blocks(blocks), p=read_chance(p), budget=budget)
+    certificate = formulas.prove(rule, read_blocks(blocks), p=p, budget=budget)
     if output is None:
         tell("note: -o FILE saves the certificate")
     else:

@@ -18,7 +18,6 @@ from preimage.cli.app import (
     TableFormat,
     TableStyle,
     command,
-    read_chance,
     show,
     show_json,
     show_record,
@@ -185,7 +184,7 @@ def blocks(
     from preimage.analysis import blocks as statistics
 
     whole(digits, "--digits", 0, 1000)
-    found = statistics.block_distribution(rule, length, steps, read_chance(p), budget=budget)
+    found = statistics.block_distribution(rule, length, steps, p, budget=budget)
     summary = {}
     if top or not hasattr(next(iter(found.values())), "free_symbols"):
         best = statistics.most_probable(found)
