@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import operator
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from preimage.text.exact import Exact
 
 
 class PreimageError(Exception):
@@ -27,7 +30,7 @@ class BudgetExceeded(PreimageError):
     def __init__(self, message: str, reason: str = "time") -> None:
         super().__init__(message)
         self.reason = reason
-        self.terms: list[Any] = []
+        self.terms: list[Exact] = []
 
 
 class Interrupted(KeyboardInterrupt):
@@ -36,7 +39,7 @@ class Interrupted(KeyboardInterrupt):
     It is no `PreimageError`, so that a loop which skips errors still stops on Ctrl-C.
     """
 
-    def __init__(self, terms: list[Any]) -> None:
+    def __init__(self, terms: list[Exact]) -> None:
         super().__init__("interrupted")
         self.terms = terms
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from flint import arb, fmpz_mat
@@ -14,11 +13,11 @@ from preimage.automata.transducer import Transducer
 from preimage.counting.counts import Question, depths_to
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
-from preimage.rules.measure import Measure, Weights
+from preimage.rules.measure import Measure, MeasureLike, Weights
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.precision import working_precision
-from preimage.text.exact import to_fmpq
+from preimage.text.exact import Exact, to_fmpq
 
 MAX_BLOCKS = 1 << 20
 _MAX_TABLE = 1 << 15
@@ -48,8 +47,8 @@ def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list
 
 
 def block_distribution(
-    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, budget: Budget | None = None
-) -> dict[Block, Any]:
+    rule: RuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
+) -> dict[Block, Exact]:
     """Return the exact probability of every block of this length after `steps` steps, in order of block.
 
     >>> block_distribution(184, 2, steps=1)[Block("01")]
@@ -72,18 +71,20 @@ def block_distribution(
     return found
 
 
-def _numeric(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
-    if not all(isinstance(chance, Fraction) for chance in distribution.values()):
+def _numeric(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
+    numbers = {block: chance for block, chance in distribution.items() if isinstance(chance, Fraction)}
+    if len(numbers) < len(distribution):
         raise PreimageError("the most probable blocks and the entropy need a number for p, not a symbol")
-    return distribution
+    return numbers
 
 
-def most_probable(distribution: dict[Block, Any]) -> dict[Block, Fraction]:
-    top = max(_numeric(distribution).values())
-    return {block: chance for block, chance in distribution.items() if chance == top}
+def most_probable(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
+    numbers = _numeric(distribution)
+    top = max(numbers.values())
+    return {block: chance for block, chance in numbers.items() if chance == top}
 
 
-def entropy(distribution: dict[Block, Any], digits: int) -> Decimal:
+def entropy(distribution: dict[Block, Exact], digits: int) -> Decimal:
     """Ball arithmetic bounds the error, so the result is within one unit of its last digit."""
     with working_precision(4 * digits + 100):
         chances = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
@@ -93,7 +94,7 @@ def entropy(distribution: dict[Block, Any], digits: int) -> Decimal:
 
 
 def most_probable_blocks(
-    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, budget: Budget | None = None
+    rule: RuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
 ) -> dict[Block, Fraction]:
     """Return the blocks that share the highest probability, with it.
 
@@ -104,7 +105,13 @@ def most_probable_blocks(
 
 
 def block_entropy(
-    rule: RuleLike, length: int, steps: int = 1, p: Any = None, *, digits: int = 12, budget: Budget | None = None
+    rule: RuleLike,
+    length: int,
+    steps: int = 1,
+    p: MeasureLike = None,
+    *,
+    digits: int = 12,
+    budget: Budget | None = None,
 ) -> Decimal:
     """Return the Shannon entropy of the whole block in bits, with an error below 10^-`digits`.
 

@@ -6,7 +6,6 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError
@@ -14,13 +13,14 @@ from preimage.proofs.certificate import Certificate
 from preimage.proofs.claims import fit_terms, symbol_of
 from preimage.proofs.search import find_certificate
 from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
-from preimage.rules.measure import Measure
+from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.guessing import conclude
 from preimage.sequences.recurrence import Recurrence
+from preimage.text.exact import Exact
 
 DEFAULT_SECONDS = 30
 MAX_BASIC_BLOCKS = 128
@@ -34,14 +34,14 @@ _PROOF_SECONDS = 10
 _LARGER = "more terms need a larger time budget"
 
 
-def _fit(question: Question, terms: list[Any], meter: Meter) -> Fit[Law] | None:
+def _fit(question: Question, terms: list[Exact], meter: Meter) -> Fit[Law] | None:
     if symbol_of(question):
         return fit_terms(question, terms)
     skips = (SKIPPED_TERMS, 0) if len(terms) < 100 else (SKIPPED_TERMS,)  # more terms can always be fetched
     return fit([Fraction(term) for term in terms], 0, lambda _: meter.tick(), skips)
 
 
-def _by_theorem(question: Question, terms: list[Any]) -> tuple[Fit[Law] | None, str] | None:
+def _by_theorem(question: Question, terms: list[Exact]) -> tuple[Fit[Law] | None, str] | None:
     """Return the fit and its reason where no fitting is needed."""
     if question.is_balanced:
         ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
@@ -60,7 +60,7 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
     stages = _SYMBOLIC_STAGES if symbol_of(question) else affordable
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = question.terms(range(stages[-1]), fetching)
-    terms: list[Any] = []
+    terms: list[Exact] = []
     found, why = None, ""
     for stage in stages:
         try:
@@ -108,7 +108,7 @@ def find_formula(question: Question, letter: str, meter: Meter, prove: bool) -> 
 
 
 def formula(
-    rule: RuleLike, blocks: BlocksLike, *, p: Any = None, prove: bool = True, budget: Budget | None = None
+    rule: RuleLike, blocks: BlocksLike, *, p: MeasureLike = None, prove: bool = True, budget: Budget | None = None
 ) -> Formula:
     """Return the formula in n for the number of n-step preimages or, given `p`, for their probability.
 
@@ -122,12 +122,12 @@ def formula(
     return find_formula(Question.of(rule, blocks, p), "a" if p is None else "P", meter, prove)
 
 
-def density_question(rule: Rule, p: Any = None, blocks: BlocksLike = "1") -> Question:
+def density_question(rule: Rule, p: MeasureLike = None, blocks: BlocksLike = "1") -> Question:
     return Question(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
 
 
 def density(
-    rule: RuleLike, p: Any = None, *, block: BlocksLike = "1", prove: bool = True, budget: Budget | None = None
+    rule: RuleLike, p: MeasureLike = None, *, block: BlocksLike = "1", prove: bool = True, budget: Budget | None = None
 ) -> Formula:
     """Return the density of state 1, or of any block, after n steps from independent cells.
 
@@ -148,7 +148,7 @@ def basic_blocks(states: int, length: int) -> list[Block]:
     return all_blocks(states, length)
 
 
-def prove(rule: RuleLike, blocks: BlocksLike, *, p: Any = None, budget: Budget | None = None) -> Certificate:
+def prove(rule: RuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budget: Budget | None = None) -> Certificate:
     """Return a certificate for the formula, using the whole budget (60 s by default) if need be.
 
     Raise `CertificateError` if every kind of proof was tried in vain, and `BudgetExceeded` if there was no

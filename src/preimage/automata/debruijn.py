@@ -10,10 +10,9 @@ import itertools
 import math
 import random
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpz, fmpz_mat
 
 from preimage.rules.block import Array, Block, words
 from preimage.rules.rule import Rule, outputs
@@ -63,7 +62,7 @@ class Tree:
             level = [self._times(level[i : i + 2]) for i in range(0, len(level), 2)]
         self.top = level[0]
 
-    def _times(self, pair: list[Any]) -> Any:
+    def _times(self, pair: list[fmpz_mat]) -> fmpz_mat:
         self._meter.tick()
         return pair[0] * pair[1] if len(pair) > 1 else pair[0]
 
@@ -80,7 +79,7 @@ class Tree:
     def sample(self, chance: random.Random) -> Block:
         """Draw the contexts at both ends, then between each two halves, then the cells of all pieces."""
 
-        def pick(weights: list[Any]) -> int:
+        def pick(weights: list[fmpz]) -> int:
             return draw(weights, chance.randrange(int(sum(weights))))[0]
 
         contexts = range(self.top.nrows())

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -25,7 +25,7 @@ PERIOD = 4  # layers may come back after 1, 2 or 4 steps
 BYTES_A_STATE = 100
 
 
-def _common(first: Sequence[Any], second: Sequence[Any]) -> int:
+def _common(first: Sequence[object], second: Sequence[object]) -> int:
     """Return the length of the common start, by bisection: comparing slices is much quicker than a loop."""
     low, high = 0, min(len(first), len(second))
     while low < high:
@@ -47,13 +47,17 @@ class _Shared:
         self.values = values
 
 
-class _Memo(dict[Any, Any]):
+_Key = tuple[_Shared, _Shared | None]
+_Made = tuple[_Shared, _Shared]
+
+
+class _Memo(dict[_Key, _Made]):
     """A function's results. Those not asked for between two calls of `age` are dropped."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function, self._older = function, dict[Any, Any]()
+    def __init__(self, function: Callable[..., _Made]) -> None:
+        self._function, self._older = function, dict[_Key, _Made]()
 
-    def __missing__(self, key: Any) -> Any:
+    def __missing__(self, key: _Key) -> _Made:
         self[key] = value = self._older.get(key) or self._function(*key)
         return value
 

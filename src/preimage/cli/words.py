@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 from preimage.cli import tell
 from preimage.cli.app import Style, show, show_json
@@ -14,7 +13,7 @@ from preimage.rules.block import Block
 from preimage.runtime.budget import Meter
 
 
-def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str, Any], meter: Meter) -> None:
+def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str, object], meter: Meter) -> None:
     """Write up to `limit` words (0 for all), and say so if more remain."""
     stops: list[BaseException] = []
 
@@ -35,7 +34,7 @@ def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str
         show_json({**about, "preimages": found, "complete": not more})
     else:
         if style == Style.bfile:
-            if about["states"] > 10:
+            if int(str(about["states"])) > 10:
                 raise PreimageError("a b-file holds decimal integers only: use --format csv")
             tell("note: each word is written as a decimal number, without its leading zeros")
             show(f"{place} {text.lstrip('0') or 0}" for place, text in enumerate(texts(), 1))

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from preimage.automata import debruijn
 from preimage.counting import enumeration
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.errors import BudgetExceeded, Interrupted, PreimageError, brief, whole
 from preimage.rules.block import Block, BlocksLike, as_blocks
-from preimage.rules.measure import Measure, Weights
+from preimage.rules.measure import Measure, MeasureLike, Weights
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.jobs import check_executor
+from preimage.text.exact import Exact
 
 MAX_STEPS = 100_000
 METHODS = ("automaton", "enumeration")
@@ -33,11 +33,11 @@ class Question:
     measure: Measure | None = None
 
     @classmethod
-    def of(cls, rule: RuleLike, blocks: BlocksLike, p: Any = None) -> Question:
+    def of(cls, rule: RuleLike, blocks: BlocksLike, p: MeasureLike = None) -> Question:
         rule = as_rule(rule)
         return cls(rule, as_blocks(blocks, rule.states), None if p is None else Measure.of(p, rule.states))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         p = None if self.measure is None else str(self.measure)
         return {"rule": str(self.rule), "blocks": [str(block) for block in self.blocks], "p": p}
 
@@ -56,7 +56,7 @@ class Question:
         method: str = "automaton",
         executor: Executor | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
-    ) -> Iterator[Any]:
+    ) -> Iterator[Exact]:
         """Check the request now, and return an iterator over its terms."""
         if method not in METHODS:
             raise PreimageError(f"the method is {' or '.join(METHODS)}, not {brief(method)}")
@@ -79,7 +79,7 @@ class Question:
             found = totals(rule, self.blocks, depths, weights, meter, executor, checkpoint)
         return self._scaled(found, depths, weights, meter)
 
-    def _scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Any]:
+    def _scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Exact]:
         try:
             for steps, total in zip(depths, found, strict=True):
                 if self.measure is None:
@@ -99,8 +99,8 @@ def depths_to(steps: int, last_only: bool = False) -> range:
     return range(steps if last_only else 0, steps + 1)
 
 
-def _collect(terms: Iterator[Any]) -> list[Any]:
-    found: list[Any] = []
+def _collect(terms: Iterator[Exact]) -> list[Exact]:
+    found: list[Exact] = []
     try:
         for term in terms:
             found.append(term)
@@ -139,12 +139,12 @@ def sequence(
     blocks: BlocksLike,
     steps: int,
     *,
-    p: Any = None,
+    p: MeasureLike = None,
     method: str = "automaton",
     budget: Budget | None = None,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-) -> list[Any]:
+) -> list[Exact]:
     """Return the counts for n = 0 to `steps`, so that the index is n; given `p`, the probabilities.
 
     If the budget runs out, or on Ctrl-C, the exception's `terms` holds those that were finished.
@@ -160,13 +160,13 @@ def probability(
     rule: RuleLike,
     blocks: BlocksLike,
     steps: int = 1,
-    p: Any = None,
+    p: MeasureLike = None,
     *,
     method: str = "automaton",
     budget: Budget | None = None,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-) -> Any:
+) -> Exact:
     """Return the chance of seeing a block at a given place after `steps` steps from independent cells.
 
     `p` is the chance of state 1, or one chance a state; by default all states are equally likely.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,12 +20,14 @@ from preimage.runtime.budget import Budget, Meter
 
 MAX_SAMPLE_CELLS = 1 << 30
 
+Node = TypeVar("Node")
+
 
 def _build(question: Question, steps: int, meter: Meter) -> Side:
     return Descent(question.rule, question.blocks, meter).reach(depths_to(steps)[-1])
 
 
-def walk(start: Any, length: int, states: int, follow: Callable[[Any, int, int], Any]) -> Iterator[Block]:
+def walk(start: Node, length: int, states: int, follow: Callable[[Node, int, int], Node | None]) -> Iterator[Block]:
     """Yield in order the words along which `follow(node, place, cell)` never answers None."""
     nodes, cells, cell = [start], bytearray(), 0
     while True:

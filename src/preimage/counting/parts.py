@@ -14,7 +14,6 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
 
 from preimage.automata.automaton import Automaton
 from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
@@ -140,7 +139,7 @@ def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: 
 
 
 def _run_parts(
-    whole: Part, run: Callable[[Part], Any], executor: Executor, meter: Meter, checkpoint: Checkpoint
+    whole: Part, run: Callable[[Part], int | tuple[int, int]], executor: Executor, meter: Meter, checkpoint: Checkpoint
 ) -> int:
     """Run the parts, cutting those that prove too large, and record each one that finishes."""
     progress = checkpoint.counts.setdefault(whole.steps, Progress(whole.mirrored, [()]))

@@ -6,10 +6,15 @@ each digit of the total in base X counts the words with one composition of state
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure, Weights
+
+if TYPE_CHECKING:
+    from sympy import Expr
+    from sympy.polys.rings import PolyElement
+
 
 MAX_BITS = 1 << 26
 
@@ -30,7 +35,7 @@ def packing_weights(measure: Measure, length: int) -> Weights:
     return tuple(1 << digit * powers[kinds.index(chance)] for chance in measure.chances)
 
 
-def unpack(total: int, measure: Measure, length: int, longest: int) -> Any:
+def unpack(total: int, measure: Measure, length: int, longest: int) -> Expr:
     """Return the expanded polynomial for a total over words of `length` cells, packed for `longest`."""
     from sympy import QQ, sring
 
@@ -41,7 +46,7 @@ def unpack(total: int, measure: Measure, length: int, longest: int) -> Any:
     for _ in range(length):
         first_powers.append(first_powers[-1] * kinds[0])
 
-    def horner(kind: int, start: int, cells: int) -> Any:
+    def horner(kind: int, start: int, cells: int) -> PolyElement:
         if kind == 0:
             return first_powers[cells] * int.from_bytes(digits[start * size : (start + 1) * size], "little")
         value = ring.zero

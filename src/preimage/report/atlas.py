@@ -13,7 +13,6 @@ import re
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 from xml.etree import ElementTree
 
@@ -25,7 +24,9 @@ from PIL import Image
 
 from preimage.errors import PreimageError
 from preimage.report.pictures import history, random_ring, short_name
+from preimage.rules.block import Array
 from preimage.rules.rule import Rule
+from preimage.survey.job import Record
 from preimage.survey.results import EMULATIONS, KINDS, STATUSES, open_results
 from preimage.text.exact import parse_number
 from preimage.text.files import write_file
@@ -53,7 +54,7 @@ def _typeset(latex: str) -> Markup:
     return Markup(ElementTree.tostring(root, encoding="unicode", short_empty_elements=False))
 
 
-def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, Any] | None:
+def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, object] | None:
     """Return the points and the axis labels of a small plot, whose area is 0 to 1 both ways."""
     values = [parse_number(term) for term in terms[:_PLOTTED_TERMS]]
     if len(values) < 2:
@@ -69,12 +70,12 @@ def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, Any] | None
     return {"points": points, "labels": labels, "last": len(values) - 1}
 
 
-def _download(certificate: Any) -> str:
+def _download(certificate: object) -> str:
     """Browsers will not download a local file from a link, but they will download the link's own data."""
     return "data:application/json," + quote(json.dumps(certificate, separators=(",", ":")), safe=",:[]{}")
 
 
-def _png(cells: Any, states: int) -> bytes:
+def _png(cells: Array, states: int) -> bytes:
     image = io.BytesIO()
     Image.fromarray((255 - cells.astype(int) * 255 // (states - 1)).astype(np.uint8)).save(image, "PNG")
     return image.getvalue()
@@ -94,7 +95,7 @@ def _prepare(folder: Path) -> None:
         raise PreimageError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def _write_rule(folder: Path, record: dict[str, Any], p: str | None, render: Callable[..., str]) -> dict[str, Any]:
+def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
     """Write a rule's page and pictures; return its row of the index."""
     rule, slug = Rule(record["rule"]), _slug(record["rule"])
     write_file(folder / f"{slug}.png", _png(history(rule, random_ring(rule, 120, p, 0), 59), rule.states))

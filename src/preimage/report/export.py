@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from preimage.report.tables import Math, latex_lines, table_lines
+from preimage.survey.job import Record
 from preimage.survey.results import EMULATIONS, STATUSES
 
 _COLUMNS = (
@@ -17,14 +17,14 @@ _BRIEF_COLUMNS = "name status emulation density_kind limit density_from density"
 _MAX_LATEX = 260
 
 
-def _latex_row(record: dict[str, Any]) -> list[Any]:
+def _latex_row(record: Record) -> list[object]:
     name, density = record["name"], record["answers"].get("density", {"latex": "", "status": "unknown"})
     formula = Math(density["latex"]) if len(density["latex"]) <= _MAX_LATEX else f"too long to set; {density['status']}"
     emulation = record["emulation"] + (" (conjectured)" if record["emulation_status"] == "conjectured" else "")
     return [name if len(name) < 50 else f"{name[:20]}...{name[-25:]}", record["status"], emulation, formula]
 
 
-def export_lines(records: Iterable[dict[str, Any]], style: str) -> Iterator[str]:
+def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
     if style == "json":
         yield "["
         for place, record in enumerate(records):
@@ -42,7 +42,7 @@ def export_lines(records: Iterable[dict[str, Any]], style: str) -> Iterator[str]
         yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
 
 
-def totals_lines(records: Iterable[dict[str, Any]]) -> Iterator[str]:
+def totals_lines(records: Iterable[Record]) -> Iterator[str]:
     counts: Counter[tuple[str, str]] = Counter()
     for record in records:
         counts.update((key, record[key]) for key in ("status", "density_status", "emulation"))

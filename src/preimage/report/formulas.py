@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+
+from sympy import Expr
 
 from preimage.sequences.formula import Formula
 from preimage.text.exact import exact_text
 
 
-def cycle_text(cycle: Any) -> str:
+def cycle_text(cycle: tuple[Expr, ...]) -> str:
     if len(cycle) < 2:
         return str(cycle[0]) if cycle else "none can be derived"
     return "; ".join(f"{value} along n = {r} mod {len(cycle)}" for r, value in enumerate(cycle))

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array
-from preimage.rules.measure import Measure
+from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.rule import Rule, advance_ring
 
 MAX_CELLS = 1 << 25
 
 
-def random_ring(rule: Rule, width: int, p: Any, seed: int) -> Array:
+def random_ring(rule: Rule, width: int, p: MeasureLike, seed: int) -> Array:
     measure = Measure.of(p, rule.states)
     if measure.is_symbolic:
         raise PreimageError("a simulation needs a number for p, not a symbol")

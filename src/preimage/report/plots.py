@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -17,9 +15,11 @@ from preimage.counting.counts import Question
 from preimage.errors import whole
 from preimage.report.pictures import MAX_CELLS, history, random_ring, short_name
 from preimage.rules.block import BlockLike, as_block
+from preimage.rules.measure import MeasureLike
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.sequences.formula import Formula
+from preimage.text.exact import Exact
 
 _BRIEFLY = Effort(seconds=6)
 _SIMULATED_CELLS = 100_000
@@ -34,7 +34,7 @@ def _axis(ax: Axes | None, rule: object, across: str, up: str) -> Axes:
     return ax
 
 
-def _values(formula: Formula, steps: int) -> tuple[list[Fraction], str]:
+def _values(formula: Formula, steps: int) -> tuple[list[Exact], str]:
     """Return the values up to `steps`, or as far as they are known, and what to call them."""
     if formula.status == "unknown":
         return list(formula.terms[: steps + 1]), "exact terms (no formula)"
@@ -47,7 +47,7 @@ def plot_spacetime(
     *,
     steps: int = 60,
     width: int = 100,
-    p: Any = None,
+    p: MeasureLike = None,
     seed: int = 0,
     start: BlockLike | None = None,
 ) -> Axes:
@@ -67,7 +67,7 @@ def plot_density(
     ax: Axes | None = None,
     *,
     steps: int = 20,
-    p: Any = None,
+    p: MeasureLike = None,
     seed: int = 0,
     budget: Budget | None = None,
 ) -> Axes:

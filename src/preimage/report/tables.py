@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from preimage.text.exact import exact_text
 
@@ -44,7 +44,7 @@ def latex_text(text: str) -> str:
     return "".join(_LATEX.get(char, char if " " <= char <= "~" else " " if char.isspace() else "?") for char in plain)
 
 
-def cell_latex(value: Any) -> str:
+def cell_latex(value: object) -> str:
     if hasattr(value, "free_symbols"):
         from sympy import latex
 
@@ -54,7 +54,7 @@ def cell_latex(value: Any) -> str:
     return f"${exact_text(value)}$" if isinstance(value, Fraction) else latex_text(exact_text(value))
 
 
-def csv_line(cells: Iterable[Any]) -> str:
+def csv_line(cells: Iterable[object]) -> str:
     """Return one line. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     texts = (exact_text(cell) for cell in cells)
     line = io.StringIO()
@@ -62,7 +62,7 @@ def csv_line(cells: Iterable[Any]) -> str:
     return line.getvalue().removesuffix("\r\n")
 
 
-def latex_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str = "tabular") -> Iterator[str]:
+def latex_lines(header: Sequence[str], rows: Iterable[Sequence[object]], kind: str = "tabular") -> Iterator[str]:
     yield rf"\begin{{{kind}}}{{{'l' * len(header)}}}"
     yield " & ".join(map(latex_text, header)) + r" \\ \hline" + (r" \endhead" if kind == "longtable" else "")
     for row in rows:
@@ -70,7 +70,7 @@ def latex_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], kind: str 
     yield rf"\end{{{kind}}}"
 
 
-def text_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()) -> Iterator[str]:
+def text_lines(header: Sequence[str], rows: Iterable[Sequence[object]], widths: Sequence[int] = ()) -> Iterator[str]:
     """Align the columns. Given `widths`, each row is written as it comes."""
     cells: Iterable[list[str]] = ([exact_text(cell) for cell in row] for row in itertools.chain([header], rows))
     if not widths:
@@ -81,7 +81,7 @@ def text_lines(header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Seq
 
 
 def table_lines(
-    style: str, header: Sequence[str], rows: Iterable[Sequence[Any]], widths: Sequence[int] = ()
+    style: str, header: Sequence[str], rows: Iterable[Sequence[object]], widths: Sequence[int] = ()
 ) -> Iterator[str]:
     if style == "csv":
         return map(csv_line, itertools.chain([header], rows))

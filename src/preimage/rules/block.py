@@ -48,7 +48,7 @@ class Block:
         return iter(self.cells)
 
 
-def _read_cells(value: Any) -> bytes:
+def _read_cells(value: object) -> bytes:
     if isinstance(value, Block):
         return value.cells
     if isinstance(value, bytes | bytearray) and max(value, default=0) < 36:

@@ -8,10 +8,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
-from flint import fmpq_poly
+from flint import fmpq_poly, fmpz_poly
+from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
 from preimage.runtime.precision import working_precision
@@ -27,11 +27,11 @@ MAX_SOLVED_ORDER = 200
 class Component:
     """The sum, over the roots r of the monic irreducible `factor`, of n^`power` * `weight`(r) * r^n."""
 
-    factor: Any
+    factor: sp.Poly
     power: int
-    weight: Any
+    weight: sp.Poly
 
-    def at(self, index: int) -> Any:
+    def at(self, index: int) -> sp.Expr:
         """Return the sum at n = `index` >= 0, without the power of n."""
         sums = _power_sums(self.factor, index + self.factor.degree())
         weights = self.weight.rep.to_list()[::-1]
@@ -39,7 +39,7 @@ class Component:
         return domain.to_sympy(sum((w * s for w, s in zip(weights, sums[index:], strict=False)), domain.zero))
 
 
-def _power_sums(factor: Any, count: int) -> list[Any]:
+def _power_sums(factor: sp.Poly, count: int) -> list[sp.Expr]:
     """Return the sums of the roots' powers 0 to `count` - 1, by Newton's identities."""
     degree, c = factor.degree(), factor.rep.to_list()
     sums = [factor.domain(degree)]
@@ -49,7 +49,9 @@ def _power_sums(factor: Any, count: int) -> list[Any]:
     return sums
 
 
-def components(characteristic: Sequence[Any], first: Sequence[Any], start: int, domain: Any) -> list[Component]:
+def components(
+    characteristic: Sequence[sp.Expr], first: Sequence[sp.Expr], start: int, domain: Domain
+) -> list[Component]:
     """Split the sequence that begins with `first` at n = `start`. Both lists hold SymPy values, lowest first."""
     order = len(first)
     if not order:
@@ -77,14 +79,14 @@ def components(characteristic: Sequence[Any], first: Sequence[Any], start: int, 
     return found
 
 
-def _power_modulo(base: Any, exponent: int, modulus: Any) -> Any:
+def _power_modulo(base: sp.Poly, exponent: int, modulus: sp.Poly) -> sp.Poly:
     result = modulus.one
     for bit in bin(exponent)[2:]:
         result = (result**2 * base ** int(bit)).rem(modulus)
     return result
 
 
-def factored(value: Any) -> Any:
+def factored(value: sp.Expr) -> sp.Expr:
     """Factor a rational function of a probability as people write it: p (1 - p), not -p (p - 1)."""
     half = dict.fromkeys(value.free_symbols, sp.S.Half)
     factors = []
@@ -94,7 +96,7 @@ def factored(value: Any) -> Any:
     return sp.Mul(*factors)
 
 
-def times_power(coefficient: Any, root: Any) -> Any:
+def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
     """Return coefficient * root^n, with the coefficient taken into the exponent where it is a power."""
     if root == 1:
         return coefficient
@@ -108,7 +110,7 @@ def times_power(coefficient: Any, root: Any) -> Any:
     return coefficient * root**n
 
 
-def _fibonacci(part: Component, scale: Any) -> Any:
+def _fibonacci(part: Component, scale: sp.Expr) -> sp.Expr:
     first, second = part.at(0), part.at(1) / scale
     for shift in sorted(range(-12, 13), key=abs):
         for numbers in (sp.fibonacci, sp.lucas):
@@ -118,7 +120,7 @@ def _fibonacci(part: Component, scale: Any) -> Any:
     return scale**n * ((second - first) * sp.fibonacci(n) + first * sp.fibonacci(n + 1))
 
 
-def _expression(part: Component) -> Any:
+def _expression(part: Component) -> sp.Expr:
     factor, weight = part.factor, part.weight.as_expr()
     if factor.degree() == 1:
         return times_power(factored(weight), factored(-factor.TC()))
@@ -135,15 +137,15 @@ def _expression(part: Component) -> Any:
     return sum((level + sign * slope * sp.sqrt(square)) * (middle + sign * sp.sqrt(square)) ** n for sign in (1, -1))
 
 
-def closed_form(parts: Sequence[Component]) -> Any:
+def closed_form(parts: Sequence[Component]) -> sp.Expr:
     return sp.Add(*(n**part.power * _expression(part) for part in parts))
 
 
-def to_flint(polynomial: Any, symbol: Any) -> Any:
+def to_flint(polynomial: sp.Expr, symbol: sp.Symbol) -> fmpq_poly:
     return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
 
 
-def _flint(factor: Any) -> Any:
+def _flint(factor: sp.Poly) -> fmpz_poly:
     return to_flint(factor, factor.gen).numer()
 
 
@@ -152,7 +154,7 @@ def period_of(part: Component) -> int:
     return 0 if part.factor.as_expr().free_symbols - {part.factor.gen} else int(_flint(part.factor).is_cyclotomic())
 
 
-def limit_cycle(parts: Sequence[Component]) -> tuple[Any, ...]:
+def limit_cycle(parts: Sequence[Component]) -> tuple[sp.Expr, ...]:
     """Return the limits of the sequence, given that every root but the roots of unity dies away."""
     lasting = [part for part in parts if period_of(part)]
     period = math.lcm(*map(period_of, lasting))
@@ -162,11 +164,11 @@ def limit_cycle(parts: Sequence[Component]) -> tuple[Any, ...]:
     return shortest_cycle([factored(sp.Add(*(t[i % len(t)] for t in tables))) for i in range(period)])
 
 
-def kind_of(cycle: tuple[Any, ...], decays: bool, law: str = "exponential") -> str | None:
+def kind_of(cycle: tuple[sp.Expr, ...], decays: bool, law: str = "exponential") -> str | None:
     return None if not cycle else "oscillating" if len(cycle) > 1 else law if decays else "constant"
 
 
-def _largest_modulus(factor: Any) -> Any:
+def _largest_modulus(factor: sp.Poly) -> sp.Expr:
     if factor.degree() <= 2:
         return max(abs(root) for root in sp.roots(factor))
     with working_precision(200):
@@ -179,7 +181,7 @@ def _largest_modulus(factor: Any) -> Any:
     return max((sp.Abs(root, evaluate=False) for root in factor.all_roots(radicals=False)), key=sp.N)
 
 
-def _dies_away(factor: Any) -> bool:
+def _dies_away(factor: sp.Poly) -> bool:
     """Certified by ball arithmetic: every root lies inside the unit circle."""
     with working_precision(200):
         return all(abs(root) < 1 for root, _ in _flint(factor).complex_roots())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 
@@ -15,7 +15,11 @@ from preimage.sequences.hypergeometric import solve_polynomial
 from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, unused_symbol
-from preimage.text.exact import plain
+from preimage.text.exact import Exact, plain
+
+if TYPE_CHECKING:
+    from preimage.proofs.certificate import Certificate
+
 
 Law: TypeAlias = Recurrence | ParametricRecurrence
 
@@ -31,14 +35,14 @@ class Formula:
 
     status: str
     evidence: str
-    terms: tuple[Any, ...]
+    terms: tuple[Exact, ...]
     offset: int = 0
     confirmed: int = 0
-    certificate: Any = field(default=None, compare=False)
+    certificate: Certificate | None = field(default=None, compare=False)
     _law: Law | None = None
     letter: str = "a"
 
-    def __call__(self, n: int) -> Any:
+    def __call__(self, n: int) -> Exact:
         index = whole(n, "n", self.offset)
         if index - self.offset < len(self.terms):
             return self.terms[index - self.offset]
@@ -61,7 +65,7 @@ class Formula:
         return solve_polynomial(self._law) if self._law.degree else solve_constant(self._law)
 
     @property
-    def expr(self) -> Any:
+    def expr(self) -> sp.Expr | None:
         """The closed form, a SymPy expression in Symbol("n"), or None where none was found."""
         return self._solution.expr
 
@@ -71,17 +75,17 @@ class Formula:
         return self._solution.valid_from
 
     @property
-    def exceptions(self) -> dict[int, Any]:
+    def exceptions(self) -> dict[int, Exact]:
         """The terms before `valid_from`."""
         return {index: self(index) for index in range(self.offset, self.valid_from)}
 
-    def _coefficients(self) -> list[Any]:
+    def _coefficients(self) -> list[sp.Expr]:
         if isinstance(self._law, Recurrence):
             return [sp.Add(*(c * n**power for power, c in enumerate(each))) for each in self._law.coefficients]
         return list(self._law.coefficients) if self._law else []
 
     @cached_property
-    def recurrence(self) -> Any:
+    def recurrence(self) -> sp.Eq:
         """A SymPy equation for the term with the highest index, which holds from n = `recurrence_from`."""
         if self._law is None:
             return None
@@ -101,7 +105,7 @@ class Formula:
         return self._law.start if self._law else self.offset
 
     @cached_property
-    def generating_function(self) -> Any:
+    def generating_function(self) -> sp.Expr | None:
         """The sum of F(n) x^n where that is a rational function of Symbol("x"), or else None."""
         if self._law is None or self._law.degree:
             return None
@@ -114,12 +118,12 @@ class Formula:
         return variable**self.offset * sp.factor(top_sum) / sp.factor(bottom_sum)
 
     @property
-    def limit(self) -> Any:
+    def limit(self) -> sp.Expr | None:
         """The limit as a SymPy value, or None where the sequence has none or none can be derived."""
         return self.cycle[0] if len(self.cycle) == 1 else None
 
     @property
-    def cycle(self) -> tuple[Any, ...]:
+    def cycle(self) -> tuple[sp.Expr, ...]:
         """The limits along n = 0, 1, ... modulo the period: one if it converges, none if none is known."""
         return self._solution.cycle
 
@@ -129,21 +133,21 @@ class Formula:
         return self._solution.kind
 
     @property
-    def rate(self) -> Any:
+    def rate(self) -> sp.Expr | None:
         """The factor by which the distance to the limit shrinks in a step or, for a power law, its power of n."""
         return self._solution.rate
 
     @property
-    def undefined_at(self) -> tuple[Any, ...]:
+    def undefined_at(self) -> tuple[sp.Expr, ...]:
         """The values of a symbolic p in [0, 1] at which `expr` divides by zero."""
         return self._solution.undefined_at
 
     @property
-    def limit_exceptions(self) -> dict[Any, tuple[Any, ...]]:
+    def limit_exceptions(self) -> dict[sp.Expr, tuple[sp.Expr, ...]]:
         """The values of a symbolic p in [0, 1] at which `cycle` fails, each with its own (empty if unknown)."""
         return dict(self._solution.limit_exceptions)
 
-    def _equation(self) -> Any:
+    def _equation(self) -> sp.Eq:
         left = sp.Function(self.letter)(n)
         return self.recurrence if self.expr is None else sp.Eq(left, self.expr, evaluate=False)
 

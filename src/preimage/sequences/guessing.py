@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq, fmpq_mat
 
@@ -15,14 +14,14 @@ from preimage.sequences.evidence import SPARE_TERMS
 from preimage.sequences.fitting import Fit, fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.linear import solve
-from preimage.text.exact import parse_number, plain, to_fmpq, to_fraction
+from preimage.text.exact import Exact, parse_number, plain, to_fmpq, to_fraction
 
 MAX_TERMS = 20_000
 MAX_OFFSET = 10_000
 _SECONDS = 30
 
 
-def exact_terms(terms: Iterable[Any]) -> list[Fraction]:
+def exact_terms(terms: Iterable[Exact | str]) -> list[Fraction]:
     if isinstance(terms, str | bytes | set | frozenset | dict) or not isinstance(terms, Iterable):
         raise PreimageError(f"give the terms as a list of integers or fractions, not {brief(terms)}")
     found: list[Fraction] = []
@@ -37,7 +36,7 @@ def exact_terms(terms: Iterable[Any]) -> list[Fraction]:
     return found
 
 
-def conclude(terms: Sequence[Any], offset: int, found: Fit[Law] | None, letter: str = "a", why: str = "") -> Formula:
+def conclude(terms: Sequence[Exact], offset: int, found: Fit[Law] | None, letter: str = "a", why: str = "") -> Formula:
     """Return the conjecture that a fit amounts to, or "unknown" with how deep the search went."""
     if found is not None:
         confirmed = len(terms) - found.used
@@ -50,7 +49,7 @@ def conclude(terms: Sequence[Any], offset: int, found: Fit[Law] | None, letter: 
     return Formula("unknown", f"{evidence}; {why}" if why else evidence, tuple(terms), offset, letter=letter)
 
 
-def guess(terms: Iterable[Any], *, offset: int = 0) -> Formula:
+def guess(terms: Iterable[Exact | str], *, offset: int = 0) -> Formula:
     """Return the formula of a sequence whose first term has n = `offset`. It is never more than conjectured.
 
     >>> guess([2**n - n if n else 0 for n in range(20)])
@@ -80,7 +79,7 @@ class PaperTest:
     singular: bool
 
 
-def paper_test(terms: Iterable[Any]) -> PaperTest:
+def paper_test(terms: Iterable[Exact | str]) -> PaperTest:
     """Solve a(n+2) = c1 a(n+1) + c2 a(n) + c3 from the first five terms, and check it on the next five.
 
     The paper starts at n = 1. All solutions of a singular system predict the same, so one stands for all.

@@ -12,7 +12,6 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import sympy as sp
 from flint import fmpq_mat, fmpq_poly, fmpz_poly
@@ -37,22 +36,22 @@ class Family:
     ratio: Fraction
     rising: tuple[tuple[Fraction, int], ...]
 
-    def expression(self) -> Any:
+    def expression(self) -> sp.Expr:
         return sp.Rational(self.ratio) ** n * sp.Mul(*(sp.rf(sp.Rational(a), n) ** e for a, e in self.rising))
 
 
-def _divisors(polynomial: Any) -> list[list[Fraction]]:
+def _divisors(polynomial: fmpq_poly) -> list[list[Fraction]]:
     """Return each product of linear factors n + a of the polynomial, as its list of a."""
     roots = [(-to_fraction(root), times) for root, times in polynomial.roots() if abs(root) < _MAX_SHIFT]
     choices = itertools.islice(itertools.product(*(range(times + 1) for _, times in roots)), _MAX_TRIALS + 1)
     return [[a for (a, _), used in zip(roots, choice, strict=True) for _ in range(used)] for choice in choices]
 
 
-def _product(shifts: list[Fraction], steps: range) -> Any:
+def _product(shifts: list[Fraction], steps: range) -> fmpq_poly:
     return math.prod((fmpq_poly([to_fmpq(a + j), 1]) for a in shifts for j in steps), start=fmpq_poly([1]))
 
 
-def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, Any]]:
+def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, sp.Expr]]:
     """Yield solutions as a family and the rational function that multiplies it."""
     order, polynomials = recurrence.order, [fmpq_poly(each) for each in recurrence.polynomials()]
     tops, bottoms = _divisors(polynomials[0]), _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
@@ -62,7 +61,7 @@ def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, Any]]:
         scaled = [c * _product(top, range(i)) * _product(bottom, range(i, order)) for i, c in enumerate(polynomials)]
         degree = max(each.degree() for each in scaled)
         for ratio, _ in fmpq_poly([each[degree] for each in scaled]).roots():
-            images: list[Any] = [
+            images: list[fmpq_poly] = [
                 sum(each * ratio**i * fmpq_poly([i, 1]) ** power for i, each in enumerate(scaled))
                 for power in range(_MAX_DEGREE + 1)
             ]
@@ -73,7 +72,9 @@ def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, Any]]:
                 yield _normalised(to_fraction(ratio), top, bottom, factor.primitive()[1].as_expr())
 
 
-def _normalised(ratio: Fraction, top: list[Fraction], bottom: list[Fraction], factor: Any) -> tuple[Family, Any]:
+def _normalised(
+    ratio: Fraction, top: list[Fraction], bottom: list[Fraction], factor: sp.Expr
+) -> tuple[Family, sp.Expr]:
     exponents: Counter[Fraction] = Counter()
     for shifts, sign in ((top, 1), (bottom, -1)):
         for a in shifts:
@@ -83,7 +84,7 @@ def _normalised(ratio: Fraction, top: list[Fraction], bottom: list[Fraction], fa
     return Family(ratio, tuple(sorted((a, e) for a, e in exponents.items() if e))), factor
 
 
-def _combination(recurrence: Recurrence) -> tuple[dict[Family, Any], int] | None:
+def _combination(recurrence: Recurrence) -> tuple[dict[Family, sp.Expr], int] | None:
     """Return the rational function of each family in the sequence, and an n from which that surely holds."""
     if not recurrence.coefficients[0] or not recurrence.order:
         return None
@@ -99,18 +100,18 @@ def _combination(recurrence: Recurrence) -> tuple[dict[Family, Any], int] | None
     weights = solve(rows, [to_fmpq(term) for term in recurrence.values(safe, recurrence.order)])
     if weights is None:
         return None
-    sums: dict[Family, Any] = defaultdict(int)
+    sums: dict[Family, sp.Expr] = defaultdict(int)
     for (family, factor), weight in zip(solutions, weights, strict=True):
         sums[family] += sp.Rational(weight) * factor
     return {family: sp.factor(total) for family, total in sums.items() if sp.cancel(total) != 0}, safe
 
 
-def _degrees(factor: Any) -> tuple[int, int]:
+def _degrees(factor: sp.Expr) -> tuple[int, int]:
     top, bottom = sp.fraction(sp.cancel(factor))
     return int(sp.degree(top, n)), int(sp.degree(bottom, n))
 
 
-def _expression(family: Family, factor: Any) -> Any:
+def _expression(family: Family, factor: sp.Expr) -> sp.Expr:
     """Gather rising factorials into factorials, and those into the binomials that leave the least over."""
     left, ratio = Counter(dict(family.rising)), sp.Rational(family.ratio)
     factorials: Counter[int] = Counter()
@@ -144,7 +145,7 @@ def _has_binomial(factorials: Counter[int], d: int, a: int) -> int:
     return sign if min(-sign * factorials[a], -sign * factorials[d - a]) >= needed else 0
 
 
-def _behaviour(families: dict[Family, Any]) -> tuple[tuple[Any, ...], str | None, Any]:
+def _behaviour(families: dict[Family, sp.Expr]) -> tuple[tuple[sp.Expr, ...], str | None, sp.Expr]:
     """Return the cycle of limits, its kind and its rate, from Stirling's formula for each term."""
     limits, exponents, ratios = [sp.S.Zero, sp.S.Zero], [], []
     for family, factor in families.items():

@@ -5,9 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpz
+from flint import fmpq, fmpq_mat, fmpz, nmod_mat
 
 from preimage.text.exact import to_fraction
 
@@ -20,7 +19,7 @@ def residues(terms: Sequence[Fraction], below: int) -> tuple[list[int], int]:
     return [term.numerator % prime * pow(term.denominator, -1, prime) % prime for term in terms], prime
 
 
-def pivots(matrix: Any) -> list[int]:
+def pivots(matrix: nmod_mat | fmpq_mat) -> list[int]:
     """Return the first columns of a flint matrix that are independent."""
     reduced, rank = matrix.rref()
     found: list[int] = []
@@ -52,7 +51,7 @@ def solve_square(rows: Sequence[Sequence[fmpq]], right: Sequence[fmpq]) -> list[
     return [to_fraction(value) for value in solution.entries()]
 
 
-def primitive(values: Sequence[Any]) -> list[int]:
+def primitive(values: Sequence[int | Fraction | fmpq]) -> list[int]:
     """Scale rationals to coprime integers, of which the last that is not 0 is positive."""
     scale = math.lcm(*(int(value.denominator) for value in values))
     numbers = [int(value.numerator) * (scale // int(value.denominator)) for value in values]

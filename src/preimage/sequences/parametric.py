@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import sympy as sp
 from flint import fmpq_poly
@@ -31,11 +30,11 @@ _BITS = 128
 PROBE = Fraction(1, 1 << _BITS)
 
 
-def from_flint(polynomial: Any, symbol: Any) -> Any:
+def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
     return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
 
 
-def is_never_negative(polynomial: Any) -> bool:
+def is_never_negative(polynomial: sp.Expr) -> bool:
     """Return whether a polynomial in one symbol is at least 0 from 0 to 1."""
     if not polynomial.free_symbols:
         return bool(polynomial >= 0)
@@ -52,10 +51,10 @@ def is_never_negative(polynomial: Any) -> bool:
 class ParametricRecurrence:
     """The sum over i of `coefficients[i]` a(n + i) is 0 for n >= `start`. The last coefficient is 1."""
 
-    coefficients: tuple[Any, ...]
+    coefficients: tuple[sp.Expr, ...]
     start: int
-    terms: tuple[Any, ...]
-    symbol: Any
+    terms: tuple[sp.Expr, ...]
+    symbol: sp.Symbol
     offset = 0
     degree = 0
 
@@ -63,7 +62,7 @@ class ParametricRecurrence:
     def order(self) -> int:
         return len(self.coefficients) - 1
 
-    def value(self, index: int) -> Any:
+    def value(self, index: int) -> sp.Expr:
         if index < len(self.terms):
             return self.terms[index]
         if index > MAX_UNROLLED:
@@ -74,7 +73,7 @@ class ParametricRecurrence:
             window = [*window, -sum((c * term for c, term in zip(lower, window, strict=True)), fmpq_poly())][1:]
         return from_flint(window[0], self.symbol) if window else sp.S.Zero
 
-    def at(self, p: Any) -> Recurrence:
+    def at(self, p: sp.Expr) -> Recurrence:
         """Return the recurrence for one rational p. Roots that vanish there lengthen its transient."""
         values = [c.subs(self.symbol, p) for c in self.coefficients]
         zeros = next(i for i, value in enumerate(values) if value)
@@ -82,7 +81,7 @@ class ParametricRecurrence:
         return Recurrence(tuple((c,) for c in primitive(values[zeros:])), self.start + zeros, terms)
 
 
-def _read_digits(value: Fraction) -> Any:
+def _read_digits(value: Fraction) -> fmpq_poly:
     """Return the polynomial with small coefficients that takes this value at `PROBE`."""
     degree = ((value.denominator & -value.denominator).bit_length() + _BITS // 2) // _BITS
     value *= 1 << _BITS * degree
@@ -93,14 +92,14 @@ def _read_digits(value: Fraction) -> Any:
     return fmpq_poly(digits[::-1]) / value.denominator
 
 
-def from_probe(found: Recurrence, symbol: Any, terms: Sequence[Any] = ()) -> ParametricRecurrence:
+def from_probe(found: Recurrence, symbol: sp.Symbol, terms: Sequence[sp.Expr] = ()) -> ParametricRecurrence:
     """Guess the recurrence for every p from the one at `PROBE`, whose digits spell the polynomials."""
     leading = found.coefficients[-1][0]
     coefficients = tuple(from_flint(_read_digits(Fraction(c, leading)), symbol) for (c,) in found.coefficients)
     return ParametricRecurrence(coefficients, found.start, tuple(terms), symbol)
 
 
-def fit_parametric(terms: Sequence[Any], symbol: Any) -> Fit[ParametricRecurrence] | None:
+def fit_parametric(terms: Sequence[sp.Expr], symbol: sp.Symbol) -> Fit[ParametricRecurrence] | None:
     """Fit the values at one tiny p, and test the polynomials that this suggests exactly."""
     polynomials = [to_flint(term, symbol) for term in terms]
     found = fit_constant([to_fraction(polynomial(to_fmpq(PROBE))) for polynomial in polynomials])
@@ -114,7 +113,7 @@ def fit_parametric(terms: Sequence[Any], symbol: Any) -> Fit[ParametricRecurrenc
     return Fit(law, found.used)
 
 
-def _zeros(polynomials: Sequence[Any], symbol: Any) -> list[Any]:
+def _zeros(polynomials: Sequence[sp.Expr], symbol: sp.Symbol) -> list[sp.Expr]:
     """Return where in [0, 1] any of the polynomials vanishes."""
     roots = {root for each in polynomials if each.has(symbol) for root in sp.Poly(each, symbol).real_roots()}
     return sorted(root for root in roots if 0 <= root <= 1)

@@ -8,7 +8,7 @@ from preimage.sequences.formula import Formula
 from preimage.text.exact import exact_text
 
 
-def _optional(value: Any) -> str | None:
+def _optional(value: object) -> str | None:
     return None if value is None else exact_text(value)
 
 

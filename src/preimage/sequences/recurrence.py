@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -35,10 +34,10 @@ class Recurrence:
     def degree(self) -> int:
         return max(map(len, self.coefficients)) - 1
 
-    def polynomials(self) -> list[Any]:
+    def polynomials(self) -> list[fmpz_poly]:
         return [fmpz_poly(list(each)) for each in self.coefficients]
 
-    def characteristic(self) -> Any:
+    def characteristic(self) -> fmpq_poly:
         """Return the monic characteristic polynomial of a recurrence with constant coefficients."""
         return fmpq_poly([each[0] if each else 0 for each in self.coefficients]) / self.coefficients[-1][0]
 
@@ -74,6 +73,6 @@ class Recurrence:
         return to_fraction(sum((power[i] * to_fmpq(term) for i, term in enumerate(first)), fmpq()))
 
 
-def last_root(polynomial: Any, default: int) -> int:
+def last_root(polynomial: fmpz_poly, default: int) -> int:
     """Return the largest integer zero, or `default` if that is larger."""
     return max([default, *(int(root) for root, _ in polynomial.roots())])

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 n = Symbol("n")
 x = Symbol("x")
@@ -16,13 +15,13 @@ x = Symbol("x")
 class Solution:
     """A closed form, and the behaviour as n grows. `cycle[r]` is the limit along n = r modulo its length."""
 
-    expr: Any
+    expr: Expr | None
     valid_from: int
-    cycle: tuple[Any, ...] = ()
+    cycle: tuple[Expr, ...] = ()
     kind: str | None = None
-    rate: Any = None
-    undefined_at: tuple[Any, ...] = ()
-    limit_exceptions: dict[Any, tuple[Any, ...]] = field(default_factory=dict)
+    rate: Expr | None = None
+    undefined_at: tuple[Expr, ...] = ()
+    limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
 
 
 def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:
@@ -31,6 +30,6 @@ def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:
     return Symbol(next(name for name in (*letters, f"{letters[0]}_") if name not in names))
 
 
-def shortest_cycle(values: list[Any]) -> tuple[Any, ...]:
+def shortest_cycle(values: list[Expr]) -> tuple[Expr, ...]:
     period = next(p for p in range(1, len(values) + 1) if values == values[:p] * (len(values) // p))
     return tuple(values[:period])

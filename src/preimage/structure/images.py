@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from flint import fmpz_mat
@@ -15,6 +15,10 @@ from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.structure.subsets import context_moves, follow
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
 
 DEFAULT_SECONDS = 60
 MAX_GROWTH_STATES = 600
@@ -72,7 +76,7 @@ class Image:
         return state is not None
 
     @cached_property
-    def growth(self) -> Any:
+    def growth(self) -> Expr:
         """The factor by which one more cell multiplies the number of blocks, as an exact algebraic number."""
         import sympy as sp
 

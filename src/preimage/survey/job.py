@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 from preimage.rules.block import all_blocks
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 
 MAX_BASIC_BLOCKS = 32
+
+Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Job:
 class Outcome:
     """`answers` maps each question to its record, and `certificates` to the text of its proof."""
 
-    answers: dict[str, dict[str, Any]] = field(default_factory=dict)
+    answers: dict[str, Record] = field(default_factory=dict)
     certificates: dict[str, str] = field(default_factory=dict)
     error: str | None = None
 

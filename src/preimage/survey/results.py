@@ -8,10 +8,9 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from preimage.errors import PreimageError, brief
-from preimage.survey.job import Job, Outcome
+from preimage.survey.job import Job, Outcome, Record
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 1
 STATUSES = ("proved", "conjectured", "unknown", "failed")
@@ -67,7 +66,7 @@ class Results:
                     [job.rule, question, answer["status"], json.dumps(answer), outcome.certificates.get(question)],
                 )
 
-    def rules(self) -> Iterator[dict[str, Any]]:
+    def rules(self) -> Iterator[Record]:
         listed = self._connection.execute("SELECT rule, name, error FROM rules ORDER BY position, rule").fetchall()
         for rule, name, error in listed:
             rows = self._connection.execute(
@@ -85,7 +84,7 @@ class Results:
             yield {"rule": rule, "name": name, **summary, "error": error, "answers": answers}
 
 
-def _summary(answers: dict[str, Any]) -> dict[str, Any]:
+def _summary(answers: dict[str, Record]) -> Record:
     """A rule's status is the weakest among its density and its blocks."""
     statuses = [answer["status"] for question, answer in answers.items() if question != "emulation"]
     density, verdict = answers.get("density", {}), answers.get("emulation", {}).get("verdict", {})
@@ -152,7 +151,7 @@ def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] |
 
 def read_survey(
     path: str | os.PathLike[str], *, status: str | None = None, kind: str | None = None, emulation: str | None = None
-) -> Iterator[dict[str, Any]]:
+) -> Iterator[Record]:
     """Yield the record of each rule, or of those with this status, kind of density and kind of emulation."""
     wanted = {"status": status, "density_kind": kind, "emulation": emulation}
     for (name, value), choices in zip(wanted.items(), (STATUSES, KINDS, EMULATIONS), strict=True):

@@ -7,10 +7,9 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from dataclasses import replace
-from typing import Any
 
 from preimage.errors import PreimageError, brief
-from preimage.rules.measure import Measure
+from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.rules.symmetry import minimal_rules
 from preimage.runtime.budget import Budget, Effort, Meter
@@ -25,7 +24,9 @@ DEFAULT_MEMORY = 2 << 30
 class Survey:
     """The rules and settings of a survey, checked before any file is touched."""
 
-    def __init__(self, rules: Iterable[RuleLike], space: str, p: Any, target: RuleLike, budget: Budget | None) -> None:
+    def __init__(
+        self, rules: Iterable[RuleLike], space: str, p: MeasureLike, target: RuleLike, budget: Budget | None
+    ) -> None:
         from preimage.analysis.emulators import as_target
 
         Meter(budget)
@@ -90,7 +91,7 @@ def run_survey(
     path: str | os.PathLike[str],
     rules: Iterable[RuleLike] | None = None,
     *,
-    p: Any = None,
+    p: MeasureLike = None,
     target: RuleLike = "identity",
     budget: Budget | None = None,
     executor: Executor | None = None,

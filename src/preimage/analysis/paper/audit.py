@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from preimage.analysis.emulators import Emulation, emulation
 from preimage.analysis.formulas import density, formula
@@ -36,7 +35,7 @@ class Finding:
     status: str
 
 
-def _listed(values: Iterable[Any]) -> str:
+def _listed(values: Iterable[object]) -> str:
     return ", ".join(map(str, values)) or "none"
 
 
@@ -44,7 +43,9 @@ def _weakest(statuses: Iterable[str]) -> str:
     return "proved" if set(statuses) <= {"proved"} else "conjectured"
 
 
-def _same(table: str, item: str, printed: list[Any], computed: list[Any], status: str = "proved") -> Finding:
+def _same(
+    table: str, item: str, printed: Sequence[object], computed: Sequence[object], status: str = "proved"
+) -> Finding:
     verdict = "agrees" if printed == computed else "differs"
     return Finding(table, item, _listed(printed), _listed(computed), verdict, status)
 
@@ -85,7 +86,10 @@ class _Audit:
             _weakest(ours.status for ours in several.values()),
         )
         yield _same(
-            "constant number", "surjective rules", self.paper["surjective"], list(filter(is_surjective, self.codes))
+            "constant number",
+            "surjective rules",
+            self.paper["surjective"],
+            [code for code in self.codes if is_surjective(code)],
         )
 
     def example(self) -> Iterator[Finding]:

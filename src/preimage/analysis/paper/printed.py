@@ -5,13 +5,16 @@ from __future__ import annotations
 import ast
 import json
 import operator
+from collections.abc import Callable
 from fractions import Fraction
 from importlib.resources import files
 from typing import Any
 
 import sympy as sp
 
-_OPERATORS: dict[type, Any] = {
+from preimage.text.exact import Exact
+
+_OPERATORS: dict[type, Callable[[Exact, Exact], Exact]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -24,10 +27,10 @@ def printed_claims() -> dict[str, Any]:
     return dict(json.loads(files("preimage.analysis.paper").joinpath("claims.json").read_text()))
 
 
-def printed_values(formula: str, indices: range) -> list[Any]:
+def printed_values(formula: str, indices: range) -> list[Exact]:
     """Evaluate arithmetic in n, In and sqrt exactly."""
 
-    def value(node: ast.expr, n: int) -> Any:
+    def value(node: ast.expr, n: int) -> Exact:
         match node:
             case ast.Constant(value=int(number)):
                 return Fraction(number)

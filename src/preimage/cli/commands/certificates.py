@@ -1,7 +1,7 @@
 """The commands that make and check certificates."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -12,8 +12,11 @@ from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
 
+if TYPE_CHECKING:
+    from preimage.proofs.certificate import Certificate
 
-def _show_theorem(certificate: Any, style: str) -> None:
+
+def _show_theorem(certificate: "Certificate", style: str) -> None:
     from preimage.sequences.record import formula_json
 
     formula = certificate.formula

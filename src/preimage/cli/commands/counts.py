@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -26,7 +26,7 @@ from preimage.reading.words import read_word
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.text.exact import exact_text
+from preimage.text.exact import Exact, exact_text
 
 Blocks = Annotated[list[str] | None, Argument(help="A block such as 010, or several of one length.")]
 
@@ -84,7 +84,7 @@ def count(
     with open_executor(workers, scheduler) as executor, progress_bar("terms", len(depths)) as advance:
         terms = question.terms(depths, meter, method, executor, checkpoint)
 
-        def rows() -> Iterator[tuple[int, Any]]:
+        def rows() -> Iterator[tuple[int, Exact]]:
             try:
                 for row in zip(depths, terms, strict=True):
                     yield row

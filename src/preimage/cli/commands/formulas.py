@@ -1,7 +1,8 @@
 """The commands that find formulas: for counts, densities, emulation and the user's own terms."""
 
 import re
-from typing import Annotated, Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -25,13 +26,17 @@ from preimage.reading.terms import read_sequence
 from preimage.report.tables import table_lines
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.text.exact import exact_text
+from preimage.text.exact import Exact, exact_text
+
+if TYPE_CHECKING:
+    from preimage.sequences.formula import Formula
+
 
 Prove = Annotated[bool, Option(help="Try for a proof.")]
 PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]
 
 
-def show_formula(formula: Any, style: str, about: dict[str, Any], limits: bool = False) -> None:
+def show_formula(formula: "Formula", style: str, about: dict[str, object], limits: bool = False) -> None:
     from preimage.report.formulas import formula_lines
     from preimage.sequences.record import formula_json
 
@@ -41,7 +46,7 @@ def show_formula(formula: Any, style: str, about: dict[str, Any], limits: bool =
         show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits))
 
 
-def _paper_record(terms: list[Any]) -> dict[str, Any]:
+def _paper_record(terms: Iterable[Exact]) -> dict[str, object]:
     from preimage.sequences.guessing import paper_test
 
     test = paper_test(terms)
@@ -49,7 +54,7 @@ def _paper_record(terms: list[Any]) -> dict[str, Any]:
     return {"passed": test.passed, **dict(zip(("c1", "c2", "c3"), values, strict=True)), "singular": test.singular}
 
 
-def _show_paper_test(terms: list[Any], style: str) -> None:
+def _show_paper_test(terms: Iterable[Exact], style: str) -> None:
     if style == "latex":
         show(table_lines(style, list(record := _paper_record(terms)), [list(record.values())]))
     else:
@@ -101,7 +106,7 @@ def formula(
         show(table_lines(style, ["block", *header], named))
 
 
-def _row(found: Any) -> list[Any]:
+def _row(found: "Formula") -> list[object]:
     if (equation := found.recurrence) is None:
         return [found.status, "", "", found.evidence]
     text = f"{equation.lhs} = {equation.rhs}" if found.expr is None else str(found.expr)

@@ -4,7 +4,7 @@ import io
 import math
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -60,7 +60,7 @@ def plot(
     style = output.suffix.lower().removeprefix(".")
     if style not in ("png", "svg", "pdf"):
         raise PreimageError(f"the name of the picture must end in .png, .svg or .pdf, not {output.name}")
-    given: dict[str, Any] = {"steps": steps, "p": p, "seed": seed, "width": width, "start": start}
+    given: dict[str, object] = {"steps": steps, "p": p, "seed": seed, "width": width, "start": start}
     given |= {"block": block, "target": target, "budget": None if budget == Budget() else budget}
     given = {name: value for name, value in given.items() if value is not None}
     if extra := sorted(set(given) - _OPTIONS[kind]):

@@ -1,7 +1,7 @@
 """The commands about a rule's structure: its properties, images, rings, blocks and repeated words."""
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Iterable
+from typing import Annotated, TypeVar
 
 from typer import Argument, Option
 
@@ -36,8 +36,10 @@ from preimage.text.exact import exact_text
 
 _SHOWN_ENTRIES = 128
 
+Result = TypeVar("Result")
 
-def _unless_too_large(name: str, compute: Callable[[], Any]) -> Any:
+
+def _unless_too_large(name: str, compute: Callable[[], Result]) -> Result | None:
     """One property past its limit should not hide the others."""
     try:
         return compute()
@@ -46,7 +48,7 @@ def _unless_too_large(name: str, compute: Callable[[], Any]) -> Any:
         return None
 
 
-def _texts(items: Any) -> list[str] | None:
+def _texts(items: Iterable[object] | None) -> list[str] | None:
     return None if items is None else [str(item) for item in items]
 
 
@@ -61,9 +63,10 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
     """
     from preimage.structure.images import shortest_orphan
 
-    table: Any = str(Block(rule.table))
+    cells = str(Block(rule.table))
+    table: str | list[str] = cells
     if style == "text" and len(table) <= _SHOWN_ENTRIES:
-        table = [f"{window}:{cell}" for window, cell in zip(all_blocks(rule.states, rule.inputs), table, strict=True)]
+        table = [f"{window}:{cell}" for window, cell in zip(all_blocks(rule.states, rule.inputs), cells, strict=True)]
     surjective = _unless_too_large("surjectivity", lambda: pairs.is_surjective(rule))
     orphan = None if surjective else _unless_too_large("the orphan", lambda: shortest_orphan(rule, budget=budget))
     twins = _unless_too_large("the witness", lambda: pairs.diamond(rule)) if surjective is False else None
@@ -189,7 +192,7 @@ def blocks(
     if top or not hasattr(next(iter(found.values())), "free_symbols"):
         best = statistics.most_probable(found)
         summary = {"most_probable": _texts(best), "entropy_in_bits": f"{statistics.entropy(found, digits):f}"}
-        found = best if top else found
+        found = dict(best) if top else found
     if style == "json":
         chances = {str(block): exact_text(chance) for block, chance in found.items()}
         show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": chances, **summary})
