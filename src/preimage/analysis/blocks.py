@@ -20,7 +20,7 @@ from preimage.runtime.precision import working_precision
 from preimage.text.exact import Exact, to_fmpq
 
 MAX_BLOCKS = 1 << 20
-_MAX_TABLE = 1 << 15
+_MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block
 
 
 def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list[int]:

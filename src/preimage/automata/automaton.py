@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from preimage.automata.pull_kernels import mark, merge, number_rows
+from preimage.automata.pull_kernels import CACHED_SLOTS, mark, merge, number_rows
 from preimage.automata.transducer import Transducer
 from preimage.errors import BudgetExceeded, ensure
 from preimage.rules.block import Array, Block
@@ -117,7 +117,7 @@ class Automaton:
 
         meter.spend(CALL_WORK + int(pairs.sum()))
         most = int(pairs.max())
-        slots = max(min(4 * most, 1 << 18), 2 * most) + 1
+        slots = max(min(4 * most, CACHED_SLOTS), 2 * most) + 1
         rows_needed = int(pairs.sum()) + length + 3
         if slots >= 1 << 32:
             raise BudgetExceeded("a layer of the automaton passes the limit of 2^31 states", "memory")

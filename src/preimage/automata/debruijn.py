@@ -18,8 +18,8 @@ from preimage.rules.block import Array, Block, words
 from preimage.rules.rule import Rule, outputs
 from preimage.runtime.budget import Meter
 
-LONG_WORD = 2000
-MAX_CONTEXTS = 64
+LONG_WORD = 2000  # from here on the automaton's cost, which is quadratic in the length, is the larger
+MAX_CONTEXTS = 64  # a product of two matrices costs the cube of this
 
 
 def suits(rule: Rule, blocks: Sequence[Block], steps: int) -> bool:

@@ -15,7 +15,10 @@ from preimage.rules.block import Array
 from preimage.runtime.jit import inlined, kernel, lowest_bit, prefetch
 
 u64 = np.uint64
-BATCH = 256
+BATCH = 256  # enough cache misses in flight, and few enough keys to stay in the first-level cache
+# A hash table up to this size stays in the cache, and is kept a quarter full. A larger one is half full,
+# and its rows are prefetched.
+CACHED_SLOTS = 1 << 18
 _MIX = u64(0x9E3779B97F4A7C15)
 
 
@@ -112,7 +115,7 @@ def merge(
             for j in range(taken):
                 homes[u64(j)] = _slot(keys, j, k, slots)
                 prefetch(table, homes[u64(j)])
-            if slots > 1 << 18:
+            if slots > CACHED_SLOTS:
                 for j in range(taken):
                     prefetch(made, u64(table[homes[u64(j)]]) * u64(k))
             for j in range(taken):

@@ -22,7 +22,9 @@ from preimage.rules.measure import Weights
 from preimage.runtime.budget import Meter
 
 PERIOD = 4  # layers may come back after 1, 2 or 4 steps
-BYTES_A_STATE = 100
+BYTES_A_STATE = 100  # the layers of several steps, with their moves and names
+# A changed layer costs several times what the kernels take for it, so this share must stay as it is.
+_UNCHANGED = 0.9
 
 
 def _common(first: Sequence[object], second: Sequence[object]) -> int:
@@ -35,9 +37,9 @@ def _common(first: Sequence[object], second: Sequence[object]) -> int:
 
 
 def hardly_changes(earlier: Automaton, later: Automaton) -> bool:
-    """Return whether nine tenths of the earlier layers are still there, at one end or the other."""
+    """Return whether nearly all of the earlier layers are still there, at one end or the other."""
     old, new = ([each.layer(i).tobytes() for i in range(each.length)] for each in (earlier, later))
-    return _common(old, new) + _common(old[::-1], new[::-1]) >= 0.9 * len(old)
+    return _common(old, new) + _common(old[::-1], new[::-1]) >= _UNCHANGED * len(old)
 
 
 class _Shared:

@@ -19,12 +19,23 @@ from preimage.runtime.budget import Meter
 
 # Below this many states a step costs less than planning it.
 _SMALL = 4000
+# Past this many entries a transducer's vectors leave the cache, and dense steps stop paying.
 _MAX_DENSE_TABLE = 1 << 18
+# A transducer is built only to be costed, so it may take no more than this share of the best plan.
+_PLANNING_SHARE = 1 / 8
 # Measured costs, in units of one word of a dense layer: to build a state, to weigh one limb without
 # dense steps, and to turn one table entry into a transducer.
 _BUILD_COST, _PLAIN_COST, _TABLE_COST = 20.0, 2.0, 100.0
-_BYTES_TO_BUILD = 14
+_BYTES_TO_BUILD = 14  # at the peak of a pull-back, for each move of the automaton that it starts from
+_BYTES_A_DENSE_WORD = 8  # two layers of 32-bit words
+_GROWTH_STEPS = 4  # sizes swing with a period of 2 or 4 steps, so growth is measured over 4
 _SLOWING = 0.985  # later steps grow less than early ones, by about this factor on average
+
+# The race between the orientations doubles the work, so it ends once it is decided or dear.
+_RACE_STEPS = 40  # an automaton that is still small by then grows slowly either way
+_RACE_STATES, _FAR_GOAL = 100_000, 14  # this size is negligible beside what that many more steps will build
+_CLEAR_LEAD, _CLEAR_STATES = 4, 2000  # a lead by this factor decides it, unless both are below that size
+_RACE_BYTES = 64  # for each move of the larger automaton, to build both
 
 
 @dataclass(frozen=True)
@@ -69,7 +80,7 @@ class Side:
     @property
     def growth(self) -> float:
         """The factor by which the automaton has lately grown in a step."""
-        back = min(4, (self.depth + 1) // 2)
+        back = min(_GROWTH_STEPS, (self.depth + 1) // 2)
         return max((self.sizes[-1] / self.sizes[-1 - back]) ** (1 / back), 1.0) if back else 1.0
 
     def last_steps(self, steps: int, weights: Weights) -> LastSteps | None:
@@ -94,14 +105,14 @@ class Side:
         for dense in range(left + 1 if fits_kernels(weights) and lead else 1):
             scale = math.exp(min((left - dense) * math.log(growth), 200))
             table = k ** (dense * lead + 1)
-            if dense and (table > _MAX_DENSE_TABLE or table * _TABLE_COST > least / 8):
+            if dense and (table > _MAX_DENSE_TABLE or table * _TABLE_COST > least * _PLANNING_SHARE):
                 break
             last = self.last_steps(dense, weights)
             contexts = last.contexts if last else 1
             cost = scale * (building + float(words.sum()) * (contexts if last else _PLAIN_COST))
             if cost < least:
                 memory = max(
-                    automaton.rows.nbytes + 8 * float(words.max()) * contexts,
+                    automaton.rows.nbytes + _BYTES_A_DENSE_WORD * float(words.max()) * contexts,
                     automaton.size * k * _BYTES_TO_BUILD * (dense < left),
                 )
                 best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left), cost
@@ -141,9 +152,10 @@ class Descent:
         if len(self._sides) > 1:
             best = self.best
             small, large = sorted(side.automaton.size for side in self._sides)
-            limit = 100_000 if goal - best.depth > 14 else _SMALL
-            crowded = not self._meter.allows(64 * large * best.rule.states)
-            if best.depth >= 40 or small > limit or large > max(4 * small, 2000) or crowded:
+            limit = _RACE_STATES if goal - best.depth > _FAR_GOAL else _SMALL
+            decided = large > max(_CLEAR_LEAD * small, _CLEAR_STATES)
+            crowded = not self._meter.allows(_RACE_BYTES * large * best.rule.states)
+            if best.depth >= _RACE_STEPS or small > limit or decided or crowded:
                 self._sides = [best]
         for side in self._sides:
             side.step(self._meter)

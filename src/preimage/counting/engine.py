@@ -21,7 +21,10 @@ from preimage.runtime.budget import Budget, Meter
 # stands for, even where the budget allows more.
 _BYTES_A_STATE = 7
 _SPLIT_FROM_BYTES = 64 << 20
-# Reuse is considered once, at this depth, for automata whose mean width is in this range.
+# Splitting to save memory should take few of the parts allowed: it shrinks the plan by their number to this power.
+_SHRINKING = 0.3
+# Reuse is considered once, at this depth, by which a transient is over. Below the range of mean widths its
+# look-ups cost more than the kernels, and above it the growth is faster than linear.
 _REUSE_AT, _REUSE_WIDTHS = 80, (8, 2000)
 
 
@@ -66,7 +69,7 @@ def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | Non
 
 
 def _aim(plan: Plan, meter: Meter) -> int:
-    lean = max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES, plan.memory / meter.parts**0.3)
+    lean = max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES, plan.memory / meter.parts**_SHRINKING)
     return int(min(lean, meter.memory))
 
 

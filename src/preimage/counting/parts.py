@@ -29,7 +29,19 @@ from preimage.runtime.memory import size_text
 # A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
 _CUT_AT_STATES = 3000
 _TRUSTED_STATES = 20_000  # growth measured on less is too rough to cut by
-_LEAST_SHARE = 16 << 20
+_CUT_PLACES = 10  # the cells just before the widest layer are those that its states remember
+_USEFUL_SHARE = 0.95  # a cut that leaves a part larger than this multiplies the work for nothing
+_IMBALANCE = 1.5  # shares are raised to this power, since the larger part is the one that is cut again
+
+# A plan assumes exponential growth. Below this factor a step the growth is polynomial, and it overestimates.
+_EXPONENTIAL = 1.2
+# An estimate is taken as it stands within this factor of the end. Further off, it must be over by the margin,
+# which widens by the drift for each step to go.
+_NEAR, _MARGIN, _DRIFT = 16, 2, 1.1
+
+# A thread needs this much memory, and this many parts, for its own cuts not to eat what it gains.
+_LEAST_SHARE, _PARTS_A_THREAD = 16 << 20, 64
+_OVERLAP = 0.9  # parts seldom peak together, so n threads divide the aim by n to this power only
 
 
 @dataclass(frozen=True)
@@ -47,11 +59,11 @@ class Part:
 def is_too_large(side: Side, plan: Plan, steps: int, memory: float) -> bool:
     """Return whether the plan will pass `memory`. An estimate from further off needs a wider margin."""
     ahead = steps - side.depth - plan.dense
-    if side.growth < 1.2 and ahead:  # polynomial growth, which the plan overestimates
+    if side.growth < _EXPONENTIAL and ahead:
         return False
-    if side.growth ** min(ahead, 64) < 16:
+    if side.growth ** min(ahead, 64) < _NEAR:
         return plan.memory > memory
-    return side.automaton.size > _TRUSTED_STATES and plan.memory > memory * 2 * 1.1 ** min(ahead, 64)
+    return side.automaton.size > _TRUSTED_STATES and plan.memory > memory * _MARGIN * _DRIFT ** min(ahead, 64)
 
 
 def _start(part: Part, meter: Meter) -> Side:
@@ -81,13 +93,13 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
         return int(trial.automaton.size * side.growth ** (side.depth + 2 - trial.depth))
 
     widest = int(side.automaton.spans[:, 1].argmax())
-    places = range(widest, max(widest - 10, -1), -1)
+    places = range(widest, max(widest - _CUT_PLACES, -1), -1)
     whole = size_later(None, 0)
     shares = {place: [size_later(place, cell) / whole for cell in range(part.rule.states)] for place in places}
-    useful = [place for place in places if max(shares[place]) < 0.95]
+    useful = [place for place in places if max(shares[place]) < _USEFUL_SHARE]
     if not useful:
         return None
-    return side.depth, min(useful, key=lambda place: sum(share**1.5 for share in shares[place]))
+    return side.depth, min(useful, key=lambda place: sum(share**_IMBALANCE for share in shares[place]))
 
 
 def run_part(part: Part, stop: threading.Event | None = None) -> int | tuple[int, int]:
@@ -128,9 +140,11 @@ def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: 
     """Return the total of a split count. With no executor, each core takes parts within its share of memory."""
     if executor:
         return _run_parts(whole, run_part, executor, meter, checkpoint)
-    threads, stop = max(min(meter.threads, meter.parts // 64, whole.aim // _LEAST_SHARE), 1), threading.Event()
-    # Parts seldom peak together, so their aims may overlap a little. Their budgets may not.
-    shared = replace(whole, aim=int(whole.aim / threads**0.9), budget=Budget(memory=meter.memory // threads))
+    threads, stop = (
+        max(min(meter.threads, meter.parts // _PARTS_A_THREAD, whole.aim // _LEAST_SHARE), 1),
+        threading.Event(),
+    )
+    shared = replace(whole, aim=int(whole.aim / threads**_OVERLAP), budget=Budget(memory=meter.memory // threads))
     with ThreadPoolExecutor(threads) as pool:
         try:
             return _run_parts(shared, functools.partial(run_part, stop=stop), pool, meter, checkpoint)

@@ -17,7 +17,7 @@ from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule, outputs
 from preimage.runtime.budget import Budget, Meter
 
-_SMALL_RING = 1 << 12
+_SMALL_RING = 1 << 12  # evolving this many rings takes less time than setting up the automaton
 _MAX_CONTEXTS = 256
 
 
