@@ -28,17 +28,20 @@ class Automaton:
     In every layer state 0 is dead. State 1 starts in the first layer and accepts after the last.
     Rows 0 and 1 are a layer that accepts any cell, so padding a word only adds `FREE_LAYER` to the spans.
     The empty set has a first layer of width 1.
+
+    With more than two `ends`, it is a function of words: its value is the state after the last layer.
     """
 
     rows: Array
     spans: Array
+    ends: int = 2
 
     @classmethod
-    def from_layers(cls, layers: Sequence[Array]) -> Automaton:
+    def from_layers(cls, layers: Sequence[Array], ends: int = 2) -> Automaton:
         k = layers[0].shape[1]
         widths = np.array([len(layer) for layer in layers])
         rows = np.concatenate([_free_rows(k), *layers]).astype(np.uint32)
-        return cls(rows, np.column_stack([2 + np.cumsum(widths) - widths, widths]))
+        return cls(rows, np.column_stack([2 + np.cumsum(widths) - widths, widths]), ends)
 
     @classmethod
     def of(cls, blocks: Sequence[Block], states: int) -> Automaton:
@@ -49,8 +52,13 @@ class Automaton:
             chain[np.arange(cells.size), 1, cells[0]] = 1
             spans = np.column_stack([2 + 2 * np.arange(cells.size), np.full(cells.size, 2)])
             return cls(np.concatenate([_free_rows(states), chain.reshape(-1, states)]), spans)
+        return cls.of_function(cells, np.ones(len(cells), np.uint32), states)
+
+    @classmethod
+    def of_function(cls, cells: Array, values: Array, states: int) -> Automaton:
+        """Build the function that has these positive values on these words, which are in order, and 0 elsewhere."""
         branches_at = np.concatenate([[-1], (cells[1:] != cells[:-1]).argmax(axis=1)])
-        names = np.ones(len(cells), np.uint32)
+        names = values
         layers = []
         for place in reversed(range(cells.shape[1])):
             prefix = np.cumsum(branches_at < place)
@@ -59,7 +67,7 @@ class Automaton:
             numbers = number_rows(rows)
             layers.append(rows[np.unique(numbers, return_index=True)[1]])
             names = numbers[prefix]
-        return cls.from_layers(layers[::-1])
+        return cls.from_layers(layers[::-1], int(values.max()) + 1)
 
     @property
     def states(self) -> int:
@@ -96,10 +104,10 @@ class Automaton:
         length = len(spans)
         if self.is_empty:
             spans[:] = FREE_LAYER[0], 1
-            return Automaton(_free_rows(k), spans)
+            return Automaton(_free_rows(k), spans, self.ends)
         shift = (transducer.size - 1).bit_length()
         ensure(shift <= 24 and k <= 256, "a transducer's move does not fit in 32 bits")
-        capacity = np.append(spans[:, 1], 2) << shift
+        capacity = np.append(spans[:, 1], self.ends) << shift
         bounds = np.concatenate([[0], np.cumsum((capacity + 63) >> 6)])
         widest = int(capacity.max())
         held = self.rows.nbytes + 8 * int(bounds[-1]) + 8 * widest + 96 * length
@@ -127,13 +135,14 @@ class Automaton:
         new_spans = np.empty((length + 1, 2), np.int64)
         new_spans[length] = FREE_LAYER
         names = np.zeros((2, widest), np.uint32)
-        names[length % 2, 1 << shift :][: transducer.size] = transducer.final
+        last_names = names[length % 2, : self.ends << shift].reshape(self.ends, -1)
+        last_names[:, : transducer.size] = np.arange(self.ends)[:, None] * transducer.final
         table = np.empty(slots, np.uint32)
         for first, last in reversed(calls):
             meter.tick()
             merge(*shared, names, table, rows.ravel(), new_spans, first, last)
         # The unused end of `rows` was never written, so it takes no memory.
-        return Automaton(rows[: new_spans[0].sum()], new_spans[:length])
+        return Automaton(rows[: new_spans[0].sum()], new_spans[:length], self.ends)
 
     def restrict(self, place: int, cell: int, meter: Meter) -> Automaton:
         """Return the words that have `cell` at `place`. This automaton is spoiled, to save a copy."""

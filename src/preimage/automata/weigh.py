@@ -81,6 +81,7 @@ def memory_to_weigh(automaton: Automaton, weights: Weights, last: LastSteps | No
 
 def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps | None = None) -> int:
     """Sum, over the words of the set or over their preimages under `last`, the product of the cells' weights."""
+    ensure(automaton.ends == 2, "a function of words was weighed as a set")
     if automaton.is_empty:
         return 0
     if last:
@@ -170,3 +171,17 @@ def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: b
                 else:
                     values[part] += children if weight == 1 else children * weight
         yield values
+
+
+def weigh_ends(automaton: Automaton, weights: Weights, meter: Meter) -> list[int]:
+    """Return, for each value of a function of words from 1 on, the total weight of the words that have it."""
+    widths = [*automaton.spans[1:, 1].tolist(), automaton.ends]
+    size = 48 + automaton.length * sum(weights).bit_length() // 7
+    meter.reserve(automaton.rows.nbytes + 3 * max(widths) * size)
+    values = np.array([0, 1], object)
+    for place, width in enumerate(widths):
+        layer, before, values = automaton.layer(place), values, np.zeros(width, object)
+        meter.spend(CALL_WORK // 10 + len(layer) * len(weights) * (2 + size // 200))
+        for cell, weight in enumerate(weights):
+            np.add.at(values, layer[1:, cell], before[1 : len(layer)] * weight)
+    return [int(total) for total in values[1:]]
