@@ -7,6 +7,7 @@ from pathlib import Path
 import plain
 import pytest
 import sympy as sp
+from mutants import mutate
 
 import preimage as pre
 from preimage import Rule
@@ -27,34 +28,6 @@ CASES = [
     (Rule(184), "00", None, "counter"),
     (Rule(184), "010", "1/3", "counter"),
 ]
-
-
-def leaves(value, path=()):
-    if isinstance(value, dict | list):
-        if isinstance(value, list) and value:
-            yield path
-        for key in value if isinstance(value, dict) else range(len(value)):
-            yield from leaves(value[key], (*path, key))
-    else:
-        yield path
-
-
-def mutate(rng, content):
-    *path, key = rng.choice(list(leaves(content[part := rng.choice(["problem", "claim", "proof", "proof"])], (part,))))
-    for step in path:
-        content = content[step]
-    old = content[key]
-    if rng.random() < 0.05:
-        content[key] = rng.choice([None, -1, 10**9, 0.5, True, "", "x", [], {}, [[]]])
-    elif isinstance(old, list):
-        content[key] = rng.choice([old[1:], old[:-1], [*old, rng.choice(old)], old[::-1]])
-    elif isinstance(old, int):
-        content[key] = rng.choice([old + 1, old - 1, 0, rng.randrange(12)])
-    elif isinstance(old, str) and key == "rule":
-        content[key] = str(int(old) ^ 1 << rng.randrange(8)) if old.isdigit() else old
-    elif isinstance(old, str) and old:
-        place = rng.randrange(len(old))
-        content[key] = old[:place] + rng.choice(["0", "1", "2", "", "-", old[place] + "0"]) + old[place + 1 :]
 
 
 def assert_true(content, formula):
@@ -112,7 +85,10 @@ def test_a_recurrence_that_merely_starts_right_is_refused(kind):
 
 def test_version_1_samples_verify():
     n, p = sp.symbols("n p")
-    forms = [pre.verify(plain.DATA / f"certificate-v1-{kind}.json").formula.expr for kind in checker.KINDS]
+    forms = [
+        pre.verify(plain.DATA / f"certificate-v1-{kind}.json").formula.expr
+        for kind in ("folded", "invariant", "counter")
+    ]
     assert forms == [2**n * sp.fibonacci(n + 2) / 2, p ** (n + 1) * (2 - p) ** n, sp.binomial(2 * n + 1, n)]
 
 

@@ -12,9 +12,9 @@ from preimage.errors import BudgetExceeded, CertificateError, PreimageError
 from preimage.proofs.certificate import Certificate
 from preimage.proofs.claims import fit_terms, symbol_of
 from preimage.proofs.search import find_certificate
-from preimage.rules.block import Block, BlocksLike, all_blocks, as_blocks
-from preimage.rules.measure import Measure, MeasureLike
-from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.rules.block import Block, BlocksLike, all_blocks
+from preimage.rules.measure import MeasureLike
+from preimage.rules.rule import RuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit
 from preimage.sequences.formula import Formula, Law
@@ -29,6 +29,7 @@ _STAGES = (40, 80, 160, 320, 480, 750)
 _SYMBOLIC_STAGES = (30, 60, 100)
 # Terms may take this share of a question's work. Proofs take the rest, and whatever the terms leave.
 _TERMS_SHARE = 5 / 8
+_FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the long run
 # A search for a proof gets the work of this many seconds or half its question's share, whichever is more.
 _PROOF_SECONDS = 10
 _LARGER = "more terms need a larger time budget"
@@ -84,6 +85,7 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
 def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove: bool) -> list[Formula]:
     """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left."""
     share = meter.seconds / max(len(questions), 1)
+    meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
     fitted = [_conjecture(question, letter, share, meter) for question, letter in questions]
     results = []
     for (question, _), (formula, found) in zip(questions, fitted, strict=True):
@@ -97,7 +99,7 @@ def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove
                     hint = f"a larger {stop.reason} budget may find a proof"
                     formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
         if certificate:
-            evidence = formula.evidence if formula.status == "proved" else certificate.formula.evidence
+            evidence = formula.evidence if formula.status == "proved" else certificate._evidence
             formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
         results.append(formula)
     return results
@@ -120,26 +122,6 @@ def formula(
     """
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
     return find_formula(Question.of(rule, blocks, p), "a" if p is None else "P", meter, prove)
-
-
-def density_question(rule: Rule, p: MeasureLike = None, blocks: BlocksLike = "1") -> Question:
-    return Question(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
-
-
-def density(
-    rule: RuleLike, p: MeasureLike = None, *, block: BlocksLike = "1", prove: bool = True, budget: Budget | None = None
-) -> Formula:
-    """Return the density of state 1, or of any block, after n steps from independent cells.
-
-    `p` is as in `probability`. With a SymPy symbol the result is the response curve.
-
-    >>> c = density(44)
-    >>> c.expr, c.limit, c.kind, c.rate
-    (1/6 + 5/(6*4**n), 1/6, 'exponential', 1/4)
-    """
-    return find_formula(
-        density_question(as_rule(rule), p, block), "c", Meter.for_search(budget, DEFAULT_SECONDS), prove
-    )
 
 
 def basic_blocks(states: int, length: int) -> list[Block]:

@@ -11,11 +11,16 @@ from fractions import Fraction
 
 import sympy as sp
 
+from preimage.counting.counts import Question
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
 from preimage.proofs.checker.polynomials import Number, coefficients_of
-from preimage.proofs.formats import Content, Proof
+from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
+from preimage.proofs.claims import problem_fields
+from preimage.proofs.formats import ClaimFields, Content, Proof
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Meter
+from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.formula import Formula
 from preimage.sequences.parametric import ParametricRecurrence
 from preimage.sequences.recurrence import Recurrence
@@ -23,27 +28,30 @@ from preimage.text.exact import exact_text, plain
 from preimage.text.files import read_text, source_name, write_file
 
 MAX_CERTIFICATE_BYTES = 8 << 20
+CHECKER_STEP = 5  # in units of work
 _P = sp.Symbol("p")
 
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """A proof that has passed the checker. `kind` is "folded", "invariant" or "counter".
+    """A proof that has passed the checker. `kind` is "folded", "invariant", "counter" or "bounds".
 
-    `theorem` states in words what it establishes, `formula` is the same as a `Formula`, and `text` is the
-    JSON that `save` writes.
+    `theorem` states in words what it establishes, and `text` is the JSON that `save` writes. `formula` is the
+    same as a `Formula`, or None for a certificate of bounds.
     """
 
     kind: str
     theorem: str
-    formula: Formula
+    formula: Formula | None
     text: str
+    _evidence: str = ""
+    _bounds: Enclosure | None = None
 
     def save(self, path: str | os.PathLike[str]) -> None:
         write_file(path, self.text)
 
     def __repr__(self) -> str:
-        return f"<Certificate: {self.formula.evidence}>"
+        return f"<Certificate: {self._evidence}>"
 
 
 def _expression(value: Number) -> sp.Expr:
@@ -66,6 +74,8 @@ def _law(problem: checker.Problem, claim: checker.Claim) -> Recurrence | Paramet
 
 
 def _evidence(proof: Proof) -> str:
+    if proof["kind"] == "bounds":
+        return f"certificate: monotone means of {len(str(proof['values'][0][0]))} cells"
     if proof["kind"] == "counter":
         return f"certificate: one-counter automaton with {len(proof['ground']) + len(proof['raised'])} states"
     states, accepting = len(proof["automaton"]["moves"]), len(proof["automaton"]["accepting"])
@@ -79,7 +89,7 @@ def _evidence(proof: Proof) -> str:
     return f"certificate: invariant set with {states} states"
 
 
-def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
+def _subject(problem: checker.Problem) -> str:
     rule = Rule(problem.code, len(problem.cells), problem.lead + 1)
     blocks = f"the block {min(problem.blocks)}"
     if len(problem.blocks) > 1:
@@ -89,6 +99,10 @@ def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
         chances = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
         subject = f"the probability of {blocks} after n steps of rule {rule}, from independent cells whose states "
         subject += f"have the probabilities {chances}"
+    return subject
+
+
+def _theorem(subject: str, formula: Formula, kind: str) -> str:
     letter, first = formula.letter, map(exact_text, formula.terms)
     lines = [
         f"Let {letter}(n) be {subject}. Then",
@@ -103,13 +117,33 @@ def _theorem(problem: checker.Problem, formula: Formula, kind: str) -> str:
 def checked(content: Content, report: Callable[[int], None] = lambda steps: None) -> Certificate:
     """Run the checker. This is the only place where a `Certificate` is made."""
     problem, claim = checker.check(content, report)
-    law, counts = _law(problem, claim), problem.is_count
-    letter, kind = "a" if counts else "P", content["proof"]["kind"]
-    terms = tuple(map(plain, law.terms)) if counts else law.terms
-    formula = Formula("proved", _evidence(content["proof"]), terms, _law=law, letter=letter)
     # Innermost lists go on one line, which keeps an automaton readable.
-    text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1))
-    return Certificate(kind, _theorem(problem, formula, kind), formula, text + "\n")
+    text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1)) + "\n"
+    kind, evidence, subject = content["proof"]["kind"], _evidence(content["proof"]), _subject(problem)
+    if isinstance(claim, checker.Bounds):
+        bounds = Enclosure(tuple((Fraction(*low), Fraction(*high)) for low, high in claim.pairs), claim.start)
+        theorem = "\n  ".join([f"Let P(n) be {subject}. Then", *bounds.statements("P")])
+        return Certificate(kind, theorem, None, text, evidence, bounds)
+    law = _law(problem, claim)
+    terms = tuple(map(plain, law.terms)) if problem.is_count else law.terms
+    formula = Formula("proved", evidence, terms, _law=law, letter="a" if problem.is_count else "P")
+    return Certificate(kind, _theorem(subject, formula, kind), formula, text, evidence)
+
+
+def certify(question: Question, claim: ClaimFields, proof: Proof, meter: Meter) -> Certificate | None:
+    """Return the certificate if the checker passes it."""
+    version = checker.KINDS[proof["kind"]][1]
+    content = Content(
+        format=checker.FORMAT, version=version, problem=problem_fields(question), claim=claim, proof=proof
+    )
+    try:
+        return checked(content, lambda steps: meter.spend(CHECKER_STEP * steps))
+    except (checker.Disproved, checker.Malformed):
+        return None
+
+
+def fits_the_checker(question: Question) -> bool:
+    return len(question.rule.table) <= MAX_TABLE and question.length(0) <= MAX_BLOCK
 
 
 def _no_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

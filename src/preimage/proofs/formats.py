@@ -56,12 +56,27 @@ class CounterProof(TypedDict):
     bases: list[str]
 
 
-Proof: TypeAlias = FoldedProof | InvariantProof | CounterProof
+class BoundsClaim(TypedDict):
+    start: int
+    bounds: list[list[str]]
+
+
+class BoundsProof(TypedDict):
+    kind: Literal["bounds"]
+    transient: int
+    mirrored: int
+    place: int
+    scale: int
+    values: list[list[str | int]]
+
+
+ClaimFields: TypeAlias = RecurrenceClaim | BoundsClaim
+Proof: TypeAlias = FoldedProof | InvariantProof | CounterProof | BoundsProof
 
 
 class Content(TypedDict):
     format: str
     version: int
     problem: ProblemFields
-    claim: RecurrenceClaim
+    claim: ClaimFields
     proof: Proof

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 from collections.abc import Iterator
 
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
-from preimage.proofs import checker
-from preimage.proofs.certificate import Certificate, checked
-from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
-from preimage.proofs.claims import claim_fields, problem_fields, symbol_of
+from preimage.proofs.certificate import Certificate, certify, fits_the_checker
+from preimage.proofs.claims import claim_fields, symbol_of
 from preimage.proofs.counter import counter_proofs
 from preimage.proofs.folded import folded_proofs
-from preimage.proofs.formats import Content, Proof
+from preimage.proofs.formats import Proof
 from preimage.proofs.invariant import all_defects, balance_proof, invariant_proofs, shift_proofs
 from preimage.proofs.membership import Membership
 from preimage.runtime.budget import Meter
@@ -22,7 +19,6 @@ from preimage.sequences.formula import Law
 
 # L* first looks for a small automaton, which most rules have. A large one is the dearest search, so it is last.
 _FEW_STATES, _MANY_STATES = 50, 400
-_CHECKER_STEP = 6  # in units of work
 
 
 def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[Proof]:
@@ -49,11 +45,8 @@ def _candidates(question: Question, constant: bool, meter: Meter) -> Iterator[Pr
 
 def find_certificate(question: Question, law: Law, meter: Meter) -> Certificate | None:
     """Return a certificate, passed by the checker, that the question's sequence is the one `law` defines."""
-    if len(question.rule.table) > MAX_TABLE or question.length(0) > MAX_BLOCK:
+    if not fits_the_checker(question):
         return None
-    problem, claim = problem_fields(question), claim_fields(question, law)
-    for proof in _candidates(question, law.degree == 0, meter):
-        content = Content(format=checker.FORMAT, version=checker.VERSION, problem=problem, claim=claim, proof=proof)
-        with contextlib.suppress(checker.Disproved, checker.Malformed):
-            return checked(content, lambda steps: meter.spend(_CHECKER_STEP * steps))
-    return None
+    claim = claim_fields(question, law)
+    passed = (certify(question, claim, proof, meter) for proof in _candidates(question, law.degree == 0, meter))
+    return next(filter(None, passed), None)

@@ -19,8 +19,9 @@ from preimage.runtime.memory import free_memory, size_text
 _SMALL = 32 << 20
 # The unit of work is building one state of an automaton. A current core does two to three times this many.
 WORK_A_SECOND = 8_000_000
-# Where nobody set a time budget, the clock ends a search only after this many times the default.
-_PATIENCE = 10
+# Where nobody set a time budget, the clock ends a search only after this many times the default, or seconds.
+_PATIENCE, _LEAST_PATIENCE = 10, 60
+_HURRY = 1.25  # even a busy machine does this many times WORK_A_SECOND
 
 
 class Clock:
@@ -106,7 +107,7 @@ class Meter:
         """
         meter = cls(budget, seconds=seconds, threads=threads)
         if budget is None or budget.seconds is None or isinstance(budget, Effort):
-            meter._deadline += (_PATIENCE - 1) * meter.seconds
+            meter._deadline += max(_PATIENCE * meter.seconds, _LEAST_PATIENCE) - meter.seconds
         return meter.sparing(meter.seconds * WORK_A_SECOND)
 
     @cached_property
@@ -131,9 +132,26 @@ class Meter:
         meter.parts, meter._allowances = 1, (*self._allowances, _Allowance(work))
         return meter
 
+    def portion(self, seconds: float) -> Meter:
+        """Return a meter for a part of a search, with the work of that many seconds."""
+        meter = self.sparing(seconds * WORK_A_SECOND)
+        meter.seconds = seconds
+        return meter
+
+    def on_the_clock(self) -> Meter:
+        """Return a meter that only time ends, for planned work that is worth nothing unless it is finished."""
+        meter = copy.copy(self)
+        meter._allowances = ()
+        return meter
+
     @property
     def work_left(self) -> float:
         return min((each.left for each in self._allowances), default=math.inf)
+
+    @property
+    def affordable(self) -> float:
+        """The work to plan for: what is left, unless the machine has been so slow that the clock would end it."""
+        return max(min(self.work_left, _HURRY * self.remaining * WORK_A_SECOND), 0)
 
     def spend(self, work: float) -> None:
         """Account for work that is about to be done. Work that is refused costs the outer meters nothing."""

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from sympy import Expr, Symbol
 
 n = Symbol("n")
 x = Symbol("x")
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,6 @@ def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:
     return Symbol(next(name for name in (*letters, f"{letters[0]}_") if name not in names))
 
 
-def shortest_cycle(values: list[Expr]) -> tuple[Expr, ...]:
+def shortest_cycle(values: list[Value]) -> tuple[Value, ...]:
     period = next(p for p in range(1, len(values) + 1) if values == values[:p] * (len(values) // p))
     return tuple(values[:period])

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -71,3 +73,22 @@ def to_fmpq(value: int | Fraction) -> fmpq:
 def plain(value: Fraction) -> int | Fraction:
     """Return an int where the fraction is one."""
     return value.numerator if value.denominator == 1 else value
+
+
+def decimal_text(value: Fraction, places: int, rounding: Callable[[Fraction], int] = round) -> str:
+    """Return a number with this many decimal places, rounded to the nearest or by `math.floor` or `math.ceil`.
+
+    >>> decimal_text(Fraction(-2, 3), 3), decimal_text(Fraction(2, 3), 3, math.floor)
+    ('-0.667', '0.666')
+    """
+    scaled = rounding(value * 10**places)
+    digits = number_text(abs(scaled)).rjust(places + 1, "0")
+    return "-" * (scaled < 0) + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+
+
+def places_to_resolve(width: Fraction) -> int:
+    """Return the least number of decimal places whose last unit is at most this positive width."""
+    places = max(math.floor(math.log10(width.denominator) - math.log10(width.numerator)) - 1, 0)
+    while width * 10**places < 1:
+        places += 1
+    return places

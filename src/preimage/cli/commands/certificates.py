@@ -11,6 +11,7 @@ from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
+from preimage.text.exact import number_text
 
 if TYPE_CHECKING:
     from preimage.proofs.certificate import Certificate
@@ -19,15 +20,24 @@ if TYPE_CHECKING:
 def _show_theorem(certificate: "Certificate", style: str) -> None:
     from preimage.sequences.record import formula_json
 
-    formula = certificate.formula
+    formula, bounds = certificate.formula, certificate._bounds
     if style == "json":
-        show_json({"proof": certificate.kind, "theorem": certificate.theorem, **formula_json(formula)})
+        record = formula_json(formula) if formula else {"status": "proved", "evidence": certificate._evidence}
+        if bounds:
+            record |= {"bounds": [list(map(number_text, pair)) for pair in bounds.pairs], "start": bounds.start}
+        show_json({"proof": certificate.kind, "theorem": certificate.theorem, **record})
         return
     show([f"Theorem. {certificate.theorem}"])
-    if formula.expr is not None:
+    if formula and formula.expr is not None:
         but = f", p other than {', '.join(map(str, formula.undefined_at))}" if formula.undefined_at else ""
         show([f"Solved: {formula.letter}(n) = {formula.expr} for n >= {formula.valid_from}{but}."])
-    show([f"proved ({formula.evidence})"])
+    show([f"proved ({certificate._evidence})"])
+
+
+def check_folder(output: Path | None) -> None:
+    """Refuse before the work, not after it."""
+    if output is not None and not output.parent.is_dir():
+        raise PreimageError(f"cannot write {output}: there is no folder {output.parent}")
 
 
 @command("prove")
@@ -48,8 +58,7 @@ def prove(
     """
     from preimage.analysis import formulas
 
-    if output is not None and not output.parent.is_dir():
-        raise PreimageError(f"cannot write {output}: there is no folder {output.parent}")
+    check_folder(output)
     certificate = formulas.prove(rule, read_blocks(blocks), p=p, budget=budget)
     if output is None:
         tell("note: -o FILE saves the certificate")

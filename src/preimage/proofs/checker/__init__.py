@@ -10,31 +10,42 @@ for each hypothesis, and its `check` calls them in the theorem's order.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
 
-from . import counter, folded, invariant, recurrence
+from . import bounds, counter, folded, invariant, recurrence
+from .bounds import Bounds
 from .problem import Problem
 from .reading import fields
 from .recurrence import Claim
 from .verdicts import Disproved, Malformed, Work
 
-__all__ = ["FORMAT", "VERSION", "Claim", "Disproved", "Malformed", "Problem", "check"]
+__all__ = ["FORMAT", "KINDS", "Bounds", "Claim", "Disproved", "Malformed", "Problem", "check"]
 
-FORMAT, VERSION = "preimage-certificate", 1
-KINDS = {"folded": folded.check, "invariant": invariant.check, "counter": counter.check}
+Proved: TypeAlias = Claim | Bounds
+
+FORMAT = "preimage-certificate"
+# Each kind with its check, and the version of the format that brought it, which its certificates carry.
+KINDS: dict[str, tuple[Callable[[Problem, object, object], Proved], int]] = {
+    "folded": (partial(recurrence.check, folded.check), 1),
+    "invariant": (partial(recurrence.check, invariant.check), 1),
+    "counter": (partial(recurrence.check, counter.check), 1),
+    "bounds": (bounds.check, 2),
+}
 
 
-def check(certificate: object, report: Callable[[int], None] = lambda steps: None) -> tuple[Problem, Claim]:
+def check(certificate: object, report: Callable[[int], None] = lambda steps: None) -> tuple[Problem, Proved]:
     """Return what the certificate proves, or raise. `report` hears of all work, and may raise to stop it."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Malformed("it is not a certificate")
-    if certificate.get("version") != VERSION:
-        raise Malformed(f"its version is not {VERSION}, the only one that this release reads")
-    _, _, given_problem, given_claim, proof = fields(certificate, "format version problem claim proof")
+    if certificate.get("version") not in [version for _, version in KINDS.values()]:
+        raise Malformed("its version is none that this release reads: upgrade preimage")
+    _, version, given_problem, claim, proof = fields(certificate, "format version problem claim proof")
     kind = proof.get("kind") if isinstance(proof, dict) else None
     if not isinstance(kind, str) or kind not in KINDS:
         raise Malformed(f"the kind of proof is none of {', '.join(KINDS)}")
-
-    problem, claim = Problem(given_problem, Work(report)), Claim(given_claim)
-    recurrence.recurrence_determines_the_sequence(problem, claim)
-    recurrence.conclude(problem, claim, KINDS[kind](problem, claim, proof))
-    return problem, claim
+    check_kind, its_version = KINDS[kind]
+    if version != its_version:
+        raise Malformed(f"a certificate of the kind {kind} has version {its_version}")
+    problem = Problem(given_problem, Work(report))
+    return problem, check_kind(problem, claim, proof)

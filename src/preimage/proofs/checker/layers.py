@@ -1,80 +1,92 @@
-"""W(n) computed directly: the preimages are held as an automaton with one layer for each cell."""
+"""Means after n steps, computed directly: a function of words is an automaton with one layer for each cell.
+
+`layer[cell][state]` is a state of the next layer. State 0 starts, and the state after the last layer is the
+function's value.
+"""
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from .polynomials import Number, cost
 from .problem import Problem
 
-# A layer maps a state and a cell to a state of the next layer, and has no entry where no word goes on.
-# State 0 starts, and every state after the last layer accepts.
-Layer: TypeAlias = dict[tuple[int, str], int]
-Pair: TypeAlias = tuple[int, str]  # a state after the image so far, and the last cells of the word
+Layer: TypeAlias = Sequence[Sequence[int]]
+
+STEPS_A_CONTEXT = 20
 
 
-def layers_of(words: set[str]) -> list[Layer]:
-    """Return the tree of the prefixes of some equally long words."""
-    layers: list[Layer] = [{} for _ in min(words)]
-    for word in words:
-        state = 0
-        for layer, cell in zip(layers, word, strict=True):
-            state = layer.setdefault((state, cell), len(layer))
-    return layers
+def layers_of(problem: Problem, values: dict[str, int]) -> list[Layer]:
+    """Return the function that has these values on some equally long words, and is 0 on all others."""
+    layers: list[Layer] = []
+    states = values
+    for length in reversed(range(len(min(values)))):
+        prefixes = sorted({word[:length] for word in values})
+        problem.work.spend(4 * len(values))
+        off_the_tree = [0] if length else []  # state 0 of a later layer has read no prefix of a listed word
+        layers.append([off_the_tree + [states.get(prefix + cell, 0) for prefix in prefixes] for cell in problem.cells])
+        states = {prefix: state for state, prefix in enumerate(prefixes, 1)}
+    return layers[::-1]
 
 
-def pull_back(problem: Problem, layers: list[Layer]) -> list[Layer]:
-    """Return the layers of the preimages: they run the old layers on the image as they read a word."""
-    pulled: list[Layer] = []
-    numbers: dict[Pair, int] = {(0, ""): 0}
-    for place in range(-problem.lead, len(layers)):
-        problem.work.spend(4 * len(numbers) * len(problem.cells))
-        pairs, numbers, moves = numbers, {}, {}
-        for (state, last), number in pairs.items():
-            for cell in problem.cells:
-                window = last + cell
-                if place < 0:
-                    pair = state, window
-                elif (state, problem.table[window]) in layers[place]:
-                    pair = layers[place][state, problem.table[window]], window[1:]
-                else:
-                    continue
-                moves[number, cell] = numbers.setdefault(pair, len(numbers))
-        pulled.append(moves)
-    return _merged(pulled)
+def pull_back(problem: Problem, table: dict[str, str], layers: list[Layer]) -> list[Layer]:
+    """Return the function whose value at a word is the old one's at the word's image under `table`.
 
+    A new state is a context, which is the last `lead` cells read, and the old state after the image so far.
+    """
+    k, contexts = len(problem.cells), len(problem.cells) ** problem.lead
+    outputs = [problem.cells.index(table[window]) for window in sorted(table)]
+    ignoring: Layer = [[0]] * k  # the first `lead` cells add nothing to the image
+    layers = [ignoring] * problem.lead + layers
 
-def _merged(layers: list[Layer]) -> list[Layer]:
-    """Going backwards, merge the states that have the same moves, and drop those that have none."""
-    names = dict.fromkeys(layers[-1].values(), 0)
-    merged: list[Layer] = []
-    for layer in reversed(layers):
-        rows: dict[int, list[tuple[str, int]]] = defaultdict(list)
-        for (state, cell), target in layer.items():
-            if target in names:
-                rows[state].append((cell, names[target]))
-        numbers: dict[tuple[tuple[str, int], ...], int] = {}
-        names = {state: numbers.setdefault(tuple(row), len(numbers)) for state, row in rows.items()}
-        merged.append({(number, cell): target for row, number in numbers.items() for cell, target in row})
-    return merged[::-1]
+    def moves(layer: Layer, context: int, states: Iterable[int]) -> Iterator[tuple[int, Iterable[int]]]:
+        """Yield, for each cell, the next context and the next of each old state."""
+        for window in range(context * k, context * k + k):
+            yield window % contexts, map(layer[outputs[window]].__getitem__, states)
 
-
-def weigh(problem: Problem, layers: list[Layer]) -> Number:
-    values: dict[int, Number] = {0: 1}
+    # Forwards: the old states that occur with each context.
+    reached: list[dict[int, list[int]]] = [{0: [0]}]
     for layer in layers:
-        before, values = values, defaultdict(int)
-        for (state, cell), target in layer.items():
-            problem.work.spend(cost(before[state]))
-            values[target] += before[state] * problem.weights[cell]
-    return sum(values.values())
+        problem.work.spend(sum(STEPS_A_CONTEXT + k * len(states) for states in reached[-1].values()))
+        after: dict[int, set[int]] = defaultdict(set)
+        for context, states in reached[-1].items():
+            for next_context, next_states in moves(layer, context, states):
+                after[next_context].update(next_states)
+        reached.append({context: list(states) for context, states in after.items()})
+
+    # Backwards: new states that have the same row of moves get the same name.
+    names = {context: {value: value for value in values} for context, values in reached.pop().items()}
+    pulled: list[Layer] = []
+    for layer in reversed(layers):
+        name_of_row: dict[tuple[int, ...], int] = defaultdict(itertools.count().__next__)
+        later, names = names, {}
+        for context, states in reached.pop().items():
+            rows = zip(*(map(later[c].__getitem__, each) for c, each in moves(layer, context, states)), strict=True)
+            names[context] = dict(zip(states, map(name_of_row.__getitem__, rows), strict=True))
+        pulled.append([[row[cell] for row in name_of_row] for cell in range(k)])
+    return pulled[::-1]
+
+
+def weigh(problem: Problem, layers: list[Layer]) -> dict[int, Number]:
+    """Return the total weight of the words that have each value."""
+    weights: dict[int, Number] = {0: 1}
+    for layer in layers:
+        problem.work.spend(len(layer) * len(weights) * cost(next(iter(weights.values()))))
+        before, weights = weights, defaultdict(int)
+        for targets, factor in zip(layer, problem.weights.values(), strict=True):
+            for state, weight in before.items():
+                weights[targets[state]] += weight * factor
+    return weights
 
 
 def totals(problem: Problem, count: int) -> list[Number]:
     """Return W(0) to W(`count` - 1)."""
-    layers = layers_of(problem.blocks)
-    found = [weigh(problem, layers)]
+    layers = layers_of(problem, dict.fromkeys(problem.blocks, 1))
+    found = [weigh(problem, layers)[1]]
     while len(found) < count:
-        layers = pull_back(problem, layers)
-        found.append(weigh(problem, layers))
+        layers = pull_back(problem, problem.table, layers)
+        found.append(weigh(problem, layers)[1])
     return found

@@ -40,6 +40,14 @@ def polynomial(text: object) -> Number:
     return from_coefficients([int(each) for each in numbers])
 
 
+def fraction(text: object) -> tuple[int, int]:
+    """Read "3/8" or "1" as a numerator and a positive denominator."""
+    match = re.fullmatch("([0-9]{1,4000})(?:/([1-9][0-9]{0,3999}))?", text) if isinstance(text, str) else None
+    if match is None:
+        raise Malformed("a bound must be text: a whole number, or a fraction such as 3/8")
+    return int(match[1]), int(match[2] or 1)
+
+
 def polynomials(value: object, name: str, low: int, high: int) -> list[Number]:
     return [polynomial(text) for text in items(value, name, low, high)]
 

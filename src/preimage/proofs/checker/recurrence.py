@@ -62,7 +62,13 @@ def recurrence_holds_on(claim: Claim, totals: list[Number], work: Work) -> None:
         need(not residual, f"the recurrence fails at n = {n}")
 
 
-def conclude(problem: Problem, claim: Claim, reduction: Reduction) -> None:
+def check(
+    reduce: Callable[[Problem, Claim, object], Reduction], problem: Problem, given: object, proof: object
+) -> Claim:
+    claim = Claim(given)
+    recurrence_determines_the_sequence(problem, claim)
+    reduction = reduce(problem, claim, proof)
     totals = reduction.totals(max(claim.start + reduction.enough + claim.order, len(claim.terms)))
     first_terms_are_right(claim.terms, totals)
     recurrence_holds_on(claim, totals, problem.work)
+    return claim

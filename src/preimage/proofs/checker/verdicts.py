@@ -25,12 +25,13 @@ class Work:
     """Counts plain steps, so that no certificate can keep the checker busy for long. It decides nothing else."""
 
     def __init__(self, report: Callable[[int], None]) -> None:
+        self.limit = MAX_WORK
         self._done, self._reported, self._report = 0, 0, report
 
     def spend(self, steps: int) -> None:
         self._done += steps
-        if self._done > MAX_WORK:
-            raise Malformed(f"checking it is past the limit of {MAX_WORK:,} steps")
+        if self._done > self.limit:
+            raise Malformed(f"checking it is past the limit of {self.limit:,} steps")
         if self._done > self._reported + _REPORT_EVERY:
             self._report(self._done - self._reported)
             self._reported = self._done

@@ -1,0 +1,70 @@
+"""Bounds on all later terms of a sequence of probabilities, and the digits that they settle."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from preimage.text.exact import decimal_text, number_text, places_to_resolve
+
+Pair: TypeAlias = tuple[Fraction, Fraction]
+
+REFUTED = "proved bounds refute its limit"
+
+_KEPT_DIGITS, _SHOWN_DIGITS = 5, 2  # past the first digit of the width
+
+
+def rounded_outwards(lower: Fraction, upper: Fraction) -> Pair:
+    """Return short fractions from 0 to 1 that enclose nearly the same."""
+    lower, upper = max(lower, Fraction(0)), min(upper, Fraction(1))
+    if lower == upper:
+        return lower, upper
+    scale = 10 ** (places_to_resolve(upper - lower) + _KEPT_DIGITS)
+    return Fraction(math.floor(lower * scale), scale), Fraction(math.ceil(upper * scale), scale)
+
+
+def pair_texts(pair: Pair, most_places: int = 4000) -> tuple[str, str]:
+    """Return decimals that enclose the pair."""
+    lower, upper = pair
+    if lower >= upper or pair == (0, 1):
+        return number_text(lower), number_text(upper)
+    places = min(places_to_resolve(upper - lower) + _SHOWN_DIGITS, most_places)
+    return decimal_text(lower, places, math.floor), decimal_text(upper, places, math.ceil)
+
+
+def settled_digits(pair: Pair) -> str | None:
+    """Return the decimal digits that every number within the pair starts with, if there are any.
+
+    >>> settled_digits((Fraction("0.18569"), Fraction("0.18571"))), settled_digits((Fraction("0.59"), Fraction("0.6")))
+    ('0.185', None)
+    """
+    lower, upper = pair
+    places = places_to_resolve(upper - lower) if lower < upper else 0
+    digits = zip(*(decimal_text(bound, places, math.floor) for bound in pair), strict=True)
+    common = "".join(low for low, _ in itertools.takewhile(lambda both: both[0] == both[1], digits))
+    return common if len(common) > 2 else None
+
+
+class Enclosure(NamedTuple):
+    """`pairs[n % len(pairs)]` encloses the term for every n >= `start`."""
+
+    pairs: tuple[Pair, ...] = ((Fraction(0), Fraction(1)),)
+    start: int = 0
+
+    @property
+    def width(self) -> Fraction:
+        return max(upper - lower for lower, upper in self.pairs)
+
+    @property
+    def hull(self) -> Pair:
+        return min(lower for lower, _ in self.pairs), max(upper for _, upper in self.pairs)
+
+    def statements(self, letter: str, most_places: int = 4000) -> Iterator[str]:
+        for residue, pair in enumerate(self.pairs):
+            lower, upper = pair_texts(pair, most_places)
+            along = f" with n = {residue} mod {len(self.pairs)}" if len(self.pairs) > 1 else ""
+            relation = f"{letter}(n) = {lower}" if lower == upper else f"{lower} <= {letter}(n) <= {upper}"
+            yield f"{relation} for all n >= {self.start}{along}"
