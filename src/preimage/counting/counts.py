@@ -37,12 +37,23 @@ class Question:
         rule = as_rule(rule)
         return cls(rule, as_blocks(blocks, rule.states), None if p is None else Measure.of(p, rule.states))
 
+    @classmethod
+    def of_probability(cls, rule: RuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> Question:
+        """Like `of`, but no `p` means that all states are equally likely."""
+        rule = as_rule(rule)
+        return cls(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
+
     def describe(self) -> dict[str, object]:
         p = None if self.measure is None else str(self.measure)
         return {"rule": str(self.rule), "blocks": [str(block) for block in self.blocks], "p": p}
 
     def length(self, steps: int) -> int:
         return len(self.blocks[0]) + steps * (self.rule.inputs - 1)
+
+    @property
+    def initial(self) -> Measure:
+        """The measure, which for a count is the uniform one."""
+        return self.measure or Measure.of(None, self.rule.states)
 
     @property
     def is_balanced(self) -> bool:
@@ -178,6 +189,5 @@ def probability(
     >>> probability(140, "1", steps=3, p=Symbol("p"))
     p**5 - p**2 + p
     """
-    rule = as_rule(rule)
-    question = Question(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
+    question = Question.of_probability(rule, blocks, p)
     return _collect(question.terms(depths_to(steps, True), Meter(budget), method, executor, checkpoint))[0]
