@@ -38,6 +38,11 @@ class Math(NamedTuple):
         return rf"\mbox{{{latex_text(self.source)}}}"
 
 
+def short_name(name: object) -> str:
+    text = str(name)
+    return text if len(text) <= 44 else f"{text[:18]}...{text[-22:]}"
+
+
 def latex_text(text: str) -> str:
     """Escape text. Accents are dropped, and what plain LaTeX cannot set becomes a question mark."""
     plain = (char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))

@@ -92,6 +92,12 @@ class Measure:
         scale = math.lcm(*(chance.denominator for chance in self.chances))
         return tuple(int(chance * scale) for chance in self.chances)
 
+    @property
+    def floats(self) -> list[float]:
+        if self.is_symbolic:
+            raise PreimageError("a simulation or an approximation needs a number for p, not a symbol")
+        return [float(chance) for chance in self.chances]
+
     def __str__(self) -> str:
         shown = self.chances[1:] if len(self.chances) == 2 else self.chances
         return ",".join(str(c) if self.is_symbolic else number_text(c) for c in shown)

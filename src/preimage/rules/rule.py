@@ -155,13 +155,8 @@ class Rule:
         k = shared_states(self, first)
         inputs = self.inputs + first.inputs - 1
         table_size(k, inputs)
-        # `index` spells the outputs of `first` so far; each new input cell appends one of them.
-        inner = outputs(first).astype(np.int32)
-        index = inner
-        for _ in range(self.inputs - 1):
-            index = (np.repeat(index * k, k).reshape(-1, len(inner)) + inner).ravel()
         left = self.offsets[0] + first.offsets[0]
-        return Rule._of(outputs(self)[index], k, range(left, left + inputs))
+        return Rule._of(outputs(self)[image_numbers(first, self.inputs)], k, range(left, left + inputs))
 
     def __pow__(self, steps: int) -> Rule:
         """`f ** n` is n steps as one rule; `f ** 0` is the identity on one input."""
@@ -245,6 +240,15 @@ def as_rule(value: object) -> Rule:
 def outputs(rule: Rule) -> Array:
     """Return the table as a read-only array."""
     return np.frombuffer(rule.table, np.uint8)
+
+
+def image_numbers(rule: Rule, cells: int) -> Array:
+    """Return the number of the image of each word, in order, whose image has this many cells."""
+    table = outputs(rule).astype(np.int32 if rule.states**cells < 1 << 31 else np.int64)
+    numbers = table
+    for _ in range(cells - 1):  # each further input cell appends one output
+        numbers = (np.repeat(numbers * rule.states, rule.states).reshape(-1, len(table)) + table).ravel()
+    return numbers
 
 
 def advance(rule: Rule, cells: Array, steps: int = 1) -> Array:

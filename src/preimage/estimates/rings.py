@@ -1,4 +1,4 @@
-"""The numbers behind pictures. These are the only simulations in the package."""
+"""One ring through time, for pictures."""
 
 from __future__ import annotations
 
@@ -13,11 +13,7 @@ MAX_CELLS = 1 << 25
 
 
 def random_ring(rule: Rule, width: int, p: MeasureLike, seed: int) -> Array:
-    measure = Measure.of(p, rule.states)
-    if measure.is_symbolic:
-        raise PreimageError("a simulation needs a number for p, not a symbol")
-    generator = np.random.default_rng(whole(seed, "the seed"))
-    chances = [float(chance) for chance in measure.chances]
+    chances, generator = Measure.of(p, rule.states).floats, np.random.default_rng(whole(seed, "the seed"))
     return generator.choice(rule.states, whole(width, "the width", 1, MAX_CELLS), p=chances).astype(np.uint8)
 
 
@@ -30,8 +26,3 @@ def history(rule: Rule, ring: Array, steps: int) -> Array:
     for _ in range(steps):
         rows.append(advance_ring(rule, rows[-1]))
     return np.array(rows)
-
-
-def short_name(name: object) -> str:
-    text = str(name)
-    return text if len(text) <= 44 else f"{text[:18]}...{text[-22:]}"

@@ -1,0 +1,1 @@
+"""Simulation and local structure: the only place where a result is a float."""

@@ -1,0 +1,86 @@
+"""A batch of independent rings, packed into bits where that is quicker."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from preimage.estimates.kernels import step_bits, step_bytes
+from preimage.rules.block import Array, Block
+from preimage.rules.rule import Rule, outputs
+
+RUNS = 64
+# Measured, in units of work for each cell of all the runs: a gate, a step by table, and drawing or counting.
+_GATE_WORK, _TABLE_WORK, CELL_WORK = 0.006, 2.0, 8.0
+
+
+class Circuit(NamedTuple):
+    gates: Array
+    output: int
+
+
+@functools.lru_cache(maxsize=16)
+def circuit_of(rule: Rule) -> Circuit | None:
+    """Return the reduced decision diagram of a two-state rule, unless its table is quicker."""
+    if rule.states != 2:
+        return None
+    gates: dict[tuple[int, int, int], int] = {}
+    wires = list(rule.table)
+    for place in reversed(range(rule.inputs)):
+        pairs = zip(wires[::2], wires[1::2], strict=True)
+        wires = [low if low == high else gates.setdefault((place, low, high), len(gates) + 2) for low, high in pairs]
+        if len(gates) * _GATE_WORK > _TABLE_WORK:
+            return None
+    return Circuit(np.array(list(gates), np.int64).reshape(-1, 3), wires[0])
+
+
+def step_work(rule: Rule) -> float:
+    """Return the work of one step, for each cell of all the runs."""
+    circuit = circuit_of(rule)
+    return (len(circuit.gates) + 1) * _GATE_WORK if circuit else _TABLE_WORK
+
+
+def random_cells(chances: Sequence[float], shape: tuple[int, ...], generator: np.random.Generator) -> Array:
+    draws, cells = generator.random(shape), np.zeros(shape, np.uint8)
+    for bound in np.cumsum(chances)[:-1]:
+        cells += draws >= bound
+    return cells
+
+
+class Batch:
+    """`RUNS` rings of `length` independent cells."""
+
+    def __init__(self, rule: Rule, chances: Sequence[float], length: int, generator: np.random.Generator) -> None:
+        self._rule, self._length, self._circuit = rule, length, circuit_of(rule)
+        self._cells: Array = np.empty((RUNS, length + rule.inputs - 1), np.uint8)
+        for ring in self._cells:
+            ring[:length] = random_cells(chances, (length,), generator)
+        if self._circuit:
+            self._cells = np.ascontiguousarray(np.packbits(self._cells, axis=0).T).view(np.uint64).ravel()
+
+    def advance(self, steps: int) -> None:
+        if self._circuit:
+            step_bits(self._cells, self._length, *self._circuit, steps)
+        else:
+            step_bytes(self._cells, self._length, outputs(self._rule), self._rule.states, steps)
+
+    def rings(self) -> Array:
+        """Return the cells, one ring a row."""
+        if self._circuit:
+            return np.unpackbits(self._cells[: self._length].view(np.uint8)).reshape(-1, RUNS).T
+        return self._cells[:, : self._length]
+
+    def frequencies(self, blocks: Sequence[Block]) -> Array:
+        """Return, for each ring, the share of its places at which one of the blocks starts."""
+        rings, length = self.rings(), self._length
+        unrolled = np.concatenate([rings, rings[:, : len(blocks[0]) - 1]], axis=1)
+        counts = np.zeros(RUNS, np.int64)
+        for block in blocks:
+            found = unrolled[:, :length] == block.cells[0]
+            for place, cell in enumerate(block.cells[1:], 1):
+                found &= unrolled[:, place : place + length] == cell
+            counts += found.sum(axis=1, dtype=np.uint32)
+        return counts / length

@@ -1,0 +1,55 @@
+"""Steps of a rule on rings. A row holds the ring, and then room for its first `lead` cells again.
+
+The output goes under the first cell of its neighbourhood. That turns the ring, which changes no frequency.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from preimage.rules.block import Array
+from preimage.runtime.jit import kernel
+
+u64 = np.uint64
+TILE = 256  # cells at a time, so that the wires of a small circuit stay in the first-level cache
+
+
+@kernel
+def step_bits(ring: Array, length: int, gates: Array, output: int, steps: int) -> None:
+    """Advance 64 rings at once, in place: bit b of `ring[i]` is cell i of ring b.
+
+    Wires 0 and 1 are constant. Gate g sets wire g + 2 to wire `gates[g, 2]` where the input numbered
+    `gates[g, 0]` is 1, and to wire `gates[g, 1]` elsewhere.
+    """
+    wires = np.zeros((len(gates) + 2, TILE), np.uint64)
+    wires[1] = ~u64(0)
+    for _ in range(steps):
+        for i in range(length, len(ring)):
+            ring[i] = ring[i - length]
+        for start in range(0, length, TILE):
+            size = u64(min(TILE, length - start))
+            for gate in range(len(gates)):
+                cells, wire = ring[start + gates[gate, 0] :], wires[gate + 2]
+                low, high = wires[gates[gate, 1]], wires[gates[gate, 2]]
+                for i in range(size):
+                    wire[i] = low[i] ^ (cells[i] & (low[i] ^ high[i]))
+            cells, wire = ring[start:], wires[output]
+            for i in range(size):
+                cells[i] = wire[i]
+
+
+@kernel
+def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int) -> None:
+    """Advance one ring a row, in place, by looking each neighbourhood up."""
+    k, top, lead = u64(states), u64(len(table) // states), u64(rings.shape[1] - length)
+    for ring in rings:
+        for _ in range(steps):
+            window = u64(0)
+            for i in range(lead):
+                ring[u64(length) + i] = ring[i]
+                window = window * k + u64(ring[i])
+            for i in range(u64(length)):
+                window = window * k + u64(ring[i + lead])
+                leaving = u64(ring[i])
+                ring[i] = table[window]
+                window -= leaving * top

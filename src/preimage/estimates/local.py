@@ -1,0 +1,86 @@
+"""Local structure theory, after Gutowitz, Victor and Knight.
+
+The frequencies of the blocks of one length are extended to longer words as a Markov chain, and mapped by
+the rule. So correlations over more cells than the order are dropped at each step.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from preimage.counting.counts import MAX_STEPS, Question
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Array, Block, BlocksLike
+from preimage.rules.measure import MeasureLike
+from preimage.rules.rule import RuleLike, image_numbers
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.memory import size_text
+
+_BYTES_A_WORD = 32
+
+
+def _conditional(chances: Array, states: int) -> Array:
+    """Return the chance of each last cell, given the cells before it."""
+    rows = chances.reshape(-1, states)
+    totals = rows.sum(axis=1, keepdims=True)
+    return np.asarray(rows / np.where(totals > 0, totals, 1))
+
+
+def _chance_of(block: Block, chances: Array, states: int, order: int) -> float:
+    text = str(block)
+    found = float(chances.reshape(states ** min(len(text), order), -1)[int(text[:order], states)].sum())
+    following = _conditional(chances, states).ravel() if len(text) > order else chances
+    for start in range(1, len(text) - order + 1):
+        found *= float(following[int(text[start : start + order], states)])
+    return found
+
+
+def _distributions(question: Question, order: int, meter: Meter) -> Iterator[Array]:
+    rule, k, first = question.rule, question.rule.states, np.array(question.initial.floats)
+    length = order + rule.inputs - 1
+    if length > 40 or not meter.allows(_BYTES_A_WORD * k**length):
+        raise PreimageError(
+            f"order {order} needs the frequencies of {k}^{length} words, past the memory budget of "
+            f"{size_text(meter.memory)}"
+        )
+    chances, images = functools.reduce(np.kron, [first] * order), image_numbers(rule, order).astype(np.intp)
+    while True:
+        yield chances
+        meter.tick()
+        following = _conditional(chances, k)
+        for _ in range(rule.inputs - 1):
+            chances = chances.reshape(-1, len(following), 1) * following
+        chances = np.bincount(images, chances.ravel(), k**order)
+        chances = chances / chances.sum()
+
+
+def approximations(question: Question, order: int, times: range, meter: Meter) -> list[float]:
+    """Return the approximation to P(n) for each n in `times`."""
+    order = whole(order, "the order", 1)
+    chosen = itertools.islice(_distributions(question, order, meter), times.start, times.stop, times.step)
+    return [sum(_chance_of(block, each, question.rule.states, order) for block in question.blocks) for each in chosen]
+
+
+def local_structure(
+    rule: RuleLike,
+    block: BlocksLike = "1",
+    order: int = 7,
+    steps: int = 2000,
+    p: MeasureLike = None,
+    *,
+    budget: Budget | None = None,
+) -> float:
+    """Approximate the probability of a block after `steps` steps. Order 1 is the mean field.
+
+    This is an estimate with no error bound. It is exact, but for rounding, while the block and the cells
+    that it depends on after the first step number at most `order`.
+
+    >>> round(local_structure(22, order=1), 7), round(local_structure(22, order=7), 7)
+    (0.4226497, 0.3576683)
+    """
+    steps = whole(steps, "steps", 0, MAX_STEPS)
+    return approximations(Question.of_probability(rule, block, p), order, range(steps, steps + 1), Meter(budget))[0]

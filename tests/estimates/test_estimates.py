@@ -1,0 +1,102 @@
+import json
+from fractions import Fraction
+
+import numpy as np
+import plain
+import pytest
+
+import preimage as pre
+from preimage import Block, Budget, PreimageError, Rule
+from preimage.estimates import batches
+from preimage.runtime import budget
+from preimage.runtime.budget import Effort
+
+
+@pytest.mark.parametrize(("states", "inputs"), [*plain.SHAPES, (2, 3), (2, 7), (2, 13)])
+def test_batches_evolve_as_the_rule_does(rng, states, inputs):
+    tables = [plain.random_rule(rng, states, inputs).table for _ in range(3)] + [[1] * states**inputs]
+    for table, length in zip(tables, (inputs, 255, 257, 600), strict=True):
+        rule = Rule.from_table(table, states, offsets=range(inputs))
+        batch = batches.Batch(rule, [1 / states] * states, length, np.random.default_rng(1))
+        before = ["".join(map(str, ring)) for ring in batch.rings()]
+        batch.advance(3)
+        shares = batch.frequencies([Block("1")] if length < 2 else [Block("10"), Block("01")])
+        for run in (0, 13, 63):
+            expected = plain.step_ring(rule, before[run], 3)
+            assert "".join(map(str, batch.rings()[run])) == expected
+            pairs = [(expected * 2)[i : i + min(length, 2)] for i in range(length)]
+            assert shares[run] == sum(pair in ("1", "10", "01") for pair in pairs) / length
+
+
+def test_small_two_state_rules_are_packed():
+    assert [batches.circuit_of(rule) is not None for rule in (Rule(110), Rule(0), Rule(5, 3))] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("rule", "block", "steps", "p"),
+    [(110, "1", 18, "1/2"), (184, "00", 300, "1/2"), ("totalistic:777 k=3", "12", 6, "1/2,1/3,1/6")],
+)
+def test_the_error_covers_the_exact_value_as_often_as_it_should(rule, block, steps, p):
+    exact = float(pre.probability(rule, block, steps, p))
+    estimates = [pre.simulate(rule, block, steps, p, seed, budget=Effort(0.004)) for seed in range(300)]
+    misses = np.array([abs(each.value - exact) / each.error for each in estimates])
+    assert 0.60 < (misses < 1).mean() < 0.76 and 0.91 < (misses < 2).mean() < 0.985
+
+
+def test_one_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
+    first = pre.simulate(22, steps=100, budget=Effort(0.5))
+    monkeypatch.setattr(budget, "cores", lambda: 5)
+    assert (
+        first
+        == pre.simulate(22, steps=100, budget=Effort(0.5))
+        != pre.simulate(22, steps=100, seed=1, budget=Effort(0.5))
+    )
+
+
+def test_drift_and_oscillation_are_named():
+    settled, drifting, blinking = (pre.simulate(code, steps=600, budget=Effort(2)) for code in (22, 110, 5))
+    assert abs(settled.value - 0.35095) < 3 * settled.error < 1e-3
+    flags = [(each.drifting, each.oscillating) for each in (settled, drifting, blinking)]
+    assert flags == [(False, False), (True, False), (False, True)] and "still drifting" in str(drifting)
+    assert pre.simulate(0, budget=Effort(0.1)).error > 0
+
+
+@pytest.mark.parametrize(("states", "inputs"), [(2, 1), (2, 2), (2, 3), (3, 2), (3, 3)])
+def test_local_structure_is_exact_for_the_first_steps(rng, states, inputs):
+    rule, p = (
+        plain.random_rule(rng, states, inputs),
+        [Fraction(i + 1, states * (states + 1) // 2) for i in range(states)],
+    )
+    block = plain.random_word(rng, states, 2)
+    for steps in range(4):
+        order = 2 + max(steps - 1, 0) * (inputs - 1)
+        exact = float(pre.probability(rule, block, steps, p))
+        assert pre.local_structure(rule, block, order, steps, p) == pytest.approx(exact, abs=1e-13)
+    assert pre.local_structure(rule, block * 3, 2, 0, p) == pytest.approx(float(pre.probability(rule, block * 3, 0, p)))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: pre.simulate(22, steps=-1), "0 or more"),
+        (lambda: pre.simulate(22, steps=10**7), "limited"),
+        (lambda: pre.simulate(22, steps=10**6), "time budget of about"),
+        (lambda: pre.simulate(22, p="p"), "number for p"),
+        (lambda: pre.simulate(22, seed=-1), "seed"),
+        (lambda: pre.simulate(22, budget=Budget(memory="1K")), "memory"),
+        (lambda: pre.local_structure(22, order=0), "1 or more"),
+        (lambda: pre.local_structure(22, order=10**9), "memory"),
+        (lambda: pre.local_structure(22, order=20, budget=Budget(memory="1M")), "memory"),
+    ],
+)
+def test_refusals(call, cause):
+    with pytest.raises(PreimageError, match=cause):
+        call()
+
+
+def test_the_command_always_says_estimate(run):
+    assert run("estimate 22 -n 50").out.startswith("estimate, not proved: about 0.35")
+    assert "0.4226497" in run("estimate 22 --order 1").out and r"\approx" in run("estimate 22 --order 2 -f latex").out
+    content = json.loads(run("estimate 22 --order 7 -n 2000 -f json").out)
+    assert (content["status"], round(content["estimate"]["value"], 7)) == ("estimate", 0.3576683)
+    assert run("estimate 22 --order 2 --seed 1").code == 2
