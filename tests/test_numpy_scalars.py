@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 import preimage as pre
 from preimage import Budget, Rule
+from preimage.runtime.budget import Effort
 
 LONG = "10" * 1100
 
@@ -62,6 +63,9 @@ CALLS = {
     "is_surjective": lambda i: pre.is_surjective(i(30)),
     "is_number_conserving": lambda i: pre.is_number_conserving(i(30)),
     "minimal_rules": lambda i: pre.minimal_rules(i(2), i(3)),
+    "long_run": lambda i: pre.long_run(i(30), [i(1)], Fraction(i(1), i(2))),
+    "simulate": lambda i: pre.simulate(i(110), [i(1)], i(127), None, i(127), budget=Effort(0.01)),
+    "local_structure": lambda i: pre.local_structure(i(110), [i(1)], i(8), i(127)),
     "plot_spacetime": lambda i: drawn(pre.plot_spacetime, i(110), steps=i(127), width=i(127), seed=i(1)),
     "plot_density": lambda i: drawn(pre.plot_density, i(44), steps=i(127), seed=i(1)),
     "plot_distance": lambda i: drawn(pre.plot_distance, i(44), target=i(4), steps=i(127)),

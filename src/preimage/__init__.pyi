@@ -5,9 +5,11 @@ from .analysis.emulators import Emulation as Emulation
 from .analysis.emulators import distance as distance
 from .analysis.emulators import emulated_rules as emulated_rules
 from .analysis.emulators import emulation as emulation
-from .analysis.formulas import density as density
 from .analysis.formulas import formula as formula
 from .analysis.formulas import prove as prove
+from .analysis.longrun import LongRun as LongRun
+from .analysis.longrun import density as density
+from .analysis.longrun import long_run as long_run
 from .analysis.paper.audit import audit as audit
 from .analysis.repeats import repeat_formula as repeat_formula
 from .counting.counts import count as count
@@ -19,6 +21,9 @@ from .errors import BudgetExceeded as BudgetExceeded
 from .errors import CertificateError as CertificateError
 from .errors import Interrupted as Interrupted
 from .errors import PreimageError as PreimageError
+from .estimates.local import local_structure as local_structure
+from .estimates.simulation import Estimate as Estimate
+from .estimates.simulation import simulate as simulate
 from .proofs.certificate import Certificate as Certificate
 from .proofs.certificate import verify as verify
 from .report.atlas import write_atlas as write_atlas

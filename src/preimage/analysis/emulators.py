@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, density_question, find_formula, find_formulas
+from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
+from preimage.analysis.longrun import LongRun, completed
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
@@ -24,13 +25,15 @@ class Emulation:
     """`kind` is "exact", "asymptotic", "none" or "unknown", and `status` says how far to trust it.
 
     `distance` is d_n, the chance that after n steps one more step differs from a step of the target.
-    `level` is the least n with d_n = 0 for exact emulation, and otherwise None.
+    `level` is the least n with d_n = 0 for exact emulation, and otherwise None. `long_run` is that of
+    d_n where it has no proved limit: bounds that keep it from 0 prove that there is no emulation.
     """
 
     kind: str
     level: int | None
     status: str
     distance: Formula
+    long_run: LongRun | None = None
 
 
 class Emulated(NamedTuple):
@@ -58,12 +61,15 @@ def distance(rule: RuleLike, other: RuleLike) -> Fraction:
     return Fraction(int(np.count_nonzero(ours != theirs)), len(ours))
 
 
-def verdict_of(formula: Formula) -> Emulation:
+def verdict_of(question: Question | None, formula: Formula, meter: Meter, prove: bool) -> Emulation:
     if 0 in formula.terms:
         return Emulation("exact", formula.terms.index(0), "proved", formula)
+    formula, long_run = completed(question, formula, meter) if prove and question else (formula, None)
+    if long_run and any(lower > 0 for lower, _ in long_run.bounds):
+        return Emulation("none", None, "proved", formula, long_run)
     if not formula.cycle:
-        return Emulation("unknown", None, "unknown", formula)
-    return Emulation("asymptotic" if formula.limit == 0 else "none", None, formula.status, formula)
+        return Emulation("unknown", None, "unknown", formula, long_run)
+    return Emulation("asymptotic" if formula.limit == 0 else "none", None, formula.status, formula, long_run)
 
 
 def distance_question(rule: Rule, target: Rule) -> Question | None:
@@ -87,7 +93,7 @@ def emulation(
     """
     rule = as_rule(rule)
     question, meter = distance_question(rule, as_target(target, rule)), Meter.for_search(budget, DEFAULT_SECONDS)
-    return verdict_of(find_formula(question, "d", meter, prove) if question else no_distance())
+    return verdict_of(question, find_formula(question, "d", meter, prove) if question else no_distance(), meter, prove)
 
 
 def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None = None) -> list[Emulated]:
@@ -102,8 +108,13 @@ def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None 
     if rule.states != 2:
         raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
     blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))
-    formulas = find_formulas([(density_question(rule, None, block), "P") for block in blocks], meter, prove)
-    verdicts = dict(zip(blocks, map(verdict_of, formulas), strict=True))
+    questions = [Question.of_probability(rule, block) for block in blocks]
+    formulas = find_formulas([(question, "P") for question in questions], meter, prove)
+    each = meter.work_left / len(blocks)
+    verdicts = {
+        question.blocks[0]: verdict_of(question, formula, meter.sparing(each), prove)
+        for question, formula in zip(questions, formulas, strict=True)
+    }
     found = []
     for target in map(Rule, range(256)):
         parts = [verdicts[block] for block in disagreements(rule, target)]

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 from sympy import Expr
 
 from preimage.sequences.formula import Formula
-from preimage.text.exact import exact_text
+from preimage.text.exact import decimal_text, exact_text
+
+_LAST_TERMS = 4
 
 
 def cycle_text(cycle: tuple[Expr, ...]) -> str:
@@ -35,6 +38,9 @@ def formula_lines(formula: Formula, limits: bool = False) -> Iterator[str]:
     if equation is None:
         yield str(formula)
         yield f"terms from n = {formula.offset}: {', '.join(map(exact_text, formula.terms))}"
+        last = list(enumerate(formula.terms, formula.offset))[-_LAST_TERMS:]
+        if decimals := [f"{formula.letter}({n}) = {decimal_text(t, 8)}" for n, t in last if isinstance(t, Fraction)]:
+            yield f"last terms, rounded: {', '.join(decimals)}"
     else:
         letter = formula.letter
         recurrence = f"{equation.lhs} = {equation.rhs}    for n >= {formula.recurrence_from}"

@@ -10,10 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from preimage.analysis.emulators import emulation
-from preimage.analysis.formulas import density
+from preimage.analysis.formulas import find_formula
+from preimage.analysis.longrun import completed, density
 from preimage.counting.counts import Question
 from preimage.errors import whole
-from preimage.report.pictures import MAX_CELLS, history, random_ring, short_name
+from preimage.estimates.local import approximations
+from preimage.estimates.rings import history, random_ring
+from preimage.estimates.simulation import Simulation
+from preimage.report.tables import short_name
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.measure import MeasureLike
 from preimage.rules.rule import RuleLike, as_rule
@@ -22,7 +26,9 @@ from preimage.sequences.formula import Formula
 from preimage.text.exact import Exact
 
 _BRIEFLY = Effort(seconds=6)
-_SIMULATED_CELLS = 100_000
+_SIMULATED_SECONDS = 1
+_MARKERS = 60
+_LEAST_HEIGHT = 0.1  # of an axis of probabilities, so that noise is not magnified into a trend
 
 
 def _axis(ax: Axes | None, rule: object, across: str, up: str) -> Axes:
@@ -70,15 +76,39 @@ def plot_density(
     p: MeasureLike = None,
     seed: int = 0,
     budget: Budget | None = None,
+    block: BlockLike = "1",
+    order: int | None = None,
 ) -> Axes:
-    """Draw the exact density of ones against time, with a seeded simulation over it."""
-    rule, steps = as_rule(rule), whole(steps, "steps", 1, 1000)
-    width = min(_SIMULATED_CELLS, MAX_CELLS // (steps + 1))
-    simulated = (history(rule, random_ring(rule, width, p, seed), steps) == 1).mean(axis=1)
-    values, label = _values(density(rule, p, budget=budget or _BRIEFLY), steps)
-    ax = _axis(ax, rule, "step n", "density of ones")
-    ax.plot([float(value) for value in values], label=label)
-    ax.plot(simulated, "o", markersize=4, fillstyle="none", label=f"simulation ({width:,} cells)")
+    """Draw the exact density of a block against time, with a seeded simulation and its band of two standard errors.
+
+    Proved bounds are shaded where there is no proved limit. `order` adds local structure theory of that order.
+    """
+    question, steps = Question.of_probability(rule, block, p), whole(steps, "steps", 1, 10_000)
+    times = range(steps % (stride := steps // _MARKERS | 1), steps + 1, stride)  # an odd stride shows a 2-cycle
+    simulation = Simulation(question, times, seed, Meter.for_search(None, _SIMULATED_SECONDS))
+    meter = Meter.for_search(budget or _BRIEFLY, _BRIEFLY.seconds or 0)
+    approximated = [] if order is None else approximations(question, order, range(steps + 1), Meter(budget))
+    formula, long_run = completed(question, find_formula(question, "c", meter, True), meter)
+    values, label = _values(formula, min(steps, 1000))
+    name = "ones" if str(question.blocks[0]) == "1" else short_name(question.blocks[0])
+    ax = _axis(ax, question.rule, "step n", f"density of {name}")
+    ax.plot([float(value) for value in values], label=label, zorder=3)
+    runs = simulation.run()
+    means, errors = runs.mean(axis=1), 2 * np.array([simulation.standard_error(each) for each in runs])
+    ax.plot(
+        times, means, "o", markersize=4, fillstyle="none", label="simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
+    )
+    ax.fill_between(times, means - errors, means + errors, color="C1", alpha=0.3, linewidth=0)
+    if approximated:
+        ax.plot(approximated, "--", label=f"local structure, order {order} (estimate)")
+    if long_run and long_run.certificate and long_run.start <= 2 * steps:
+        first, last = long_run.start, max(steps, long_run.start * 1.1)
+        for place, (lower, upper) in enumerate(long_run._enclosure.pairs):
+            caption = None if place else f"proved bounds from n = {long_run.start}"
+            ax.fill_between([first, last], float(lower), float(upper), color="C4", alpha=0.25, label=caption)
+    low, high = ax.get_ylim()
+    margin = max(_LEAST_HEIGHT - (high - low), 0) / 2
+    ax.set_ylim(max(low - margin, -0.02), min(high + margin, 1.02))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend()
     return ax

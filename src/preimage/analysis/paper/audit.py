@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from preimage.analysis.emulators import Emulation, emulation
-from preimage.analysis.formulas import density, formula
+from preimage.analysis.formulas import formula
+from preimage.analysis.longrun import density
 from preimage.analysis.paper.printed import printed_claims, printed_values
 from preimage.counting.counts import sequence
 from preimage.rules.block import all_blocks

@@ -5,10 +5,10 @@ from __future__ import annotations
 import typer
 
 from preimage.cli.app import app
-from preimage.cli.commands import certificates, counts, formulas, pictures, structure, surveys
+from preimage.cli.commands import certificates, counts, formulas, longruns, pictures, structure, surveys
 from preimage.errors import PreimageError
 
-__all__ = ["app", "certificates", "counts", "formulas", "pictures", "run", "structure", "surveys"]
+__all__ = ["app", "certificates", "counts", "formulas", "longruns", "pictures", "run", "structure", "surveys"]
 
 
 def run(arguments: list[str]) -> int:

@@ -29,21 +29,37 @@ from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import Exact, exact_text
 
 if TYPE_CHECKING:
+    from preimage.analysis.longrun import LongRun
     from preimage.sequences.formula import Formula
 
 
-Prove = Annotated[bool, Option(help="Try for a proof.")]
+Prove = Annotated[bool, Option(help="Try for a proof, and for bounds where there is no proved limit.")]
 PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]
 
 
-def show_formula(formula: "Formula", style: str, about: dict[str, object], limits: bool = False) -> None:
+def show_formula(
+    formula: "Formula", style: str, about: dict[str, object], limits: bool = False, long_run: "LongRun | None" = None
+) -> None:
     from preimage.report.formulas import formula_lines
     from preimage.sequences.record import formula_json
 
     if style == "json":
-        show_json({**about, **formula_json(formula)})
-    else:
-        show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits))
+        show_json({**about, **formula_json(formula), **_long_run_field(long_run)})
+        return
+    show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits and not long_run))
+    if long_run:
+        from preimage.report.longruns import long_run_latex, long_run_lines
+
+        latex = (rf"\[ {line} \]" for line in long_run_latex(long_run, formula.letter))
+        show(latex if style == "latex" else long_run_lines(long_run, formula.letter))
+
+
+def _long_run_field(long_run: "LongRun | None") -> dict[str, object]:
+    if long_run is None:
+        return {}
+    from preimage.analysis.longrun import long_run_json
+
+    return {"long_run": long_run_json(long_run)}
 
 
 def _paper_record(terms: Iterable[Exact]) -> dict[str, object]:
@@ -125,17 +141,22 @@ def density(
 ) -> None:
     """Find the density of ones, or the probability of a block, after n steps, and its limit.
 
+    With no proved limit, it takes a brief look at the long run; the command limit takes a longer one.
+
     \b
     Examples:
       preimage density 172
       preimage density 184 00 --p 1/2
       preimage density 140 --p p
     """
-    from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formula
+    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formula
+    from preimage.analysis.longrun import completed
+    from preimage.counting.counts import Question
 
-    question = density_question(rule, p, set(blocks or ["1"]))
-    found = find_formula(question, "c", Meter.for_search(budget, DEFAULT_SECONDS), prove)
-    show_formula(found, style, question.describe(), limits=True)
+    question, meter = Question.of_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
+    found = find_formula(question, "c", meter, prove)
+    found, long_run = completed(question, found, meter) if prove else (found, None)
+    show_formula(found, style, question.describe(), True, long_run)
 
 
 def _verdict(kind: str, level: int | None, status: str) -> str:
@@ -183,14 +204,14 @@ def emulate(
     if style == "json":
         about = {"rule": str(rule), "target": str(other), "rule_distance": str(apart)}
         verdict = {"kind": found.kind, "level": found.level, "status": found.status}
-        show_json({**about, **verdict, "distance": formula_json(found.distance)})
+        show_json({**about, **verdict, "distance": formula_json(found.distance), **_long_run_field(found.long_run)})
         return
     verdict_text = _verdict(found.kind, found.level, found.status)
     if style == "text":
         show([f"rule {rule} and {target or 'identity'}: {verdict_text}", f"distance between the rules: {apart}"])
     else:
         show([verdict_text.capitalize() + ":"])
-    show_formula(found.distance, style, {}, limits=True)
+    show_formula(found.distance, style, {}, True, found.long_run)
 
 
 @command("guess", negative_arguments=True)

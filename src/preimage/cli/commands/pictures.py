@@ -25,7 +25,7 @@ class Kind(StrEnum):
 
 _OPTIONS = {
     Kind.spacetime: {"steps", "width", "p", "seed", "start"},
-    Kind.density: {"steps", "p", "seed", "budget"},
+    Kind.density: {"steps", "p", "seed", "budget", "block", "order"},
     Kind.response: {"steps", "block", "budget"},
     Kind.distance: {"steps", "target", "budget"},
 }
@@ -42,7 +42,8 @@ def plot(
     seed: Annotated[int | None, Option(help="Seed of the random cells.  [default: 0]")] = None,
     width: Annotated[int | None, Option(help="spacetime: cells in the ring.  [default: 100]")] = None,
     start: Annotated[str | None, Option(help="spacetime: the first row, in place of random cells.")] = None,
-    block: Annotated[str | None, Option(help="response: the block.  [default: 1]")] = None,
+    block: Annotated[str | None, Option(help="density, response: the block.  [default: 1]")] = None,
+    order: Annotated[int | None, Option(help="density: add local structure theory of this order.")] = None,
     target: Annotated[str | None, Option(help="distance: the target.  [default: identity]")] = None,
     states: States = None,
     inputs: Inputs = None,
@@ -55,13 +56,14 @@ def plot(
     Examples:
       preimage plot spacetime 4 36 172 164 -o figure1.png
       preimage plot density 172 --p 1/3 -o density.svg
+      preimage plot density 9 --steps 100 --order 7
       preimage plot response 140 168 -o response.pdf
     """
     style = output.suffix.lower().removeprefix(".")
     if style not in ("png", "svg", "pdf"):
         raise PreimageError(f"the name of the picture must end in .png, .svg or .pdf, not {output.name}")
     given: dict[str, object] = {"steps": steps, "p": p, "seed": seed, "width": width, "start": start}
-    given |= {"block": block, "target": target, "budget": None if budget == Budget() else budget}
+    given |= {"block": block, "order": order, "target": target, "budget": None if budget == Budget() else budget}
     given = {name: value for name, value in given.items() if value is not None}
     if extra := sorted(set(given) - _OPTIONS[kind]):
         raise PreimageError(f"a {kind} plot takes no {'budget' if extra[0] == 'budget' else '--' + extra[0]}")
