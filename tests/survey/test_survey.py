@@ -17,7 +17,7 @@ import pytest
 
 import preimage as pre
 from preimage import Budget, PreimageError, Rule
-from preimage.analysis import formulas
+from preimage.analysis import formulas, longrun
 from preimage.runtime.budget import Effort
 from preimage.runtime.jobs import run_jobs
 from preimage.survey import job
@@ -104,6 +104,9 @@ def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatc
 
     with monkeypatch.context() as patch:
         patch.setattr(formulas, "find_certificate", lambda *_: None)
+        patch.setattr(longrun, "find_bounds", lambda *_: None)
+        patch.setattr(longrun, "_estimate", lambda *_: None)
+        patch.setattr(formulas, "_STAGES", (40,))
         assert statuses(200) == {"conjectured"}
         patch.setattr(formulas, "_fit", lambda *_: None)
         assert statuses(250) == {"conjectured"}
@@ -187,7 +190,33 @@ def test_a_version_1_file_opens_whole_and_resumes(tmp_path):
     assert {len(record["answers"]) for record in records} == {10}
     (tmp_path / "proof.json").write_text(json.dumps(records[3]["answers"]["density"]["certificate"]))
     assert str(pre.verify(tmp_path / "proof.json").formula.expr) == records[3]["density"]
-    assert pre.run_survey(path, [4, 14, 110, 172, 0], budget=Budget(seconds=1)) == 1
+    assert Path(path).read_bytes() == (plain.DATA / "survey-v1.sqlite").read_bytes()
+    assert pre.run_survey(path, [4, 14, 110, 172, 0], budget=Effort(seconds=1)) == 3  # 14 and 110 lack a long run
+    migrated = list(pre.read_survey(path))
+    assert [migrated[0], migrated[3]] == [records[0], records[3]] and 0.5 < migrated[2]["estimate"] < 0.6
+    for old, new in zip(records, migrated, strict=False):
+        assert {**new["answers"], "density": 0} == {**old["answers"], "density": 0}
+        assert len(new["answers"]["density"]["terms"]) >= len(old["answers"]["density"]["terms"])
+    assert pre.run_survey(path, [4, 14, 110, 172, 0], budget=Effort(seconds=1)) == 0
+
+
+def test_a_version_2_file_opens_whole_and_keeps_its_closest_bounds(run, tmp_path):
+    path = shutil.copy(plain.DATA / "survey-v2.sqlite", tmp_path)
+    settled, bounded, chaotic = pre.read_survey(path)
+    assert (settled["limit"], settled["long_run"], chaotic["lower_bound"], chaotic["limit"]) == (
+        "1/8",
+        None,
+        None,
+        None,
+    )
+    assert bounded["lower_bound"].startswith("0.185692") and bounded["estimate"] is None
+    Path("bounds.json").write_text(json.dumps(bounded["long_run"]["certificate"]))
+    assert pre.verify("bounds.json").kind == "bounds"
+    assert "estimate 0.3" in run("export", path).out and "estimate 0.3" in run("export -f latex", path).out
+    pages = pre.write_atlas(path, "site").parent / "rules"
+    assert "0.185692" in (pages / "152.html").read_text() and "A simulation gives" in (pages / "22.html").read_text()
+    assert pre.run_survey(path, [152], budget=Effort(seconds=0.3, memory="8G")) == 1
+    assert [record["long_run"] for record in pre.read_survey(path) if record["rule"] == "152"] == [bounded["long_run"]]
 
 
 def test_export(run):
@@ -198,7 +227,7 @@ def test_export(run):
     assert json.loads(run("export s.sqlite -f json --kind oscillating").out) == []
     Path("all.csv").write_text(table := run("export s.sqlite -f csv").out)
     assert "4,'=1+1" in table
-    assert "4 rules, 0 to do" in run("survey --rules all.csv -o s.sqlite --seconds 1 --workers 1").err
+    assert "4 rules, 2 to do" in run("survey --rules all.csv -o s.sqlite --seconds 1 --workers 1").err
     Path("table.tex").write_text(document := run("export s.sqlite -f latex").out)
     assert r"\input" not in document and r"\binom" in document
     assert (run("export s.sqlite --status sure").code, run("export all.csv").code) == (2, 2)

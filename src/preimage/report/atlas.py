@@ -23,11 +23,13 @@ from markupsafe import Markup
 from PIL import Image
 
 from preimage.errors import PreimageError
-from preimage.report.pictures import history, random_ring, short_name
+from preimage.estimates.rings import history, random_ring
+from preimage.report.tables import short_name
 from preimage.rules.block import Array
 from preimage.rules.rule import Rule
 from preimage.survey.job import Record
-from preimage.survey.results import EMULATIONS, KINDS, STATUSES, open_results
+from preimage.survey.results import open_results
+from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, long_run_text
 from preimage.text.exact import parse_number
 from preimage.text.files import write_file
 
@@ -95,6 +97,23 @@ def _prepare(folder: Path) -> None:
         raise PreimageError(f"cannot write to {folder}: {error.strerror}") from None
 
 
+def _long_run_value(record: Record) -> float | None:
+    """Return the number by which the index sorts."""
+    density = record["answers"].get("density", {})
+    texts = density.get("cycle_decimals") or density.get("cycle", ())
+    if not texts and record["estimate"] is None and record["lower_bound"]:
+        texts = f"{record['lower_bound']}, {record['upper_bound']}".split(", ")
+    values = [parse_number(each) for each in texts if re.fullmatch("[0-9./]+", each)]
+    return float(sum(values) / len(values)) if values else record["estimate"]
+
+
+def _statements(long_run: Record, letter: str) -> list[str]:
+    return [
+        each.replace("<=", "\N{LESS-THAN OR EQUAL TO}").replace(">=", "\N{GREATER-THAN OR EQUAL TO}")
+        for each in enclosure_of(long_run).statements(letter, 30)
+    ]
+
+
 def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
     """Write a rule's page and pictures; return its row of the index."""
     rule, slug = Rule(record["rule"]), _slug(record["rule"])
@@ -103,15 +122,13 @@ def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..
     if table:
         write_file(folder / f"{slug}.svg", table)
     write_file(folder / f"{slug}.html", render(record=record, slug=slug, has_table=bool(table)))
-    limit = record["limit"] or ""
-    cycle = [parse_number(each) for each in limit.split(", ") if re.fullmatch("[0-9/]+", each)]
     return {
         "page": slug,
         "name": short_name(record["name"]),
         "status": record["status"],
         "kind": record["density_kind"],
-        "limit": limit + (" (conjectured)" if limit and record["density_status"] == "conjectured" else ""),
-        "limitValue": float(sum(cycle) / len(cycle)) if cycle else None,
+        "limit": long_run_text(record),
+        "limitValue": _long_run_value(record),
         "emulation": record["emulation"],
         "emulationStatus": record["emulation_status"],
     }
@@ -123,7 +140,9 @@ def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str])
     templates = Environment(
         loader=PackageLoader("preimage.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    templates.filters.update(typeset=_typeset, chart=_chart, download=_download, short=short_name)
+    templates.filters.update(
+        typeset=_typeset, chart=_chart, download=_download, short=short_name, statements=_statements
+    )
     with open_results(results) as survey:
         _prepare(site)
         settings = survey.settings

@@ -8,12 +8,13 @@ from collections.abc import Iterable, Iterator
 
 from preimage.report.tables import Math, latex_lines, table_lines
 from preimage.survey.job import Record
-from preimage.survey.results import EMULATIONS, STATUSES
+from preimage.survey.summary import EMULATIONS, STATUSES, long_run_text
 
 _COLUMNS = (
-    "rule name status density density_from density_status density_kind limit emulation level emulation_status error"
+    "rule name status density density_from density_status density_kind limit emulation level emulation_status error "
+    "lower_bound upper_bound bounds_from estimate estimate_error estimate_steps"
 )
-_BRIEF_COLUMNS = "name status emulation density_kind limit density_from density"
+_BRIEF_COLUMNS = "name status emulation density_kind long_run density_from density"
 _MAX_LATEX = 260
 
 
@@ -21,6 +22,8 @@ def _latex_row(record: Record) -> list[object]:
     name, density = record["name"], record["answers"].get("density", {"latex": "", "status": "unknown"})
     formula = Math(density["latex"]) if len(density["latex"]) <= _MAX_LATEX else f"too long to set; {density['status']}"
     emulation = record["emulation"] + (" (conjectured)" if record["emulation_status"] == "conjectured" else "")
+    if density["status"] == "unknown" and (long_run := long_run_text(record)):
+        formula = f"in the long run: {long_run}"
     return [name if len(name) < 50 else f"{name[:20]}...{name[-25:]}", record["status"], emulation, formula]
 
 
@@ -39,6 +42,7 @@ def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
         yield r"\end{document}"
     else:
         columns = (_COLUMNS if style == "csv" else _BRIEF_COLUMNS).split()
+        records = ({**record, "long_run": long_run_text(record)} for record in records)
         yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
 
 

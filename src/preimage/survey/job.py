@@ -10,6 +10,7 @@ from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 
 MAX_BASIC_BLOCKS = 32
+LONG_RUN = "long run"
 
 Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
 
@@ -27,21 +28,23 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`answers` maps each question to its record, and `certificates` to the text of its proof."""
+    """`answers` maps each question to its record, and `certificates` and "long run" to a proof's text."""
 
     answers: dict[str, Record] = field(default_factory=dict)
     certificates: dict[str, str] = field(default_factory=dict)
     error: str | None = None
+    long_run: Record | None = None
 
 
 def _answer(job: Job) -> Outcome:
     from preimage.analysis.emulators import as_target, distance_question, no_distance, verdict_of
-    from preimage.analysis.formulas import DEFAULT_SECONDS, density_question, find_formulas
+    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
+    from preimage.analysis.longrun import completed, long_run_json
     from preimage.counting.counts import Question
     from preimage.sequences.record import formula_json
 
     rule = Rule(job.rule)
-    questions = {"density": (density_question(rule, job.p), "c")}
+    questions = {"density": (Question.of_probability(rule, "1", job.p), "c")}
     if distance := distance_question(rule, as_target(job.target, rule)):
         questions["emulation"] = distance, "d"
     for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
@@ -51,11 +54,22 @@ def _answer(job: Job) -> Outcome:
     formulas = dict(zip(asked, find_formulas(list(asked.values()), meter, True), strict=True))
     if distance is None:
         formulas["emulation"] = no_distance()
-    answers = {name: formula_json(formula) for name, formula in formulas.items()}
+    long_run, verdict = None, None
+    if "density" in formulas:
+        formulas["density"], long_run = completed(questions["density"][0], formulas["density"], meter)
     if "emulation" in formulas:
-        verdict = verdict_of(formulas["emulation"])
+        verdict = verdict_of(distance, formulas["emulation"], meter.sparing(meter.work_left / 3), True)
+        formulas["emulation"] = verdict.distance
+    answers = {name: formula_json(formula) for name, formula in formulas.items()}
+    proofs = {name: formula.certificate for name, formula in formulas.items()}
+    if verdict:
         answers["emulation"]["verdict"] = {"kind": verdict.kind, "level": verdict.level, "status": verdict.status}
-    return Outcome(answers, {name: each.certificate.text for name, each in formulas.items() if each.certificate})
+        if verdict.long_run and not proofs["emulation"] and (verdict.kind, verdict.status) == ("none", "proved"):
+            answers["emulation"]["long_run"] = long_run_json(verdict.long_run)
+            proofs["emulation"] = verdict.long_run.certificate
+    proofs[LONG_RUN] = long_run.certificate if long_run else None
+    certificates = {name: proof.text for name, proof in proofs.items() if proof}
+    return Outcome(answers, certificates, long_run=long_run_json(long_run) if long_run else None)
 
 
 def run_job(job: Job) -> Outcome:

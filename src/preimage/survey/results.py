@@ -10,21 +10,23 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from preimage.errors import PreimageError, brief
-from preimage.survey.job import Job, Outcome, Record
+from preimage.sequences.enclosure import REFUTED
+from preimage.survey.job import LONG_RUN, Job, Outcome, Record
+from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, summary
 
-APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 1
-STATUSES = ("proved", "conjectured", "unknown", "failed")
-KINDS = ("constant", "oscillating", "exponential", "power law", "unknown")
-EMULATIONS = ("exact", "asymptotic", "none", "unknown")
+APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
-_SCHEMA = (
+# What each version adds to the one before.
+_VERSION_1 = (
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT)",
     """CREATE TABLE rules (rule TEXT PRIMARY KEY, name TEXT NOT NULL, position INTEGER NOT NULL,
         seconds REAL NOT NULL, memory INTEGER NOT NULL, error TEXT)""",
     """CREATE TABLE answers (rule TEXT NOT NULL REFERENCES rules, question TEXT NOT NULL, status TEXT NOT NULL,
         answer TEXT NOT NULL, certificate TEXT, PRIMARY KEY (rule, question))""",
+)
+_VERSION_2 = (
+    "CREATE TABLE long_runs (rule TEXT PRIMARY KEY REFERENCES rules, answer TEXT NOT NULL, certificate TEXT)",
 )
 
 
@@ -33,6 +35,7 @@ class Results:
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
+        self._has_long_runs = _version(connection) >= 2
 
     @property
     def settings(self) -> dict[str, str | None]:
@@ -42,28 +45,53 @@ class Results:
         """Return the questions already proved for the job's rule, or None if the job would add nothing."""
         earlier = self._connection.execute("SELECT seconds, memory, error FROM rules WHERE rule = ?", [job.rule])
         found = dict(self._connection.execute("SELECT question, status FROM answers WHERE rule = ?", [job.rule]))
+        lacking = self._lacks_long_run(job.rule)
         for seconds, memory, error in earlier.fetchall():
             if isinstance(memory, bytes):  # version 1 files may hold a NumPy integer as its bytes
                 memory = int.from_bytes(memory, "little")
             larger = job.budget.seconds > seconds or job.budget.memory > memory
             if error is None and not (larger and set(found.values()) != {"proved"}):
-                return None
-        return tuple(question for question, status in found.items() if status == "proved")
+                return tuple(question for question in found if question != "density") if lacking else None
+        return tuple(q for q, status in found.items() if status == "proved" and not (lacking and q == "density"))
+
+    def _long_run(self, rule: str) -> Record | None:
+        query = "SELECT answer, certificate FROM long_runs WHERE rule = ?"
+        rows = self._connection.execute(query, [rule]).fetchall() if self._has_long_runs else []
+        return _with_proof(*rows[0]) if rows else None
+
+    def _lacks_long_run(self, rule: str) -> bool:
+        """Whether the density has no proved limit and no long run either, as in a file from version 1."""
+        query = """SELECT 1 FROM answers WHERE rule = ?1 AND question = 'density'
+            AND NOT (status = 'proved' AND json_array_length(answer, '$.cycle'))
+            AND NOT EXISTS (SELECT 1 FROM long_runs WHERE rule = ?1)"""
+        return bool(self._connection.execute(query, [rule]).fetchall())
+
+    def _record_long_run(self, rule: str, found: Record, proof: str | None) -> None:
+        """Keep the closer bounds, whichever run proved them."""
+        earlier = self._long_run(rule)
+        if earlier and enclosure_of(earlier).width < enclosure_of(found).width:
+            found = {**earlier, "estimate": found["estimate"] or earlier["estimate"]}
+            proof = json.dumps(found.pop("certificate"))
+        self._connection.execute("INSERT OR REPLACE INTO long_runs VALUES (?, ?, ?)", [rule, json.dumps(found), proof])
 
     def record(self, job: Job, outcome: Outcome) -> None:
         with self._connection as connection:
             connection.execute("BEGIN IMMEDIATE")
+            if outcome.long_run:
+                self._record_long_run(job.rule, outcome.long_run, outcome.certificates.get(LONG_RUN))
             connection.execute(
                 "INSERT OR REPLACE INTO rules VALUES (?, ?, ?, ?, ?, ?)",
                 [job.rule, job.name, job.position, job.budget.seconds, job.budget.memory, outcome.error],
             )
             for question, answer in outcome.answers.items():
+                proof = outcome.certificates.get(question)
                 connection.execute(
                     """INSERT INTO answers VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE
                     SET status = excluded.status, answer = excluded.answer, certificate = excluded.certificate
-                    WHERE status != 'proved' AND (excluded.status != 'unknown' OR status = 'unknown' AND
+                    WHERE status != 'proved' AND (excluded.status != 'unknown' OR excluded.answer LIKE ? OR
+                        status = 'unknown' AND (certificate IS NULL OR excluded.certificate IS NOT NULL) AND
                         json_array_length(excluded.answer, '$.terms') >= json_array_length(answer, '$.terms'))""",
-                    [job.rule, question, answer["status"], json.dumps(answer), outcome.certificates.get(question)],
+                    [job.rule, question, answer["status"], json.dumps(answer), proof, f"%{REFUTED}%"],
                 )
 
     def rules(self) -> Iterator[Record]:
@@ -75,40 +103,38 @@ class Results:
                 [rule],
             ).fetchall()
             try:
-                answers = {
-                    q: {**json.loads(text), "certificate": json.loads(proof or "null")} for q, text, proof in rows
-                }
-                summary = _summary(answers)
-            except (ValueError, TypeError, KeyError):
+                answers, long_run = {q: _with_proof(text, proof) for q, text, proof in rows}, self._long_run(rule)
+                columns = summary(answers, long_run)
+            except (ValueError, TypeError, KeyError, PreimageError):
                 raise sqlite3.DatabaseError(f"the record of rule {brief(rule)} is damaged") from None
-            yield {"rule": rule, "name": name, **summary, "error": error, "answers": answers}
+            yield {"rule": rule, "name": name, **columns, "error": error, "answers": answers, "long_run": long_run}
 
 
-def _summary(answers: dict[str, Record]) -> Record:
-    """A rule's status is the weakest among its density and its blocks."""
-    statuses = [answer["status"] for question, answer in answers.items() if question != "emulation"]
-    density, verdict = answers.get("density", {}), answers.get("emulation", {}).get("verdict", {})
-    return {
-        "status": max(statuses, key=STATUSES.index) if statuses else "failed",
-        "density": density.get("closed_form"),
-        "density_from": density.get("valid_from") if density.get("closed_form") else None,
-        "density_status": density.get("status", "unknown"),
-        "density_kind": density.get("kind") or "unknown",
-        "limit": ", ".join(density.get("cycle", ())) or None,
-        "emulation": verdict.get("kind", "unknown"),
-        "level": verdict.get("level"),
-        "emulation_status": verdict.get("status", "unknown"),
-    }
+def _with_proof(answer: str, certificate: str | None) -> Record:
+    return {**json.loads(answer), "certificate": json.loads(certificate or "null")}
 
 
-def _create(connection: sqlite3.Connection, settings: dict[str, str | None]) -> None:
-    """Make the tables, unless another survey has made them since the file was opened."""
+def _version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _prepare(connection: sqlite3.Connection, path: object, settings: dict[str, str | None]) -> None:
+    """Create the file, or check its settings and bring it up to date. Another survey may be doing the same."""
     with connection:
         connection.execute("BEGIN IMMEDIATE")
-        if connection.execute("PRAGMA user_version").fetchone()[0] == 0:
-            for statement in _SCHEMA:
+        version = _version(connection)
+        if version == 0:
+            for statement in _VERSION_1:
                 connection.execute(statement)
             connection.executemany("INSERT INTO settings VALUES (?, ?)", settings.items())
+        stored = dict(connection.execute("SELECT name, value FROM settings"))
+        for name in {**settings, **stored}:
+            if stored.get(name) != settings.get(name):
+                made, asked = brief(stored.get(name), 80), brief(settings.get(name), 80)
+                raise PreimageError(f"{path} was made with {name} {made}, not {asked}: name another file")
+        if version < 2:
+            for statement in (*_VERSION_2, "PRAGMA user_version = 2"):
+                connection.execute(statement)
 
 
 @contextmanager
@@ -126,18 +152,11 @@ def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] |
     except (OSError, sqlite3.Error) as error:
         raise PreimageError(f"cannot open {path}: {getattr(error, 'strerror', error)}") from None
     try:
-        version = connection.execute("PRAGMA user_version").fetchone()[0]
-        if version > VERSION:
+        if _version(connection) > VERSION:
             raise PreimageError(f"{path} is a survey file from a later release: upgrade preimage")
-        if settings is not None and version == 0:
-            _create(connection, settings)
-        results = Results(connection)
-        for name, value in (settings or {}).items():
-            if (stored := results.settings.get(name)) != value:
-                raise PreimageError(
-                    f"{path} was made with {name} {brief(stored, 80)}, not {brief(value, 80)}: name another file"
-                )
-        yield results
+        if settings is not None:
+            _prepare(connection, path, settings)
+        yield Results(connection)
     except sqlite3.Error as error:
         advice = (
             "; the rules finished so far are kept: make room, and run it again"

@@ -1,0 +1,64 @@
+"""The columns that sum up a rule's stored answers."""
+
+from __future__ import annotations
+
+from preimage.sequences.enclosure import Enclosure, pair_texts
+from preimage.survey.job import Record
+from preimage.text.exact import parse_number
+
+STATUSES = ("proved", "conjectured", "unknown", "failed")
+KINDS = ("constant", "oscillating", "exponential", "power law", "unknown")
+EMULATIONS = ("exact", "asymptotic", "none", "unknown")
+
+_PLACES = 12
+
+
+def enclosure_of(long_run: Record) -> Enclosure:
+    pairs = tuple((parse_number(lower), parse_number(upper)) for lower, upper in long_run["bounds"])
+    return Enclosure(pairs, int(long_run["start"]))
+
+
+def _long_run_columns(long_run: Record | None) -> Record:
+    """The bounds are rounded outwards, and have one entry for each residue of n, like the limit."""
+    texts, estimate = [], (long_run or {}).get("estimate") or {}
+    if long_run and long_run["certificate"]:
+        texts = [pair_texts(pair, _PLACES) for pair in enclosure_of(long_run).pairs]
+    return {
+        "lower_bound": ", ".join(lower for lower, _ in texts) or None,
+        "upper_bound": ", ".join(upper for _, upper in texts) or None,
+        "bounds_from": int(long_run["start"]) if long_run and texts else None,
+        "estimate": float(estimate["value"]) if estimate else None,
+        "estimate_error": float(estimate["error"]) if estimate else None,
+        "estimate_steps": int(estimate["steps"]) if estimate else None,
+    }
+
+
+def summary(answers: dict[str, Record], long_run: Record | None) -> Record:
+    """A rule's status is the weakest among its density and its blocks."""
+    statuses = [answer["status"] for question, answer in answers.items() if question != "emulation"]
+    density, verdict = answers.get("density", {}), answers.get("emulation", {}).get("verdict", {})
+    return {
+        "status": max(statuses, key=STATUSES.index) if statuses else "failed",
+        "density": density.get("closed_form"),
+        "density_from": density.get("valid_from") if density.get("closed_form") else None,
+        "density_status": density.get("status", "unknown"),
+        "density_kind": density.get("kind") or "unknown",
+        "limit": ", ".join(density.get("cycle", ())) or None,
+        "emulation": verdict.get("kind", "unknown"),
+        "level": verdict.get("level"),
+        "emulation_status": verdict.get("status", "unknown"),
+        **_long_run_columns(long_run),
+    }
+
+
+def long_run_text(record: Record) -> str:
+    """Return the strongest that is known of a rule's density in the long run, in a few words."""
+    if record["limit"]:
+        return f"{record['limit']}{' (conjectured)' * (record['density_status'] == 'conjectured')}"
+    parts = []
+    if record["lower_bound"]:
+        ranges = zip(record["lower_bound"].split(", "), record["upper_bound"].split(", "), strict=True)
+        parts.append(", ".join(dict.fromkeys(f"{lower} to {upper}" for lower, upper in ranges)))
+    if record["estimate"] is not None:
+        parts.append(f"estimate {record['estimate']:.4f} at n = {record['estimate_steps']}")
+    return "; ".join(parts)
