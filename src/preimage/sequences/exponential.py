@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
@@ -142,11 +142,22 @@ def closed_form(parts: Sequence[Component]) -> sp.Expr:
 
 
 def to_flint(polynomial: sp.Expr, symbol: sp.Symbol) -> fmpq_poly:
-    return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
+    by_power: dict[int, fmpq] = {}
+    for term in sp.Add.make_args(sp.S.One * polynomial):  # much quicker than Poly, where it is expanded already
+        c, rest = term.as_coeff_Mul()
+        base, power = rest.as_base_exp()
+        if rest != 1 and (base != symbol or not power.is_Integer or power < 0):
+            return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
+        by_power[0 if rest == 1 else int(power)] = fmpq(c.p, c.q)
+    return fmpq_poly([by_power.get(power, 0) for power in range(max(by_power) + 1)])
+
+
+def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
 
 
 def _flint(factor: sp.Poly) -> fmpz_poly:
-    return to_flint(factor, factor.gen).numer()
+    return to_flint(factor.as_expr(), factor.gen).numer()
 
 
 def period_of(part: Component) -> int:

@@ -13,6 +13,7 @@ from preimage.errors import PreimageError
 from preimage.sequences.exponential import (
     closed_form,
     components,
+    from_flint,
     kind_of,
     limit_cycle,
     period_of,
@@ -28,10 +29,6 @@ from preimage.text.exact import to_fmpq, to_fraction
 MAX_UNROLLED = 2000
 _BITS = 128
 PROBE = Fraction(1, 1 << _BITS)
-
-
-def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
-    return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
 
 
 def is_never_negative(polynomial: sp.Expr) -> bool:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from preimage.errors import PreimageError, brief
 from preimage.text.exact import to_fmpq, to_fraction
@@ -45,13 +46,18 @@ class Recurrence:
         """Return `count` terms from a(first) on."""
         found = list(self.terms[first - self.offset : first - self.offset + count])
         *lower, leading = self.polynomials()
-        window = [to_fmpq(term) for term in self.terms[len(self.terms) - self.order :]]
+        # The last terms are integers over one denominator, so that a step takes no gcd of two large numbers.
+        last = self.terms[len(self.terms) - self.order :]
+        scale = fmpz(math.lcm(*(term.denominator for term in last)))
+        window = [term.numerator * (scale // term.denominator) for term in last]
         for index in range(self.offset + len(self.terms), first + count):
             n = index - self.order
-            term = -sum((c(n) * value for c, value in zip(lower, window, strict=True)), fmpq()) / leading(n)
-            window = [*window, term][1:]
+            term = fmpq(-sum((c(n) * value for c, value in zip(lower, window, strict=True)), fmpz()), leading(n))
+            if term.q != 1:
+                window, scale = [value * term.q for value in window], scale * term.q
+            window = [*window, term.p][1:]
             if index >= first:
-                found.append(to_fraction(term))
+                found.append(to_fraction(fmpq(term.p, scale)))
         return found
 
     def value(self, n: int) -> Fraction:
