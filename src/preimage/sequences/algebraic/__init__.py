@@ -1,0 +1,1 @@
+"""Sequences whose generating function is a root of a polynomial."""

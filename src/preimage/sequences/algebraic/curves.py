@@ -1,0 +1,101 @@
+"""Polynomials in x, y and p with integer coefficients, and the power series y(x) at which they vanish."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+
+RING = fmpz_mpoly_ctx.get(("x", "y", "p"), "lex")
+X, Y, P = RING.gens()
+ONE = RING.constant(1)
+
+
+def from_multiples(coefficients: Sequence[Sequence[int]], powers_of_y: int) -> fmpz_mpoly:
+    """Read the polynomials in p that multiply 1, y, y^2, ..., then x, x y, x y^2, and so on."""
+    places = enumerate(coefficients)
+    return RING.from_dict({(*divmod(at, powers_of_y), e): c for at, each in places for e, c in enumerate(each) if c})
+
+
+def coefficients_in(polynomial: fmpz_mpoly, variable: str) -> list[fmpz_mpoly]:
+    """Return the coefficient of each power of a variable, lowest first."""
+    place = RING.names().index(variable)
+    parts: list[dict[tuple[int, ...], int]] = [{} for _ in range(max(polynomial.degrees()[place], 0) + 1)]
+    for powers, c in polynomial.terms():
+        parts[powers[place]][(*powers[:place], 0, *powers[place + 1 :])] = c
+    return list(map(RING.from_dict, parts))
+
+
+def univariate(polynomial: fmpz_mpoly) -> fmpz_poly:
+    """Convert a polynomial that has one of the variables at most."""
+    by_power = {int(sum(powers)): c for powers, c in polynomial.terms()}
+    return fmpz_poly([by_power.get(power, 0) for power in range(max(by_power, default=0) + 1)])
+
+
+def embedded(polynomial: fmpz_poly, variable: fmpz_mpoly) -> fmpz_mpoly:
+    value = 0 * ONE
+    for c in reversed(polynomial.coeffs()):
+        value = value * variable + c
+    return value
+
+
+def in_x(curve: fmpz_mpoly) -> list[fmpz_poly]:
+    """Return the coefficient of each power of y, where there is no p."""
+    return list(map(univariate, coefficients_in(curve, "y")))
+
+
+def factors(polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
+    return [factor for factor, _ in polynomial.factor()[1]]
+
+
+def at_p(polynomial: fmpz_mpoly, p: Fraction) -> fmpz_mpoly:
+    """Return a multiple of the polynomial at one p."""
+    parts = coefficients_in(polynomial, "p")
+    scaled = (part * p.numerator**e * p.denominator ** (len(parts) - 1 - e) for e, part in enumerate(parts))
+    return sum(scaled, 0 * ONE)
+
+
+def to_sympy(polynomial: fmpz_mpoly, *values: sp.Expr) -> sp.Expr:
+    """`values` stand for x, y and p."""
+    return sp.Add(*(sp.Mul(int(c), *map(sp.Pow, values, map(int, powers))) for powers, c in polynomial.terms()))
+
+
+def at_series(curve: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpq_poly:
+    value = fmpq_poly()
+    for coefficient in reversed(in_x(curve)):
+        value = value.mul_low(series, length) + coefficient
+    return value.truncate(length)
+
+
+def contact(curve: fmpz_mpoly, series: fmpq_poly, length: int) -> int:
+    """Return the order to which the derivative in y vanishes. More than twice as many terms single out a root."""
+    slope = at_series(curve.derivative("y"), series, length)
+    return next((power for power in range(length) if slope[power]), length)
+
+
+def extended(curve: fmpz_mpoly, series: fmpq_poly, known: int, length: int) -> fmpq_poly:
+    """Return `length` terms of the root that starts with these `known` ones, by Newton's method."""
+    lost = contact(curve, series, known)
+    if known <= 2 * lost:
+        raise ArithmeticError("too few terms to single out a root")
+    while known < length:
+        gained = min(known - lost, length - known)
+        error = at_series(curve, series, known + gained + lost).right_shift(known + lost)
+        slope = at_series(curve.derivative("y"), series, gained + lost).right_shift(lost)
+        series, known = series - error.mul_low(_inverse(slope, gained), gained).left_shift(known), known + gained
+    return series
+
+
+def _inverse(series: fmpq_poly, length: int) -> fmpq_poly:
+    if length == 1:
+        return fmpq_poly([1 / series[0]])
+    half = _inverse(series, (length + 1) // 2)
+    return half.mul_low(2 - series.mul_low(half, length), length)
+
+
+def branch_of(polynomial: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpz_mpoly | None:
+    """Return the irreducible factor that vanishes at the series, if these terms single out a factor and its root."""
+    found = [factor for factor in factors(polynomial) if factor.degrees()[1] and not at_series(factor, series, length)]
+    return found[0] if len(found) == 1 and length > 2 * contact(found[0], series, length) else None

@@ -1,0 +1,141 @@
+"""Linear relations among power series, with polynomials as coefficients: found modulo primes, then lifted.
+
+A symbolic p is replaced by the integer `PROBE`, whose powers keep the coefficients of a polynomial apart.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from flint import fmpz, nmod_mat, nmod_poly
+from numpy.typing import NDArray
+
+from preimage.sequences.evidence import SPARE_TERMS
+from preimage.sequences.linear import pivots
+
+Residues: TypeAlias = NDArray[np.uint64]
+
+MAX_UNKNOWNS = 400
+PRIME_BITS = 26  # so that 4096 products of residues add up within 64 bits
+_MAX_PRIMES, _MAX_UNLUCKY = 2000, 5
+# The values of some polynomials at the probe may share a factor that the polynomials do not. It divides this.
+_SMOOTH = math.lcm(*range(1, 23))
+PROBE = _SMOOTH**2 << 30
+
+
+def primes() -> Iterator[int]:
+    return (number for number in range((1 << PRIME_BITS) - 54321, 2, -2) if fmpz(number).is_prime())
+
+
+def powers(series: Sequence[int], count: int, prime: int) -> Residues:
+    """Return the powers 0 to `count` - 1 of a series, one a row."""
+    found, base, power = (
+        np.zeros((count, len(series)), np.uint64),
+        nmod_poly(list(series), prime),
+        nmod_poly([1], prime),
+    )
+    for row in found:
+        row[: len(power)] = list(map(int, power.coeffs()))
+        power = power.mul_low(base, len(series))
+    return found
+
+
+def multiples(series: Residues, count: int) -> Residues:
+    """Return the first `count` of: each series, each times x, each times x^2, and so on. One is a column."""
+    size, length = series.shape
+    columns = np.zeros((length, -(-count // size), size), np.uint64)
+    for power in range(min(columns.shape[1], length)):
+        columns[power:, power] = series[:, : length - power].T
+    return columns.reshape(length, -1)[:, :count]
+
+
+class Relation(NamedTuple):
+    """The multiple after the first `len(rows)` is a combination of them, which those rows determine."""
+
+    rows: list[int]
+
+    @classmethod
+    def first_among(cls, series: Residues, prime: int) -> Relation | None:
+        """Return the relation of the least degree, if some terms are left to confirm it."""
+        count = min(series.shape[1] - SPARE_TERMS + 1, MAX_UNKNOWNS)
+        if count < 2:
+            return None
+        columns = multiples(series, count)
+        independent = pivots(nmod_mat(columns.tolist(), prime))
+        free = min(set(range(count + 1)) - set(independent))
+        if free in (0, count):
+            return None
+        rows = pivots(nmod_mat(columns[:, :free].T.tolist(), prime))
+        return cls(rows) if rows[-1] + SPARE_TERMS < series.shape[1] else None
+
+    def solve(self, series: Residues, prime: int) -> Residues:
+        """Return the coefficient of each multiple. The last is 1."""
+        columns = multiples(series, len(self.rows) + 1)[self.rows]
+        return np.append((prime - solved(columns[:, :-1], columns[:, -1:], prime)) % prime, np.uint64(1))
+
+
+def solved(square: Residues, right: Residues, prime: int) -> Residues:
+    """Raise ZeroDivisionError if the prime is unlucky."""
+    left = nmod_mat(square.tolist(), prime)
+    if right.shape[1] == 1:
+        return np.array(list(map(int, left.solve(nmod_mat(right.tolist(), prime)).entries())), np.uint64)[:, None]
+    return np.array(list(map(int, left.inv().entries())), np.uint64).reshape(square.shape) @ right % np.uint64(prime)
+
+
+def _denominator(residue: int, modulus: int) -> int:
+    """Return that of the fraction with this residue whose numerator is below the root of the modulus."""
+    (a, b), (u, v), bound = (modulus, residue % modulus), (0, 1), math.isqrt(modulus)
+    while b > bound:
+        quotient, rest = divmod(a, b)
+        (a, b), (u, v) = (b, rest), (v, u - quotient * v)
+    return abs(v)
+
+
+def _integers(residues: Sequence[int], modulus: int) -> list[int] | None:
+    """Return the least integers in proportion to the fractions with these residues, if they are small enough."""
+    scale, bound, half = 1, math.isqrt(modulus) >> 12, modulus // 2
+    for residue in residues:
+        if abs((residue * scale + half) % modulus - half) > bound:
+            scale *= _denominator(residue * scale, modulus)
+            if scale > bound:
+                return None
+    return [(residue * scale + half) % modulus - half for residue in residues]
+
+
+def lifted(solve: Callable[[int], Residues]) -> list[int] | None:
+    """Return integers in proportion to the fractions that `solve` gives modulo each prime. Callers test them."""
+    total: NDArray[np.object_] | int = 0
+    modulus, unlucky, attempt = 1, 0, 2.0
+    for count, prime in zip(range(1, _MAX_PRIMES), primes(), strict=False):
+        try:
+            residues = solve(prime).ravel()
+        except ZeroDivisionError:
+            if (unlucky := unlucky + 1) > _MAX_UNLUCKY:
+                return None
+            continue
+        known = np.array(total % prime, np.int64)
+        steps = (residues.astype(np.int64) - known) * pow(modulus, -1, prime) % prime
+        total, modulus = total + steps.astype(object) * modulus, modulus * prime
+        if count >= attempt:
+            attempt = 1.25 * count
+            if found := _integers(np.asarray(total).tolist(), modulus):
+                return found
+    return None
+
+
+def in_p(values: Sequence[int], symbolic: bool) -> list[list[int]]:
+    """Return polynomials in p, lowest power first, that are in proportion to these values at `PROBE`."""
+    if not symbolic:
+        return [[value] for value in values]
+    found = []
+    for value in values:
+        digits, value = [], value * _SMOOTH
+        while value:
+            value, digit = divmod(value + PROBE // 2, PROBE)
+            digits.append(digit - PROBE // 2)
+        found.append(digits)
+    common = math.gcd(*(digit for digits in found for digit in digits))
+    return [[digit // common for digit in digits] for digits in found]
