@@ -1,0 +1,84 @@
+"""The recurrence that follows from an equation, by exact algebra.
+
+The derivatives of y lie in a field of finite degree over the rational functions, so a few of them and 1 are
+dependent. With x d/dx as the derivative, that relation is a recurrence for the coefficients.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from flint import fmpz_mpoly
+
+from preimage.errors import Fault
+from preimage.sequences.algebraic.curves import ONE, P, X, Y, coefficients_in
+
+
+class _Element(NamedTuple):
+    """The top has a lower degree in y than the curve, and the bottom has no y."""
+
+    top: fmpz_mpoly
+    bottom: fmpz_mpoly
+
+
+def _reduced(top: fmpz_mpoly, bottom: fmpz_mpoly, curve: fmpz_mpoly) -> _Element:
+    degree, leading = curve.degrees()[1], coefficients_in(curve, "y")[-1]
+    while (excess := top.degrees()[1] - degree) >= 0:
+        top, bottom = top * leading - coefficients_in(top, "y")[-1] * Y**excess * curve, bottom * leading
+    common = functools.reduce(fmpz_mpoly.gcd, coefficients_in(top, "y"), bottom)
+    return _Element(top / common, bottom / common)
+
+
+def _primitive(vector: list[fmpz_mpoly]) -> list[fmpz_mpoly]:
+    common = functools.reduce(fmpz_mpoly.gcd, sorted(vector, key=len))
+    return [entry / common for entry in vector]
+
+
+def _first_dependence(elements: Iterable[_Element], degree: int) -> list[fmpz_mpoly]:
+    """Return polynomials in x and p, of which the last is not 0, that combine the first elements to 0."""
+    basis: list[list[fmpz_mpoly]] = []
+    for top, bottom in elements:
+        # A row is a combination of the elements, by powers of y, and then its weights.
+        row = (coefficients_in(top, "y") + [0 * ONE] * 2 * degree)[: 2 * degree + 1]
+        row += [0 * ONE] * (2 * degree + 1 - len(row))
+        row[degree + len(basis)] = bottom
+        for earlier in basis:
+            pivot = next(place for place, entry in enumerate(earlier) if entry)
+            if row[pivot]:
+                a, b = _primitive([earlier[pivot], row[pivot]])
+                row = _primitive([a * ours - b * theirs for ours, theirs in zip(row, earlier, strict=True)])
+        if not any(row[:degree]):
+            return row[degree : degree + len(basis) + 1]
+        basis.append(row)
+    raise Fault("more elements than the degree of their field are independent")
+
+
+def _derivatives(curve: fmpz_mpoly) -> Iterator[_Element]:
+    """Yield 1, and then y with x d/dx applied ever more often."""
+    degree = curve.degrees()[1]
+    parts = [*(curve.derivative("y") * Y**i for i in range(degree)), curve.derivative("x")]
+    *weights, below = _first_dependence((_reduced(part, ONE, curve) for part in parts), degree)
+    slope = sum(weight * Y**i for i, weight in enumerate(weights))  # dy/dx is this over `below`
+    yield _Element(ONE, ONE)
+    top, bottom = _reduced(Y, ONE, curve)
+    while True:
+        yield _Element(top, bottom)
+        change = (top.derivative("x") * below + top.derivative("y") * slope) * bottom
+        top, bottom = _reduced(X * (change - top * below * bottom.derivative("x")), below * bottom**2, curve)
+
+
+def recurrence_of(curve: fmpz_mpoly) -> tuple[list[fmpz_mpoly], int]:
+    """Return the coefficients of a(n), a(n + 1), ..., with x standing for n, and an n from which they sum to 0.
+
+    The curve must be irreducible.
+    """
+    constant, *operator = _first_dependence(_derivatives(curve), curve.degrees()[1])
+    by_power = coefficients_in(sum(each * Y**j for j, each in enumerate(operator)), "x")
+    highest = len(by_power) - 1
+    coefficients = [each.compose(X, X + i, P) for i, each in enumerate(reversed(by_power))]
+    while not coefficients[-1]:
+        coefficients.pop()
+    sign = 1 if coefficients[-1].leading_coefficient() > 0 else -1
+    return [sign * each for each in coefficients], max(int(constant.degrees()[0]) + 1 - highest, 0)
