@@ -1,0 +1,149 @@
+"""The limits and the rate of a sequence, from the singularities of its generating function that are nearest to 0.
+
+Simple poles at roots of unity give the limits. Branch points on the unit circle give a power law. Otherwise the
+nearest singularity outside it gives the factor by which the distance shrinks, up to a power of n.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, acb_poly, fmpz_mpoly, fmpz_poly
+
+from preimage.runtime.precision import working_precision
+from preimage.sequences.algebraic.branch import Branch, Expansion
+from preimage.sequences.algebraic.curves import X, Y, embedded
+from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.numbers import Root, Undecided
+from preimage.sequences.exponential import kind_of
+from preimage.sequences.solution import n, shortest_cycle
+
+# The bits of precision and the values in a turn. The next pair is tried when one leaves a question open.
+_ATTEMPTS = ((320, 24), (900, 96))
+_HIGHEST_POWER = 3
+
+
+class Behaviour(NamedTuple):
+    cycle: tuple[sp.Expr, ...] = ()
+    kind: str | None = None
+    rate: sp.Expr | None = None
+
+
+class _Singularity:
+    """The root about one suspect s, in powers of 1 - x/s."""
+
+    def __init__(self, branch: Branch, suspect: Root, count: int) -> None:
+        self._branch, self.suspect = branch, suspect
+        self.expansion: Expansion = branch.expansion(suspect, count)
+
+    def edge(self, exponent: Fraction) -> dict[int, fmpz_poly]:
+        """Return Newton's edge polynomial, with x for s. If y starts with c (1 - x/s)^exponent, c is a root of it."""
+        minimal, parts = self.suspect.polynomial, {}
+        for power, polynomial in enumerate(self._branch.coefficients):
+            if polynomial:
+                times = self._branch.multiplicity(polynomial, self.suspect)
+                slope = minimal.derivative() * fmpz_poly([0, -1])
+                parts[power] = times + power * exponent, polynomial // minimal**times * slope**times
+        least = min(order for order, _ in parts.values())
+        edge = {power: part for power, (order, part) in parts.items() if order == least}
+        return {power - min(edge): part for power, part in edge.items()}
+
+    @functools.cached_property
+    def pole(self) -> Fraction:
+        """The order to which y grows, or 0 if it stays bounded."""
+        turns, lowest, coefficient = self.expansion
+        for power in range(lowest, 0):
+            if not (c := coefficient(power)).contains(0):
+                return Fraction(-power, turns)
+            edge = self.edge(Fraction(power, turns))
+            if sum(acb_poly(part)(self.suspect.ball) * c**i for i, part in edge.items()).contains(0):  # type: ignore[union-attr]
+                raise Undecided
+        return Fraction(0)
+
+    @property
+    def branches(self) -> bool:
+        return self.expansion.turns > 1
+
+    def limit(self, residue: int) -> Root:
+        """Return c / s^residue, the share of a simple pole c / (1 - x/s) in the terms along that residue."""
+        relation: fmpz_mpoly = sum(embedded(c, X) * (Y * X**residue) ** i for i, c in self.edge(Fraction(-1)).items())
+        ball = self.expansion.coefficient(-self.expansion.turns) / self.suspect.ball**residue
+        return self.suspect.image(relation, ball)
+
+    def power_of_n(self) -> Fraction | None:
+        """Return the power of n that the first fractional power gives, or None if that may not be the first."""
+        turns, _, coefficient = self.expansion
+        for power in range(math.floor(-self.pole * turns), _HIGHEST_POWER * turns):
+            if power % turns:
+                return None if coefficient(power).contains(0) else Fraction(-power, turns) - 1
+        return None
+
+
+def _singularities(branch: Branch, suspects: list[Root], count: int) -> Iterator[_Singularity]:
+    """Yield those of the suspects that are singular, from the nearest on."""
+    for suspect in sorted(suspects, key=lambda root: abs(root.ball).mid()):
+        if (found := _Singularity(branch, suspect, count)).branches or found.pole:
+            yield found
+
+
+def _cycle(poles: list[_Singularity], offset: int) -> tuple[sp.Expr, ...]:
+    period = math.lcm(*(int(pole.suspect.polynomial.is_cyclotomic()) for pole in poles))
+    zero = Root(fmpz_poly([0, 1]), acb(0))
+    sums = [
+        functools.reduce(Root.plus, (pole.limit((r - offset) % period) for pole in poles), zero) for r in range(period)
+    ]
+    return shortest_cycle([total.real_value() for total in sums])
+
+
+def _factor(branch: Branch, outside: list[Root], count: int) -> sp.Expr | None:
+    """Return 1 over the modulus of the nearest singularity. Suspects that the balls cannot rank must tie exactly."""
+    nearest = next(_singularities(branch, [root for root in outside if not root.ball.imag < 0], count), None)
+    if nearest is None:
+        return None
+    rate, modulus = nearest.suspect.inverse_modulus(), abs(nearest.suspect.ball)
+    for root in outside:
+        if root is not nearest.suspect and not root.ball.imag < 0 and abs(root.ball).overlaps(modulus):
+            other = root.inverse_modulus()
+            if other.polynomial != rate.polynomial or not other.ball.overlaps(rate.ball):
+                raise Undecided
+    return rate.real_value()
+
+
+def _attempts(law: Algebraic, bounded: bool, count: int) -> Iterator[Behaviour]:
+    """Yield the behaviour without its rate, and then with it."""
+    branch = Branch(law)
+    circle = [root for root in branch.suspects if abs(root.ball).contains(1)]
+    inside, outside = ([root for root in branch.suspects if sign * (abs(root.ball) - 1) > 0] for sign in (-1, 1))
+    if not bounded and next(_singularities(branch, inside, count), None):
+        yield Behaviour()
+        return
+    lasting = list(_singularities(branch, circle, count))
+    if any(each.pole > 1 or not each.suspect.polynomial.is_cyclotomic() for each in lasting):
+        yield Behaviour()
+        return
+    cycle = _cycle([each for each in lasting if each.pole == 1], law.offset)
+    powers = [each.power_of_n() for each in lasting if each.branches]
+    kind = kind_of(cycle, bool(powers) or law.curve.degrees()[1] > 1, "power law" if powers else "exponential")
+    yield Behaviour(cycle, kind)
+    if powers:
+        yield Behaviour(cycle, kind, None if None in powers else n ** sp.Rational(max(filter(None, powers))))
+    else:
+        yield Behaviour(cycle, kind, _factor(branch, outside, count))
+
+
+def behaviour(law: Algebraic, bounded: bool, with_rate: bool = True) -> Behaviour:
+    """Return what ball arithmetic can prove of the law's sequence. Probabilities are `bounded`."""
+    found = Behaviour()
+    for bits, count in _ATTEMPTS:
+        with working_precision(bits), contextlib.suppress(Undecided):
+            for found in _attempts(law, bounded, count):
+                if not with_rate:
+                    return found
+            return found
+    return found
