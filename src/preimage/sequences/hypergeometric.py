@@ -51,7 +51,7 @@ def _product(shifts: list[Fraction], steps: range) -> fmpq_poly:
     return math.prod((fmpq_poly([to_fmpq(a + j), 1]) for a in shifts for j in steps), start=fmpq_poly([1]))
 
 
-def _solutions(recurrence: Recurrence) -> Iterator[tuple[Family, sp.Expr]]:
+def hypergeometric_solutions(recurrence: Recurrence) -> Iterator[tuple[Family, sp.Expr]]:
     """Yield solutions as a family and the rational function that multiplies it."""
     order, polynomials = recurrence.order, [fmpq_poly(each) for each in recurrence.polynomials()]
     tops, bottoms = _divisors(polynomials[0]), _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
@@ -88,7 +88,9 @@ def _combination(recurrence: Recurrence) -> tuple[dict[Family, sp.Expr], int] | 
     """Return the rational function of each family in the sequence, and an n from which that surely holds."""
     if not recurrence.coefficients[0] or not recurrence.order:
         return None
-    solutions = list(dict.fromkeys((family, sp.cancel(factor)) for family, factor in _solutions(recurrence)))
+    solutions = list(
+        dict.fromkeys((family, sp.cancel(factor)) for family, factor in hypergeometric_solutions(recurrence))
+    )
     polynomials = recurrence.polynomials()
     safe = last_root(polynomials[0] * polynomials[-1], max(recurrence.start, 0)) + recurrence.order + 1
     if not solutions or safe > recurrence.offset + len(recurrence.terms) + _MAX_SHIFT:
@@ -111,7 +113,7 @@ def _degrees(factor: sp.Expr) -> tuple[int, int]:
     return int(sp.degree(top, n)), int(sp.degree(bottom, n))
 
 
-def _expression(family: Family, factor: sp.Expr) -> sp.Expr:
+def term_expression(family: Family, factor: sp.Expr) -> sp.Expr:
     """Gather rising factorials into factorials, and those into the binomials that leave the least over."""
     left, ratio = Counter(dict(family.rising)), sp.Rational(family.ratio)
     factorials: Counter[int] = Counter()
@@ -193,7 +195,7 @@ def solve_polynomial(recurrence: Recurrence) -> Solution:
     if found is None:
         return Solution(None, recurrence.start)
     families, first = found
-    expr = sp.Add(*itertools.starmap(_expression, families.items()))
+    expr = sp.Add(*itertools.starmap(term_expression, families.items()))
     values = recurrence.values(recurrence.offset, first - recurrence.offset + 2 * recurrence.order)
     index = recurrence.offset + len(values)
     while values and expr.subs(n, index - 1) == sp.Rational(values.pop()):
