@@ -1,0 +1,64 @@
+"""Decimals to stand beside exact values."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from preimage.text.exact import exact_text, number_text, to_fraction
+
+DIGITS, MAX_DIGITS = 8, 1000
+_GUARD_DIGITS = 20
+
+
+def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
+    """Return the nearest decimal with this many significant digits, and its value."""
+    size = abs(value)
+    exponent = math.floor(math.log10(size.numerator) - math.log10(size.denominator)) + 1
+    while Fraction(10) ** exponent > size:
+        exponent -= 1
+    unit = Fraction(10) ** (exponent + 1 - digits)
+    text = number_text(whole := round(size / unit))
+    exponent, sign = exponent + len(text) - digits, -1 if value < 0 else 1
+    text = text.rstrip("0") if whole * unit == size else text[:digits]
+    if not -5 < exponent < digits:
+        text = f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
+    elif exponent < 0:
+        text = "0." + "0" * (-exponent - 1) + text
+    else:
+        text = f"{text[: exponent + 1].ljust(exponent + 1, '0')}.{text[exponent + 1 :]}".rstrip(".")
+    return "-" * (sign < 0) + text, sign * whole * unit
+
+
+def _as_fraction(value: object, digits: int) -> Fraction | None:
+    if isinstance(value, int | Fraction) or getattr(value, "is_Rational", False):
+        return to_fraction(value)
+    if not getattr(value, "is_number", False) or not hasattr(value, "evalf"):
+        return None
+    from sympy import Rational
+
+    close = value.evalf(digits + _GUARD_DIGITS, chop=True)
+    return to_fraction(Rational(close)) if close.is_Float else None
+
+
+def rounded(value: object, digits: int = DIGITS) -> str | None:
+    """Return a real number to this many significant digits, or None for an integer or anything else.
+
+    >>> rounded(Fraction(2, 3), 3), rounded(Fraction(1, 8)), rounded(Fraction(1, 3 * 10**9), 2), rounded(5)
+    ('0.667', '0.125', '3.3e-10', None)
+    """
+    number = _as_fraction(value, digits)
+    return None if number is None or number.denominator == 1 else _significant(number, digits)[0]
+
+
+def beside(value: object, digits: int = DIGITS) -> str:
+    """Return the exact value, and its decimal after "=" if that is exact, or else after "~".
+
+    >>> beside(Fraction(1, 4)), beside(Fraction(1, 3), 4), beside(1)
+    ('1/4 = 0.25', '1/3 ~ 0.3333', '1')
+    """
+    number = _as_fraction(value, digits)
+    if number is None or number.denominator == 1:
+        return exact_text(value)
+    text, shown = _significant(number, digits)
+    return f"{exact_text(value)} {'=' if shown == number and hasattr(value, 'denominator') else '~'} {text}"
