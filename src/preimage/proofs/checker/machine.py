@@ -27,7 +27,7 @@ class Move(NamedTuple):
 
 
 class State(NamedTuple):
-    accepts: bool
+    accepts: int
     moves: list[Move]
 
 
@@ -37,15 +37,22 @@ START = Config(0, 0)
 class Machine:
     """It sees only whether the counter is 0, and changes it by at most 1 for each letter."""
 
-    def __init__(self, ground: list[list[object]], raised: list[list[object]], letters: int) -> None:
-        """Each state is given as [whether it accepts, its moves]."""
+    def __init__(self, ground: list[list[object]], raised: list[list[object]], letters: int, bits: int = 1) -> None:
+        """Each state is given as [what it accepts, in that many bits; its moves]."""
+        most = 2**bits - 1
         self._grounds, self._raiseds = (len(items(each, "states", 1, MAX_STATES)) for each in (ground, raised))
         self.ground = [
-            State(flag(accepts, "accepts"), list(map(self._ground_move, items(moves, "moves", letters, letters))))
+            State(
+                integer(accepts, "accepts", 0, most),
+                list(map(self._ground_move, items(moves, "moves", letters, letters))),
+            )
             for accepts, moves in ground
         ]
         self.raised = [
-            State(flag(accepts, "accepts"), list(map(self._raised_move, items(moves, "moves", letters, letters))))
+            State(
+                integer(accepts, "accepts", 0, most),
+                list(map(self._raised_move, items(moves, "moves", letters, letters))),
+            )
             for accepts, moves in raised
         ]
 
@@ -65,7 +72,7 @@ class Machine:
     def _state(self, config: Config) -> State:
         return (self.raised if config.counter else self.ground)[config.state]
 
-    def accepts(self, config: Config) -> bool:
+    def accepts(self, config: Config) -> int:
         return self._state(config).accepts
 
     def step(self, config: Config, letter: int) -> Config:

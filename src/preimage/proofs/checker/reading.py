@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from .multivariate import Multi
 from .polynomials import Number, from_coefficients
 from .verdicts import Malformed
 
@@ -38,6 +39,22 @@ def polynomial(text: object) -> Number:
     if not 0 < len(numbers) <= 2000 or not all(re.fullmatch("-?[0-9]{1,4000}", each) for each in numbers):
         raise Malformed("a number must be text: an integer, or the coefficients of a polynomial")
     return from_coefficients([int(each) for each in numbers])
+
+
+def multivariate(text: object) -> Multi:
+    """Read integer coefficients, lowest powers first.
+
+    A space parts the powers of variable 0, a comma those of 1, and a semicolon those of 2: "1 -1,0 2" is 1 - p + 2px.
+    """
+
+    def read(text: str, variable: int) -> Multi:
+        if variable == 0:
+            return Multi.of(polynomial(text))
+        return Multi.joined(variable, [read(part, variable - 1) for part in text.split(" ,;"[variable])])
+
+    if not isinstance(text, str):
+        raise Malformed("a polynomial must be text")
+    return read(text, 2)
 
 
 def fraction(text: object) -> tuple[int, int]:

@@ -1,0 +1,217 @@
+"""An automaton with one counter that reads the cells on which the blocks depend, and its algebraic series.
+
+After `period` more steps, the window that matters is longer by a letter of `letter` cells, and a further
+`margin` cells on its left do not matter. A state accepts a set of residues of the step, as bits.
+
+The claim is an equation for y = the sum of W(n) x^n, with the first terms. In the proof's own polynomials,
+x counts letters, and y is a series t that generates all the others.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .curves import Root, X, Y, divides, product
+from .layers import totals
+from .machine import START, Config, Machine, Move, representatives
+from .multivariate import ZERO, Multi
+from .problem import Problem, reachable
+from .reading import MAX_STATES, fields, integer, items, multivariate
+from .recurrence import first_terms_are_right
+from .verdicts import Malformed, need
+
+MAX_WORK = 200_000_000
+MAX_PERIOD = 6
+
+
+def check(problem: Problem, given_claim: object, proof: object) -> Root:
+    problem.work.limit = MAX_WORK
+    need(problem.lead > 0, "a counter automaton needs a rule with two inputs or more")
+    equation, terms = fields(given_claim, "equation terms")
+    claim = Root(equation, terms, problem.work)
+    has_p = not all(isinstance(weight, int) for weight in problem.weights.values())
+    if not has_p and set(claim.curve.split(0)) != {0}:
+        raise Malformed("only the equation depends on p")
+    windows, series = read(problem, proof)
+
+    accepts_exactly_the_first_windows(problem, windows)
+    agrees_on_word_and_image(problem, windows)
+    series_have_no_poles(series)
+    series_obey_the_moves(problem, windows, series)
+    series_solves_the_equation(problem, windows, series, claim.curve)
+    first_terms_are_right(claim.terms, totals(problem, len(claim.terms)))
+    return claim
+
+
+class Windows:
+    """The first window has `length` cells, and the blocks stand `place` cells into it."""
+
+    def __init__(self, problem: Problem, frame: object, ground: list[list[object]], raised: list[list[object]]) -> None:
+        period, letter, margin, place, length = fields(frame, "period letter margin place length")
+        self.period = integer(period, "period", 1, MAX_PERIOD)
+        self.span = self.period * problem.lead
+        self.letter = integer(letter, "letter", 1, self.span)
+        self.margin = integer(margin, "margin", 0, self.span - self.letter)
+        self.length = integer(length, "length", problem.length + self.span - problem.lead, 60)
+        self.place = integer(place, "place", 0, self.length - problem.length - self.span + problem.lead)
+        need(self.length % self.letter == 0, "the first window is no whole number of letters")
+        self.letters = {word: number for number, word in enumerate(problem.words(self.letter))}
+        self.machine = Machine(ground, raised, len(self.letters), self.period)
+        falls = (move for state in self.machine.raised for move in state.moves if move.change == -1)
+        self.exits = sorted(set(falls))
+
+    def after(self, config: Config, letter: str) -> Config:
+        return self.machine.step(config, self.letters[letter])
+
+
+class Series(NamedTuple):
+    """Each series is one of these numerators, at y = `root`, over the denominator.
+
+    A state has one for each residue: its accepted continuations that never take the counter below its present
+    value. A raised state also has one for each exit: the continuations that first do so by that move.
+    """
+
+    root: Root
+    denominator: Multi
+    ground: list[list[Multi]]
+    raised: list[list[Multi]]
+
+
+def read(problem: Problem, proof: object) -> tuple[Windows, Series]:
+    _, frame, low, high, curve, terms, bottom, listed = fields(
+        proof, "kind frame ground raised curve terms denominator numerators"
+    )
+    ground = [fields(state, "accepts moves series") for state in items(low, "ground", 1, MAX_STATES)]
+    raised = [fields(state, "accepts moves series") for state in items(high, "raised", 1, MAX_STATES)]
+    windows = Windows(problem, frame, [state[:2] for state in ground], [state[:2] for state in raised])
+    numerators = list(map(multivariate, items(listed, "numerators", 1, 100_000)))
+
+    def named(given: object, count: int) -> list[Multi]:
+        places = items(given, "series", count, count)
+        return [numerators[integer(place, "a numerator", 0, len(numerators) - 1)] for place in places]
+
+    return windows, Series(
+        Root(curve, terms, problem.work),
+        multivariate(bottom),
+        [named(state[2], windows.period) for state in ground],
+        [named(state[2], windows.period + len(windows.exits)) for state in raised],
+    )
+
+
+def accepts_exactly_the_first_windows(problem: Problem, windows: Windows) -> None:
+    """It accepts a first window for the residue r just if r steps give a block, and accepts no shorter word."""
+    for word in problem.words(windows.length):
+        config = START
+        for start in range(0, windows.length, windows.letter):
+            need(not windows.machine.accepts(config), "the automaton accepts a word that is too short")
+            config = windows.after(config, word[start : start + windows.letter])
+        images = (problem.image(word, r)[windows.place :][: problem.length] for r in range(windows.period))
+        residues = sum(1 << r for r, image in enumerate(images) if image in problem.blocks)
+        need(windows.machine.accepts(config) == residues, "the automaton is wrong about a first window")
+
+
+class Words(NamedTuple):
+    """All words that end in `last`, that lead to `config` once trimmed, and whose images lead to `image_config`."""
+
+    image_length: int  # counted only up to that of the first window
+    last: str
+    config: Config
+    image_config: Config
+
+
+def agrees_on_word_and_image(problem: Problem, windows: Windows) -> None:
+    """It treats a word without its margins as it treats the word's image after `period` steps."""
+    image = functools.cache(lambda cells: problem.image(cells, windows.period))
+
+    def newest_letter(last: str) -> str:
+        """Return the last letter of a word without its margins, from the last `span` cells of the word."""
+        return last[windows.margin : windows.margin + windows.letter]
+
+    def with_one_more_letter(words: Words) -> Iterator[Words]:
+        image_length = min(words.image_length + windows.letter, windows.length)
+        for letter in windows.letters:
+            last = (words.last + letter)[windows.letter :]
+            config = windows.after(words.config, newest_letter(last))
+            image_config = windows.after(words.image_config, image(words.last + letter))
+            for pair in representatives((words.config, words.image_config), (config, image_config)):
+                yield Words(image_length, last, *pair)
+
+    shortest = (
+        Words(0, word, windows.after(START, newest_letter(word)), START) for word in problem.words(windows.span)
+    )
+    for words in reachable(shortest, with_one_more_letter, problem.work):
+        if words.image_length == windows.length:
+            agrees = windows.machine.accepts(words.config) == windows.machine.accepts(words.image_config)
+            need(agrees, "the automaton tells a word from its image")
+
+
+def series_have_no_poles(series: Series) -> None:
+    """Each numerator vanishes at x = 0 to at least the order of the denominator."""
+    need(set(series.denominator.split(Y)) == {0}, "the denominator must be free of y, and not 0")
+    order = min(series.denominator.split(X))
+    need(order <= series.root.sure, "the root's first terms are too few to rule out a pole")
+    for numerator in {each for state in series.ground + series.raised for each in state}:
+        need(not series.root.first_terms_of(numerator, order), "a series has a pole")
+
+
+def series_obey_the_moves(problem: Problem, windows: Windows, series: Series) -> None:
+    """Each series is what the empty word gives, plus x times the weighted sum of what follows each letter.
+
+    After a rise, either the counter never falls back, or it does so by some exit and the series goes on there.
+    """
+    one, period, work = series.denominator, windows.period, problem.work
+    weights = [Multi.of(problem.weight(letter)) * Multi.variable(X) for letter in windows.letters]
+
+    @functools.cache
+    def after_rise(target: int, column: int, is_ground: bool) -> Multi:
+        """This is a numerator over the square of the denominator."""
+        total = product(one, series.raised[target][column], work) if column < period else ZERO
+        for exit, falling in zip(windows.exits, series.raised[target][period:], strict=True):
+            onward = series.ground[exit.landing] if is_ground else series.raised[exit.target]
+            total += product(falling, onward[column], work)
+        return total
+
+    def after_no_rise(move: Move, column: int, is_ground: bool) -> Multi:
+        if move.change == -1:
+            return one * (column == period + windows.exits.index(move))
+        return (series.ground if is_ground else series.raised)[move.target][column]
+
+    for is_ground, states in ((True, windows.machine.ground), (False, windows.machine.raised)):
+        for state, numerators in zip(states, series.ground if is_ground else series.raised, strict=True):
+            for column, numerator in enumerate(numerators):
+                plain, rising = numerator - one * (state.accepts >> column & 1), ZERO
+                for move, weight in zip(state.moves, weights, strict=True):
+                    if move.change == 1:
+                        rising += product(weight, after_rise(move.target, column, is_ground), work)
+                    else:
+                        plain -= product(weight, after_no_rise(move, column, is_ground), work)
+                need(
+                    divides(series.root.curve, product(one, plain, work) - rising, work),
+                    "a generating function is wrong",
+                )
+
+
+def series_solves_the_equation(problem: Problem, windows: Windows, series: Series, equation: Multi) -> None:
+    """The equation vanishes at the start state's series, written in the x that counts steps.
+
+    W(n) weighs the unread cells too, each with the sum of the weights.
+    """
+    unread, work = problem.sum ** (windows.span - windows.letter), problem.work
+
+    def in_steps(polynomial: Multi) -> Multi:
+        parts = polynomial.split(X).items()
+        return sum((part * unread**power * Multi.variable(X, power * windows.period) for power, part in parts), ZERO)
+
+    top = ZERO
+    for r, numerator in enumerate(series.ground[START.state]):
+        top += in_steps(numerator) * Multi.variable(X, r) * problem.sum ** (problem.length + r * problem.lead)
+    first_letters = Multi.variable(X, windows.length // windows.letter)
+    bottom = in_steps(series.denominator * first_letters) * problem.sum**windows.length
+
+    parts, value, power_of_bottom = equation.split(Y), ZERO, Multi.of(1)
+    for power in range(max(parts), -1, -1):
+        value = product(value, top, work) + product(parts.get(power, ZERO), power_of_bottom, work)
+        power_of_bottom = product(power_of_bottom, bottom, work)
+    need(divides(in_steps(series.root.curve), value, work), "the generating function does not solve the equation")
