@@ -1,0 +1,1 @@
+"""Search for the proofs that checker/algebraic.py checks."""

@@ -1,0 +1,117 @@
+"""The walks that could drive a counter: a sum that the rule conserves, less its mean on some background.
+
+The sum has a term for each move of a small automaton, the reader. It remembers the last few cells, and
+perhaps whether the current run of equal cells is odd: a run that is eaten from both ends leaves that trace.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
+
+from preimage.rules.block import Array, words
+from preimage.rules.rule import Rule, advance_ring
+from preimage.runtime.budget import Meter
+from preimage.sequences.linear import pivots
+
+_MAX_WINDOWS = 32
+_MAX_BACKGROUND_WORDS = 64
+_RING = 41
+
+
+class Walk(NamedTuple):
+    """In a context, a cell leads to `successor` and moves the level by `change`. The level stays at 0 or more."""
+
+    successor: list[list[int]]
+    change: list[list[int]]
+    memory: int  # the cells that a context holds
+
+    def follow(self, context: int, level: int, cells: bytes) -> tuple[int, int]:
+        for cell in cells:
+            context, level = self.successor[context][cell], max(level + self.change[context][cell], 0)
+        return context, level
+
+
+def _reader(states: int, memory: int, parity: bool) -> Array:
+    """Return the moves between the contexts. Each is reached from an earlier one."""
+    contexts, rows = [((0,) * memory, False)], []
+    for last, odd in contexts:
+        after = [((*last, cell)[1:], parity and (cell != last[-1] or not odd)) for cell in range(states)]
+        contexts += [each for each in dict.fromkeys(after) if each not in contexts]
+        rows.append(list(map(contexts.index, after)))
+    return np.array(rows)
+
+
+def _counts(reader: Array, rings: Array) -> Array:
+    """Return how often the reader makes each move in two turns of each ring, once it has settled."""
+    rows, counts = np.arange(len(rings)), np.zeros((len(rings), reader.size), np.int64)
+    contexts, settling = np.zeros(len(rings), np.int64), max(12 // rings.shape[1], 1)
+    for turn in range(settling + 2):
+        for cells in rings.T:
+            counts[rows, contexts * reader.shape[1] + cells] += turn >= settling
+            contexts = reader[contexts, cells]
+    return counts
+
+
+def _conserved(rule: Rule, period: int, reader: Array) -> list[Array]:
+    """Return a basis of the conserved sums, but for those that are the same on every ring."""
+    generator, size = np.random.default_rng(0), 3 * reader.size + 20
+    cells = generator.integers(rule.states, size=(size, _RING))
+    fresh = generator.random((size, _RING)) < generator.uniform(0.4, 1, (size, 1))  # so that runs may be long
+    rings = np.take_along_axis(cells, np.maximum.accumulate(fresh * np.arange(_RING), axis=1), axis=1).astype(np.uint8)
+    before, after = _counts(reader, rings), _counts(reader, advance_ring(rule, rings, period))
+    independent = pivots(fmpq_mat((before - before[0]).tolist()))
+    kernel, count = fmpz_mat((after - before)[:, independent].tolist()).nullspace()
+    basis = np.zeros((count, reader.size), np.int64)
+    for column in range(count):
+        vector = [int(kernel[row, column]) for row in range(len(independent))]
+        basis[column, independent] = [value // math.gcd(*vector) for value in vector]
+    return list(basis)
+
+
+def _levelled(reader: Array, change: Array) -> Array:
+    """Add the difference of a flux that makes the changes small, and take out their common factor."""
+    sources, targets = np.arange(reader.size) // reader.shape[1], reader.ravel()
+    flux = np.zeros(len(reader), np.int64)
+    for context in range(1, len(reader)):  # no change on the first way to each context, so that the factor shows
+        move = targets.tolist().index(context)
+        flux[context] = flux[sources[move]] + change[move]
+    reduced = change + flux[sources] - flux[targets]
+    reduced //= math.gcd(*reduced.tolist())
+    flux = np.linalg.lstsq(np.eye(len(reader))[targets] - np.eye(len(reader))[sources], reduced, rcond=None)[0]
+    flux = np.floor(flux - flux[0] + 0.499).astype(np.int64)
+    return np.asarray(reduced + flux[sources] - flux[targets]).reshape(reader.shape)
+
+
+def _backgrounds(rule: Rule, period: int) -> Iterator[Array]:
+    """Yield the short rings that the rule merely turns, of each length."""
+    k = rule.states
+    for length in itertools.takewhile(lambda length: k**length <= _MAX_BACKGROUND_WORDS, itertools.count(1)):
+        rings = words(k, length)
+        later = advance_ring(rule, rings, 2 * period)
+        yield rings[np.any([(np.roll(rings, turn, axis=1) == later).all(axis=1) for turn in range(length)], axis=0)]
+
+
+def walks(rule: Rule, period: int, meter: Meter) -> Iterator[Walk]:
+    """Yield the walks of the simplest reader that has any, with the backgrounds of the shortest period first."""
+    k = rule.states
+    memories = list(itertools.takewhile(lambda memory: k ** (memory + 1) <= _MAX_WINDOWS, itertools.count()))
+    for parity, memory in [*((False, each) for each in memories), *((True, each) for each in memories[1:])]:
+        reader = _reader(k, memory, parity)
+        meter.spend(60_000 + 100 * reader.size**2)
+        if not (basis := _conserved(rule, period, reader)):
+            continue
+        backgrounds = [(2 * rings.shape[1], _counts(reader, rings)) for rings in _backgrounds(rule, period)]
+        for density in basis:
+            means = [Fraction(total, length) for length, counts in backgrounds for total in (counts @ density).tolist()]
+            for mean in dict.fromkeys(means):
+                if min(means) < mean < max(means):
+                    change = _levelled(reader, density * mean.denominator - mean.numerator)
+                    yield from (Walk(reader.tolist(), (sign * change).tolist(), memory) for sign in (1, -1))
+        return

@@ -1,0 +1,130 @@
+"""The cells on which the blocks depend after n steps, and the exact residual languages of prefixes."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from preimage.automata.automaton import Automaton
+from preimage.automata.transducer import Transducer
+from preimage.counting.counts import Question
+from preimage.rules.block import Array, words
+from preimage.rules.rule import advance
+from preimage.runtime.budget import Meter
+
+# Margins are measured between these depths, which every period up to 4 divides.
+_EARLY, _LATE = 12, 24
+MAX_LETTERS = 64
+_MAX_BASE_WORDS = 1 << 14
+# Two prefixes count as alike if no continuation of up to this many cells tells them apart.
+_HORIZON = 48
+_LONGEST_PREFIX = 200
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Frame(NamedTuple):
+    """`period` steps add a letter of `letter` cells to the window, and leave `margin` cells on its left unread.
+
+    At first the window has `length` cells, and the blocks stand `place` cells into it.
+    """
+
+    period: int
+    letter: int
+    margin: int
+    place: int
+    length: int
+
+
+def _margins(automaton: Automaton) -> tuple[int, int]:
+    """Return how many cells at each end do not matter."""
+    read = [place for place in range(automaton.length) if np.ptp(automaton.layer(place), axis=1).any()]
+    return (read[0], automaton.length - 1 - read[-1]) if read else (0, 0)
+
+
+def frame_of(question: Question, meter: Meter) -> Frame | None:
+    """Return the narrowest frame that holds the cells that matter, as far as some steps show."""
+    rule, lead = question.rule, question.rule.inputs - 1
+    automaton, transducer, margins = Automaton.of(question.blocks, rule.states), Transducer.of(rule), [(0, 0)]
+    for _ in range(_LATE):
+        automaton = automaton.pull_back(transducer, meter)
+        margins.append(_margins(automaton))
+    speeds = [Fraction(late - early, _LATE - _EARLY) for early, late in zip(margins[_EARLY], margins[-1], strict=True)]
+    period = math.lcm(*(speed.denominator for speed in speeds))
+    left, right = (int(speed * period) for speed in speeds)
+    letter = period * lead - left - right
+    if period > 4 or min(left, right) < 0 or letter < 1 or rule.states**letter > MAX_LETTERS:
+        return None
+    place = max(n // period * left - free for n, (free, _) in enumerate(margins))
+    after = max(n // period * right + n % period * lead - free for n, (_, free) in enumerate(margins))
+    length = -(-(place + question.length(0) + max(after, (period - 1) * lead)) // letter) * letter
+    return Frame(period, letter, left, place, length) if rule.states**length <= _MAX_BASE_WORDS else None
+
+
+def _first_function(question: Question, frame: Frame) -> Automaton:
+    """Bit r of a window's value says whether it gives a block after r steps."""
+    k, size = question.rule.states, question.length(0)
+    cells, values = words(k, frame.length), np.zeros(k**frame.length, np.uint32)
+    for r in range(frame.period):
+        found = advance(question.rule, cells, r)[:, frame.place : frame.place + size] @ k ** np.arange(size)[::-1]
+        values |= np.isin(found, [int(str(block), k) for block in question.blocks]).astype(np.uint32) << r
+    return Automaton.of_function(cells[values > 0], values[values > 0], k)
+
+
+class Prefix(NamedTuple):
+    """A word, by its length and its state in the automaton of each number of letters."""
+
+    length: int
+    states: Array
+
+
+class Residuals:
+    """The automata of all windows up to some length, side by side, with a hash of each state's function."""
+
+    def __init__(self, question: Question, frame: Frame, meter: Meter) -> None:
+        self._letter, self._horizon = frame.letter, _HORIZON // frame.letter
+        automaton, transducer = _first_function(question, frame), Transducer.of(question.rule)
+        self._first = frame.length // frame.letter
+        windows = []
+        for n in range((_LONGEST_PREFIX + _HORIZON) // frame.letter + 1):
+            for _ in range(frame.period if n else 0):
+                automaton = automaton.pull_back(transducer, meter)
+            windows.append(self._window(automaton, n * frame.margin, frame.length + n * frame.letter, meter))
+        sizes = np.cumsum([0] + [len(moves) for moves, _ in windows])
+        self._moves = np.concatenate([moves + at for (moves, _), at in zip(windows, sizes, strict=False)])
+        self._hashes = np.concatenate([hashes for _, hashes in windows])
+        self.empty = Prefix(0, sizes[:-1] + 1)
+
+    @staticmethod
+    def _window(automaton: Automaton, first: int, length: int, meter: Meter) -> tuple[Array, Array]:
+        """Return the moves and hashes of some layers as one table. An end state's hash is its value."""
+        meter.spend(200 * automaton.length + automaton.size)
+        below = np.arange(automaton.ends, dtype=np.uint64)
+        for place in reversed(range(first + length, automaton.length)):
+            below = below[automaton.layer(place)[:, 0]]
+        hashes, layers = [below], [automaton.layer(first + place) for place in range(length)]
+        for layer in reversed(layers):
+            mixed = np.ones(len(layer), np.uint64)
+            for children in hashes[-1][layer].T:
+                mixed = (mixed ^ mixed >> np.uint64(29)) * _MIX + children
+            hashes.append((mixed ^ mixed >> np.uint64(31)) * _MIX)
+        starts = np.cumsum([len(layer) for layer in layers])
+        ends = np.zeros((len(below), automaton.states), np.int64)
+        moves = [layer + start for layer, start in zip(layers, starts, strict=True)]
+        return np.concatenate([*moves, ends]), np.concatenate(hashes[::-1])
+
+    def extend(self, prefix: Prefix, cells: bytes) -> Prefix:
+        states = prefix.states
+        for cell in cells:
+            states = self._moves[states, cell]
+        return Prefix(prefix.length + len(cells), states)
+
+    def signature(self, prefix: Prefix) -> tuple[int, bytes] | None:
+        """Return the word's own value and what its continuations give, or None if it is too long to tell."""
+        if prefix.length > _LONGEST_PREFIX:
+            return None
+        whole = prefix.length // self._letter - self._first  # the automaton that ends here
+        hashes = self._hashes[prefix.states[max(whole, 0) : whole + self._horizon]]
+        return int(hashes[0]) if whole >= 0 else 0, hashes.tobytes()
