@@ -27,6 +27,9 @@ CASES = [
     (Rule(184), "1", "1/3", "invariant"),
     (Rule(184), "00", None, "counter"),
     (Rule(184), "010", "1/3", "counter"),
+    (Rule(184), "00", sp.Symbol("p"), "counter"),
+    (Rule(14), "1", None, "counter"),
+    (Rule(35), "1", "1/2", "counter"),
 ]
 
 
@@ -114,8 +117,45 @@ def test_long_and_even_blocks():
         assert pre.prove(code, block).formula(20) == pre.count(code, block, 20)
 
 
-def test_every_basic_block_of_rule_184_is_proved():
-    assert {pre.prove(184, block).kind for block in plain.all_words(2, 3)} == {"counter"}
+@pytest.mark.parametrize("rule", [184, 14, 43, 142])
+def test_every_basic_block_of_a_rule_with_annihilation_is_proved(rule):
+    for block in plain.all_words(2, 3):
+        assert pre.prove(rule, block).formula(60) == pre.count(rule, block, 60)
+    assert pre.prove(rule, "1", p="1/2").formula.limit == sp.S.Half
+
+
+@pytest.mark.parametrize(("rule", "block", "p"), [(11, "1", "1/2"), (56, "000", "2/3"), ("43944 m=4", "000", "1/4")])
+def test_counters_with_a_margin_or_a_larger_field(rule, block, p):
+    certificate = pre.prove(rule, block, p=p)
+    assert certificate.kind == "counter" and certificate.formula(70) == pre.probability(rule, block, 70, p)
+
+
+def test_the_version_2_counter_sample_verifies():
+    formula = pre.verify(plain.DATA / "certificate-v2-counter.json").formula
+    assert [formula.limit.subs("p", sp.Rational(i, 3)) for i in (1, 2)] == [sp.Rational(1, 3), 0]
+
+
+def test_the_other_root_of_an_equation_is_refused():
+    """For rule 14 both roots are power series. The other one starts with other terms."""
+    content = json.loads(pre.prove(14, "1", p="1/2").text)
+    terms = content["claim"]["terms"]
+    content["claim"]["terms"] = [str(2 * 4**n - int(term)) if n else "2" for n, term in enumerate(terms)]
+    with pytest.raises(pre.CertificateError, match="term at n = 0"):
+        parse_certificate(json.dumps(content), "claim")
+
+
+def test_a_series_with_a_pole_is_refused():
+    content = json.loads(pre.prove(184, "00").text)
+    content["proof"]["numerators"][0] = "1"
+    content["proof"]["denominator"] = "0," + content["proof"]["denominator"]
+    with pytest.raises(pre.CertificateError, match="pole"):
+        parse_certificate(json.dumps(content), "claim")
+
+
+def test_a_needless_factor_of_the_equation_changes_no_answer():
+    content = json.loads(pre.prove(184, "00").text)
+    content["claim"]["equation"] = "0;" + content["claim"]["equation"]  # times y
+    assert parse_certificate(json.dumps(content), "claim").formula(30) == pre.count(184, "00", 30)
 
 
 def test_commands(run):
@@ -138,4 +178,4 @@ def test_commands(run):
         result = run("verify bad.json")
         assert (result.code, result.out) == (code, "") and cause in result.err
     assert run("prove 110 1 --seconds 1 -o none.json").code == 3
-    assert run("prove 14 1 -o none.json").code == 1 and not Path("none.json").exists()
+    assert run("prove 58 1 -o none.json").code == 1 and not Path("none.json").exists()

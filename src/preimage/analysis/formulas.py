@@ -16,9 +16,10 @@ from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
 from preimage.rules.rule import RuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
-from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit
+from preimage.sequences.algebraic.fitting import fit_algebraic
+from preimage.sequences.fitting import SKIPPED_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
-from preimage.sequences.guessing import conclude
+from preimage.sequences.guessing import conclude, fit_any
 from preimage.sequences.recurrence import Recurrence
 from preimage.text.exact import Exact
 
@@ -26,6 +27,8 @@ DEFAULT_SECONDS = 30
 MAX_BASIC_BLOCKS = 128
 # A fit is tried at each of these numbers of terms, and with whatever there is when the budget ends.
 _STAGES = (40, 80, 160, 320, 480, 750)
+# Polynomial coefficients are dear to seek, and rare without an equation. Past this only the last stage seeks them.
+_THOROUGH_TERMS = 80
 _SYMBOLIC_STAGES = (30, 60, 100)
 # Terms may take this share of a question's work. Proofs take the rest, and whatever the terms leave.
 _TERMS_SHARE = 5 / 8
@@ -35,11 +38,11 @@ _PROOF_SECONDS = 10
 _LARGER = "more terms need a larger time budget"
 
 
-def _fit(question: Question, terms: list[Exact], meter: Meter) -> Fit[Law] | None:
+def _fit(question: Question, terms: list[Exact], meter: Meter, thorough: bool) -> Fit[Law] | None:
     if symbol_of(question):
-        return fit_terms(question, terms)
+        return fit_terms(question, terms) or fit_algebraic(terms, 0, meter.spend, symbol_of(question))
     skips = (SKIPPED_TERMS, 0) if len(terms) < 100 else (SKIPPED_TERMS,)  # more terms can always be fetched
-    return fit([Fraction(term) for term in terms], 0, lambda _: meter.tick(), skips)
+    return fit_any(list(map(Fraction, terms)), 0, lambda _: meter.tick(), skips if thorough else ())
 
 
 def _by_theorem(question: Question, terms: list[Exact]) -> tuple[Fit[Law] | None, str] | None:
@@ -62,7 +65,7 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = question.terms(range(stages[-1]), fetching)
     terms: list[Exact] = []
-    found, why = None, ""
+    found, earlier, why = None, None, ""
     for stage in stages:
         try:
             for term in itertools.islice(stream, stage - len(terms)):
@@ -72,10 +75,12 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
         if terms and (known := _by_theorem(question, terms)):
             return replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1]), known[0]
         try:
-            found = _fit(question, terms, meter)
+            earlier, found = found, _fit(question, terms, meter, stage <= _THOROUGH_TERMS or stage == _STAGES[-1])
         except BudgetExceeded:
             why = "the time budget ended the search for one"
-        if found or why:
+        # A few more terms may show the equation behind polynomial coefficients, which a proof needs.
+        wants_equation = found and isinstance(found.law, Recurrence) and found.law.degree and not earlier
+        if why or (found and not wants_equation):
             break
     if not why and stages[-1] in _STAGES[:-1]:
         why = _LARGER

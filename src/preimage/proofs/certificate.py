@@ -10,21 +10,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy as sp
+from flint import fmpq_poly
 
 from preimage.counting.counts import Question
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
 from preimage.proofs.checker.polynomials import Number, coefficients_of
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
-from preimage.proofs.claims import problem_fields
+from preimage.proofs.checker.reading import multivariate
+from preimage.proofs.claims import curve_text, problem_fields
 from preimage.proofs.formats import ClaimFields, Content, Proof
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
+from preimage.sequences.algebraic import curves
+from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.enclosure import Enclosure
+from preimage.sequences.exponential import from_flint
 from preimage.sequences.formula import Formula
 from preimage.sequences.parametric import ParametricRecurrence
 from preimage.sequences.recurrence import Recurrence
-from preimage.text.exact import exact_text, plain
+from preimage.text.exact import exact_text, plain, to_fraction
 from preimage.text.files import read_text, source_name, write_file
 
 MAX_CERTIFICATE_BYTES = 8 << 20
@@ -73,6 +78,25 @@ def _law(problem: checker.Problem, claim: checker.Claim) -> Recurrence | Paramet
     return Recurrence(numbers, claim.start + zeros, terms)
 
 
+def _algebraic(problem: checker.Problem, claim: checker.Root) -> Algebraic:
+    """Turn the equation for the integer totals into one for counts or probabilities, and keep its own factor."""
+    scale = 1 if problem.is_count else problem.sum
+    rows = {(i, j): in_p for j, row in claim.curve.split(2).items() for i, in_p in row.split(1).items()}
+    stated = curves.RING.from_dict({(i, j, e): c for (i, j), in_p in rows.items() for e, c in in_p.terms.items()})
+    # Two factors that vanish this far would make the derivative vanish further than the checker allows.
+    own = next(f for f in curves.factors(stated) if not claim.first_terms_of(multivariate(curve_text(f)), claim.sure))
+    top = own.degrees()[0]
+    curve = curves.RING.from_dict(
+        {(i, j, e): c * scale ** (j * problem.length + (top - i) * problem.lead) for (i, j, e), c in own.terms()}
+    ).primitive()[1]
+    values = [
+        fmpq_poly(coefficients_of(w)) / scale ** (problem.length + n * problem.lead) for n, w in enumerate(claim.terms)
+    ]
+    symbol = _P if any(_expression(weight).has(_P) for weight in problem.weights.values()) else None
+    terms = tuple(from_flint(value, symbol) if symbol else to_fraction(value[0]) for value in values)
+    return Algebraic.of(curve, terms, 0, symbol)
+
+
 def _evidence(proof: Proof) -> str:
     if proof["kind"] == "bounds":
         return f"certificate: monotone means of {len(str(proof['values'][0][0]))} cells"
@@ -104,9 +128,13 @@ def _subject(problem: checker.Problem) -> str:
 
 def _theorem(subject: str, formula: Formula, kind: str) -> str:
     letter, first = formula.letter, map(exact_text, formula.terms)
+    if isinstance(formula._law, Algebraic):
+        statement = f"{formula.equation} = 0 at y = the sum of {letter}(n) x^n"
+    else:
+        statement = f"{formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from}"
     lines = [
         f"Let {letter}(n) be {subject}. Then",
-        f"  {formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from},",
+        f"  {statement},",
         f"  {', '.join(f'{letter}({n}) = {term}' for n, term in enumerate(first))}.",
     ]
     if kind != "invariant":
@@ -124,15 +152,15 @@ def checked(content: Content, report: Callable[[int], None] = lambda steps: None
         bounds = Enclosure(tuple((Fraction(*low), Fraction(*high)) for low, high in claim.pairs), claim.start)
         theorem = "\n  ".join([f"Let P(n) be {subject}. Then", *bounds.statements("P")])
         return Certificate(kind, theorem, None, text, evidence, bounds)
-    law = _law(problem, claim)
-    terms = tuple(map(plain, law.terms)) if problem.is_count else law.terms
+    law = _algebraic(problem, claim) if isinstance(claim, checker.Root) else _law(problem, claim)
+    terms = tuple(plain(Fraction(term)) for term in law.terms) if problem.is_count else law.terms
     formula = Formula("proved", evidence, terms, _law=law, letter="a" if problem.is_count else "P")
     return Certificate(kind, _theorem(subject, formula, kind), formula, text, evidence)
 
 
 def certify(question: Question, claim: ClaimFields, proof: Proof, meter: Meter) -> Certificate | None:
     """Return the certificate if the checker passes it."""
-    version = checker.KINDS[proof["kind"]][1]
+    version = max(version for version, kinds in checker.KINDS.items() if proof["kind"] in kinds)
     content = Content(
         format=checker.FORMAT, version=version, problem=problem_fields(question), claim=claim, proof=proof
     )

@@ -8,17 +8,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_mpoly
 
 from preimage.counting.counts import Question
 from preimage.errors import PreimageError
-from preimage.proofs.formats import ProblemFields, RecurrenceClaim
+from preimage.proofs.checker.curves import MAX_TERMS
+from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
+from preimage.sequences.algebraic import curves
+from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.relations import PROBE
 from preimage.sequences.exponential import to_flint
 from preimage.sequences.fitting import Fit, fit_constant
-from preimage.sequences.formula import Law
-from preimage.sequences.parametric import fit_parametric, is_never_negative
+from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, is_never_negative
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, number_text, to_fmpq
+
+_STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
 
 
 @functools.lru_cache(maxsize=16)
@@ -36,7 +41,7 @@ def symbol_of(question: Question) -> sp.Symbol | None:
     return symbol
 
 
-def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit[Law] | None:
+def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit[Recurrence | ParametricRecurrence] | None:
     """Fit constant coefficients, which are polynomials in p if p is a symbol."""
     if symbol := symbol_of(question):
         return fit_parametric(terms, symbol)
@@ -59,20 +64,34 @@ def _scale(question: Question) -> int:
     return math.lcm(*(int(_polynomial(question, chance).denom()) for chance in question.measure.chances))
 
 
+def integer_weights(question: Question) -> list[fmpq_poly]:
+    chances = question.measure.chances if question.measure else (1,) * question.rule.states
+    return [_polynomial(question, chance) * _scale(question) for chance in chances]
+
+
+def integer_totals(question: Question, terms: Sequence[Exact]) -> list[fmpq_poly]:
+    scale = _scale(question)
+    return [_polynomial(question, term) * scale ** question.length(n) for n, term in enumerate(terms)]
+
+
+def curve_text(curve: fmpz_mpoly) -> str:
+    rows = (map(curves.univariate, curves.coefficients_in(row, "x")) for row in curves.coefficients_in(curve, "y"))
+    return ";".join(",".join(map(polynomial_text, row)) for row in rows)
+
+
 def problem_fields(question: Question) -> ProblemFields:
     rule, measure = question.rule, question.measure
-    chances = measure.chances if measure else (1,) * rule.states
     return {
         "rule": number_text(rule.code),
         "states": rule.states,
         "inputs": rule.inputs,
         "blocks": [str(block) for block in question.blocks],
-        "weights": [polynomial_text(_polynomial(question, chance) * _scale(question)) for chance in chances],
+        "weights": list(map(polynomial_text, integer_weights(question))),
         "quantity": "probability" if measure else "count",
     }
 
 
-def scaled_coefficients(question: Question, law: Law) -> list[list[str]]:
+def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[list[str]]:
     """Return the coefficients for the integer totals, each as its list over the powers of n."""
     growth = fmpq(_scale(question)) ** (question.rule.inputs - 1)
     given = law.coefficients if isinstance(law, Recurrence) else [(c,) for c in law.coefficients]
@@ -82,12 +101,25 @@ def scaled_coefficients(question: Question, law: Law) -> list[list[str]]:
     return [[polynomial_text(c * common / divisor) for c in each] for each in scaled]
 
 
-def claim_fields(question: Question, law: Law) -> RecurrenceClaim:
+def equation_fields(question: Question, law: Algebraic) -> EquationClaim:
+    scale, degree = _scale(question), int(law.curve.degrees()[1])
+    x_scale, y_scale = scale ** (question.rule.inputs - 1), scale ** question.length(0)
+    curve = curves.RING.from_dict(
+        {(i, j, e): c * x_scale**i * y_scale ** (degree - j) for (i, j, e), c in law.monomials}
+    )
+    totals = integer_totals(question, law.terms[:MAX_TERMS])
+    lost = curves.contact(curves.at_p(curve, Fraction(PROBE)), fmpq_poly([each(PROBE) for each in totals]), len(totals))
+    return {
+        "equation": curve_text(curve.primitive()[1]),
+        "terms": list(map(polynomial_text, totals[: max(2 * lost + 1, _STATED_TERMS)])),
+    }
+
+
+def claim_fields(question: Question, law: Recurrence | ParametricRecurrence) -> RecurrenceClaim:
     first = last_root(law.polynomials()[-1], law.start - 1) + 1 if isinstance(law, Recurrence) else law.start
-    scale = _scale(question)
-    terms = law.terms[: max(first + law.order, 1)]
+    totals = integer_totals(question, law.terms[: max(first + law.order, 1)])
     return {
         "start": law.start,
         "coefficients": scaled_coefficients(question, law),
-        "terms": [polynomial_text(_polynomial(question, t) * scale ** question.length(n)) for n, t in enumerate(terms)],
+        "terms": list(map(polynomial_text, totals)),
     }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, NotRequired, TypeAlias, TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 
 class ProblemFields(TypedDict):
@@ -44,16 +44,31 @@ class InvariantProof(TypedDict):
 class CounterState(TypedDict):
     accepts: int
     moves: list[list[int]]
-    series: NotRequired[list[str]]
+    series: list[int]
 
 
-class CounterProof(TypedDict):
+class FrameFields(TypedDict):
+    period: int
+    letter: int
+    margin: int
+    place: int
+    length: int
+
+
+class EquationClaim(TypedDict):
+    equation: str
+    terms: list[str]
+
+
+class AlgebraicProof(TypedDict):
     kind: Literal["counter"]
+    frame: FrameFields
     ground: list[CounterState]
     raised: list[CounterState]
     curve: str
+    terms: list[str]
     denominator: str
-    bases: list[str]
+    numerators: list[str]
 
 
 class BoundsClaim(TypedDict):
@@ -70,8 +85,8 @@ class BoundsProof(TypedDict):
     values: list[list[str | int]]
 
 
-ClaimFields: TypeAlias = RecurrenceClaim | BoundsClaim
-Proof: TypeAlias = FoldedProof | InvariantProof | CounterProof | BoundsProof
+ClaimFields: TypeAlias = RecurrenceClaim | EquationClaim | BoundsClaim
+Proof: TypeAlias = FoldedProof | InvariantProof | AlgebraicProof | BoundsProof
 
 
 class Content(TypedDict):

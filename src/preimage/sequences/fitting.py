@@ -44,7 +44,7 @@ def _holds_from(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset:
     return index + 1
 
 
-def _is_convincing(found: Fit[Recurrence]) -> bool:
+def is_confirmed(found: Fit[Recurrence]) -> bool:
     law = found.law
     polynomials = law.polynomials()
     transient = last_root(polynomials[-1], law.start - 1) + 1 - law.offset  # a zero there leaves a term free
@@ -119,7 +119,7 @@ def fit_polynomial(
             order = bisect.bisect(range(corner), False, lowest, key=functools.partial(fits, degree=top))
             degree = bisect.bisect(range(top), False, key=functools.partial(fits, order))
             found = _lift(system(order, degree), order, degree, terms, offset, skip)
-            if found and _is_convincing(found):
+            if found and is_confirmed(found):
                 return found
             lowest = order + 1
     return None
@@ -156,18 +156,3 @@ def _lift(
         return None
     coefficients = tuple(tuple(map(int, polynomial.coeffs())) for polynomial in polynomials)
     return Fit(Recurrence(coefficients, start + offset, tuple(terms), offset), used)
-
-
-def fit(
-    terms: Sequence[Fraction], offset: int, spend: Callable[[int], None], skips: Sequence[int] = (SKIPPED_TERMS, 0)
-) -> Fit[Recurrence] | None:
-    """Return a recurrence of either kind that the spare terms are evidence enough for."""
-    constant = fit_constant(terms, offset)
-    if constant and _is_convincing(constant):
-        return constant
-    for skip in skips:
-        found = fit_polynomial(terms, offset, skip, spend)
-        # Another recurrence for the same last terms is no more convincing than the first.
-        if found and (constant is None or found.used + SPARE_TERMS <= constant.used):
-            return found
-    return None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
@@ -10,18 +10,24 @@ from typing import TYPE_CHECKING, TypeAlias
 import sympy as sp
 
 from preimage.errors import PreimageError, brief, whole
+from preimage.sequences.algebraic import solving
+from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.exponential import solve_constant
 from preimage.sequences.hypergeometric import solve_polynomial
 from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.recurrence import Recurrence
-from preimage.sequences.solution import Solution, n, unused_symbol
+from preimage.sequences.solution import Form, Solution, n, unused_symbol
+from preimage.sequences.sums import as_sum
 from preimage.text.exact import Exact, plain
 
 if TYPE_CHECKING:
     from preimage.proofs.certificate import Certificate
 
 
-Law: TypeAlias = Recurrence | ParametricRecurrence
+Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic
+
+# A closed form up to this many characters is shown first, even if another form is shorter.
+_ONE_LINE = 120
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +60,9 @@ class Formula:
 
     @property
     def _symbols(self) -> tuple[sp.Symbol, ...]:
-        return (self._law.symbol,) if isinstance(self._law, ParametricRecurrence) else ()
+        return (
+            (self._law.symbol,) if isinstance(self._law, ParametricRecurrence | Algebraic) and self._law.symbol else ()
+        )
 
     @cached_property
     def _solution(self) -> Solution:
@@ -62,7 +70,13 @@ class Formula:
             return Solution(None, self.offset)
         if isinstance(self._law, ParametricRecurrence):
             return solve_parametric(self._law)
-        return solve_polynomial(self._law) if self._law.degree else solve_constant(self._law)
+        if isinstance(self._law, Algebraic):
+            return solving.solve_algebraic(self._law, bounded=self.letter != "a")
+        if not self._law.degree:
+            return solve_constant(self._law)
+        found = solve_polynomial(self._law)
+        summed = as_sum(self._law) if found.expr is None else None
+        return replace(found, expr=summed.expr, valid_from=summed.valid_from) if summed else found
 
     @property
     def expr(self) -> sp.Expr | None:
@@ -71,7 +85,7 @@ class Formula:
 
     @property
     def valid_from(self) -> int:
-        """The first n of the closed form or, where there is none, of the recurrence."""
+        """The first n of the closed form or, where there is none, of the equation or the recurrence."""
         return self._solution.valid_from
 
     @property
@@ -82,7 +96,14 @@ class Formula:
     def _coefficients(self) -> list[sp.Expr]:
         if isinstance(self._law, Recurrence):
             return [sp.Add(*(c * n**power for power, c in enumerate(each))) for each in self._law.coefficients]
+        if isinstance(self._law, Algebraic):
+            return self._law.coefficients(n)
         return list(self._law.coefficients) if self._law else []
+
+    @property
+    def _has_short_recurrence(self) -> bool:
+        """The recurrence that follows from a large equation is derived only on demand."""
+        return not isinstance(self._law, Algebraic) or self._law.size <= solving.READABLE_SIZE
 
     @cached_property
     def recurrence(self) -> sp.Eq:
@@ -92,8 +113,9 @@ class Formula:
         a = sp.Function(self.letter)
         *lower, leading = self._coefficients()
         scale = leading if leading.is_Number else 1
-        right = sp.Add(*(sp.factor(-c / scale) * a(n + i) for i, c in enumerate(lower)))
-        return sp.Eq(sp.factor(leading / scale) * a(n + len(lower)), right, evaluate=False)
+        tidy = sp.factor if self._has_short_recurrence else sp.Id
+        right = sp.Add(*(tidy(-c / scale) * a(n + i) for i, c in enumerate(lower)))
+        return sp.Eq(tidy(leading / scale) * a(n + len(lower)), right, evaluate=False)
 
     @property
     def order(self) -> int | None:
@@ -104,12 +126,28 @@ class Formula:
     def recurrence_from(self) -> int:
         return self._law.start if self._law else self.offset
 
+    @property
+    def _variables(self) -> tuple[sp.Symbol, sp.Symbol]:
+        return unused_symbol("xz", self._symbols), unused_symbol("yw", self._symbols)
+
+    @cached_property
+    def equation(self) -> sp.Expr | None:
+        """A polynomial in Symbol("x") and Symbol("y") that is 0 at y = the sum of F(n) x^n, or None."""
+        if isinstance(self._law, Algebraic):
+            return solving.equation(self._law, *self._variables)
+        if self.generating_function is None:
+            return None
+        top, bottom = sp.fraction(self.generating_function)
+        return bottom * self._variables[1] - top
+
     @cached_property
     def generating_function(self) -> sp.Expr | None:
-        """The sum of F(n) x^n where that is a rational function of Symbol("x"), or else None."""
+        """The sum of F(n) x^n where that is rational in Symbol("x"), or in x and one square root; or else None."""
+        variable = self._variables[0]
+        if isinstance(self._law, Algebraic):
+            return solving.quadratic_root(self._law, variable)
         if self._law is None or self._law.degree:
             return None
-        variable = unused_symbol("xz", self._symbols)
         count = self._law.start - self.offset + self._law.order
         bottom = self._coefficients()[::-1]
         first = [sp.S.One * self(self.offset + j) for j in range(count)]
@@ -147,15 +185,27 @@ class Formula:
         """The values of a symbolic p in [0, 1] at which `cycle` fails, each with its own (empty if unknown)."""
         return dict(self._solution.limit_exceptions)
 
-    def _equation(self) -> sp.Eq:
-        left = sp.Function(self.letter)(n)
-        return self.recurrence if self.expr is None else sp.Eq(left, self.expr, evaluate=False)
+    @cached_property
+    def _forms(self) -> list[Form]:
+        """Each way to state it, with the one that is the shortest to read first."""
+        if self._law is None:
+            return []
+        (x, y), term, forms = self._variables, sp.Function(self.letter)(n), []
+        if self.expr is not None:
+            forms.append(Form("closed form", term, self.expr, self.valid_from))
+        if self._has_short_recurrence:
+            forms.append(Form("recurrence", self.recurrence.lhs, self.recurrence.rhs, self.recurrence_from))
+        if isinstance(self._law, Algebraic):
+            series = sp.Sum(term * x**n, (n, self.offset, sp.oo))
+            if self.generating_function is None:
+                forms.append(Form("equation", self.equation, sp.S.Zero, series=sp.Eq(y, series, evaluate=False)))
+            else:
+                forms.append(Form("generating function", series, self.generating_function))
+        return sorted(forms, key=lambda form: form.length * (form.name != "closed form" or form.length > _ONE_LINE))
 
     def latex(self) -> str:
-        """Return the closed form or else the recurrence, with its first n and its status, for math mode."""
-        if self._law is None:
-            return r"\mbox{unknown}"
-        return rf"{sp.latex(self._equation())} \quad (n \ge {self.valid_from},\ \mbox{{{self.status}}})"
+        """Return the form that is the shortest to read, with its first n and its status, for math mode."""
+        return self._forms[0].latex(self.status) if self._forms else r"\text{unknown}"
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self.latex()}$"
@@ -163,8 +213,7 @@ class Formula:
     def __str__(self) -> str:
         if self._law is None:
             return f"unknown ({self.evidence})"
-        equation = self._equation()
-        return f"{equation.lhs} = {equation.rhs} for n >= {self.valid_from}; {self.status} ({self.evidence})"
+        return f"{self._forms[0].text(' ')}; {self.status} ({self.evidence})"
 
     def __repr__(self) -> str:
         return f"<{self}>"

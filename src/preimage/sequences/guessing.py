@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,8 +10,9 @@ from flint import fmpq, fmpq_mat
 
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.runtime.budget import Meter
+from preimage.sequences.algebraic.fitting import fit_algebraic
 from preimage.sequences.evidence import SPARE_TERMS
-from preimage.sequences.fitting import Fit, fit
+from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit_constant, fit_polynomial, is_confirmed
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.linear import solve
 from preimage.text.exact import Exact, parse_number, plain, to_fmpq, to_fraction
@@ -36,6 +37,26 @@ def exact_terms(terms: Iterable[Exact | str]) -> list[Fraction]:
     return found
 
 
+def fit_any(
+    terms: Sequence[Fraction], offset: int, spend: Callable[[int], None], skips: Sequence[int] = (SKIPPED_TERMS, 0)
+) -> Fit[Law] | None:
+    """Return the strongest law that the spare terms are evidence enough for.
+
+    An equation implies a recurrence with polynomial coefficients, and is far smaller.
+    """
+    constant = fit_constant(terms, offset)
+    if constant and is_confirmed(constant):
+        return constant
+    if constant is None and (algebraic := fit_algebraic(terms, offset, spend)):
+        return algebraic
+    for skip in skips:
+        found = fit_polynomial(terms, offset, skip, spend)
+        # Another recurrence for the same last terms is no more convincing than the first.
+        if found and (constant is None or found.used + SPARE_TERMS <= constant.used):
+            return found
+    return None
+
+
 def conclude(terms: Sequence[Exact], offset: int, found: Fit[Law] | None, letter: str = "a", why: str = "") -> Formula:
     """Return the conjecture that a fit amounts to, or "unknown" with how deep the search went."""
     if found is not None:
@@ -43,7 +64,7 @@ def conclude(terms: Sequence[Exact], offset: int, found: Fit[Law] | None, letter
         evidence = f"fitted on {found.used} terms, confirmed on {confirmed} more"
         return Formula("conjectured", evidence, tuple(terms), offset, confirmed, None, found.law, letter)
     span = f"the {len(terms)} terms to n = {offset + len(terms) - 1}"
-    evidence = f"no recurrence fits {span} with enough to spare"
+    evidence = f"no recurrence or equation fits {span} with enough to spare"
     if len(terms) <= SPARE_TERMS:
         evidence = f"too few terms: {len(terms)}, and a fit needs {SPARE_TERMS} more than it uses"
     return Formula("unknown", f"{evidence}; {why}" if why else evidence, tuple(terms), offset, letter=letter)
@@ -65,7 +86,7 @@ def guess(terms: Iterable[Exact | str], *, offset: int = 0) -> Formula:
     values, offset = exact_terms(terms), whole(offset, "the offset", -MAX_OFFSET, MAX_OFFSET)
     shown, meter = [plain(value) for value in values], Meter.for_search(None, _SECONDS)
     try:
-        return conclude(shown, offset, fit(values, offset, meter.spend))
+        return conclude(shown, offset, fit_any(values, offset, meter.spend))
     except BudgetExceeded:
         return conclude(shown, offset, None, why="the search reached its limit of work")
 

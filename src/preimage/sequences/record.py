@@ -4,8 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.solving import READABLE_SIZE
 from preimage.sequences.formula import Formula
+from preimage.text.decimals import rounded
 from preimage.text.exact import exact_text
+
+_DIGITS = 15
+_LARGEST_RECORDED = 100  # past this size of an equation, its recurrence takes seconds and fills 50 kB
 
 
 def _optional(value: object) -> str | None:
@@ -13,7 +19,9 @@ def _optional(value: object) -> str | None:
 
 
 def formula_json(formula: Formula) -> dict[str, Any]:
-    recurrence = formula.recurrence
+    law = formula._law
+    is_vast = isinstance(law, Algebraic) and law.size > (READABLE_SIZE if law.symbol else _LARGEST_RECORDED)
+    recurrence = None if is_vast else formula.recurrence
     return {
         "status": formula.status,
         "evidence": formula.evidence,
@@ -21,12 +29,14 @@ def formula_json(formula: Formula) -> dict[str, Any]:
         "valid_from": formula.valid_from,
         "exceptions": {str(n): exact_text(term) for n, term in formula.exceptions.items()},
         "recurrence": None if recurrence is None else f"{recurrence.lhs} = {recurrence.rhs}",
-        "recurrence_from": formula.recurrence_from,
+        "recurrence_from": formula.offset if is_vast else formula.recurrence_from,
+        "equation": _optional(formula.equation),
         "generating_function": _optional(formula.generating_function),
         "latex": formula.latex(),
         "confirmed": formula.confirmed,
         "limit": _optional(formula.limit),
         "cycle": [str(value) for value in formula.cycle],
+        "cycle_decimals": [rounded(value, _DIGITS) or str(value) for value in formula.cycle if value.is_number],
         "kind": formula.kind,
         "rate": _optional(formula.rate),
         "undefined_at": [str(p) for p in formula.undefined_at],

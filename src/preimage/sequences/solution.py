@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
-from sympy import Expr, Symbol
+from sympy import Eq, Expr, Symbol, latex
 
 n = Symbol("n")
 x = Symbol("x")
@@ -25,6 +26,31 @@ class Solution:
     rate: Expr | None = None
     undefined_at: tuple[Expr, ...] = ()
     limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Form:
+    """One way to state a formula: for each n from `start`, or of all terms at once. `series` says what y is."""
+
+    name: str
+    left: Expr
+    right: Expr
+    start: int | None = None
+    series: Eq | None = None
+
+    @cached_property
+    def length(self) -> int:
+        return len(self.text(" "))
+
+    def text(self, gap: str) -> str:
+        scope = "" if self.start is None else f"{gap}for n >= {self.start}"
+        scope += "" if self.series is None else f"{gap}at {self.series.lhs} = {self.series.rhs}"
+        return f"{self.left} = {self.right}{scope}"
+
+    def latex(self, status: str) -> str:
+        scope = "" if self.start is None else rf"n \ge {self.start},\ "
+        scope += "" if self.series is None else rf"{latex(self.series)},\ "
+        return rf"{latex(self.left)} = {latex(self.right)} \quad ({scope}\text{{{status}}})"
 
 
 def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:

@@ -13,24 +13,27 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from . import bounds, counter, folded, invariant, recurrence
+from . import algebraic, bounds, counter, folded, invariant, recurrence
 from .bounds import Bounds
+from .curves import Root
 from .problem import Problem
 from .reading import fields
 from .recurrence import Claim
 from .verdicts import Disproved, Malformed, Work
 
-__all__ = ["FORMAT", "KINDS", "Bounds", "Claim", "Disproved", "Malformed", "Problem", "check"]
+__all__ = ["FORMAT", "KINDS", "Bounds", "Claim", "Disproved", "Malformed", "Problem", "Root", "check"]
 
-Proved: TypeAlias = Claim | Bounds
+Proved: TypeAlias = Claim | Bounds | Root
 
 FORMAT = "preimage-certificate"
-# Each kind with its check, and the version of the format that brought it, which its certificates carry.
-KINDS: dict[str, tuple[Callable[[Problem, object, object], Proved], int]] = {
-    "folded": (partial(recurrence.check, folded.check), 1),
-    "invariant": (partial(recurrence.check, invariant.check), 1),
-    "counter": (partial(recurrence.check, counter.check), 1),
-    "bounds": (bounds.check, 2),
+# The check for each kind of proof, by the version of the format that its certificates carry.
+KINDS: dict[int, dict[str, Callable[[Problem, object, object], Proved]]] = {
+    1: {
+        "folded": partial(recurrence.check, folded.check),
+        "invariant": partial(recurrence.check, invariant.check),
+        "counter": partial(recurrence.check, counter.check),
+    },
+    2: {"bounds": bounds.check, "counter": algebraic.check},
 }
 
 
@@ -38,14 +41,11 @@ def check(certificate: object, report: Callable[[int], None] = lambda steps: Non
     """Return what the certificate proves, or raise. `report` hears of all work, and may raise to stop it."""
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Malformed("it is not a certificate")
-    if certificate.get("version") not in [version for _, version in KINDS.values()]:
+    if type(version := certificate.get("version")) is not int or version not in KINDS:
         raise Malformed("its version is none that this release reads: upgrade preimage")
-    _, version, given_problem, claim, proof = fields(certificate, "format version problem claim proof")
+    _, _, given_problem, claim, proof = fields(certificate, "format version problem claim proof")
     kind = proof.get("kind") if isinstance(proof, dict) else None
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise Malformed(f"the kind of proof is none of {', '.join(KINDS)}")
-    check_kind, its_version = KINDS[kind]
-    if version != its_version:
-        raise Malformed(f"a certificate of the kind {kind} has version {its_version}")
+    if not isinstance(kind, str) or kind not in KINDS[version]:
+        raise Malformed(f"the kinds of proof in version {version} are {', '.join(KINDS[version])}")
     problem = Problem(given_problem, Work(report))
-    return problem, check_kind(problem, claim, proof)
+    return problem, KINDS[version][kind](problem, claim, proof)

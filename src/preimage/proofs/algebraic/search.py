@@ -1,0 +1,74 @@
+"""From a question to candidate proofs: a frame, a machine that gives the known terms, and its series."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from preimage.counting.counts import Question
+from preimage.proofs.algebraic.machines import CounterMachine, machines
+from preimage.proofs.algebraic.series import Continuations, Solved, solve
+from preimage.proofs.algebraic.walks import walks
+from preimage.proofs.algebraic.windows import Frame, Residuals, frame_of
+from preimage.proofs.claims import curve_text, integer_totals, integer_weights
+from preimage.proofs.formats import AlgebraicProof, CounterState, FrameFields
+from preimage.runtime.budget import Meter
+from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.relations import PROBE, primes
+
+_COMPARED = 40
+_MAX_EXITS = 24  # a right machine has few, and the cost of its series is cubic in them
+
+
+def _gives_the_terms(question: Question, law: Algebraic, frame: Frame, system: Continuations) -> bool:
+    prime, first = next(primes()), frame.length // frame.letter
+    each = sum(int(weight(PROBE)) for weight in integer_weights(question))
+    accepted = system.modulo(prime, _COMPARED)[0][first:, 0].ravel().tolist()
+    for n, (found, total) in enumerate(zip(accepted, integer_totals(question, law.terms[:_COMPARED]), strict=False)):
+        window = frame.length + n // frame.period * frame.letter
+        if (found * each ** question.length(n) - int(total(PROBE)) * each**window) % prime:
+            return False
+    return True
+
+
+def _proof(frame: Frame, machine: CounterMachine, exits: int, solved: Solved) -> AlgebraicProof:
+    places: dict[str, int] = {}
+    texts = {id(each): curve_text(each) for each in {id(each): each for each in solved.numerators}.values()}
+    series = (places.setdefault(texts[id(each)], len(places)) for each in solved.numerators)
+    ground, raised = (
+        [
+            CounterState(
+                accepts=row.accepts,
+                moves=[list(move[: 2 + is_raised]) for move in row.moves],
+                series=list(itertools.islice(series, frame.period + is_raised * exits)),
+            )
+            for row in rows
+        ]
+        for is_raised, rows in enumerate(machine)
+    )
+    return AlgebraicProof(
+        kind="counter",
+        frame=FrameFields(
+            period=frame.period, letter=frame.letter, margin=frame.margin, place=frame.place, length=frame.length
+        ),
+        ground=ground,
+        raised=raised,
+        curve=curve_text(solved.curve),
+        terms=[" ".join(map(str, term)) or "0" for term in solved.terms],
+        denominator=curve_text(solved.denominator),
+        numerators=list(places),
+    )
+
+
+def algebraic_proofs(question: Question, law: Algebraic, meter: Meter) -> Iterator[AlgebraicProof]:
+    if question.rule.inputs == 1 or (frame := frame_of(question, meter)) is None:
+        return
+    candidates = list(walks(question.rule, frame.period, meter))
+    weights = [int(weight(PROBE)) for weight in integer_weights(question)]
+    of_letters = list(map(math.prod, itertools.product(weights, repeat=frame.letter)))
+    for machine in machines(Residuals(question, frame, meter), frame, candidates, meter) if candidates else ():
+        system = Continuations(machine, frame.period, of_letters, meter)
+        fits = 0 < len(system.exits) <= _MAX_EXITS and _gives_the_terms(question, law, frame, system)
+        if fits and (solved := solve(system, law.symbol is not None)):
+            yield _proof(frame, machine, len(system.exits), solved)
