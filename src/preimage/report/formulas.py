@@ -1,65 +1,97 @@
-"""A formula as text."""
+"""A formula as text that fits a screen."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from fractions import Fraction
+from collections.abc import Iterable, Iterator
 
-from sympy import Expr
+from sympy import Expr, Piecewise
 
 from preimage.sequences.formula import Formula
-from preimage.text.exact import decimal_text, exact_text
+from preimage.text.decimals import DIGITS, beside, rounded
+from preimage.text.exact import exact_text
 
-_LAST_TERMS = 4
+_LAST_TERMS, _FIRST_TERMS = 4, 8
+_LONGEST_LIST, _LONGEST_FORM = 240, 400
+_THE_REST = "--format json has"
 
 
-def cycle_text(cycle: tuple[Expr, ...]) -> str:
+def value_text(value: Expr, digits: int = DIGITS) -> str:
+    if isinstance(value, Piecewise):
+        return "; ".join(f"{each} {'otherwise' if where.is_Atom else f'for {where}'}" for each, where in value.args)
+    return beside(value, digits)
+
+
+def cycle_text(cycle: tuple[Expr, ...], digits: int = DIGITS) -> str:
     if len(cycle) < 2:
-        return str(cycle[0]) if cycle else "none can be derived"
-    return "; ".join(f"{value} along n = {r} mod {len(cycle)}" for r, value in enumerate(cycle))
+        return value_text(cycle[0], digits) if cycle else "none can be derived"
+    return "; ".join(f"{value_text(value, digits)} along n = {r} mod {len(cycle)}" for r, value in enumerate(cycle))
 
 
 def _symbol(formula: Formula) -> str:
     return ", ".join(map(str, formula._symbols))
 
 
-def _limit_lines(formula: Formula) -> Iterator[str]:
-    yield f"{'limits' if len(formula.cycle) > 1 else 'limit'}: {cycle_text(formula.cycle)}"
+def _limit_lines(formula: Formula, digits: int) -> Iterator[str]:
+    yield f"{'limits' if len(formula.cycle) > 1 else 'limit'}: {cycle_text(formula.cycle, digits)}"
     for p, cycle in formula.limit_exceptions.items():
-        yield f"  except at {_symbol(formula)} = {p}: {cycle_text(cycle)}"
-    if formula.kind:
-        how = "like " if formula.kind == "power law" else "by the factor "
-        yield f"kind: {formula.kind}" + ("" if formula.rate is None else f", closing in {how}{formula.rate}")
+        yield f"  except at {_symbol(formula)} = {p}: {cycle_text(cycle, digits)}"
+    if formula.kind and formula.rate is not None:
+        how = "like" if formula.rate.free_symbols else "by the factor"
+        yield f"kind: {formula.kind}, closing in {how} {beside(formula.rate, digits)}"
+    elif formula.kind:
+        yield f"kind: {formula.kind}"
 
 
-def formula_lines(formula: Formula, limits: bool = False) -> Iterator[str]:
+def _listed(terms: Iterable[object]) -> list[str]:
+    """Return as many of the terms as fit a few lines."""
+    texts, room = [], _LONGEST_LIST
+    for text in map(exact_text, terms):
+        if (room := room - len(text) - 2) < 0:
+            break
+        texts.append(text)
+    return texts
+
+
+def _unknown_lines(formula: Formula, digits: int) -> Iterator[str]:
+    yield str(formula)
+    shown = _listed(formula.terms)
+    rest = [f"... ({_THE_REST} all {len(formula.terms)})"] * (len(shown) < len(formula.terms))
+    yield f"terms from n = {formula.offset}: {', '.join(shown + rest)}"
+    last = list(enumerate(formula.terms, formula.offset))[-_LAST_TERMS:]
+    if decimals := [f"{formula.letter}({n}) = {text}" for n, term in last if (text := rounded(term, digits))]:
+        yield f"last terms, rounded: {', '.join(decimals)}"
+
+
+def _known_lines(formula: Formula, digits: int) -> Iterator[str]:
+    """The form that is the shortest to read comes first, and any other that is short after it."""
+    first, *others = formula._forms
+    yield first.text("    ") if first.length <= 4 * _LONGEST_FORM else f"a long {first.name}: {_THE_REST} it"
+    yield f"{formula.status} ({formula.evidence})"
+    if formula.status == "proved" and formula.confirmed:
+        yield f"confirming terms: {formula.confirmed}"
+    for form in others:
+        yield f"{form.name}: " + (form.text("    ") if form.length <= _LONGEST_FORM else f"long; {_THE_REST} it")
+    if formula.expr is None:
+        yield "closed form: none found"
+    elif formula.exceptions:
+        early = _listed(f"{formula.letter}({n}) = {exact_text(term)}" for n, term in formula.exceptions.items())
+        yield "before the closed form: " + ", ".join(early + ["..."] * (len(early) < len(formula.exceptions)))
+    if formula.undefined_at:
+        values = ", ".join(map(str, formula.undefined_at))
+        yield f"the closed form fails at {_symbol(formula)} = {values}; the recurrence holds"
+    named = {form.name for form in formula._forms}
+    if "generating function" not in named and (function := formula.generating_function) is not None:
+        yield "generating function: " + (
+            text if len(text := str(function)) <= _LONGEST_FORM else f"long; {_THE_REST} it"
+        )
+    needed = formula.recurrence_from - formula.offset + (formula.order or 0) if "recurrence" in named else 0
+    count = max(needed, 2 if formula._symbols else _FIRST_TERMS)
+    terms = _listed(formula(formula.offset + i) for i in range(count))
+    yield f"terms from n = {formula.offset}: {', '.join([*terms, '...'])}"
+
+
+def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS) -> Iterator[str]:
     """Yield the formula and how far to trust it, then its other forms."""
-    equation = formula.recurrence
-    if equation is None:
-        yield str(formula)
-        yield f"terms from n = {formula.offset}: {', '.join(map(exact_text, formula.terms))}"
-        last = list(enumerate(formula.terms, formula.offset))[-_LAST_TERMS:]
-        if decimals := [f"{formula.letter}({n}) = {decimal_text(t, 8)}" for n, t in last if isinstance(t, Fraction)]:
-            yield f"last terms, rounded: {', '.join(decimals)}"
-    else:
-        letter = formula.letter
-        recurrence = f"{equation.lhs} = {equation.rhs}    for n >= {formula.recurrence_from}"
-        yield recurrence if formula.expr is None else f"{letter}(n) = {formula.expr}    for n >= {formula.valid_from}"
-        yield f"{formula.status} ({formula.evidence})"
-        if formula.status == "proved" and formula.confirmed:
-            yield f"confirming terms: {formula.confirmed}"
-        if formula.exceptions and formula.expr is not None:
-            yield "before that: " + ", ".join(f"{letter}({n}) = {exact_text(t)}" for n, t in formula.exceptions.items())
-        if formula.undefined_at:
-            values = ", ".join(map(str, formula.undefined_at))
-            yield f"the closed form fails at {_symbol(formula)} = {values}; the recurrence holds"
-        yield "closed form: none found" if formula.expr is None else f"recurrence: {recurrence}"
-        if formula.generating_function is not None:
-            yield f"generating function: {formula.generating_function}"
-        shown = formula.recurrence_from - formula.offset + (formula.order or 0)
-        if not hasattr(formula.terms[0], "free_symbols"):
-            shown = max(shown, 8)
-        first = (exact_text(formula(formula.offset + i)) for i in range(max(shown, 1)))
-        yield f"terms from n = {formula.offset}: {', '.join(first)}, ..."
+    yield from (_known_lines if formula._forms else _unknown_lines)(formula, digits)
     if limits:
-        yield from _limit_lines(formula)
+        yield from _limit_lines(formula, digits)

@@ -137,10 +137,11 @@ def plot_response(
         exact = sp.Poly(polynomial, p)  # evaluated exactly, since its coefficients cancel heavily
         ax.plot(np.array(grid, float), [float(exact(at)) for at in grid], label=f"n = {n}")
     found = density(rule, chances, block=block, budget=budget or _BRIEFLY)
-    inside = [at for at in grid if at not in found.limit_exceptions]
+    kinks = {bound.rhs for limit in found.cycle for bound in limit.atoms(sp.StrictLessThan)}
+    inside = sorted({*grid, *kinks} - set(found.limit_exceptions))
     for place, limit in enumerate(found.cycle):
         label = None if place else f"limit{'s' * (len(found.cycle) > 1)} ({found.status})"
-        ax.plot(np.array(inside, float), [float(limit.subs(p, at)) for at in inside], "k--", label=label)
+        ax.plot(np.array(inside, float), [complex(limit.subs(p, at)).real for at in inside], "k--", label=label)
     ax.legend()
     return ax
 

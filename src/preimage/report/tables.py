@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 from preimage.text.exact import exact_text
 
-_COMMANDS = set(re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox operatorname mapsto cos sin pi"))
+_COMMANDS = set(
+    re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox text operatorname mapsto cos sin pi sum infty")
+)
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},
@@ -35,7 +37,7 @@ class Math(NamedTuple):
         commands = set(re.findall(r"\\([a-zA-Z]+)", self.source))
         if commands <= _COMMANDS and not re.search(r"[$%#&]|\^\^|\\\\", self.source):
             return self.source
-        return rf"\mbox{{{latex_text(self.source)}}}"
+        return rf"\text{{{latex_text(self.source)}}}"
 
 
 def short_name(name: object) -> str:

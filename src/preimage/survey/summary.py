@@ -53,8 +53,10 @@ def summary(answers: dict[str, Record], long_run: Record | None) -> Record:
 
 def long_run_text(record: Record) -> str:
     """Return the strongest that is known of a rule's density in the long run, in a few words."""
-    if record["limit"]:
-        return f"{record['limit']}{' (conjectured)' * (record['density_status'] == 'conjectured')}"
+    if text := record["limit"]:
+        if "CRootOf" in text:
+            text = "about " + ", ".join(record["answers"]["density"].get("cycle_decimals", ["?"]))
+        return f"{text}{' (conjectured)' * (record['density_status'] == 'conjectured')}"
     parts = []
     if record["lower_bound"]:
         ranges = zip(record["lower_bound"].split(", "), record["upper_bound"].split(", "), strict=True)

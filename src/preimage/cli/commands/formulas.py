@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -123,9 +124,17 @@ def formula(
 
 
 def _row(found: "Formula") -> list[object]:
-    if (equation := found.recurrence) is None:
+    if not found._forms:
         return [found.status, "", "", found.evidence]
-    text = f"{equation.lhs} = {equation.rhs}" if found.expr is None else str(found.expr)
+    form = found._forms[0]
+    if form.name != "closed form":
+        return [
+            found.status,
+            found.confirmed,
+            found.offset if form.start is None else form.start,
+            replace(form, start=None).text(" "),
+        ]
+    text = str(form.right)
     before = ", ".join(map(exact_text, found.exceptions.values()))
     return [found.status, found.confirmed, found.valid_from, f"{text}    (before: {before})" if before else text]
 
