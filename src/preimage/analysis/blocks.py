@@ -16,8 +16,8 @@ from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.runtime.precision import working_precision
 from preimage.text.exact import Exact, to_fmpq
+from preimage.text.precision import working_precision
 
 MAX_BLOCKS = 1 << 20
 _MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block

@@ -22,7 +22,7 @@ from preimage.proofs.claims import curve_text, problem_fields
 from preimage.proofs.formats import ClaimFields, Content, Proof
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
-from preimage.sequences.algebraic import curves
+from preimage.sequences import curves
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.exponential import from_flint

@@ -14,7 +14,7 @@ from preimage.counting.counts import Question
 from preimage.errors import PreimageError
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
-from preimage.sequences.algebraic import curves
+from preimage.sequences import curves
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.relations import PROBE
 from preimage.sequences.exponential import to_flint

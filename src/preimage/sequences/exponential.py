@@ -5,8 +5,9 @@ The coefficients are rationals, or rational functions of one symbol.
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -14,10 +15,11 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
-from preimage.runtime.precision import working_precision
+from preimage.sequences.numbers import Root, Undecided
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
 from preimage.text.exact import to_fmpq, to_fraction
+from preimage.text.precision import working_precision
 
 _MAX_PERIOD = 10_000
 MAX_SOLVED_ORDER = 200
@@ -179,17 +181,22 @@ def kind_of(cycle: tuple[sp.Expr, ...], decays: bool, law: str = "exponential") 
     return None if not cycle else "oscillating" if len(cycle) > 1 else law if decays else "constant"
 
 
-def _largest_modulus(factor: sp.Poly) -> sp.Expr:
-    if factor.degree() <= 2:
-        return max(abs(root) for root in sp.roots(factor))
-    with working_precision(200):
-        roots = [root for root, _ in _flint(factor).complex_roots()]
-        top = max(abs(root).lower() for root in roots)
-        real = sorted((root.real for root in roots if root.imag == 0), key=lambda root: root.mid())
-        for index, root in enumerate(real):
-            if abs(root).upper() >= top:
-                return abs(sp.CRootOf(factor, index))
-    return max((sp.Abs(root, evaluate=False) for root in factor.all_roots(radicals=False)), key=sp.N)
+def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr:
+    with working_precision(300):
+        roots = [(factor, root) for factor in factors for root, _ in _flint(factor).complex_roots()]
+        top = max(abs(root).lower() for _, root in roots)
+        largest = [(factor, root) for factor, root in roots if abs(root).upper() >= top]
+        factor, root = min(largest, key=lambda each: (each[0].degree(), each[1].imag != 0, str(each)))
+        if factor.degree() <= 2:
+            return max(abs(each) for each in sp.roots(factor))
+        if root.imag == 0:
+            below = sum(f == factor and r.imag == 0 and r.real < root.real for f, r in roots)
+            return sp.CRootOf(factor, below) * (1 if root.real > 0 else -1)
+        deflated, power = _flint(factor).deflation()
+        with contextlib.suppress(Undecided):
+            inverse = Root.within(fmpz_poly(deflated.coeffs()[::-1]), 1 / root**power)
+            return inverse.inverse_modulus().real_value() ** sp.Rational(1, power)
+    return max((sp.Abs(each, evaluate=False) for each in factor.all_roots(radicals=False)), key=sp.N)
 
 
 def _dies_away(factor: sp.Poly) -> bool:
@@ -206,5 +213,5 @@ def solve_constant(recurrence: Recurrence) -> Solution:
     parts = components(characteristic, first, recurrence.start, sp.QQ)
     fading = {part.factor for part in parts if not period_of(part)}
     cycle = limit_cycle(parts) if all(map(_dies_away, fading)) else ()
-    rate = max(map(_largest_modulus, fading), key=lambda modulus: sp.N(modulus, 50)) if cycle and fading else None
+    rate = _largest_modulus(fading) if cycle and fading else None
     return Solution(closed_form(parts), recurrence.start, cycle, kind_of(cycle, bool(fading)), rate)

@@ -4,8 +4,15 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from flint import ctx, fmpz_poly
 
 from preimage.text.exact import exact_text, number_text, to_fraction
+from preimage.text.precision import working_precision
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 DIGITS, MAX_DIGITS = 8, 1000
 _GUARD_DIGITS = 20
@@ -35,9 +42,20 @@ def _as_fraction(value: object, digits: int) -> Fraction | None:
         return to_fraction(value)
     if not getattr(value, "is_number", False) or not hasattr(value, "evalf"):
         return None
-    from sympy import Rational
+    from sympy import CRootOf, Float, Rational
 
-    close = value.evalf(digits + _GUARD_DIGITS, chop=True)
+    def quickly(root: Expr) -> Expr:
+        """SymPy takes seconds to isolate a root of high degree. It numbers the real roots first, in order."""
+        polynomial = fmpz_poly([int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())])
+        with working_precision(4 * (digits + 2 * _GUARD_DIGITS)):
+            real = sorted(each.real.mid() for each, _ in polynomial.complex_roots() if each.imag == 0)
+            return Float(real[root.index].str(ctx.dps, radius=False), ctx.dps) if root.index < len(real) else root
+
+    close = (
+        (value + Rational(0))
+        .replace(lambda each: isinstance(each, CRootOf), quickly)
+        .evalf(digits + _GUARD_DIGITS, chop=True)
+    )
     return to_fraction(Rational(close)) if close.is_Float else None
 
 

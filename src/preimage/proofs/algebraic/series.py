@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from preimage.proofs.algebraic.machines import CounterMachine, Row
 from preimage.runtime.budget import Meter
-from preimage.sequences.algebraic import curves
+from preimage.sequences import curves
 from preimage.sequences.algebraic.fitting import MAX_DEGREE, least_curve
 from preimage.sequences.algebraic.relations import (
     PRIME_BITS,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpz_mpoly
 
 from preimage.errors import Fault
-from preimage.sequences.algebraic.curves import ONE, P, X, Y, coefficients_in
+from preimage.sequences.curves import ONE, P, X, Y, coefficients_in
 
 
 class _Element(NamedTuple):

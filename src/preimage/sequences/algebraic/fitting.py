@@ -10,7 +10,7 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
-from preimage.sequences.algebraic import curves
+from preimage.sequences import curves
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.relations import PROBE, Relation, Residues, in_p, lifted, powers, primes
 from preimage.sequences.evidence import SPARE_TERMS, is_convincing

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from preimage.errors import PreimageError
-from preimage.sequences.algebraic import curves
+from preimage.sequences import curves
 from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.exponential import from_flint, to_flint
 from preimage.sequences.recurrence import Recurrence, last_root

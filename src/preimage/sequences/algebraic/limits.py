@@ -16,13 +16,13 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, acb_poly, fmpz_mpoly, fmpz_poly
 
-from preimage.runtime.precision import working_precision
 from preimage.sequences.algebraic.branch import Branch, Expansion
-from preimage.sequences.algebraic.curves import X, Y, embedded
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.algebraic.numbers import Root, Undecided
+from preimage.sequences.curves import X, Y, embedded
 from preimage.sequences.exponential import kind_of
+from preimage.sequences.numbers import Root, Undecided
 from preimage.sequences.solution import n, shortest_cycle
+from preimage.text.precision import working_precision
 
 # The bits of precision and the values in a turn. The next pair is tried when one leaves a question open.
 _ATTEMPTS = ((320, 24), (900, 96))
