@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -35,6 +35,8 @@ _TERMS_SHARE = 5 / 8
 _FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the long run
 # A search for a proof gets the work of this many seconds or half its question's share, whichever is more.
 _PROOF_SECONDS = 10
+# A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
+_WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6
 _LARGER = "more terms need a larger time budget"
 
 
@@ -57,13 +59,26 @@ def _by_theorem(question: Question, terms: list[Exact]) -> tuple[Fit[Law] | None
     return None
 
 
-def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -> tuple[Formula, Fit[Law] | None]:
+def _until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
+    """Stop once the work for the terms grows as no small power of n does."""
+    start, spent = meter.work_left, []
+    for n, term in enumerate(terms):
+        yield term
+        spent.append(start - meter.work_left)
+        if n >= 2 * _WATCHED and spent[n] > max(_CHEAP, spent[n - _WATCHED] * (n / (n - _WATCHED)) ** _POWER):
+            raise BudgetExceeded("the work grows exponentially")
+
+
+def _conjecture(
+    question: Question, letter: str, seconds: float, meter: Meter, hasty: bool = False
+) -> tuple[Formula, Fit[Law] | None]:
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
     affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
     stages = _SYMBOLIC_STAGES if symbol_of(question) else affordable
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = question.terms(range(stages[-1]), fetching)
+    stream = _until_exponential(stream, fetching) if hasty else stream
     terms: list[Exact] = []
     found, earlier, why = None, None, ""
     for stage in stages:
@@ -87,11 +102,16 @@ def _conjecture(question: Question, letter: str, seconds: float, meter: Meter) -
     return conclude(terms, 0, found, letter, why), found
 
 
-def find_formulas(questions: Sequence[tuple[Question, str]], meter: Meter, prove: bool) -> list[Formula]:
-    """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left."""
+def find_formulas(
+    questions: Sequence[tuple[Question, str]], meter: Meter, prove: bool, hasty: bool = False
+) -> list[Formula]:
+    """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left.
+
+    A `hasty` search gives up as soon as the terms get exponentially dearer.
+    """
     share = meter.seconds / max(len(questions), 1)
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
-    fitted = [_conjecture(question, letter, share, meter) for question, letter in questions]
+    fitted = [_conjecture(question, letter, share, meter, hasty) for question, letter in questions]
     results = []
     for (question, _), (formula, found) in zip(questions, fitted, strict=True):
         certificate = None

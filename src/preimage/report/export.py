@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from preimage.report.tables import Math, latex_lines, table_lines
 from preimage.survey.job import Record
-from preimage.survey.summary import EMULATIONS, STATUSES, long_run_text
+from preimage.survey.summary import ANSWERS, EMULATIONS, STATUSES, long_run_text, strongest_answer
 
 _COLUMNS = (
     "rule name status density density_from density_status density_kind limit emulation level emulation_status error "
@@ -46,7 +46,15 @@ def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
         yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
 
 
-def totals_lines(records: Iterable[Record]) -> Iterator[str]:
+def _census_line(records: Iterable[Record]) -> str:
+    counts = Counter(map(strongest_answer, records))
+    return "density: " + ", ".join(f"{counts[answer]} {answer}" for answer in ANSWERS)
+
+
+def totals_lines(records: Iterable[Record], density_only: bool = False) -> Iterator[str]:
+    if density_only:
+        yield _census_line(records)
+        return
     counts: Counter[tuple[str, str]] = Counter()
     for record in records:
         counts.update((key, record[key]) for key in ("status", "density_status", "emulation"))

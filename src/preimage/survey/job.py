@@ -11,6 +11,7 @@ from preimage.runtime.budget import Budget, Meter
 
 MAX_BASIC_BLOCKS = 32
 LONG_RUN = "long run"
+_FORMULA_SHARE = 0.6  # of the work for a density alone; the long run takes all that is left
 
 Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
 
@@ -23,6 +24,7 @@ class Job:
     p: str | None
     target: str
     budget: Budget
+    density_only: bool = False
     settled: tuple[str, ...] = ()  # the questions that an earlier run proved
 
 
@@ -34,6 +36,24 @@ class Outcome:
     certificates: dict[str, str] = field(default_factory=dict)
     error: str | None = None
     long_run: Record | None = None
+
+
+def _density_alone(job: Job) -> Outcome:
+    from preimage.analysis.formulas import find_formulas
+    from preimage.analysis.longrun import find_long_run, has_long_run, long_run_json
+    from preimage.counting.counts import Question
+    from preimage.sequences.record import formula_json
+
+    question, meter = Question.of_probability(job.rule, "1", job.p), Meter.for_search(job.budget, 1, threads=1)
+    (formula,) = find_formulas([(question, "c")], meter.portion(meter.seconds * _FORMULA_SHARE), True, hasty=True)
+    long_run = None
+    if has_long_run(question) and not (formula.status == "proved" and formula.cycle):
+        formula, long_run = find_long_run(question, formula, meter)
+    proofs = {"density": formula.certificate, LONG_RUN: long_run.certificate if long_run else None}
+    certificates = {name: proof.text for name, proof in proofs.items() if proof}
+    return Outcome(
+        {"density": formula_json(formula)}, certificates, long_run=long_run_json(long_run) if long_run else None
+    )
 
 
 def _answer(job: Job) -> Outcome:
@@ -74,6 +94,6 @@ def _answer(job: Job) -> Outcome:
 
 def run_job(job: Job) -> Outcome:
     try:
-        return _answer(job)
+        return _density_alone(job) if job.density_only else _answer(job)
     except Exception as error:  # one rule must not stop the others
         return Outcome(error=f"{type(error).__name__}: {error}"[:500])

@@ -16,6 +16,8 @@ from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, s
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
+_PROMISING = (0.01, 0.5)
+
 # What each version adds to the one before.
 _VERSION_1 = (
     f"PRAGMA application_id = {APPLICATION_ID}",
@@ -53,6 +55,14 @@ class Results:
             if error is None and not (larger and set(found.values()) != {"proved"}):
                 return tuple(question for question in found if question != "density") if lacking else None
         return tuple(q for q, status in found.items() if status == "proved" and not (lacking and q == "density"))
+
+    def is_promising(self, rule: str) -> bool:
+        """Whether more work is likely to settle the density of a rule that has been run."""
+        query = "SELECT answer FROM long_runs WHERE rule = ? AND json_extract(answer, '$.status') = 'unknown'"
+        widths = (
+            enclosure_of(json.loads(text)).width for (text,) in self._connection.execute(query, [rule]).fetchall()
+        )
+        return any(_PROMISING[0] < width < _PROMISING[1] for width in widths)
 
     def _long_run(self, rule: str) -> Record | None:
         query = "SELECT answer, certificate FROM long_runs WHERE rule = ?"
@@ -130,7 +140,7 @@ def _prepare(connection: sqlite3.Connection, path: object, settings: dict[str, s
         stored = dict(connection.execute("SELECT name, value FROM settings"))
         for name in {**settings, **stored}:
             if stored.get(name) != settings.get(name):
-                made, asked = brief(stored.get(name), 80), brief(settings.get(name), 80)
+                made, asked = (brief(each.get(name, "all"), 80) for each in (stored, settings))
                 raise PreimageError(f"{path} was made with {name} {made}, not {asked}: name another file")
         if version < 2:
             for statement in (*_VERSION_2, "PRAGMA user_version = 2"):

@@ -17,7 +17,7 @@ from preimage.runtime.jobs import check_executor, run_jobs
 from preimage.survey.job import Job, Outcome, run_job
 from preimage.survey.results import Results, open_results
 
-DEFAULT_SECONDS = 30
+DEFAULT_SECONDS, DENSITY_SECONDS = 30, 0.3
 DEFAULT_MEMORY = 2 << 30
 
 
@@ -25,7 +25,14 @@ class Survey:
     """The rules and settings of a survey, checked before any file is touched."""
 
     def __init__(
-        self, rules: Iterable[RuleLike], space: str, p: MeasureLike, target: RuleLike, budget: Budget | None
+        self,
+        rules: Iterable[RuleLike],
+        space: str,
+        p: MeasureLike,
+        target: RuleLike,
+        budget: Budget | None,
+        density_only: bool = False,
+        promising: bool = False,
     ) -> None:
         from preimage.analysis.emulators import as_target
 
@@ -53,7 +60,10 @@ class Survey:
         self.settings = {"space": space, "p": p_text, "target": target_text}
         memory = budget.memory or DEFAULT_MEMORY
         each = replace(budget, memory=memory) if budget.seconds else Effort(DEFAULT_SECONDS, memory)
-        self._job = Job("", "", 0, p_text, target_text, each)
+        if density_only:
+            self.settings["questions"] = "density"
+            each = Effort(budget.seconds or DENSITY_SECONDS, memory)
+        self._job, self._promising = Job("", "", 0, p_text, target_text, each, bool(density_only)), promising
 
     def __len__(self) -> int:
         return len(self._names)
@@ -61,7 +71,7 @@ class Survey:
     def _jobs(self, results: Results) -> Iterable[Job]:
         for position, (rule, name) in enumerate(self._names.items()):
             job = replace(self._job, rule=rule, name=name, position=position)
-            if (settled := results.settled(job)) is not None:
+            if (settled := results.settled(job)) is not None and (not self._promising or results.is_promising(rule)):
                 yield replace(job, settled=settled)
 
     def left(self, results: Results) -> int:
@@ -95,15 +105,19 @@ def run_survey(
     target: RuleLike = "identity",
     budget: Budget | None = None,
     executor: Executor | None = None,
+    density_only: bool = False,
+    promising: bool = False,
 ) -> int:
     """Survey the rules, by default the 88 minimal ones, into a file; return how many needed running.
 
     `budget` is for each rule, and is 30 s and 2 GiB by default. Run again, it resumes; with a larger
     budget, it retries what is not proved. With no executor the rules run in this process, in turn.
+
+    `density_only` asks for the density and its long run alone, with the work of 0.3 s by default.
+    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.5 wide.
     """
     check_executor(executor)
-    survey = Survey(
-        minimal_rules() if rules is None else rules, "elementary" if rules is None else "list", p, target, budget
-    )
+    listed, space = (minimal_rules(), "elementary") if rules is None else (rules, "list")
+    survey = Survey(listed, space, p, target, budget, density_only, promising)
     with open_results(path, survey.settings) as results:
         return survey.run(results, executor, lambda: None)

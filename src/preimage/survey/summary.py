@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from preimage.sequences.enclosure import Enclosure, pair_texts
 from preimage.survey.job import Record
 from preimage.text.exact import parse_number
@@ -10,7 +12,9 @@ STATUSES = ("proved", "conjectured", "unknown", "failed")
 KINDS = ("constant", "oscillating", "exponential", "power law", "unknown")
 EMULATIONS = ("exact", "asymptotic", "none", "unknown")
 
-_PLACES = 12
+ANSWERS = ("proved", "conjectured", "within 0.01", "wider bounds", "estimate only", "failed")
+
+_PLACES, _CLOSE = 12, Fraction(1, 100)
 
 
 def enclosure_of(long_run: Record) -> Enclosure:
@@ -64,3 +68,12 @@ def long_run_text(record: Record) -> str:
     if record["estimate"] is not None:
         parts.append(f"estimate {record['estimate']:.4f} at n = {record['estimate_steps']}")
     return "; ".join(parts)
+
+
+def strongest_answer(record: Record) -> str:
+    """Return which of `ANSWERS` a rule's density has."""
+    if record["density_status"] != "unknown":
+        return str(record["density_status"])
+    if record["lower_bound"]:
+        return "within 0.01" if enclosure_of(record["long_run"]).width <= _CLOSE else "wider bounds"
+    return "failed" if record["estimate"] is None else "estimate only"

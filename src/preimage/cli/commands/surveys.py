@@ -50,7 +50,11 @@ def survey(
     seed: Annotated[int, Option(help="Seed of the sample.")] = 0,
     p: Chance = None,
     target: Annotated[str, Option(help="The target of emulation.")] = "identity",
-    seconds: Annotated[float | None, Option(help="Time budget for each rule.  [default: 30]")] = None,
+    density_only: Annotated[bool, Option("--density-only", help="Only the density and its long run.")] = False,
+    promising: Annotated[bool, Option("--promising", help="Retry only rules whose bounds are fairly close.")] = False,
+    seconds: Annotated[
+        float | None, Option(help="Time budget for each rule.  [default: 30, or 0.3 for the density]")
+    ] = None,
     memory: Annotated[str | None, Option(help="Memory budget for each rule.  [default: 2G]")] = None,
     workers: Annotated[int | None, Option(help="Local processes.  [default: one a core]")] = None,
     scheduler: Scheduler = None,
@@ -78,7 +82,7 @@ def survey(
     else:
         source = Source.of_arguments(given or [str(rules)], tell, "\n")
         name, listed = "list", read_rules(source, lambda text: Rule(text, states, inputs))
-    plan = Survey(listed, name, p, target, budget)
+    plan = Survey(listed, name, p, target, budget, density_only, promising)
     each = int(budget.memory or DEFAULT_MEMORY)
     if workers is None:
         workers = max(min(cores(), free_memory() // (each + (300 << 20))), 1)
@@ -88,7 +92,7 @@ def survey(
         tell(f"{len(plan):,} rules, {left:,} to do, on {where} with {size_text(each)} a rule, into {output}")
         with progress_bar("rules", left, estimate=True) as advance:
             plan.run(results, executor, advance)
-        show(totals_lines(results.rules()))
+        show(totals_lines(results.rules(), density_only))
 
 
 @command("export")
