@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly, fmpz_poly
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
-from preimage.sequences.numbers import Root, Undecided
+from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
 from preimage.text.exact import to_fmpq, to_fraction

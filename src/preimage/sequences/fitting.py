@@ -11,8 +11,8 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from flint import fmpq, fmpz_mod_poly_ctx, fmpz_poly, nmod_mat
 
+from preimage.algebra.linear import pivots, primitive, residues, solve_square
 from preimage.sequences.evidence import SPARE_TERMS, is_convincing
-from preimage.sequences.linear import pivots, primitive, residues, solve_square
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq
 

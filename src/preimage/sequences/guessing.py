@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mat
 
+from preimage.algebra.linear import solve
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
 from preimage.sequences.evidence import SPARE_TERMS
 from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit_constant, fit_polynomial, is_confirmed
 from preimage.sequences.formula import Formula, Law
-from preimage.sequences.linear import solve
 from preimage.text.exact import Exact, parse_number, plain, to_fmpq, to_fraction
 
 MAX_TERMS = 20_000

@@ -16,9 +16,9 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
+from preimage.algebra.linear import solve
 from preimage.errors import ensure
 from preimage.sequences.exponential import kind_of, solve_constant, times_power
-from preimage.sequences.linear import solve
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, shortest_cycle
 from preimage.text.exact import to_fmpq, to_fraction

@@ -15,9 +15,9 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq_poly
 
+from preimage.algebra.linear import primitive
 from preimage.sequences.exponential import factored, times_power, to_flint
 from preimage.sequences.hypergeometric import Family, hypergeometric_solutions, solve_polynomial, term_expression
-from preimage.sequences.linear import primitive
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, unused_symbol
 from preimage.text.exact import Exact, to_fraction

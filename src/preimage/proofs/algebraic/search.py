@@ -6,6 +6,8 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from preimage.algebra.primes import primes
+from preimage.algebra.relations import PROBE
 from preimage.counting.counts import Question
 from preimage.proofs.algebraic.machines import CounterMachine, machines
 from preimage.proofs.algebraic.series import Continuations, Solved, solve
@@ -15,7 +17,6 @@ from preimage.proofs.claims import curve_text, integer_totals, integer_weights
 from preimage.proofs.formats import AlgebraicProof, CounterState, FrameFields
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.algebraic.relations import PROBE, primes
 
 _COMPARED = 40
 _MAX_EXITS = 24  # a right machine has few, and the cost of its series is cubic in them

@@ -14,12 +14,10 @@ import numpy as np
 from flint import fmpz_mpoly, nmod_mat, nmod_poly
 from numpy.typing import NDArray
 
-from preimage.proofs.algebraic.machines import CounterMachine, Row
-from preimage.runtime.budget import Meter
-from preimage.sequences import curves
-from preimage.sequences.algebraic.fitting import MAX_DEGREE, least_curve
-from preimage.sequences.algebraic.relations import (
-    PRIME_BITS,
+from preimage.algebra import curves
+from preimage.algebra.linear import pivots
+from preimage.algebra.primes import PRIME_BITS, primes
+from preimage.algebra.relations import (
     PROBE,
     Relation,
     Residues,
@@ -27,10 +25,12 @@ from preimage.sequences.algebraic.relations import (
     lifted,
     multiples,
     powers,
-    primes,
     solved,
 )
-from preimage.sequences.linear import pivots
+from preimage.proofs.algebraic.machines import CounterMachine, Row
+from preimage.runtime.budget import Meter
+from preimage.sequences.algebraic.fitting import MAX_DEGREE, least_curve
+from preimage.sequences.evidence import SPARE_TERMS
 
 _LENGTHS = (40, 80, 160, 260, 400)
 _GENERATORS = 8
@@ -134,8 +134,8 @@ def _bases(system: Continuations, length: int) -> Iterator[_Basis]:
         rows = powers(t(prime), MAX_DEGREE + 1, prime)
         for degree in range(1, MAX_DEGREE + 1):
             system.meter.spend(2 * length**2)
-            if Relation.first_among(rows[: degree + 1], prime):
-                if relation := Relation.first_among(np.vstack([rows[:degree], mixture]), prime):
+            if Relation.first_among(rows[: degree + 1], prime, SPARE_TERMS):
+                if relation := Relation.first_among(np.vstack([rows[:degree], mixture]), prime, SPARE_TERMS):
                     yield _Basis(t, degree, relation)
                 break
 

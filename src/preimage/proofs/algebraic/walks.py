@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
+from preimage.algebra.linear import pivots
 from preimage.rules.block import Array, words
 from preimage.rules.rule import Rule, advance_ring
 from preimage.runtime.budget import Meter
-from preimage.sequences.linear import pivots
 
 _MAX_WINDOWS = 32
 _MAX_BACKGROUND_WORDS = 64

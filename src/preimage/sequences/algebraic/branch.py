@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpz_poly
 
+from preimage.algebra.curves import coefficients_in, in_x, univariate
+from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.curves import coefficients_in, in_x, univariate
-from preimage.sequences.numbers import Root, Undecided
 
 _TAYLOR_TERMS = (16, 32, 64, 128)
 _MAX_STEPS = 3000

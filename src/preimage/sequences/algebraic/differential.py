@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from flint import fmpz_mpoly
 
+from preimage.algebra.curves import ONE, P, X, Y, coefficients_in
 from preimage.errors import Fault
-from preimage.sequences.curves import ONE, P, X, Y, coefficients_in
 
 
 class _Element(NamedTuple):

@@ -10,9 +10,10 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
-from preimage.sequences import curves
+from preimage.algebra import curves
+from preimage.algebra.primes import primes
+from preimage.algebra.relations import PROBE, Relation, Residues, in_p, lifted, powers
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.algebraic.relations import PROBE, Relation, Residues, in_p, lifted, powers, primes
 from preimage.sequences.evidence import SPARE_TERMS, is_convincing
 from preimage.sequences.exponential import to_flint
 from preimage.sequences.fitting import Fit
@@ -43,7 +44,7 @@ def least_curve(
 
     for size in range(lowest + 1, MAX_DEGREE + 2):
         spend(2 * len(residues) ** 2)
-        if relation := Relation.first_among(rows[:size], prime):
+        if relation := Relation.first_among(rows[:size], prime, SPARE_TERMS):
             values = lifted(functools.partial(solve, relation, size))
             return (curves.from_multiples(in_p(values, symbolic), size), relation.rows[-1] + 1) if values else None
     return None

@@ -10,8 +10,8 @@ from functools import cached_property
 import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 
+from preimage.algebra import curves
 from preimage.errors import PreimageError
-from preimage.sequences import curves
 from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.exponential import from_flint, to_flint
 from preimage.sequences.recurrence import Recurrence, last_root

@@ -16,11 +16,11 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, acb_poly, fmpz_mpoly, fmpz_poly
 
+from preimage.algebra.curves import X, Y, embedded
+from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.algebraic.branch import Branch, Expansion
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.curves import X, Y, embedded
 from preimage.sequences.exponential import kind_of
-from preimage.sequences.numbers import Root, Undecided
 from preimage.sequences.solution import n, shortest_cycle
 from preimage.text.precision import working_precision
 

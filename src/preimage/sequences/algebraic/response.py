@@ -17,11 +17,11 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpz_mpoly
 
+from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors, to_sympy, univariate
+from preimage.algebra.numbers import Undecided
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
-from preimage.sequences.curves import ONE, P, X, Y, at_p, coefficients_in, factors, to_sympy, univariate
 from preimage.sequences.exponential import factored
-from preimage.sequences.numbers import Undecided
 from preimage.text.exact import to_fraction
 
 _MAX_PIECES = 12

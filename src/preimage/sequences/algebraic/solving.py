@@ -9,13 +9,13 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly
 
-from preimage.sequences import curves
+from preimage.algebra import curves
+from preimage.algebra.numbers import Undecided
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.algebraic.response import response
 from preimage.sequences.exponential import factored, kind_of, solve_constant
 from preimage.sequences.hypergeometric import solve_polynomial
-from preimage.sequences.numbers import Undecided
 from preimage.sequences.solution import Solution, n
 from preimage.sequences.sums import as_sum, as_symbolic_sum
 from preimage.text.exact import to_fmpq

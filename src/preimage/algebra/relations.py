@@ -6,28 +6,23 @@ A symbolic p is replaced by the integer `PROBE`, whose powers keep the coefficie
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import fmpz, nmod_mat, nmod_poly
+from flint import nmod_mat, nmod_poly
 from numpy.typing import NDArray
 
-from preimage.sequences.evidence import SPARE_TERMS
-from preimage.sequences.linear import pivots
+from preimage.algebra.linear import pivots
+from preimage.algebra.primes import primes
 
 Residues: TypeAlias = NDArray[np.uint64]
 
 MAX_UNKNOWNS = 400
-PRIME_BITS = 26  # so that 4096 products of residues add up within 64 bits
 _MAX_PRIMES, _MAX_UNLUCKY = 2000, 5
 # The values of some polynomials at the probe may share a factor that the polynomials do not. It divides this.
 _SMOOTH = math.lcm(*range(1, 23))
 PROBE = _SMOOTH**2 << 30
-
-
-def primes() -> Iterator[int]:
-    return (number for number in range((1 << PRIME_BITS) - 54321, 2, -2) if fmpz(number).is_prime())
 
 
 def powers(series: Sequence[int], count: int, prime: int) -> Residues:
@@ -58,9 +53,9 @@ class Relation(NamedTuple):
     rows: list[int]
 
     @classmethod
-    def first_among(cls, series: Residues, prime: int) -> Relation | None:
-        """Return the relation of the least degree, if some terms are left to confirm it."""
-        count = min(series.shape[1] - SPARE_TERMS + 1, MAX_UNKNOWNS)
+    def first_among(cls, series: Residues, prime: int, spare: int) -> Relation | None:
+        """Return the relation of the least degree, if `spare` terms are left to confirm it."""
+        count = min(series.shape[1] - spare + 1, MAX_UNKNOWNS)
         if count < 2:
             return None
         columns = multiples(series, count)
@@ -69,7 +64,7 @@ class Relation(NamedTuple):
         if free in (0, count):
             return None
         rows = pivots(nmod_mat(columns[:, :free].T.tolist(), prime))
-        return cls(rows) if rows[-1] + SPARE_TERMS < series.shape[1] else None
+        return cls(rows) if rows[-1] + spare < series.shape[1] else None
 
     def solve(self, series: Residues, prime: int) -> Residues:
         """Return the coefficient of each multiple. The last is 1."""

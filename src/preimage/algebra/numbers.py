@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, fmpz_mpoly, fmpz_poly
 
-from preimage.sequences.curves import X, Y, embedded, univariate
+from preimage.algebra.curves import X, Y, embedded, univariate
 
 _MAX_DEGREE = 400
 

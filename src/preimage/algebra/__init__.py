@@ -1,0 +1,1 @@
+"""Exact arithmetic that several packages share: primes, linear systems, polynomials, algebraic numbers."""

@@ -1,0 +1,69 @@
+"""Polynomials in the user's letters, between SymPy and flint, and quotients of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+from preimage.text.exact import Exact, to_fmpq
+
+
+def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:
+    ring = fmpq_mpoly_ctx.get(("v", len(symbols)), "lex")
+    if isinstance(value, int | Fraction):
+        return ring.constant(to_fmpq(value))
+    terms = {}
+    for term in sp.Add.make_args(value):  # much quicker than Poly, where it is expanded already
+        c, rest = term.as_coeff_Mul()
+        powers = dict(rest.as_powers_dict()) if rest != 1 else {}
+        if not set(powers) <= set(symbols):
+            return to_mpoly(sp.expand(value), symbols)
+        terms[tuple(int(powers.get(symbol, 0)) for symbol in symbols)] = fmpq(c.p, c.q)
+    return ring.from_dict(terms)
+
+
+def from_mpoly(polynomial: fmpq_mpoly, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+    return sp.Add(
+        *(
+            sp.Mul(sp.Rational(int(c.p), int(c.q)), *map(sp.Pow, symbols, map(int, powers)))
+            for powers, c in polynomial.terms()
+        )
+    )
+
+
+class Ratio:
+    """A quotient of two polynomials, in lowest terms and with a monic bottom."""
+
+    __slots__ = ("bottom", "top")
+
+    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        if bottom is not None and not bottom.is_one():
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, top**0 if bottom is None else bottom
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __add__(self, other: Ratio) -> Ratio:
+        if self.bottom == other.bottom:
+            return Ratio(self.top + other.top, self.bottom)
+        return Ratio(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
+
+    def __neg__(self) -> Ratio:
+        return Ratio(-self.top, self.bottom)
+
+    def __mul__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.top, self.bottom * other.bottom)
+
+    def __truediv__(self, other: Ratio) -> Ratio:
+        return Ratio(self.top * other.bottom, self.bottom * other.top)
+
+    def height_bits(self) -> int:
+        """A measure of what arithmetic on it costs, to compare with that of a fraction."""
+        size = len(self.top) + len(self.bottom)
+        return 2000 + 150 * size + (size if len(self.bottom) == 1 else 12 * size) * math.isqrt(size) * 10

@@ -1,0 +1,41 @@
+"""Primes whose residues NumPy can multiply and add without overflow, and integers from their residues."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from flint import fmpz
+
+from preimage.errors import ensure
+
+PRIME_BITS = 26  # so that 4096 products of residues add up within 64 bits
+
+
+def primes() -> Iterator[int]:
+    """Yield some primes of `PRIME_BITS` bits. The start is arbitrary, so that they divide nobody's terms by design."""
+    candidates = range((1 << PRIME_BITS) - 54321, 1 << PRIME_BITS - 1, -2)
+    return (number for number in candidates if fmpz(number).is_prime())
+
+
+def primes_for(bits: float) -> int:
+    """Return how many determine a number of that many bits, and one more as a check."""
+    return int(bits / (PRIME_BITS - 0.1 if bits < 1e6 else PRIME_BITS - 1)) + 2
+
+
+def from_residues(residues: Callable[[int], Sequence[int]], bounds: Sequence[int], threads: int) -> list[int]:
+    """Return the numbers, each from 0 to its bound, that have these residues modulo every prime."""
+    moduli = list(itertools.islice(primes(), primes_for(max(bounds).bit_length())))
+    totals, modulus, pool = [0] * len(bounds), 1, ThreadPoolExecutor(threads)
+    try:
+        for prime, found in zip(moduli, pool.map(residues, moduli), strict=True):
+            inverse = pow(modulus, -1, prime)
+            totals = [
+                total + (new - total) * inverse % prime * modulus for total, new in zip(totals, found, strict=True)
+            ]
+            modulus *= prime
+    finally:
+        pool.shutdown(cancel_futures=True)
+    ensure(modulus > max(bounds) and all(map(int.__le__, totals, bounds)), "the residues of a total disagree")
+    return totals
