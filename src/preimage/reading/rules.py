@@ -15,7 +15,7 @@ from preimage.reading.lines import (
     separator_of,
 )
 from preimage.reading.pasted import listed
-from preimage.rules.rule import Rule
+from preimage.rules.random_rule import AnyRule
 
 _RULE = re.compile(
     r"(rule|w|wolfram)?[\s_:]*[0-9]+\s*($|\w+=)|[\w-]+:\S|(identity|zero|[0-9a-f]{8,}|.*totalistic \d+)$"
@@ -24,18 +24,19 @@ _RULE = re.compile(
 )
 # The commas inside one rule do not separate cells, so they are hidden as a character that no text holds.
 _WITH_COMMAS = re.compile(
-    r"offsets=[-+0-9,]*[0-9]|\{[^\n]*\}|<\|[^\n]*\|>|\br\d+(,[wchmsb][0-9a-f]+)+|,(?=\s*\w+=)", re.IGNORECASE
+    r"\bmix:\s*[^\s,]+,|\bchances:[^\s\"]*[^\s\",]|offsets=[-+0-9,]*[0-9]|\{[^\n]*\}|<\|[^\n]*\|>|\br\d+(,[wchmsb][0-9a-f]+)+|,(?=\s*\w+=)",
+    re.IGNORECASE,
 )
 _COMMA = "\0"
 
 
-def read_rules(source: Source, parse: Callable[[str], Rule]) -> list[Rule]:
+def read_rules(source: Source, parse: Callable[[str], AnyRule]) -> list[AnyRule]:
     """Return the rules of a list, one or more a line, or of the column headed "rule" or "code"."""
 
     def is_heading(text: str) -> bool:
         return text[0].isalpha() and not any(_RULE.match(cell.strip(' "')) for cell in re.split("[,;\t]", text))
 
-    def parsed(text: str, line: Line) -> Rule:
+    def parsed(text: str, line: Line) -> AnyRule:
         try:
             return parse(text.replace(_COMMA, ","))
         except PreimageError as error:

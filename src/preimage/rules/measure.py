@@ -46,7 +46,7 @@ class Measure:
         if isinstance(p, str) and "," in p:
             p = p.split(",")
         if isinstance(p, str) or not isinstance(p, Iterable) or getattr(p, "ndim", 1) == 0:
-            chance = _chance(p)
+            chance = read_chance(p)
             if states != 2:
                 raise PreimageError(f"{states} states need one probability a state, as in 1/2,1/4,1/4")
             chances = [1 - chance, chance]
@@ -55,9 +55,9 @@ class Measure:
         else:
             items = list(p)
             rest = [place for place, item in enumerate(items) if isinstance(item, str) and item.strip() == "rest"][:1]
-            chances = [_chance(0 if [place] == rest else item) for place, item in enumerate(items)]
+            chances = [read_chance(0 if [place] == rest else item) for place, item in enumerate(items)]
             for place in rest:
-                chances[place] = _chance(1 - sum(chances))
+                chances[place] = read_chance(1 - sum(chances))
         if len(chances) != states:
             raise PreimageError(f"{states} states need {states} probabilities, not {len(chances)}")
         total = sum(chances)
@@ -103,12 +103,14 @@ class Measure:
         return ",".join(str(c) if self.is_symbolic else number_text(c) for c in shown)
 
 
-def _chance(value: Any) -> Chance:
+def read_chance(value: Any) -> Chance:
     """Read one chance: a number from 0 to 1, a letter, or a SymPy polynomial."""
     if isinstance(value, str) and LETTER.fullmatch(value.strip()):
         from sympy import Symbol
 
         return Symbol(value.strip())
+    if isinstance(value, str) and (rest := re.fullmatch(rf"\s*1\s*-\s*({LETTER.pattern})\s*", value)):
+        return 1 - read_chance(rest[1])
     if isinstance(value, str) and value.strip()[:1].isalpha():
         raise PreimageError(f"{brief(value)} is not a probability: give a number, a letter, or a name such as rho")
     if getattr(value, "free_symbols", None):

@@ -18,6 +18,7 @@ _SETTING = re.compile(r"[\s,;]+(states|inputs|radius|offsets|k|m|r)\s*=\s*([-+0-
 _SHORT_NAMES = {"k": "states", "m": "inputs", "r": "radius"}
 _WOLFRAM = re.compile(r"(?:rule|w|wolfram)?[\s_:]*([-+]?[0-9]+)")
 _NAMED = re.compile(r"([a-z][a-z\s-]*?)(?:\s*:\s*([-+]?[0-9a-z][0-9a-z\s_]*)|\s+([-+]?[0-9a-z]+))")
+RANDOM = re.compile(r"\s*(async|mix|noisy|chances)\s*:\s*", re.IGNORECASE)
 _GAPS = re.compile(r"[\s_]+")
 
 Offsets: TypeAlias = tuple[int, ...]
@@ -86,6 +87,17 @@ def gives_states(text: str) -> bool:
     return any(name in ("states", "k") for name, _ in _SETTING.findall(_normalised(text)))
 
 
+def is_a_plain_code(text: str) -> bool:
+    return bool(_WOLFRAM.fullmatch(_SETTING.sub("", text.lower()).strip()))
+
+
+def not_for_chance(rule: object) -> PreimageError:
+    return PreimageError(
+        f"{brief(str(rule))} is a random rule, and this question needs a deterministic one. "
+        "Ask for a probability: density, limit, blocks, or count with --p; in Python, probability"
+    )
+
+
 def parse_table(
     text: str, states: int | None = None, inputs: int | None = None, offsets: Iterable[int] | None = None
 ) -> Table:
@@ -94,6 +106,8 @@ def parse_table(
     >>> parse_table("totalistic:20 radius=2").offsets
     (-2, -1, 0, 1, 2)
     """
+    if RANDOM.match(text):
+        raise not_for_chance(text)
     body, shape = split_settings(_normalised(text), states, inputs, offsets)
     if re.fullmatch(r"0b[01\s_]*[01]", body):
         return _binary(_GAPS.sub("", body[2:]), shape)
@@ -115,7 +129,8 @@ def parse_table(
     if match is None or reader is None:
         raise PreimageError(
             f"{brief(text)} is not a rule: write a code such as 110, identity, zero, "
-            f"or NAME:CODE with one of {', '.join(_READERS)}"
+            f"or NAME:CODE with one of {', '.join(_READERS)}; "
+            "a random rule starts with async:, mix:, noisy: or chances:"
         )
     return reader(match[2] or match[3], shape)
 

@@ -12,7 +12,7 @@ import numpy as np
 from preimage.errors import PreimageError, brief, whole
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.icon import table_svg
-from preimage.rules.notation import parse_table
+from preimage.rules.notation import is_a_plain_code, not_for_chance, parse_table
 from preimage.rules.table import Table, code_of, int_states, neighbourhood, spread, symmetries, table_size
 from preimage.text.exact import number_text
 
@@ -47,6 +47,9 @@ class Rule:
     ) -> None:
         if isinstance(code, str):
             self._fill(*parse_table(code, states, inputs, offsets))
+            if not is_a_plain_code(code):
+                settings = str(self).split()[1:] if (states, inputs, offsets) != (None,) * 3 and "=" not in code else []
+                self.__dict__["_name"] = " ".join([*code.split(), *settings])
             return
         states = int_states(states)
         if offsets is None and inputs is not None:
@@ -230,11 +233,18 @@ def as_rule(value: object) -> Rule:
     """Return a `Rule`, a code or a rule's text as a `Rule`."""
     if isinstance(value, Rule):
         return value
+    if hasattr(value, "chances"):
+        raise not_for_chance(value)
     if not isinstance(value, str | int | np.integer):
         raise PreimageError(
             f"{brief(value)} is not a rule: see Rule, Rule.from_table, Rule.from_function, Rule.from_cellpylib"
         )
     return Rule(value if isinstance(value, str | int) else int(value))
+
+
+def name_of(rule: object) -> str:
+    """Return the text that the rule was given by, for titles. `str` gives the Wolfram code."""
+    return str(getattr(rule, "_name", rule))
 
 
 def outputs(rule: Rule) -> Array:

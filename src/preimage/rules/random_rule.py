@@ -1,0 +1,199 @@
+"""Rules in which each cell takes its new state at random, independently of the others."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from preimage.errors import PreimageError, brief
+from preimage.rules.block import Array, Block, as_block, words
+from preimage.rules.measure import Chance, Measure, MeasureLike, read_chance
+from preimage.rules.notation import RANDOM, split_settings
+from preimage.rules.rule import Rule, aligned, as_rule, shift
+from preimage.rules.table import inputs_for, int_states, neighbourhood, spread, table_size
+from preimage.text.exact import exact_text
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+MAX_TABLE = 1 << 12
+_RATE = re.compile(r"[\s,;]+rate\s*=\s*([^\s,;]+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class RandomRule:
+    """A rule whose `chances[i][s]` is the chance that the window which spells i gives the state s.
+
+    `table` is text such as "async:140 rate=1/3", or has an entry for 00..0, 00..1 and so on, or is a dict by
+    neighbourhood. An entry is the chance of state 1 of two, or one chance a state. A chance is a fraction,
+    a letter, or a SymPy polynomial.
+
+    >>> RandomRule([0, "a", "a", "b"]) == RandomRule("chances:0,a,a,b")
+    True
+    >>> RandomRule("async:140 rate=1/3").chances[0b110]
+    (Fraction(1, 3), Fraction(2, 3))
+    """
+
+    chances: tuple[tuple[Chance, ...], ...]
+    states: int
+    offsets: tuple[int, ...]
+    _text: str = field(compare=False)
+
+    def __init__(
+        self,
+        table: str | Iterable[MeasureLike] | Mapping[str, MeasureLike] | Mapping[tuple[int, ...], MeasureLike],
+        states: int | None = None,
+        inputs: int | None = None,
+        *,
+        offsets: Iterable[int] | None = None,
+    ) -> None:
+        text = ""
+        if isinstance(table, str):
+            table, states, offsets, text = _parse(table, states, inputs, offsets)
+            inputs = None
+        rows = _listed(table, states)
+        states = int_states(
+            len(rows[0]) if states is None and isinstance(rows[0], list | tuple | np.ndarray) else states
+        )
+        cells = neighbourhood(inputs_for(len(rows), states), offsets)
+        if inputs not in (None, len(cells)):
+            raise PreimageError(f"{len(rows)} neighbourhoods make {len(cells)} inputs, not {brief(inputs)}")
+        window = range(cells[0], cells[-1] + 1)
+        _check_size(states, len(window))
+        read = [_row(row, states, Block(word)) for row, word in zip(rows, words(states, len(cells)), strict=True)]
+        chances = tuple(read[place] for place in spread(np.arange(len(read)), states, cells, window))
+        self.__dict__.update(chances=chances, states=states, offsets=tuple(window), _text=text)
+
+    @property
+    def inputs(self) -> int:
+        return len(self.offsets)
+
+    @property
+    def letters(self) -> tuple[Expr, ...]:
+        """The SymPy symbols in its chances, in order of name."""
+        found = {symbol for row in set(self.chances) for symbol in Measure(row).symbols}
+        return tuple(sorted(found, key=str))
+
+    def __str__(self) -> str:
+        """Text that `RandomRule` and the command line read back, unless a chance is a longer polynomial."""
+        listed = (chance for row in self.chances for chance in (row[1:] if self.states == 2 else row))
+        settings = str(Rule(0, self.states, offsets=self.offsets)).split()[1:]
+        text = "chances:" + ",".join(exact_text(chance).replace(" ", "") for chance in listed)
+        return self._text or " ".join([text, *(each for each in settings if not each.startswith("inputs"))])
+
+    def __repr__(self) -> str:
+        return f"RandomRule({str(self)!r})"
+
+
+AnyRule: TypeAlias = Rule | RandomRule
+AnyRuleLike: TypeAlias = "AnyRule | int | str"
+
+
+def _check_size(states: int, inputs: int) -> None:
+    if table_size(states, inputs) > MAX_TABLE:
+        raise PreimageError(f"a random rule with {states}^{inputs} neighbourhoods is past the limit of {MAX_TABLE}")
+
+
+def _listed(table: object, states: int | None) -> list[MeasureLike]:
+    if isinstance(table, Mapping) and table:
+        rows = {as_block(key, states or 36): row for key, row in table.items()}
+        cells, lengths = states or max(max(max(key) for key in rows) + 1, 2), {len(key) for key in rows}
+        if len(lengths) > 1 or len(rows) != table_size(cells, min(lengths)):
+            raise PreimageError(f"the table must answer every neighbourhood of one length over {cells} states once")
+        return [rows[key] for key in sorted(rows)]
+    if isinstance(table, set | frozenset) or not isinstance(table, Iterable) or not (found := list(table)):
+        raise PreimageError(f"{brief(table)} is not a random rule: give text such as 'async:140 rate=1/3', or a table")
+    return found
+
+
+def _row(row: MeasureLike, states: int, window: Block) -> tuple[Chance, ...]:
+    try:
+        if row is None:
+            raise PreimageError("None is not a probability")
+        chances = Measure.of(row, states).chances
+    except PreimageError as error:
+        raise PreimageError(f"the neighbourhood {window}: {error}") from None
+    return tuple(chance if getattr(chance, "free_symbols", None) else read_chance(chance) for chance in chances)
+
+
+def _parse(
+    text: str, states: int | None, inputs: int | None, offsets: Iterable[int] | None
+) -> tuple[Sequence[MeasureLike], int, tuple[int, ...] | None, str]:
+    """Return the rows, the states, the offsets and the text to know the rule by."""
+    if not (match := RANDOM.match(text)):
+        raise PreimageError(
+            f"{brief(text)} is not a random rule: write async:RULE rate=R, mix:RULE,RULE rate=R, "
+            "noisy:RULE rate=R or chances:LIST"
+        )
+    kind, rates = match[1].lower(), _RATE.findall(text)
+    body, shape = split_settings(_RATE.sub("", text[match.end() :]), states, inputs, offsets)
+    k = shape.states
+    if len(rates) != (kind != "chances"):
+        needs = "takes no rate" if kind == "chances" else f"needs one rate, as in '{kind}:{body} rate=1/2'"
+        raise PreimageError(f"a rule with {kind}: {needs}")
+    if kind == "chances":
+        listed = re.split(r"\s*[,;]\s*|\s+", body.strip("[]() "))
+        if k > 2 and len(listed) % k:
+            raise PreimageError(f"{k} states need {k} chances for each neighbourhood, and {len(listed)} were given")
+        return listed if k == 2 else [listed[i : i + k] for i in range(0, len(listed), k)], k, shape.cells, ""
+    names = [name.strip() for name in body.split(",")] if kind == "mix" else [body]
+    if len(names) != 1 + (kind == "mix"):
+        raise PreimageError(f"mix: needs two rules, as in 'mix:184,232 rate=1/10', not {brief(body)}")
+    rate, rules = read_chance(rates[0]), [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
+    k = rules[0].states
+    _check_size(k, rules[0].inputs)
+    first, second, window = aligned(shift(k, 0) if kind == "async" else rules[0], rules[-1])
+    if kind == "noisy":
+        rows = [[1 - rate if s == y else rate / (k - 1) for s in range(k)] for y in range(k)] * k
+    else:
+        rows = [[(1 - rate) * int(s == a) + rate * int(s == b) for s in range(k)] for a in range(k) for b in range(k)]
+    settings = [f"states={k}"] * (shape.states > 2)
+    if cells := shape.cells:
+        settings.append(
+            f"inputs={len(cells)}"
+            if cells == neighbourhood(len(cells), None)
+            else f"offsets={','.join(map(str, cells))}"
+        )
+    name = " ".join([f"{kind}:{','.join(names)}", *settings, f"rate={exact_text(rate)}"])
+    return [rows[a * k + b] for a, b in zip(first.tolist(), second.tolist(), strict=True)], k, tuple(window), name
+
+
+def read_any_rule(
+    text: str, states: int | None = None, inputs: int | None = None, offsets: Iterable[int] | None = None
+) -> AnyRule:
+    return (RandomRule if RANDOM.match(text) else Rule)(text, states, inputs, offsets=offsets)
+
+
+def as_any_rule(value: object) -> AnyRule:
+    if isinstance(value, str):
+        return read_any_rule(value)
+    return value if isinstance(value, RandomRule) else as_rule(value)
+
+
+def certain(rule: RandomRule) -> Rule | None:
+    """Return the deterministic rule that it is, if every chance is 0 or 1."""
+    if not all(1 in row and set(row) <= {0, 1} for row in rule.chances):
+        return None
+    return Rule.from_table([row.index(Fraction(1)) for row in rule.chances], rule.states, offsets=rule.offsets)
+
+
+def float_chances(rule: RandomRule) -> Array:
+    if rule.letters:
+        raise PreimageError(f"this needs a number for {rule.letters[0]} in the rule, not a letter")
+    return np.array(rule.chances, float)
+
+
+def spread_forwards(table: Array, chances: Array) -> Array:
+    """Map the chances of all words of one length to those of their images. `table` holds the rule's chances."""
+    k = table.shape[1]
+    contexts = len(table) // k
+    size = len(chances) // contexts
+    while size > 1:  # the first cell is summed out, and a new one takes the last place
+        chances = np.einsum("acr,acy->cry", chances.reshape(k, contexts, -1), table.reshape(k, contexts, k)).ravel()
+        size //= k
+    return np.asarray(chances.reshape(contexts, -1).sum(axis=0))
