@@ -1,0 +1,1 @@
+"""The chance of a block under a random rule, by three methods."""

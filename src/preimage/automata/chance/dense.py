@@ -1,0 +1,120 @@
+"""The chance of a block under a random rule, from one number for every word.
+
+The block is pulled back through all but the first few steps, a cell at a time. Those first steps make the
+initial measure a weighted automaton, and the two meet in one matrix product, so the largest array is never built.
+The numbers are residues or polynomials.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq_mpoly
+
+from preimage.algebra.primes import PRIME_BITS
+from preimage.rules.block import Array, Block
+from preimage.runtime.budget import Meter
+
+_TERMS_A_SUM = 1 << 64 - 2 * PRIME_BITS
+# Measured, in units of work: an entry of one pass, a product in a matrix product, and a call to NumPy.
+_PASS, _PRODUCT, _CALL = 0.15, 0.02, 200
+_ARRAYS = 4  # of the largest size, at the peak
+
+
+class Plan(NamedTuple):
+    """The `first` steps go into the measure. `work` and `entries` are for one prime."""
+
+    steps: int
+    first: int
+    work: float
+    entries: float
+
+    @classmethod
+    def of(cls, states: int, lead: int, length: int, steps: int) -> Plan:
+        def plan(first: int) -> Plan:
+            cells = length + (steps - first) * lead
+            words, contexts = (float(states) ** min(power, 100) for power in (cells, first * lead))
+            halves = 4 * states * math.sqrt(words) * contexts
+            work = _PASS * 2 * cells * words + _PRODUCT * (words + halves) * contexts + _PASS * states**2 * contexts**2
+            return cls(steps, first, work + _CALL * (steps + 1) * cells, words + halves + states**2 * contexts**2)
+
+        return min(map(plan, range(min(steps, 16) + 1)), key=lambda each: each.work)
+
+    @property
+    def memory(self) -> int:
+        return int(min(8 * _ARRAYS * self.entries, 1e30))
+
+
+class _Sweep:
+    def __init__(self, table: Array, weights: Array, reduce: Callable[[Array], Array], meter: Meter) -> None:
+        self._table, self._weights, self._reduce, self._meter = table, weights, reduce, meter
+        self._k, self._contexts = len(weights), len(table) // len(weights)
+
+    def _times(self, left: Array, right: Array) -> Array:
+        self._meter.tick()
+        starts = range(0, len(right), _TERMS_A_SUM)
+        parts = [self._reduce(left[:, at : at + _TERMS_A_SUM] @ right[at : at + _TERMS_A_SUM]) for at in starts]
+        return self._reduce(sum(parts[1:], parts[0]))
+
+    def pulled(self, values: Array, cells: int) -> Array:
+        """Each pass sums out the first cell of the image, and appends a cell of the word."""
+        k, contexts = self._k, self._contexts
+        values, by_output = np.repeat(values, contexts), self._table.T
+        for _ in range(cells):
+            self._meter.tick()
+            parts = (np.repeat(part, k).reshape(-1, k * contexts) for part in values.reshape(k, -1))
+            terms = [part * chances for part, chances in zip(parts, by_output, strict=True)]
+            values = self._reduce(sum(terms[1:], terms[0]))
+        return values.ravel()
+
+    def measure(self, steps: int) -> tuple[Array, Array]:
+        """Return the start and the matrix for each cell. A state is the last cells of each earlier step."""
+        k, contexts = self._k, self._contexts
+        start, moves = np.ones((1, 1), self._table.dtype), self._weights.reshape(k, 1, 1)
+        for _ in range(steps):
+            while len(start) < contexts:
+                start = self._times(start, np.hstack(list(moves))).reshape(-1, moves.shape[1])
+            longer = np.zeros((k, contexts, moves.shape[1], contexts, moves.shape[1]), moves.dtype)
+            for window, chances in enumerate(self._table):
+                longer[:, window // k, :, window % contexts] += chances[:, None, None] * moves[window % k]
+            start, moves = start.reshape(1, -1), self._reduce(longer).reshape(k, start.size, start.size)
+        return start, moves
+
+    def total(self, blocks: Sequence[Block], plan: Plan) -> Array:
+        k, cells = self._k, len(blocks[0])
+        values = np.zeros(k**cells, self._table.dtype)
+        values[[int(str(block), k) for block in blocks]] = 1
+        for _ in range(plan.steps - plan.first):
+            values, cells = self.pulled(values, cells), cells + round(math.log(self._contexts, k))
+        left, moves = self.measure(plan.first)
+        right = np.ones((left.size, 1), values.dtype)
+        for place in range(cells):
+            if place % 2:
+                left = self._times(left, np.hstack(list(moves))).reshape(-1, len(right))
+            else:
+                right = np.hstack([self._times(matrix, right) for matrix in moves])
+        middle = self._times(values.reshape(len(left), -1), np.ascontiguousarray(right).T)
+        return self._times(left.reshape(1, -1), middle.reshape(-1, 1))
+
+
+def total_modulo(blocks: Sequence[Block], table: Array, weights: Array, prime: int, plan: Plan, meter: Meter) -> int:
+    sweep = _Sweep(table.astype(np.uint64), weights.astype(np.uint64), lambda values: values % np.uint64(prime), meter)
+    return int(sweep.total(blocks, plan)[0, 0])
+
+
+def polynomial_total(
+    blocks: Sequence[Block],
+    table: Sequence[Sequence[fmpq_mpoly]],
+    weights: Sequence[fmpq_mpoly],
+    plan: Plan,
+    meter: Meter,
+) -> fmpq_mpoly:
+    chances, first = np.empty((len(table), len(weights)), object), np.empty(len(weights), object)
+    for state, weight in enumerate(weights):  # NumPy would take a polynomial for a list
+        first[state] = weight
+        for window, row in enumerate(table):
+            chances[window, state] = row[state]
+    return _Sweep(chances, first, lambda values: values, meter).total(blocks, plan)[0, 0]

@@ -1,0 +1,148 @@
+"""The chance of a block given the initial word, as a layered automaton with exact weights.
+
+`layer[cell][state]` maps states of the next layer to weights. The first layer has one state, and so has the end.
+After each step the layers are cut down to their rank: forwards to what words reach, backwards to what they tell apart.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Generic, Protocol, Self, TypeAlias, TypeVar
+
+from preimage.rules.block import Block
+from preimage.runtime.budget import Meter
+
+# Measured: the work of one product and sum of small fractions, and the bits that double it.
+_OPERATION, _BITS = 10, 250
+_LAYER_WORK = 500
+_BYTES_A_WEIGHT = 150
+
+
+class TooDear(Exception):
+    """The automaton's work has passed its `limit`."""
+
+
+class Field(Protocol):
+    def __add__(self, other: Self) -> Self: ...
+    def __mul__(self, other: Self) -> Self: ...
+    def __truediv__(self, other: Self) -> Self: ...
+    def __neg__(self) -> Self: ...
+    def height_bits(self) -> int: ...
+
+
+Weight = TypeVar("Weight", bound=Field)
+Vector: TypeAlias = dict[int, Weight]
+Layer: TypeAlias = list[list[Vector[Weight]]]
+
+
+def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: int = 0) -> int:
+    """Add a multiple of the vector, moved along by `shift` places, and return the work."""
+    for place, value in vector.items():
+        place, value = place + shift, value * factor
+        if place in total and not (value := value + total[place]):
+            del total[place]
+        else:
+            total[place] = value
+    return _OPERATION * (1 + len(vector) * (1 + value.height_bits() // _BITS)) if vector else 0
+
+
+class WeightedAutomaton(Generic[Weight]):
+    def __init__(self, blocks: Sequence[Block], table: Sequence[Sequence[Weight]], one: Weight, meter: Meter) -> None:
+        """`table[window][state]` is the rule's chance."""
+        self._k, self._one, self._meter, self.work = len(table[0]), one, meter, 0
+        self._table = [[(state, chance) for state, chance in enumerate(row) if chance] for row in table]
+        self._contexts, self.limit = len(table) // self._k, math.inf
+        self.layers: list[Layer[Weight]] = []
+        prefixes = [b""]
+        for place in range(len(blocks[0])):
+            longer = {cells: i for i, cells in enumerate(sorted({block.cells[: place + 1] for block in blocks}))}
+            longer = dict.fromkeys(longer, 0) if place + 1 == len(blocks[0]) else longer
+            after = [[prefix + bytes([cell]) for prefix in prefixes] for cell in range(self._k)]
+            self.layers.append([[{longer[word]: one} if word in longer else {} for word in row] for row in after])
+            prefixes = list(longer)
+
+    @property
+    def width(self) -> int:
+        return max(len(layer[0]) for layer in self.layers)
+
+    def _spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self.limit:
+            raise TooDear
+        self._meter.spend(work)
+
+    def _reduced(self, images: list[list[Vector[Weight]]]) -> tuple[Layer[Weight], list[Vector[Weight]]]:
+        """Return the vectors in a basis of their span, and that basis. It is in reduced echelon form, so small."""
+        basis: dict[int, Vector[Weight]] = {}
+        for vector in sorted((vector for row in images for vector in row), key=len):
+            rest, work = dict(vector), _OPERATION
+            for pivot in vector.keys() & basis.keys():
+                work += _add(rest, basis[pivot], -vector[pivot])
+            if rest:
+                pivot = min(rest, key=lambda place: rest[place].height_bits())
+                row = {place: value / rest[pivot] for place, value in rest.items()}
+                work += sum(_add(other, row, -other[pivot]) for other in basis.values() if pivot in other)
+                basis[pivot] = row
+            self._spend(work)
+        names = {pivot: name for name, pivot in enumerate(basis)}
+        layer = [[{names[p]: c for p, c in vector.items() if p in names} for vector in row] for row in images]
+        return layer, list(basis.values())
+
+    def _pulled(self) -> Iterator[Layer[Weight]]:
+        """Yield the layers of one more step. A state is a context times the old width, plus an old state."""
+        k, contexts, size = self._k, self._contexts, 1
+        while size < contexts:
+            yield [[{context * k + cell: self._one} for context in range(size)] for cell in range(k)]
+            size *= k
+        basis = [{context: self._one} for context in range(contexts)]
+        widths = [*(len(layer[0]) for layer in self.layers), 1]
+        for place, layer in enumerate(self.layers):
+            images: Layer[Weight] = [[{} for _ in basis] for _ in range(k)]
+            is_last, work = place + 1 == len(self.layers), _LAYER_WORK
+            for row, vector in enumerate(basis):
+                for pair, value in vector.items():
+                    context, state = divmod(pair, widths[place])
+                    for cell in range(k):
+                        shift = 0 if is_last else (context * k + cell) % contexts * widths[place + 1]
+                        for output, chance in self._table[context * k + cell]:
+                            if moves := layer[output][state]:
+                                work += _add(images[cell][row], moves, value * chance, shift)
+            self._spend(work)
+            reduced, basis = (images, []) if is_last else self._reduced(images)
+            yield reduced
+
+    def step(self) -> None:
+        layers, columns = list(self._pulled()), [{0: self._one}]
+        self._meter.reserve(_BYTES_A_WEIGHT * sum(len(vector) for layer in layers for row in layer for vector in row))
+        for place in reversed(range(len(layers))):
+            images: Layer[Weight] = [[{} for _ in columns] for _ in range(self._k)]
+            work = _LAYER_WORK
+            for rows, found in zip(layers[place], images, strict=True):
+                into = _transposed(rows)
+                for column, image in zip(columns, found, strict=True):
+                    work += sum(_add(image, into[state], value) for state, value in column.items() if state in into)
+            self._spend(work)
+            reduced, columns = self._reduced(images) if place else (images, [{}])
+            layers[place] = [
+                [by_state.get(i, {}) for i in range(len(columns))] for by_state in map(_transposed, reduced)
+            ]
+        self.layers = layers
+
+    def weigh(self, weights: Sequence[Weight]) -> Weight | None:
+        """Return the mean over independent cells, or None for 0."""
+        vector = {0: self._one}
+        for layer in self.layers:
+            before, vector, work = vector, {}, 0
+            for rows, weight in zip(layer, weights, strict=True):
+                work += sum(_add(vector, rows[state], value * weight) for state, value in before.items() if weight)
+            self._spend(work)
+        return vector.get(0)
+
+
+def _transposed(rows: Iterable[Vector[Weight]]) -> dict[int, Vector[Weight]]:
+    columns: dict[int, Vector[Weight]] = {}
+    for row, vector in enumerate(rows):
+        for column, value in vector.items():
+            columns.setdefault(column, {})[row] = value
+    return columns
