@@ -35,6 +35,7 @@ from .rules.block import Block as Block
 from .rules.conservation import is_number_conserving as is_number_conserving
 from .rules.pairs import is_injective as is_injective
 from .rules.pairs import is_surjective as is_surjective
+from .rules.random_rule import RandomRule as RandomRule
 from .rules.rule import Rule as Rule
 from .rules.symmetry import minimal_rules as minimal_rules
 from .runtime.budget import Budget as Budget

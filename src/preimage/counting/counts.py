@@ -5,55 +5,39 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
 
 from preimage.automata import debruijn
 from preimage.counting import enumeration
+from preimage.counting.chances import RandomQuestion
 from preimage.counting.polynomial import packing_weights, unpack
-from preimage.errors import BudgetExceeded, Interrupted, PreimageError, brief, whole
-from preimage.rules.block import Block, BlocksLike, as_blocks
+from preimage.counting.question import Asked, check_method
+from preimage.errors import BudgetExceeded, Interrupted, whole
+from preimage.rules.block import BlocksLike, as_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
 from preimage.rules.pairs import known_surjective
+from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule, certain
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.jobs import check_executor
 from preimage.text.exact import Exact
 
+if TYPE_CHECKING:
+    from sympy import Symbol
+
 MAX_STEPS = 100_000
-METHODS = ("automaton", "enumeration")
 
 
-@dataclass(frozen=True)
-class Question:
-    """A sequence in n: the preimages of `blocks` counted or, given a measure, their probability."""
-
-    rule: Rule
-    blocks: tuple[Block, ...]
-    measure: Measure | None = None
-
+class Question(Asked[Rule]):
     @classmethod
     def of(cls, rule: RuleLike, blocks: BlocksLike, p: MeasureLike = None) -> Question:
         rule = as_rule(rule)
         return cls(rule, as_blocks(blocks, rule.states), None if p is None else Measure.of(p, rule.states))
 
-    @classmethod
-    def of_probability(cls, rule: RuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> Question:
-        """Like `of`, but no `p` means that all states are equally likely."""
-        rule = as_rule(rule)
-        return cls(rule, as_blocks(blocks, rule.states), Measure.of(p, rule.states))
-
-    def describe(self) -> dict[str, object]:
-        p = None if self.measure is None else str(self.measure)
-        return {"rule": str(self.rule), "blocks": [str(block) for block in self.blocks], "p": p}
-
-    def length(self, steps: int) -> int:
-        return len(self.blocks[0]) + steps * (self.rule.inputs - 1)
-
     @property
-    def initial(self) -> Measure:
-        """The measure, which for a count is the uniform one."""
-        return self.measure or Measure.of(None, self.rule.states)
+    def letters(self) -> tuple[Symbol, ...]:
+        return tuple(sorted(self.initial.symbols, key=str))
 
     @property
     def is_balanced(self) -> bool:
@@ -69,8 +53,7 @@ class Question:
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> Iterator[Exact]:
         """Check the request now, and return an iterator over its terms."""
-        if method not in METHODS:
-            raise PreimageError(f"the method is {' or '.join(METHODS)}, not {brief(method)}")
+        check_method(method)
         check_executor(executor)
         rule, measure, longest = self.rule, self.measure, self.length(depths[-1])
         weights: Weights = (1,) * rule.states
@@ -103,6 +86,22 @@ class Question:
                     meter.tick()
         except MemoryError:
             raise BudgetExceeded("the machine's memory ran out", "memory") from None
+
+
+AnyQuestion: TypeAlias = Question | RandomQuestion
+
+
+def ask_probability(rule: AnyRuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> AnyQuestion:
+    """No `p` means that all states are equally likely."""
+    rule = as_any_rule(rule)
+    wanted, measure = as_blocks(blocks, rule.states), Measure.of(p, rule.states)
+    rule = certain(rule) or rule if isinstance(rule, RandomRule) else rule
+    return RandomQuestion(rule, wanted, measure) if isinstance(rule, RandomRule) else Question(rule, wanted, measure)
+
+
+def ask(rule: AnyRuleLike, blocks: BlocksLike, p: MeasureLike) -> AnyQuestion:
+    """No `p` means a count, which a random rule does not have."""
+    return Question.of(as_rule(rule), blocks) if p is None else ask_probability(rule, blocks, p)
 
 
 def depths_to(steps: int, last_only: bool = False) -> range:
@@ -146,7 +145,7 @@ def count(
 
 
 def sequence(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     blocks: BlocksLike,
     steps: int,
     *,
@@ -163,12 +162,12 @@ def sequence(
     >>> sequence(172, "101", steps=4)
     [1, 2, 6, 20, 64]
     """
-    question = Question.of(rule, blocks, p)
+    question = ask(rule, blocks, p)
     return _collect(question.terms(depths_to(steps), Meter(budget), method, executor, checkpoint))
 
 
 def probability(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     blocks: BlocksLike,
     steps: int = 1,
     p: MeasureLike = None,
@@ -181,7 +180,7 @@ def probability(
     """Return the chance of seeing a block at a given place after `steps` steps from independent cells.
 
     `p` is the chance of state 1, or one chance a state; by default all states are equally likely.
-    The result is a Fraction, or a SymPy polynomial if `p` holds symbols.
+    The result is a Fraction, or a SymPy polynomial if `p` or a random rule holds letters.
 
     >>> probability(160, "1", steps=2, p=Fraction(1, 3))
     Fraction(1, 27)
@@ -189,5 +188,5 @@ def probability(
     >>> probability(140, "1", steps=3, p=Symbol("p"))
     p**5 - p**2 + p
     """
-    question = Question.of_probability(rule, blocks, p)
+    question = ask_probability(rule, blocks, p)
     return _collect(question.terms(depths_to(steps, True), Meter(budget), method, executor, checkpoint))[0]
