@@ -11,6 +11,7 @@ from preimage.rules.block import Array
 from preimage.runtime.jit import kernel
 
 u64 = np.uint64
+_GOLDEN = u64(0x9E3779B97F4A7C15)
 TILE = 256  # cells at a time, so that the wires of a small circuit stay in the first-level cache
 
 
@@ -52,4 +53,33 @@ def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int)
                 window = window * k + u64(ring[i + lead])
                 leaving = u64(ring[i])
                 ring[i] = table[window]
+                window -= leaving * top
+
+
+@kernel
+def step_by_chance(rings: Array, length: int, bounds: Array, seed: np.uint64, steps: int) -> None:
+    """Like `step_bytes`. The new state is the number of `bounds[window]` that a draw of 53 bits reaches.
+
+    The draws are SplitMix64's, from this seed.
+    """
+    k, lead = u64(bounds.shape[1] + 1), u64(rings.shape[1] - length)
+    top, draws = u64(len(bounds)) // k, np.empty(length, np.uint64)
+    for ring in rings:
+        for _ in range(steps):
+            for i in range(u64(length)):
+                mixed = seed + i * _GOLDEN
+                mixed = (mixed ^ mixed >> u64(30)) * u64(0xBF58476D1CE4E5B9)
+                mixed = (mixed ^ mixed >> u64(27)) * u64(0x94D049BB133111EB)
+                draws[i] = (mixed ^ mixed >> u64(31)) >> u64(11)
+            seed += u64(length) * _GOLDEN
+            window = u64(0)
+            for i in range(lead):
+                ring[u64(length) + i] = ring[i]
+                window = window * k + u64(ring[i])
+            for i in range(u64(length)):
+                window = window * k + u64(ring[i + lead])
+                leaving, state = u64(ring[i]), 0
+                for bound in range(k - u64(1)):
+                    state += draws[i] >= bounds[window, bound]
+                ring[i] = state
                 window -= leaving * top

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from preimage.counting.counts import MAX_STEPS, Question
+from preimage.counting.counts import MAX_STEPS, AnyQuestion, ask_probability
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike
 from preimage.rules.measure import MeasureLike
-from preimage.rules.rule import RuleLike, image_numbers
+from preimage.rules.random_rule import AnyRule, AnyRuleLike, RandomRule, float_chances, spread_forwards
+from preimage.rules.rule import image_numbers
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.memory import size_text
 
@@ -39,7 +40,13 @@ def _chance_of(block: Block, chances: Array, states: int, order: int) -> float:
     return found
 
 
-def _distributions(question: Question, order: int, meter: Meter) -> Iterator[Array]:
+def _step(rule: AnyRule, order: int) -> Callable[[Array], Array]:
+    if isinstance(rule, RandomRule):
+        return functools.partial(spread_forwards, float_chances(rule))
+    return functools.partial(np.bincount, image_numbers(rule, order).astype(np.intp), minlength=rule.states**order)
+
+
+def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[Array]:
     rule, k, first = question.rule, question.rule.states, np.array(question.initial.floats)
     length = order + rule.inputs - 1
     if length > 40 or not meter.allows(_BYTES_A_WORD * k**length):
@@ -47,18 +54,18 @@ def _distributions(question: Question, order: int, meter: Meter) -> Iterator[Arr
             f"order {order} needs the frequencies of {k}^{length} words, past the memory budget of "
             f"{size_text(meter.memory)}"
         )
-    chances, images = functools.reduce(np.kron, [first] * order), image_numbers(rule, order).astype(np.intp)
+    chances, step = functools.reduce(np.kron, [first] * order), _step(rule, order)
     while True:
         yield chances
         meter.tick()
         following = _conditional(chances, k)
         for _ in range(rule.inputs - 1):
             chances = chances.reshape(-1, len(following), 1) * following
-        chances = np.bincount(images, chances.ravel(), k**order)
+        chances = step(chances.ravel())
         chances = chances / chances.sum()
 
 
-def approximations(question: Question, order: int, times: range, meter: Meter) -> list[float]:
+def approximations(question: AnyQuestion, order: int, times: range, meter: Meter) -> list[float]:
     """Return the approximation to P(n) for each n in `times`."""
     order = whole(order, "the order", 1)
     chosen = itertools.islice(_distributions(question, order, meter), times.start, times.stop, times.step)
@@ -66,7 +73,7 @@ def approximations(question: Question, order: int, times: range, meter: Meter) -
 
 
 def local_structure(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     block: BlocksLike = "1",
     order: int = 7,
     steps: int = 2000,
@@ -83,4 +90,4 @@ def local_structure(
     (0.4226497, 0.3576683)
     """
     steps = whole(steps, "steps", 0, MAX_STEPS)
-    return approximations(Question.of_probability(rule, block, p), order, range(steps, steps + 1), Meter(budget))[0]
+    return approximations(ask_probability(rule, block, p), order, range(steps, steps + 1), Meter(budget))[0]

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from preimage.counting.counts import Question
+from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import BudgetExceeded, whole
 from preimage.estimates.batches import CELL_WORK, RUNS, Batch, step_work
 from preimage.rules.block import Array, BlocksLike
 from preimage.rules.measure import MeasureLike
-from preimage.rules.rule import RuleLike
+from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 
 DEFAULT_SECONDS = 5
@@ -67,7 +67,7 @@ class Estimate:
 class Simulation:
     """The batches that the work allows. They depend on the seed and the budget, and not on the machine."""
 
-    def __init__(self, question: Question, times: Sequence[int], seed: int, meter: Meter) -> None:
+    def __init__(self, question: AnyQuestion, times: Sequence[int], seed: int, meter: Meter) -> None:
         self._question, self._times, self._meter = question, times, meter
         self._chances, self._seed = question.initial.floats, whole(seed, "the seed")
         cells = whole(len(question.blocks) * question.length(0), "the size of the blocks", 1, MAX_BLOCK_CELLS)
@@ -116,7 +116,7 @@ class Simulation:
 class Estimation(Simulation):
     """A simulation that also looks one step back, and about half-way back."""
 
-    def __init__(self, question: Question, steps: int, seed: int, meter: Meter) -> None:
+    def __init__(self, question: AnyQuestion, steps: int, seed: int, meter: Meter) -> None:
         steps = whole(steps, "steps", 0, MAX_STEPS)
         period = next((period for period in _PERIODS if period <= steps // 2), 1)
         before = max(steps - 1, 0)
@@ -132,7 +132,7 @@ class Estimation(Simulation):
 
 
 def simulate(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     block: BlocksLike = "1",
     steps: int = 1000,
     p: MeasureLike = None,
@@ -148,5 +148,5 @@ def simulate(
     >>> round(estimate.value, 3), estimate.error < 1e-4
     (0.351, True)
     """
-    question = Question.of_probability(rule, block, p)
+    question = ask_probability(rule, block, p)
     return Estimation(question, steps, seed, Meter.for_search(budget, DEFAULT_SECONDS)).estimate()
