@@ -15,6 +15,7 @@ from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.exponential import solve_constant
 from preimage.sequences.hypergeometric import solve_polynomial
 from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
+from preimage.sequences.products import ProductLaw, solve_product
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Form, Solution, n, unused_symbol
 from preimage.sequences.sums import as_sum
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from preimage.proofs.certificate import Certificate
 
 
-Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic
+Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw
 
 # A closed form up to this many characters is shown first, even if another form is shorter.
 _ONE_LINE = 120
@@ -60,9 +61,9 @@ class Formula:
 
     @property
     def _symbols(self) -> tuple[sp.Symbol, ...]:
-        return (
-            (self._law.symbol,) if isinstance(self._law, ParametricRecurrence | Algebraic) and self._law.symbol else ()
-        )
+        if isinstance(self._law, ParametricRecurrence | ProductLaw):
+            return self._law.symbols
+        return (self._law.symbol,) if isinstance(self._law, Algebraic) and self._law.symbol else ()
 
     @cached_property
     def _solution(self) -> Solution:
@@ -72,6 +73,8 @@ class Formula:
             return solve_parametric(self._law)
         if isinstance(self._law, Algebraic):
             return solving.solve_algebraic(self._law, bounded=self.letter != "a")
+        if isinstance(self._law, ProductLaw):
+            return solve_product(self._law)
         if not self._law.degree:
             return solve_constant(self._law)
         found = solve_polynomial(self._law)
@@ -98,6 +101,8 @@ class Formula:
             return [sp.Add(*(c * n**power for power, c in enumerate(each))) for each in self._law.coefficients]
         if isinstance(self._law, Algebraic):
             return self._law.coefficients(n)
+        if isinstance(self._law, ProductLaw):
+            return self._law.coefficients()
         return list(self._law.coefficients) if self._law else []
 
     @property
@@ -113,7 +118,7 @@ class Formula:
         a = sp.Function(self.letter)
         *lower, leading = self._coefficients()
         scale = leading if leading.is_Number else 1
-        tidy = sp.factor if self._has_short_recurrence else sp.Id
+        tidy = sp.factor if self._has_short_recurrence and not isinstance(self._law, ProductLaw) else sp.Id
         right = sp.Add(*(tidy(-c / scale) * a(n + i) for i, c in enumerate(lower)))
         return sp.Eq(tidy(leading / scale) * a(n + len(lower)), right, evaluate=False)
 
@@ -177,12 +182,15 @@ class Formula:
 
     @property
     def undefined_at(self) -> tuple[sp.Expr, ...]:
-        """The values of a symbolic p in [0, 1] at which `expr` divides by zero."""
+        """The values of a symbolic p in [0, 1] at which `expr` divides by zero; with several letters, equations."""
         return self._solution.undefined_at
 
     @property
     def limit_exceptions(self) -> dict[sp.Expr, tuple[sp.Expr, ...]]:
-        """The values of a symbolic p in [0, 1] at which `cycle` fails, each with its own (empty if unknown)."""
+        """The values of a symbolic p in [0, 1] at which `cycle` fails, each with its own (empty if unknown).
+
+        With several letters, each key is an equation in them.
+        """
         return dict(self._solution.limit_exceptions)
 
     @cached_property

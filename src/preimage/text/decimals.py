@@ -6,16 +6,16 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from flint import ctx, fmpz_poly
+from flint import arb, fmpz_poly
 
-from preimage.text.exact import exact_text, number_text, to_fraction
+from preimage.text.exact import exact_text, number_text, to_fmpq, to_fraction
 from preimage.text.precision import working_precision
 
 if TYPE_CHECKING:
     from sympy import Expr
 
 DIGITS, MAX_DIGITS = 8, 1000
-_GUARD_DIGITS = 20
+_GUARD_DIGITS, _MAX_FACTORS = 20, 100_000
 
 
 def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
@@ -37,25 +37,45 @@ def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
     return "-" * (sign < 0) + text, sign * whole * unit
 
 
+def _root(root: Expr, digits: int) -> Expr:
+    """SymPy takes seconds to isolate a root of high degree. It numbers the real roots first, in order."""
+    from sympy import Float
+
+    polynomial = fmpz_poly([int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())])
+    with working_precision(4 * digits):
+        real = sorted(each.real.mid() for each, _ in polynomial.complex_roots() if each.imag == 0)
+        return Float(real[root.index].str(digits, radius=False), digits) if root.index < len(real) else root
+
+
+def _product(product: Expr, digits: int) -> Expr:
+    """Multiply out an endless product whose factors are 1 plus some geometric terms."""
+    from sympy import Add, Float, nan
+
+    ((index, first, _),) = product.limits
+    parts = [(term.subs(index, first), term.subs(index, first + 1)) for term in Add.make_args(product.function - 1)]
+    with working_precision(4 * digits):
+        terms, ratios = (
+            [arb(to_fmpq(each)) for each in values] for values in zip(*((a, b / a) for a, b in parts), strict=True)
+        )
+        value, negligible = arb(1), arb(10) ** -digits
+        for _ in range(_MAX_FACTORS):
+            if all(abs(term) < negligible for term in terms):
+                return Float(value.str(digits, radius=False), digits)
+            value, terms = value * (1 + sum(terms)), [term * ratio for term, ratio in zip(terms, ratios, strict=True)]
+    return nan
+
+
 def _as_fraction(value: object, digits: int) -> Fraction | None:
     if isinstance(value, int | Fraction) or getattr(value, "is_Rational", False):
         return to_fraction(value)
-    if not getattr(value, "is_number", False) or not hasattr(value, "evalf"):
+    if getattr(value, "free_symbols", True):
         return None
-    from sympy import CRootOf, Float, Rational
+    from sympy import CRootOf, Product, Rational
 
-    def quickly(root: Expr) -> Expr:
-        """SymPy takes seconds to isolate a root of high degree. It numbers the real roots first, in order."""
-        polynomial = fmpz_poly([int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())])
-        with working_precision(4 * (digits + 2 * _GUARD_DIGITS)):
-            real = sorted(each.real.mid() for each, _ in polynomial.complex_roots() if each.imag == 0)
-            return Float(real[root.index].str(ctx.dps, radius=False), ctx.dps) if root.index < len(real) else root
-
-    close = (
-        (value + Rational(0))
-        .replace(lambda each: isinstance(each, CRootOf), quickly)
-        .evalf(digits + _GUARD_DIGITS, chop=True)
-    )
+    close, working = value + Rational(0), digits + 2 * _GUARD_DIGITS
+    for kind, evaluate in ((Product, _product), (CRootOf, _root)):
+        close = close.xreplace({each: evaluate(each, working) for each in close.atoms(kind)})
+    close = close.evalf(digits + _GUARD_DIGITS)
     return to_fraction(Rational(close)) if close.is_Float else None
 
 
