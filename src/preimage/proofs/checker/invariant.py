@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 from .layers import totals
 from .polynomials import Number, coefficients_of, cost, degree, from_coefficients
-from .problem import Problem, reachable
+from .problem import Alphabet, Problem, reachable
 from .reading import automaton, fields, flag, integer, polynomials
 from .recurrence import Claim, Reduction
 from .verdicts import Work, need
@@ -45,7 +45,7 @@ def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
 
 
 class Language:
-    def __init__(self, problem: Problem, given: object) -> None:
+    def __init__(self, problem: Alphabet, given: object) -> None:
         rows, self.accepting = automaton(given, len(problem.cells))
         self.moves = [dict(zip(problem.cells, row, strict=True)) for row in rows]
         self.dead = {state for state, row in enumerate(rows) if set(row) == {state}} - self.accepting

@@ -16,30 +16,16 @@ MAX_BLOCK = 200
 Node = TypeVar("Node", bound=Hashable)
 
 
-class Problem:
+class Alphabet:
     """A step of the rule shortens a word by `lead` cells. The blocks have `length` cells."""
 
-    def __init__(self, given: object, work: Work) -> None:
-        code, states, inputs, blocks, weights, quantity = fields(given, "rule states inputs blocks weights quantity")
+    def __init__(self, states: object, inputs: object, blocks: object, work: Work) -> None:
         self.work = work
         self.cells = "0123456789abcdefghijklmnopqrstuvwxyz"[: integer(states, "states", 2, 36)]
         self.lead = integer(inputs, "inputs", 1, 11) - 1
-        self.code, self.table = self._read_rule(code)
+        self.entries = integer(len(self.cells) ** (self.lead + 1), "the size of the rule table", 1, MAX_TABLE)
         self.blocks = self._read_blocks(blocks)
         self.length = len(min(self.blocks))
-        if quantity not in ("count", "probability"):
-            raise Malformed("the quantity must be count or probability")
-        self.is_count = quantity == "count"
-        k = len(self.cells)
-        self.weights = dict(zip(self.cells, polynomials(weights, "weights", k, k), strict=True))
-        self.sum = weights_are_usable(list(self.weights.values()), self.is_count, work)
-
-    def _read_rule(self, given: object) -> tuple[int, dict[str, str]]:
-        k, code = len(self.cells), polynomial(given)
-        entries = integer(k ** (self.lead + 1), "the size of the rule table", 1, MAX_TABLE)
-        if not isinstance(code, int) or not 0 <= code < k**entries:
-            raise Malformed("the rule code is out of range")
-        return code, {window: self.cells[code // k**i % k] for i, window in enumerate(self.words(self.lead + 1))}
 
     def _read_blocks(self, given: object) -> set[str]:
         listed = items(given, "blocks", 1, 100_000)
@@ -52,6 +38,25 @@ class Problem:
         """Return all words of this length, in order."""
         self.work.spend(len(self.cells) ** length)
         return map("".join, itertools.product(self.cells, repeat=length))
+
+
+class Problem(Alphabet):
+    def __init__(self, given: object, work: Work) -> None:
+        code, states, inputs, blocks, weights, quantity = fields(given, "rule states inputs blocks weights quantity")
+        super().__init__(states, inputs, blocks, work)
+        self.code, self.table = self._read_rule(code)
+        if quantity not in ("count", "probability"):
+            raise Malformed("the quantity must be count or probability")
+        self.is_count = quantity == "count"
+        k = len(self.cells)
+        self.weights = dict(zip(self.cells, polynomials(weights, "weights", k, k), strict=True))
+        self.sum = weights_are_usable(list(self.weights.values()), self.is_count, work)
+
+    def _read_rule(self, given: object) -> tuple[int, dict[str, str]]:
+        k, code = len(self.cells), polynomial(given)
+        if not isinstance(code, int) or not 0 <= code < k**self.entries:
+            raise Malformed("the rule code is out of range")
+        return code, {window: self.cells[code // k**i % k] for i, window in enumerate(self.words(self.lead + 1))}
 
     def image(self, word: str, steps: int = 1) -> str:
         self.work.spend(1 + steps * len(word) // 4)

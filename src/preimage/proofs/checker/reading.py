@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 
 from .multivariate import Multi
 from .polynomials import Number, from_coefficients
@@ -55,6 +56,24 @@ def multivariate(text: object) -> Multi:
     if not isinstance(text, str):
         raise Malformed("a polynomial must be text")
     return read(text, 2)
+
+
+def rational(text: object) -> Fraction:
+    if not isinstance(text, str) or not re.fullmatch("-?[0-9]{1,4000}(/[1-9][0-9]{0,3999})?", text):
+        raise Malformed("a number must be text: an integer, or a fraction such as -3/8")
+    return Fraction(text)
+
+
+def monomials(text: object, variables: int) -> Multi:
+    """Read terms that spaces part, each a coefficient and the power of each variable: "1 -1/2:0:3" is 1 - b^3/2."""
+    total = Multi({})
+    for term in items(text.split(" ") if isinstance(text, str) else None, "a polynomial", 1, 2000):
+        coefficient, *powers = str(term).split(":")
+        if len(powers) > variables or not all(re.fullmatch("[0-9]{1,3}", power) for power in powers):
+            raise Malformed("a term has a power that is too large, or one of a variable that it may not have")
+        value = rational(coefficient)
+        total += Multi.monomial(value.numerator if value.denominator == 1 else value, list(map(int, powers)))
+    return total
 
 
 def fraction(text: object) -> tuple[int, int]:

@@ -1,0 +1,86 @@
+"""Linear combinations of patterns, and their chance one step earlier. A pattern is a word, wherever it stands."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from ..curves import product
+from ..multivariate import ZERO, Multi
+from .problem import RandomProblem
+
+Combination: TypeAlias = dict[str, Multi]
+
+ONE = Multi.of(1)
+
+
+def collected(terms: Iterator[tuple[str, Multi]]) -> Combination:
+    total: Combination = defaultdict(lambda: ZERO)
+    for pattern, coefficient in terms:
+        total[pattern] += coefficient
+    return {pattern: coefficient for pattern, coefficient in total.items() if coefficient}
+
+
+def chance_of_image(problem: RandomProblem, word: str, image: str) -> Multi:
+    found = ONE
+    for place, cell in enumerate(image):
+        found = product(found, problem.chances[word[place : place + problem.lead + 1]][cell], problem.work)
+    return found
+
+
+def pulled(problem: RandomProblem, pattern: str) -> Combination:
+    """Return the chance of the pattern, given the step before. End cells on which it does not depend are dropped."""
+    found = dict.fromkeys(problem.words(problem.lead), ONE)
+    for place, cell in enumerate(pattern):
+        problem.work.spend(4 * len(found) * len(problem.cells))
+        longer = (
+            (word + a, chance, problem.chances[word[place:] + a][cell])
+            for word, chance in found.items()
+            for a in problem.cells
+        )
+        found = {word: product(chance, factor, problem.work) for word, chance, factor in longer if factor}
+
+    def without_free_first_cells(words: Combination) -> Iterator[Combination]:
+        """Yield groups of equally long patterns, each written backwards."""
+        while words:
+            problem.work.spend(4 * len(words))
+            rests = {w[1:]: c for w, c in words.items() if w and all(words.get(a + w[1:]) == c for a in problem.cells)}
+            yield {w[::-1]: c for w, c in words.items() if w[1:] not in rests}
+            words = rests
+
+    groups = (group for backwards in without_free_first_cells(found) for group in without_free_first_cells(backwards))
+    return collected(term for group in groups for term in group.items())
+
+
+def one_step_earlier(problem: RandomProblem, combination: Combination) -> Combination:
+    return collected(
+        (earlier, product(coefficient, chance, problem.work))
+        for pattern, coefficient in combination.items()
+        for earlier, chance in pulled(problem, pattern).items()
+    )
+
+
+def normal_form(problem: RandomProblem, combination: Combination, cell: str = "0") -> Combination:
+    """Rewrite it with no pattern that starts or ends with this cell. No mean changes, since all places are alike."""
+    others = problem.cells.replace(cell, "")
+    while ends := [pattern for pattern in combination if cell in (pattern[:1], pattern[-1:])]:
+        combination = dict(combination)
+        for pattern in ends:
+            coefficient, at_front = combination.pop(pattern), pattern[0] == cell
+            problem.work.spend(4 * len(problem.cells) * coefficient.size)
+            rest = pattern[1:] if at_front else pattern[:-1]
+            combination[rest] = combination.get(rest, ZERO) + coefficient
+            for sibling in (a + rest if at_front else rest + a for a in others):
+                combination[sibling] = combination.get(sibling, ZERO) - coefficient
+    return collected(iter(combination.items()))
+
+
+def mean(problem: RandomProblem, combination: Combination, weights: dict[str, Multi]) -> Multi:
+    """Return its mean over independent cells."""
+    total = ZERO
+    for pattern, value in combination.items():
+        for cell in pattern:
+            value = product(value, weights[cell], problem.work)
+        total += value
+    return total

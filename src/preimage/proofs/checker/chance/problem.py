@@ -1,0 +1,41 @@
+"""What a certificate for a random rule is about. P(n) is the probability of the blocks after n steps."""
+
+from __future__ import annotations
+
+import re
+
+from ..multivariate import ZERO, Multi
+from ..problem import Alphabet
+from ..reading import fields, items, monomials
+from ..verdicts import Malformed, Work
+
+MAX_LETTERS = 3
+
+
+class RandomProblem(Alphabet):
+    """`chances[window][cell]` is the chance that the window gives that cell, and `weights` the initial chances."""
+
+    def __init__(self, given: object, work: Work) -> None:
+        states, inputs, blocks, letters, rows, weights = fields(given, "states inputs blocks letters chances weights")
+        super().__init__(states, inputs, blocks, work)
+        names = items(letters, "letters", 0, MAX_LETTERS)
+        self.letters = [name for name in names if isinstance(name, str) and re.fullmatch(r"[^\W\d]\w{0,20}", name)]
+        if len(set(self.letters) - {"n"}) != len(names):
+            raise Malformed("the letters must be different short names other than n")
+        table = items(rows, "chances", self.entries, self.entries)
+        self.chances = dict(zip(self.words(self.lead + 1), map(self.row, table), strict=True))
+        self.weights = self.row(weights)
+
+    def row(self, given: object, more: int = 0) -> dict[str, Multi]:
+        listed = items(given, "a row of chances", len(self.cells), len(self.cells))
+        row = [monomials(text, len(self.letters) + more) for text in listed]
+        chances_are_usable(row)
+        return dict(zip(self.cells, row, strict=True))
+
+
+def chances_are_usable(row: list[Multi]) -> None:
+    """They sum to 1, and none is a negative number. A claim in letters is an identity, whatever their values."""
+    if sum(row, ZERO) - 1:
+        raise Malformed("a row of chances must sum to 1")
+    if any(chance.is_number and chance.constant < 0 for chance in row):
+        raise Malformed("a chance is negative")
