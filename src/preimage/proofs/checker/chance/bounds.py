@@ -1,0 +1,124 @@
+"""Bounds on P(n) for all later n, from two functions of a few cells whose means cannot move outwards.
+
+A function is a list of its values on all words of one length, in order. The blocks stand `place` cells into them.
+The function for the lower bound is given with its sign changed, so that both are checked alike.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..bounds import MAX_WORK, Bounds
+from ..reading import fields, integer, items, rational
+from ..verdicts import need
+from .problem import RandomProblem
+
+MAX_WORDS = 1 << 12
+
+
+class Function(NamedTuple):
+    """A step takes its mean's excess over `level` to at most `factor` times as much. `flux` proves that."""
+
+    values: list[Fraction]
+    flux: list[Fraction]
+    factor: Fraction
+    level: Fraction
+
+
+def check(problem: RandomProblem, given_claim: object, proof: object) -> Bounds:
+    problem.work.limit = MAX_WORK
+    need(not problem.letters, "bounds need numbers for all chances")
+    claim = Bounds(given_claim)
+    need(claim.period == 1, "bounds for a random rule have one pair")
+    _, given_width, given_place, *given = fields(proof, "kind width place upper lower")
+    width = integer(given_width, "width", problem.length, 12)
+    place = integer(given_place, "place", 0, width - problem.length)
+    integer(len(problem.cells) ** (width + problem.lead), "the number of words", 1, MAX_WORDS)
+    upper, lower = (read_function(problem, width, each) for each in given)
+
+    for function, sign in ((upper, 1), (lower, -1)):
+        function_lies_above_the_blocks(problem, function, sign, width, place)
+        mean_cannot_rise(problem, function, width)
+    means_lie_within_the_bounds(problem, upper, lower, width, claim)
+    return claim
+
+
+def read_function(problem: RandomProblem, width: int, given: object) -> Function:
+    values, flux, factor, level = fields(given, "values flux factor level")
+    words, ends = (len(problem.cells) ** cells for cells in (width, width + problem.lead - 1))
+    listed = items(values, "values", words, words), items(flux, "flux", ends, ends)
+    return Function(list(map(rational, listed[0])), list(map(rational, listed[1])), rational(factor), rational(level))
+
+
+def function_lies_above_the_blocks(
+    problem: RandomProblem, function: Function, sign: int, width: int, place: int
+) -> None:
+    for word, value in zip(problem.words(width), function.values, strict=True):
+        here = word[place : place + problem.length] in problem.blocks
+        need(value >= sign * here, "the two functions do not enclose the blocks")
+
+
+def mean_cannot_rise(problem: RandomProblem, function: Function, width: int) -> None:
+    """For each word w, the mean of U on its images, less the level, is at most the factor times U(end of w) less
+    the level, plus flux(w without its first cell) - flux(w without its last). The factor is from 0 to 1.
+    """
+    values, flux, factor, level = function
+    need(0 <= factor <= 1, "a factor is not from 0 to 1")
+    k, rows = len(problem.cells), [[chance.constant for chance in row.values()] for row in problem.chances.values()]
+    problem.work.spend(20 * width * k ** (width + problem.lead + 1))
+    # Each pass sums over the first cell of the image, and appends a cell of the word.
+    means = [value for value in values for _ in range(k**problem.lead)]
+    for _ in range(width):
+        part = len(means) // k
+        means = [
+            sum((chance * means[cell * part + i // k] for cell, chance in enumerate(rows[i % len(rows)])), Fraction())
+            for i in range(len(means))
+        ]
+    for word, later in enumerate(means):
+        allowed = factor * (values[word % len(values)] - level) + flux[word % len(flux)] - flux[word // k]
+        need(later - level <= allowed, "the mean of a function can move the wrong way")
+
+
+def distribution(problem: RandomProblem, width: int, steps: int) -> list[int]:
+    """Return numbers in proportion to the chances of all words of this length after that many steps."""
+
+    def integers(rows: list[list[Fraction]]) -> list[list[int]]:
+        scale = math.lcm(*(chance.denominator for row in rows for chance in row))
+        return [[int(chance * scale) for chance in row] for row in rows]
+
+    k, contexts = len(problem.cells), len(problem.cells) ** problem.lead
+    rows = integers([[chance.constant for chance in row.values()] for row in problem.chances.values()])
+    (weights,) = integers([[weight.constant for weight in problem.weights.values()]])
+    found, cells = [1], width + steps * problem.lead
+    for _ in range(cells):
+        problem.work.spend(len(found) * k)
+        found = [value * weight for value in found for weight in weights]
+    for _ in range(steps):
+        cells -= problem.lead
+        for _ in range(cells):  # each pass sums over the first cell of the word, and appends a cell of the image
+            problem.work.spend(k * len(found) * (1 + max(found).bit_length() // 512) // 2)
+            run, before, found = len(found) // len(rows), found, [0] * len(found)
+            for window, row in enumerate(rows):
+                part, start = before[window * run : (window + 1) * run], window % contexts * run * k
+                for cell, chance in filter(lambda pair: pair[1], enumerate(row)):
+                    places = slice(start + cell, start + run * k, k)
+                    found[places] = [total + chance * value for total, value in zip(found[places], part, strict=True)]
+        found = [sum(found[word :: k**cells]) for word in range(k**cells)]
+    return found
+
+
+def means_lie_within_the_bounds(
+    problem: RandomProblem, upper: Function, lower: Function, width: int, claim: Bounds
+) -> None:
+    """So do the means at the start and, where a factor is below 1, the level. Bounds of 0 and 1 need no proof."""
+    chances = distribution(problem, width, claim.start)
+
+    def most(function: Function) -> Fraction:
+        mean = sum((value * chance for value, chance in zip(function.values, chances, strict=True)), Fraction())
+        return max(mean / sum(chances), function.level) if function.factor < 1 else mean / sum(chances)
+
+    ((low, high),) = claim.pairs
+    need(Fraction(*low) <= max(-most(lower), Fraction(0)), "the lower bound is above the mean that proves it")
+    need(Fraction(*high) >= min(most(upper), Fraction(1)), "the upper bound is below the mean that proves it")
