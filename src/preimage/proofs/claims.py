@@ -10,19 +10,20 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
-from preimage.counting.counts import Question
+from preimage.algebra import curves
+from preimage.algebra.relations import PROBE
+from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import PreimageError
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
-from preimage.sequences import curves
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.algebraic.relations import PROBE
 from preimage.sequences.exponential import to_flint
 from preimage.sequences.fitting import Fit, fit_constant
 from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, is_never_negative
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, number_text, to_fmpq
 
+MAX_LETTERS = 3
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
 
 
@@ -41,10 +42,19 @@ def symbol_of(question: Question) -> sp.Symbol | None:
     return symbol
 
 
-def fit_terms(question: Question, terms: Sequence[Exact]) -> Fit[Recurrence | ParametricRecurrence] | None:
+def letters_of(question: AnyQuestion) -> tuple[sp.Symbol, ...]:
+    """Return the symbols that the question's formula will have."""
+    if isinstance(question, Question):
+        return (symbol,) if (symbol := symbol_of(question)) else ()
+    if len(question.letters) > MAX_LETTERS or any(letter.name == "n" for letter in question.letters):
+        raise PreimageError(f"a formula takes at most {MAX_LETTERS} letters, and n is taken")
+    return question.letters
+
+
+def fit_terms(question: AnyQuestion, terms: Sequence[Exact]) -> Fit[Recurrence | ParametricRecurrence] | None:
     """Fit constant coefficients, which are polynomials in p if p is a symbol."""
-    if symbol := symbol_of(question):
-        return fit_parametric(terms, symbol)
+    if letters := letters_of(question):
+        return fit_parametric(terms, letters)
     return fit_constant([Fraction(term) for term in terms])
 
 

@@ -85,13 +85,55 @@ class BoundsProof(TypedDict):
     values: list[list[str | int]]
 
 
-ClaimFields: TypeAlias = RecurrenceClaim | EquationClaim | BoundsClaim
-Proof: TypeAlias = FoldedProof | InvariantProof | AlgebraicProof | BoundsProof
+class RandomProblemFields(TypedDict):
+    states: int
+    inputs: int
+    blocks: list[str]
+    letters: list[str]
+    chances: list[list[str]]
+    weights: list[str]
+
+
+class ProductClaimFields(TypedDict):
+    operator: list[str]
+    terms: list[str]
+    ratio: str
+    defect: str
+    above: str
+    below: str
+
+
+class WeightedInvariantProof(TypedDict):
+    kind: Literal["invariant"]
+    defects: list[list[str]]
+    automaton: AutomatonFields
+    family: list[str]
+
+
+class FunctionFields(TypedDict):
+    values: list[str]
+    flux: list[str]
+    factor: str
+    level: str
+
+
+class WeightedBoundsProof(TypedDict):
+    kind: Literal["bounds"]
+    width: int
+    place: int
+    upper: FunctionFields
+    lower: FunctionFields
+
+
+ClaimFields: TypeAlias = RecurrenceClaim | EquationClaim | BoundsClaim | ProductClaimFields
+WeightedProof: TypeAlias = WeightedInvariantProof | WeightedBoundsProof
+PlainProof: TypeAlias = FoldedProof | InvariantProof | AlgebraicProof | BoundsProof
+Proof: TypeAlias = PlainProof | WeightedProof
 
 
 class Content(TypedDict):
     format: str
     version: int
-    problem: ProblemFields
+    problem: ProblemFields | RandomProblemFields
     claim: ClaimFields
     proof: Proof

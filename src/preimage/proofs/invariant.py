@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.transducer import refine
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import scaled_coefficients, symbol_of
 from preimage.proofs.formats import InvariantProof
+from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.rules.block import DIGITS, Array, Block, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
@@ -30,20 +30,11 @@ from preimage.sequences.parametric import PROBE, from_probe
 _MAX_TABLE = 1 << 17  # words whose images are tabulated
 _MAX_WORDS = 6000  # preimages of one pattern
 _MAX_CONTEXTS = 1 << 12  # entries of a vector in the check of the relation
-_MAX_MOVES = 1500  # states of the guess
 _MAX_RELATION = 8  # order of the relation
-# A set that is still growing after this many rounds is not closing.
-_MAX_ROUNDS = 12
-# The width and run of each guess, the coarsest first: it gives the smallest certificate.
-_SHAPES = ((5, 9), (8, 5), (10, 6))
 # A pattern whose sequence needs more automaton states than this has no short relation.
 _MAX_STATES = 1_000_000
 # Defects count as dying away if two more steps leave at most this share of them.
 _DYING = 0.8
-
-
-class _TooLarge(Exception):
-    pass
 
 
 class Motion(NamedTuple):
@@ -166,7 +157,7 @@ class _Closure:
                 self.meter.spend(20 + 5 * len(found) * len(self.cells))
                 found = [w + a for w in found for a in self.cells if self.table[w[i:] + a] == cell]
                 if len(found) > _MAX_WORDS:
-                    raise _TooLarge
+                    raise TooLarge
             if len(word) < 3 * self.lead:
                 self.known[word] = self.merged(set(found))
             else:
@@ -175,72 +166,7 @@ class _Closure:
         return self.known[word]
 
 
-class _Guess:
-    """The words that use only the moves of the words added so far.
-
-    A state is the last `width` cells read. A run of more than `run` equal cells is cut by two, so that
-    the state keeps its parity however long it grows.
-    """
-
-    def __init__(self, width: int, run: int) -> None:
-        self.width, self.run = width, run
-        self.moves: dict[str, dict[str, str]] = {"<": {}}
-        self.accepting: set[str] = set()
-        self.added: list[str] = []
-
-    def add(self, word: str) -> bool:
-        """Return whether the word is new."""
-        state, new = "<", False
-        for cell in word:
-            row = self.moves[state]
-            if cell not in row:
-                row[cell] = state[:-1] if state.endswith(cell * self.run) else (state + cell)[-self.width :]
-                self.moves.setdefault(row[cell], {})
-                new = True
-            state = row[cell]
-        new |= state not in self.accepting
-        self.accepting.add(state)
-        self.added += [word] * new
-        return new
-
-    def samples(self, chance: random.Random, walks: int, length: int) -> list[str]:
-        """Return the accepted prefixes of some random walks."""
-        found: dict[str, None] = {}
-        for _ in range(walks):
-            state, word = "<", ""
-            while self.moves[state] and len(word) < length:
-                cell, state = chance.choice(list(self.moves[state].items()))
-                word += cell
-                if state in self.accepting:
-                    found[word] = None
-        return list(found)
-
-    def close(self, defects: list[str], closure: _Closure) -> None:
-        """Add preimages until those of many random words bring nothing new."""
-        chance, queue = random.Random(0), list(defects)
-        for _ in range(_MAX_ROUNDS):
-            size = len(queue)
-            for word in queue:
-                closure.meter.spend(20 + 2 * len(word))
-                if self.add(word):
-                    queue += closure.pulled(word)
-                if len(queue) > 10 * _MAX_WORDS or len(self.moves) > _MAX_MOVES:
-                    raise _TooLarge
-            if len(queue) == size and queue != defects:
-                return
-            queue = [w for word in self.samples(chance, 150, 2 * self.width + 2) for w in closure.pulled(word)]
-        raise _TooLarge
-
-    def minimal(self, cells: str) -> tuple[list[list[int]], list[int]]:
-        states = [*self.moves, "dead"]
-        number = {state: index for index, state in enumerate(states)}
-        moves = np.array([[number[self.moves.get(s, {}).get(a, "dead")] for a in cells] for s in states])
-        accepts = np.array([state in self.accepting for state in states])
-        classes, members = refine(moves, (accepts != accepts[0]).astype(np.uint32))
-        return classes[moves[members]].tolist(), np.flatnonzero(accepts[members]).tolist()
-
-
-def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | None:
+def _relation(question: Question, guess: GuessedSet, meter: Meter) -> list[str] | None:
     """Fit one recurrence to a random mixture of the sequences of random words of the set."""
     chance = random.Random(0)
     pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(chance, 50, 20)
@@ -260,7 +186,7 @@ def _relation(question: Question, guess: _Guess, meter: Meter) -> list[str] | No
     found = fit_constant(mixture, spare=4)
     if found is None:
         return None
-    law = from_probe(found.law, symbol) if symbol else found.law
+    law = from_probe(found.law, [symbol]) if symbol else found.law
     relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
     contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
     return relation if len(relation) <= _MAX_RELATION + 1 and contexts <= _MAX_CONTEXTS else None
@@ -280,8 +206,8 @@ def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter)
         for motion, length, *kinds in [each for each in ours if each.motion.shift == ours[-1].motion.shift][:3]:
             groups = [{str(Block(word)) for word in words(k, length, numbers)} for numbers in kinds]
             defects = [pattern for group in groups for pattern in closure.merged(group)]
-            for guess in itertools.starmap(_Guess, _SHAPES):
-                with contextlib.suppress(_TooLarge):
+            for guess in itertools.starmap(GuessedSet, SHAPES):
+                with contextlib.suppress(TooLarge):
                     guess.close(defects, closure)
                     if relation := _relation(question, guess, meter):
                         yield _proof(k, *guess.minimal(closure.cells), relation, motion)

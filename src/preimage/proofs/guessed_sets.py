@@ -1,0 +1,94 @@
+"""A regular set of patterns, guessed as all words that look, through a short window, like those given so far."""
+
+from __future__ import annotations
+
+import random
+from typing import Protocol
+
+import numpy as np
+
+from preimage.automata.transducer import refine
+from preimage.runtime.budget import Meter
+
+# Past each of these sizes the checker would refuse the certificate, or take too long over it.
+_MAX_QUEUE, _MAX_MOVES = 60_000, 1500
+# A set that is still growing after this many rounds is not closing.
+_MAX_ROUNDS = 12
+# The width and run of each guess, the coarsest first: it gives the smallest certificate.
+SHAPES = ((5, 9), (8, 5), (10, 6))
+
+
+class TooLarge(Exception):
+    pass
+
+
+class Closure(Protocol):
+    meter: Meter
+
+    def pulled(self, word: str) -> list[str]:
+        """Return the patterns on which the word depends, one step earlier."""
+
+
+class GuessedSet:
+    """The words that use only the moves of the words added so far.
+
+    A state is the last `width` cells read. A run of more than `run` equal cells is cut by two, so that
+    the state keeps its parity however long it grows.
+    """
+
+    def __init__(self, width: int, run: int) -> None:
+        self.width, self.run = width, run
+        self.moves: dict[str, dict[str, str]] = {"<": {}}
+        self.accepting: set[str] = set()
+        self.added: list[str] = []
+
+    def add(self, word: str) -> bool:
+        """Return whether the word is new."""
+        state, new = "<", False
+        for cell in word:
+            row = self.moves[state]
+            if cell not in row:
+                row[cell] = state[:-1] if state.endswith(cell * self.run) else (state + cell)[-self.width :]
+                self.moves.setdefault(row[cell], {})
+                new = True
+            state = row[cell]
+        new |= state not in self.accepting
+        self.accepting.add(state)
+        self.added += [word] * new
+        return new
+
+    def samples(self, chance: random.Random, walks: int, length: int) -> list[str]:
+        """Return the accepted prefixes of some random walks."""
+        found: dict[str, None] = {}
+        for _ in range(walks):
+            state, word = "<", ""
+            while self.moves[state] and len(word) < length:
+                cell, state = chance.choice(list(self.moves[state].items()))
+                word += cell
+                if state in self.accepting:
+                    found[word] = None
+        return list(found)
+
+    def close(self, defects: list[str], closure: Closure) -> None:
+        """Add preimages until those of many random words bring nothing new."""
+        chance, queue = random.Random(0), list(defects)
+        for _ in range(_MAX_ROUNDS):
+            size = len(queue)
+            for word in queue:
+                closure.meter.spend(20 + 2 * len(word))
+                if self.add(word):
+                    queue += closure.pulled(word)
+                if len(queue) > _MAX_QUEUE or len(self.moves) > _MAX_MOVES:
+                    raise TooLarge
+            if len(queue) == size and queue != defects:
+                return
+            queue = [w for word in self.samples(chance, 150, 2 * self.width + 2) for w in closure.pulled(word)]
+        raise TooLarge
+
+    def minimal(self, cells: str) -> tuple[list[list[int]], list[int]]:
+        states = [*self.moves, "dead"]
+        number = {state: index for index, state in enumerate(states)}
+        moves = np.array([[number[self.moves.get(s, {}).get(a, "dead")] for a in cells] for s in states])
+        accepts = np.array([state in self.accepting for state in states])
+        classes, members = refine(moves, (accepts != accepts[0]).astype(np.uint32))
+        return classes[moves[members]].tolist(), np.flatnonzero(accepts[members]).tolist()
