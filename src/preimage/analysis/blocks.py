@@ -10,11 +10,12 @@ import numpy as np
 from flint import arb, fmpz_mat
 
 from preimage.automata.transducer import Transducer
-from preimage.counting.counts import Question, depths_to
+from preimage.counting.counts import ask_probability, depths_to
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
-from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.rules.random_rule import AnyRuleLike, as_any_rule
+from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import Exact, to_fmpq
 from preimage.text.precision import working_precision
@@ -47,27 +48,27 @@ def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list
 
 
 def block_distribution(
-    rule: RuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
+    rule: AnyRuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
 ) -> dict[Block, Exact]:
     """Return the exact probability of every block of this length after `steps` steps, in order of block.
 
     >>> block_distribution(184, 2, steps=1)[Block("01")]
     Fraction(5, 16)
     """
-    rule, meter = as_rule(rule), Meter(budget)
+    rule, meter = as_any_rule(rule), Meter(budget)
     k, depths, measure = rule.states, depths_to(steps, True), Measure.of(p, rule.states)
     length, steps = whole(length, "the length", 1), depths[-1]
     if length > 20 or k**length > MAX_BLOCKS:
         raise PreimageError(f"{k}^{length} blocks are past the limit of 2^20")
     blocks, lead = all_blocks(k, length), steps * (rule.inputs - 1)
-    if lead < 16 and k ** (lead + 1) <= _MAX_TABLE and not measure.is_symbolic:
+    if isinstance(rule, Rule) and lead < 16 and k ** (lead + 1) <= _MAX_TABLE and not measure.is_symbolic:
         scale = sum(measure.weights) ** (length + lead)
         totals = _by_halves(rule**steps, length, measure.weights, meter)
         return {block: Fraction(total, scale) for block, total in zip(blocks, totals, strict=True)}
     found = {}
     for block in blocks:
         meter.tick()
-        found[block] = next(Question(rule, (block,), measure).terms(depths, meter))
+        found[block] = next(ask_probability(rule, block, measure.chances).terms(depths, meter))
     return found
 
 
@@ -94,7 +95,7 @@ def entropy(distribution: dict[Block, Exact], digits: int) -> Decimal:
 
 
 def most_probable_blocks(
-    rule: RuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
+    rule: AnyRuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
 ) -> dict[Block, Fraction]:
     """Return the blocks that share the highest probability, with it.
 
@@ -105,7 +106,7 @@ def most_probable_blocks(
 
 
 def block_entropy(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     length: int,
     steps: int = 1,
     p: MeasureLike = None,

@@ -10,7 +10,7 @@ import numpy as np
 
 from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
 from preimage.analysis.longrun import LongRun, completed
-from preimage.counting.counts import Question
+from preimage.counting.counts import AnyQuestion, Question, ask_probability
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
 from preimage.rules.notation import gives_states
@@ -61,7 +61,7 @@ def distance(rule: RuleLike, other: RuleLike) -> Fraction:
     return Fraction(int(np.count_nonzero(ours != theirs)), len(ours))
 
 
-def verdict_of(question: Question | None, formula: Formula, meter: Meter, prove: bool) -> Emulation:
+def verdict_of(question: AnyQuestion | None, formula: Formula, meter: Meter, prove: bool) -> Emulation:
     if 0 in formula.terms:
         return Emulation("exact", formula.terms.index(0), "proved", formula)
     formula, long_run = completed(question, formula, meter) if prove and question else (formula, None)
@@ -108,7 +108,7 @@ def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None 
     if rule.states != 2:
         raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
     blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))
-    questions = [Question.of_probability(rule, block) for block in blocks]
+    questions = [ask_probability(rule, block) for block in blocks]
     formulas = find_formulas([(question, "P") for question in questions], meter, prove)
     each = meter.work_left / len(blocks)
     verdicts = {

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from preimage.counting.counts import Question
-from preimage.errors import BudgetExceeded, CertificateError, PreimageError
-from preimage.proofs.certificate import Certificate
-from preimage.proofs.claims import fit_terms, symbol_of
+from preimage.counting.chances import RandomQuestion
+from preimage.counting.counts import AnyQuestion, ask
+from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
+from preimage.proofs.certificate import Certificate, fits_the_checker
+from preimage.proofs.claims import fit_terms, letters_of
 from preimage.proofs.search import find_certificate
 from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
-from preimage.rules.rule import RuleLike
+from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
 from preimage.sequences.fitting import SKIPPED_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.guessing import conclude, fit_any
+from preimage.sequences.parametric import ParametricRecurrence
+from preimage.sequences.products import ProductLaw
 from preimage.sequences.recurrence import Recurrence
 from preimage.text.exact import Exact
 
@@ -30,6 +34,7 @@ _STAGES = (40, 80, 160, 320, 480, 750)
 # Polynomial coefficients are dear to seek, and rare without an equation. Past this only the last stage seeks them.
 _THOROUGH_TERMS = 80
 _SYMBOLIC_STAGES = (30, 60, 100)
+_RANDOM_STAGES = (16, 22)  # a random rule's terms are much longer, so fits start earlier and end sooner
 # Terms may take this share of a question's work. Proofs take the rest, and whatever the terms leave.
 _TERMS_SHARE = 5 / 8
 _FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the long run
@@ -37,22 +42,26 @@ _FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the l
 _PROOF_SECONDS = 10
 # A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
 _WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6
+_PRODUCT_WORK = 2 * WORK_A_SECOND
+_COMPARED = 4  # terms, against a formula that came from its proof alone
 _LARGER = "more terms need a larger time budget"
 
 
-def _fit(question: Question, terms: list[Exact], meter: Meter, thorough: bool) -> Fit[Law] | None:
-    if symbol_of(question):
-        return fit_terms(question, terms) or fit_algebraic(terms, 0, meter.spend, symbol_of(question))
+def _fit(question: AnyQuestion, terms: list[Exact], meter: Meter, thorough: bool) -> Fit[Law] | None:
+    if letters := letters_of(question):
+        return fit_terms(question, terms) or (None if letters[1:] else fit_algebraic(terms, 0, meter.spend, letters[0]))
     skips = (SKIPPED_TERMS, 0) if len(terms) < 100 else (SKIPPED_TERMS,)  # more terms can always be fetched
     return fit_any(list(map(Fraction, terms)), 0, lambda _: meter.tick(), skips if thorough else ())
 
 
-def _by_theorem(question: Question, terms: list[Exact]) -> tuple[Fit[Law] | None, str] | None:
+def _by_theorem(question: AnyQuestion, terms: list[Exact]) -> tuple[Fit[Law] | None, str] | None:
     """Return the fit and its reason where no fitting is needed."""
     if question.is_balanced:
         ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
         law = Recurrence(((-ratio,), (1,)), 0, tuple(map(Fraction, terms)))
         return Fit(law, len(terms)), "Hedlund's theorem: the rule is surjective"
+    if isinstance(question, RandomQuestion) and question.is_halved:
+        return fit_terms(question, terms[:1] * 12), "exchanging the two states maps the blocks to all others"
     if 0 in terms and (question.measure is None or 0 not in question.measure.chances):
         empty = terms.index(0)
         return fit_terms(question, terms[:empty] + [0] * (empty + 12)), f"there is no {empty}-step preimage"
@@ -70,12 +79,13 @@ def _until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
 
 
 def _conjecture(
-    question: Question, letter: str, seconds: float, meter: Meter, hasty: bool = False
+    question: AnyQuestion, letter: str, seconds: float, meter: Meter, hasty: bool = False
 ) -> tuple[Formula, Fit[Law] | None]:
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
     affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
-    stages = _SYMBOLIC_STAGES if symbol_of(question) else affordable
+    stages = _SYMBOLIC_STAGES if letters_of(question) else affordable
+    stages = [*_RANDOM_STAGES, *stages[:2]] if isinstance(question, RandomQuestion) else stages
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = question.terms(range(stages[-1]), fetching)
     stream = _until_exponential(stream, fetching) if hasty else stream
@@ -97,13 +107,28 @@ def _conjecture(
         wants_equation = found and isinstance(found.law, Recurrence) and found.law.degree and not earlier
         if why or (found and not wants_equation):
             break
-    if not why and stages[-1] in _STAGES[:-1]:
+    if not why and stages is affordable and stages[-1] < _STAGES[-1]:
         why = _LARGER
     return conclude(terms, 0, found, letter, why), found
 
 
+def _by_proof_alone(question: AnyQuestion, letter: str, meter: Meter) -> Formula | None:
+    """A random rule's terms are dear, and no fit finds a product, so a proof that needs neither is sought first."""
+    if not isinstance(question, RandomQuestion) or not fits_the_checker(question):
+        return None
+    letters = letters_of(question)
+    with contextlib.suppress(BudgetExceeded):
+        found = find_certificate(question, None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))
+        if found and found.formula and (law := found.formula._law):
+            law = law.renamed(letters) if isinstance(law, ProductLaw | ParametricRecurrence) else law
+            terms = tuple(question.terms(range(_COMPARED), meter))
+            ensure(tuple(map(law.value, range(_COMPARED))) == terms, "a proved formula differs from its terms")
+            return Formula("proved", found._evidence, terms, 0, len(terms), found, law, letter)
+    return None
+
+
 def find_formulas(
-    questions: Sequence[tuple[Question, str]], meter: Meter, prove: bool, hasty: bool = False
+    questions: Sequence[tuple[AnyQuestion, str]], meter: Meter, prove: bool, hasty: bool = False
 ) -> list[Formula]:
     """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left.
 
@@ -111,7 +136,12 @@ def find_formulas(
     """
     share = meter.seconds / max(len(questions), 1)
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
-    fitted = [_conjecture(question, letter, share, meter, hasty) for question, letter in questions]
+    fitted = [
+        (proved, None)
+        if prove and (proved := _by_proof_alone(question, letter, meter))
+        else _conjecture(question, letter, share, meter, hasty)
+        for question, letter in questions
+    ]
     results = []
     for (question, _), (formula, found) in zip(questions, fitted, strict=True):
         certificate = None
@@ -120,7 +150,7 @@ def find_formulas(
             try:
                 certificate = find_certificate(question, found.law, proving)
             except BudgetExceeded as stop:
-                if formula.status != "proved":
+                if formula.status == "conjectured":
                     hint = f"a larger {stop.reason} budget may find a proof"
                     formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
         if certificate:
@@ -130,12 +160,12 @@ def find_formulas(
     return results
 
 
-def find_formula(question: Question, letter: str, meter: Meter, prove: bool) -> Formula:
+def find_formula(question: AnyQuestion, letter: str, meter: Meter, prove: bool) -> Formula:
     return find_formulas([(question, letter)], meter, prove)[0]
 
 
 def formula(
-    rule: RuleLike, blocks: BlocksLike, *, p: MeasureLike = None, prove: bool = True, budget: Budget | None = None
+    rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, prove: bool = True, budget: Budget | None = None
 ) -> Formula:
     """Return the formula in n for the number of n-step preimages or, given `p`, for their probability.
 
@@ -146,7 +176,7 @@ def formula(
     <a(n) = 2**n*fibonacci(n + 2)/2 for n >= 1; proved (certificate: folded automaton with 11 states)>
     """
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
-    return find_formula(Question.of(rule, blocks, p), "a" if p is None else "P", meter, prove)
+    return find_formula(ask(rule, blocks, p), "a" if p is None else "P", meter, prove)
 
 
 def basic_blocks(states: int, length: int) -> list[Block]:
@@ -155,7 +185,7 @@ def basic_blocks(states: int, length: int) -> list[Block]:
     return all_blocks(states, length)
 
 
-def prove(rule: RuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budget: Budget | None = None) -> Certificate:
+def prove(rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budget: Budget | None = None) -> Certificate:
     """Return a certificate for the formula, using the whole budget (60 s by default) if need be.
 
     Raise `CertificateError` if every kind of proof was tried in vain, and `BudgetExceeded` if there was no
@@ -164,10 +194,12 @@ def prove(rule: RuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budget: 
     >>> prove(184, "00").formula
     <a(n) = binomial(2*n + 1, n) for n >= 0; proved (certificate: one-counter automaton with ... states)>
     """
-    question, meter = Question.of(rule, blocks, p), Meter.for_search(budget, 2 * DEFAULT_SECONDS)
+    question, meter = ask(rule, blocks, p), Meter.for_search(budget, 2 * DEFAULT_SECONDS)
+    if (proved := _by_proof_alone(question, "P", meter)) and proved.certificate:
+        return proved.certificate
     known, found = _conjecture(question, "a" if p is None else "P", meter.seconds / 2, meter)
+    if certificate := find_certificate(question, found.law if found else None, meter):
+        return certificate
     if found is None:
         raise BudgetExceeded(f"there is no formula to prove: {known.evidence}")
-    if certificate := find_certificate(question, found.law, meter):
-        return certificate
     raise CertificateError(f"no certificate was found within the limits, so the formula stays {known.status}")

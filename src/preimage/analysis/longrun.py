@@ -10,14 +10,15 @@ from fractions import Fraction
 import sympy as sp
 
 from preimage.analysis.formulas import DEFAULT_SECONDS, find_formula
-from preimage.counting.counts import Question
+from preimage.counting.counts import AnyQuestion, Question, ask_probability
 from preimage.errors import BudgetExceeded, PreimageError, ensure
 from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimate, Estimation
 from preimage.proofs.bounds.search import find_bounds
-from preimage.proofs.certificate import Certificate
+from preimage.proofs.certificate import Certificate, fits_the_checker
+from preimage.proofs.chance.bounds import find_random_bounds
 from preimage.rules.block import BlocksLike
 from preimage.rules.measure import MeasureLike
-from preimage.rules.rule import RuleLike
+from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair, settled_digits
 from preimage.sequences.formula import Formula
@@ -87,14 +88,17 @@ def long_run_json(found: LongRun) -> dict[str, object]:
     }
 
 
-def proved_bounds(question: Question, formula: Formula, meter: Meter) -> tuple[Enclosure, Certificate | None]:
+def proved_bounds(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Enclosure, Certificate | None]:
     """A proved formula that ends up constant or periodic is its own bounds. For any other they are sought."""
     if formula.certificate and formula.cycle and formula.rate is None:
         values = [Fraction(int(limit.p), int(limit.q)) for limit in formula.cycle]
         return Enclosure(tuple(zip(values, values, strict=True)), formula.valid_from), formula.certificate
     certificate = None
     with contextlib.suppress(BudgetExceeded):
-        certificate = find_bounds(question, meter)
+        if isinstance(question, Question):
+            certificate = find_bounds(question, meter)
+        elif fits_the_checker(question):
+            certificate = find_random_bounds(question, meter)
     return (certificate and certificate._bounds) or Enclosure(), certificate
 
 
@@ -117,7 +121,7 @@ def tested(formula: Formula, bounds: Enclosure) -> Formula:
     return Formula("unknown", evidence, formula.terms, letter=formula.letter)
 
 
-def _estimate(question: Question, meter: Meter) -> Estimate | None:
+def _estimate(question: AnyQuestion, meter: Meter) -> Estimate | None:
     if len(question.blocks) * question.length(0) > MAX_BLOCK_CELLS:
         return None
     plans = [Estimation(question, steps, 0, meter) for steps in _ESTIMATE_STEPS]
@@ -128,7 +132,7 @@ def _estimate(question: Question, meter: Meter) -> Estimate | None:
     return None
 
 
-def find_long_run(question: Question, formula: Formula, meter: Meter) -> tuple[Formula, LongRun]:
+def find_long_run(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Formula, LongRun]:
     """Return the formula, as the bounds leave it, and the long run."""
     # The estimate is cheap, and comes first so that it is there even if the clock ends the bounds.
     work = meter.affordable
@@ -153,11 +157,13 @@ def briefly(meter: Meter) -> Meter:
     return meter.sparing(_BRIEF_SHARE * meter.seconds * WORK_A_SECOND)
 
 
-def has_long_run(question: Question) -> bool:
-    return question.measure is not None and not question.measure.is_symbolic
+def has_long_run(question: AnyQuestion) -> bool:
+    return question.measure is not None and not question.letters
 
 
-def long_run(rule: RuleLike, block: BlocksLike = "1", p: MeasureLike = None, budget: Budget | None = None) -> LongRun:
+def long_run(
+    rule: AnyRuleLike, block: BlocksLike = "1", p: MeasureLike = None, budget: Budget | None = None
+) -> LongRun:
     """Return where the probability of a block goes, as strongly as can be justified within the budget.
 
     The default budget is 60 s, of which little is used once a limit is proved. A larger one gives closer bounds.
@@ -167,9 +173,11 @@ def long_run(rule: RuleLike, block: BlocksLike = "1", p: MeasureLike = None, bud
     >>> round(float(lower), 12), upper - lower < 1e-12, found.status
     (0.185692537428, True, 'unknown')
     """
-    question, meter = Question.of_probability(rule, block, p), Meter.for_search(budget, LONG_RUN_SECONDS)
+    question, meter = ask_probability(rule, block, p), Meter.for_search(budget, LONG_RUN_SECONDS)
     if not has_long_run(question):
-        raise PreimageError("the long run needs a number for p; for a symbol, density gives the limit if there is one")
+        raise PreimageError(
+            "the long run needs a number for p and for a rate; for a letter, density gives the limit if there is one"
+        )
     seconds = max(_FORMULA_SHARE * meter.seconds, min(meter.seconds / 2, 3))
     formula = find_formula(question, "P", meter.portion(seconds), True)
     if formula.status == "proved" and formula.cycle and (budget is None or budget.seconds is None):
@@ -177,7 +185,7 @@ def long_run(rule: RuleLike, block: BlocksLike = "1", p: MeasureLike = None, bud
     return find_long_run(question, formula, meter)[1]
 
 
-def completed(question: Question, formula: Formula, meter: Meter) -> tuple[Formula, LongRun | None]:
+def completed(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Formula, LongRun | None]:
     """Add a brief look at the long run, unless the formula has a proved limit."""
     if not has_long_run(question) or (formula.status == "proved" and formula.cycle):
         return formula, None
@@ -185,7 +193,12 @@ def completed(question: Question, formula: Formula, meter: Meter) -> tuple[Formu
 
 
 def density(
-    rule: RuleLike, p: MeasureLike = None, *, block: BlocksLike = "1", prove: bool = True, budget: Budget | None = None
+    rule: AnyRuleLike,
+    p: MeasureLike = None,
+    *,
+    block: BlocksLike = "1",
+    prove: bool = True,
+    budget: Budget | None = None,
 ) -> Formula:
     """Return the density of state 1, or of any block, after n steps from independent cells.
 
@@ -196,6 +209,6 @@ def density(
     >>> c.expr, c.limit, c.kind, c.rate
     (1/6 + 5/(6*4**n), 1/6, 'exponential', 1/4)
     """
-    question, meter = Question.of_probability(rule, block, p), Meter.for_search(budget, DEFAULT_SECONDS)
+    question, meter = ask_probability(rule, block, p), Meter.for_search(budget, DEFAULT_SECONDS)
     formula = find_formula(question, "c", meter, prove)
     return completed(question, formula, meter)[0] if prove and formula.cycle else formula

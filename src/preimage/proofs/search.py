@@ -5,10 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator
 
-from preimage.counting.counts import Question
+from preimage.counting.chances import RandomQuestion
+from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import Certificate, certify, fits_the_checker
+from preimage.proofs.chance.invariant import weighted_proofs
 from preimage.proofs.claims import claim_fields, equation_fields
 from preimage.proofs.folded import folded_proofs
 from preimage.proofs.formats import ClaimFields, Proof
@@ -18,7 +20,9 @@ from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.formula import Law
 from preimage.sequences.parametric import ParametricRecurrence
+from preimage.sequences.products import ProductLaw
 from preimage.sequences.recurrence import Recurrence
+from preimage.text.exact import exact_text
 
 # L* first looks for a small automaton, which most rules have. A large one is the dearest search, so it is last.
 _FEW_STATES, _MANY_STATES = 50, 400
@@ -58,9 +62,28 @@ def _for_a_recurrence(
         raise cut_short
 
 
-def find_certificate(question: Question, law: Law, meter: Meter) -> Certificate | None:
-    """Return a certificate, passed by the checker, that the question's sequence is the one `law` defines."""
+def _agrees(certificate: Certificate, law: Law | None) -> bool:
+    """Two recurrences with constant coefficients agree for good if they do for the sum of their orders."""
+    proved = certificate.formula
+    if law is None or proved is None or proved._law is None:
+        return True
+    if isinstance(law, Algebraic) or law.degree or isinstance(proved._law, Algebraic) or proved._law.degree:
+        return False
+    count = max(law.start, proved.recurrence_from) + law.order + proved._law.order
+    return all(exact_text(law.value(n)) == exact_text(proved(n)) for n in range(count))
+
+
+def find_certificate(question: AnyQuestion, law: Law | None, meter: Meter) -> Certificate | None:
+    """Return a certificate, passed by the checker, that the question's sequence is the one `law` defines.
+
+    With no law, the search for a random rule may still find a formula of its own.
+    """
     if not fits_the_checker(question):
+        return None
+    if isinstance(question, RandomQuestion):
+        passed = (certify(question, claim, proof, meter) for claim, proof in weighted_proofs(question, law, meter))
+        return next((certificate for certificate in passed if certificate and _agrees(certificate, law)), None)
+    if law is None or isinstance(law, ProductLaw):
         return None
     if isinstance(law, Algebraic):
         candidates = _for_an_equation(question, law, meter)

@@ -1,0 +1,39 @@
+"""A question about a random rule in the form that certificates use, and the checker's polynomials in flint."""
+
+from __future__ import annotations
+
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
+
+from preimage.algebra.letters import to_mpoly
+from preimage.counting.chances import RandomQuestion
+from preimage.proofs.checker.multivariate import Multi
+from preimage.proofs.formats import RandomProblemFields
+from preimage.text.exact import to_fmpq
+
+
+def monomials_text(polynomial: fmpq_mpoly) -> str:
+    terms = (_term(powers, c) for powers, c in polynomial.terms())
+    return " ".join(terms) or "0"
+
+
+def _term(powers: tuple[int, ...], coefficient: object) -> str:
+    last = max((place for place, power in enumerate(powers, 1) if power), default=0)
+    return ":".join(map(str, (coefficient, *powers[:last])))
+
+
+def from_checker(polynomial: Multi, variables: int) -> fmpq_mpoly:
+    ring = fmpq_mpoly_ctx.get(("v", variables), "lex")
+    return ring.from_dict({powers: to_fmpq(c) for powers, c in polynomial.by_powers(variables)})
+
+
+def random_problem_fields(question: RandomQuestion) -> RandomProblemFields:
+    rows = (*question.rule.chances, question.initial.chances)
+    *chances, weights = ([monomials_text(to_mpoly(chance, question.letters)) for chance in row] for row in rows)
+    return {
+        "states": question.rule.states,
+        "inputs": question.rule.inputs,
+        "blocks": [str(block) for block in question.blocks],
+        "letters": [letter.name for letter in question.letters],
+        "chances": chances,
+        "weights": weights,
+    }
