@@ -15,9 +15,12 @@ from typer import Argument, Option
 
 import preimage
 from preimage.errors import PreimageError
+from preimage.rules import random_rule
 from preimage.rules.notation import inputs_of_radius, parse_offsets
+from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
+from preimage.text.decimals import MAX_DIGITS
 
 app = typer.Typer(
     add_completion=False,
@@ -80,6 +83,7 @@ FormulaFormat = Annotated[FormulaStyle, _FORMAT]
 TableFormat = Annotated[TableStyle, _FORMAT]
 Format = Annotated[Style, _FORMAT]
 Steps = Annotated[int, Option("--steps", "-n", help="Number of steps.")]
+Digits = Annotated[int, Option(min=1, max=MAX_DIGITS, help="Significant digits of the decimals in text.")]
 Seed = Annotated[int | None, Option(help="Seed, to draw the same again.")]
 Chance = Annotated[
     str | None,
@@ -108,6 +112,17 @@ def read_rule(
     return Rule(rule, states, read_inputs(inputs, radius), offsets=None if offsets is None else parse_offsets(offsets))
 
 
+def read_any_rule(
+    rule: Annotated[str, Argument(help="A Wolfram code, another notation, or a random rule: 'async:140 rate=1/3'.")],
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    offsets: Offsets = None,
+) -> AnyRule:
+    cells = None if offsets is None else parse_offsets(offsets)
+    return random_rule.read_any_rule(rule, states, read_inputs(inputs, radius), cells)
+
+
 def _budget(
     seconds: Annotated[float | None, Option(help="Time budget.")] = None,
     memory: Annotated[str | None, Option(help="Memory budget, such as 4G.  [default: half of what is free]")] = None,
@@ -117,15 +132,15 @@ def _budget(
 
 Command: TypeAlias = Callable[..., None]
 
-_GROUPS: dict[object, Callable[..., object]] = {Rule: read_rule, Budget: _budget}
+_GROUPS: dict[object, Callable[..., object]] = {Rule: read_rule, AnyRule: read_any_rule, Budget: _budget}
 
 
 def command(name: str, negative_arguments: bool = False) -> Callable[[Command], Command]:
-    """Register a command. A parameter of type Rule or Budget stands for the options that build one."""
+    """Register a command. A parameter of type Rule, AnyRule or Budget stands for the options that build one."""
 
     def register(function: Command) -> Command:
         own = inspect.signature(function, eval_str=True).parameters.values()
-        builders = {each.name: _GROUPS[each.annotation] for each in own if each.annotation in (Rule, Budget)}
+        builders = {each.name: _GROUPS[each.annotation] for each in own if each.annotation in list(_GROUPS)}
         groups = {key: inspect.signature(build, eval_str=True).parameters for key, build in builders.items()}
 
         def run(**given: object) -> None:

@@ -26,6 +26,7 @@ from preimage.errors import PreimageError
 from preimage.estimates.rings import history, random_ring
 from preimage.report.tables import short_name
 from preimage.rules.block import Array
+from preimage.rules.random_rule import read_any_rule
 from preimage.rules.rule import Rule
 from preimage.survey.job import Record
 from preimage.survey.results import open_results
@@ -116,9 +117,9 @@ def _statements(long_run: Record, letter: str) -> list[str]:
 
 def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
     """Write a rule's page and pictures; return its row of the index."""
-    rule, slug = Rule(record["rule"]), _slug(record["rule"])
+    rule, slug = read_any_rule(record["rule"]), _slug(record["rule"])
     write_file(folder / f"{slug}.png", _png(history(rule, random_ring(rule, 120, p, 0), 59), rule.states))
-    table = rule._repr_svg_()
+    table = rule._repr_svg_() if isinstance(rule, Rule) else None
     if table:
         write_file(folder / f"{slug}.svg", table)
     write_file(folder / f"{slug}.html", render(record=record, slug=slug, has_table=bool(table)))

@@ -17,7 +17,11 @@ _THE_REST = "--format json has"
 
 def value_text(value: Expr, digits: int = DIGITS) -> str:
     if isinstance(value, Piecewise):
-        return "; ".join(f"{each} {'otherwise' if where.is_Atom else f'for {where}'}" for each, where in value.args)
+        places = (
+            f"for {c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" if c.is_Relational else "otherwise"
+            for _, c in value.args
+        )
+        return "; ".join(f"{each} {place}" for (each, _), place in zip(value.args, places, strict=True))
     return beside(value, digits)
 
 
@@ -27,14 +31,15 @@ def cycle_text(cycle: tuple[Expr, ...], digits: int = DIGITS) -> str:
     return "; ".join(f"{value_text(value, digits)} along n = {r} mod {len(cycle)}" for r, value in enumerate(cycle))
 
 
-def _symbol(formula: Formula) -> str:
-    return ", ".join(map(str, formula._symbols))
+def place_text(formula: Formula, at: Expr) -> str:
+    """`at` is a value of the formula's one letter, or an equation in several."""
+    return f"{at.lhs} = {at.rhs}" if at.is_Equality else f"{formula._symbols[0]} = {at}"
 
 
 def _limit_lines(formula: Formula, digits: int) -> Iterator[str]:
     yield f"{'limits' if len(formula.cycle) > 1 else 'limit'}: {cycle_text(formula.cycle, digits)}"
     for p, cycle in formula.limit_exceptions.items():
-        yield f"  except at {_symbol(formula)} = {p}: {cycle_text(cycle, digits)}"
+        yield f"  except at {place_text(formula, p)}: {cycle_text(cycle, digits)}"
     if formula.kind and formula.rate is not None:
         how = "like" if formula.rate.free_symbols else "by the factor"
         yield f"kind: {formula.kind}, closing in {how} {beside(formula.rate, digits)}"
@@ -77,8 +82,8 @@ def _known_lines(formula: Formula, digits: int) -> Iterator[str]:
         early = _listed(f"{formula.letter}({n}) = {exact_text(term)}" for n, term in formula.exceptions.items())
         yield "before the closed form: " + ", ".join(early + ["..."] * (len(early) < len(formula.exceptions)))
     if formula.undefined_at:
-        values = ", ".join(map(str, formula.undefined_at))
-        yield f"the closed form fails at {_symbol(formula)} = {values}; the recurrence holds"
+        values = " and at ".join(place_text(formula, at) for at in formula.undefined_at)
+        yield f"the closed form fails at {values}; the recurrence holds"
     named = {form.name for form in formula._forms}
     if "generating function" not in named and (function := formula.generating_function) is not None:
         yield "generating function: " + (

@@ -12,18 +12,21 @@ from matplotlib.ticker import MaxNLocator
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import find_formula
 from preimage.analysis.longrun import completed, density
-from preimage.counting.counts import Question
-from preimage.errors import whole
+from preimage.counting.counts import ask_probability
+from preimage.errors import PreimageError, whole
 from preimage.estimates.local import approximations
-from preimage.estimates.rings import history, random_ring
+from preimage.estimates.rings import MAX_CELLS, history, random_ring
 from preimage.estimates.simulation import Simulation
 from preimage.report.tables import short_name
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.measure import MeasureLike
-from preimage.rules.rule import RuleLike, as_rule
+from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
+from preimage.rules.rule import RuleLike, as_rule, name_of
 from preimage.runtime.budget import Budget, Effort, Meter
+from preimage.sequences.exponential import to_flint
 from preimage.sequences.formula import Formula
-from preimage.text.exact import Exact
+from preimage.text.decimals import rounded
+from preimage.text.exact import Exact, to_fmpq
 
 _BRIEFLY = Effort(seconds=6)
 _SIMULATED_SECONDS = 1
@@ -36,7 +39,7 @@ def _axis(ax: Axes | None, rule: object, across: str, up: str) -> Axes:
         from matplotlib import pyplot
 
         ax = pyplot.subplots()[1]
-    ax.set(title=f"rule {short_name(rule)}", xlabel=across, ylabel=up)
+    ax.set(title=f"rule {short_name(name_of(rule))}", xlabel=across, ylabel=up)
     return ax
 
 
@@ -47,29 +50,39 @@ def _values(formula: Formula, steps: int) -> tuple[list[Exact], str]:
     return [formula(n) for n in range(steps + 1)], f"formula ({formula.status})"
 
 
+def _height(value: sp.Expr) -> float:
+    return float(rounded(value) or (value if value.is_Integer else "nan"))
+
+
 def plot_spacetime(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     ax: Axes | None = None,
     *,
     steps: int = 60,
-    width: int = 100,
+    width: int | None = None,
     p: MeasureLike = None,
     seed: int = 0,
     start: BlockLike | None = None,
 ) -> Axes:
-    """Draw a ring through time, downwards, from `start` or from `width` random cells. State 0 is white."""
-    rule = as_rule(rule)
-    ring = (
-        random_ring(rule, width, p, seed) if start is None else np.array(list(as_block(start, rule.states)), np.uint8)
-    )
-    cells = history(rule, ring, steps)
+    """Draw a ring through time, downwards, from `start` or from `width` random cells, 100 by default.
+
+    Given both, `start` stands in the middle of that many zeros. State 0 is white.
+    """
+    rule = as_any_rule(rule)
+    if start is None:
+        ring = random_ring(rule, 100 if width is None else width, p, seed)
+    else:
+        ring = np.array(list(as_block(start, rule.states)), np.uint8)
+        spare = 0 if width is None else whole(width, "the width", len(ring), MAX_CELLS) - len(ring)
+        ring = np.pad(ring, (spare // 2, spare - spare // 2))
+    cells = history(rule, ring, steps, seed)
     ax = _axis(ax, rule, "cell", "step")
     ax.imshow(cells, cmap="binary", vmin=0, vmax=rule.states - 1, interpolation="nearest")
     return ax
 
 
 def plot_density(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     ax: Axes | None = None,
     *,
     steps: int = 20,
@@ -83,7 +96,7 @@ def plot_density(
 
     Proved bounds are shaded where there is no proved limit. `order` adds local structure theory of that order.
     """
-    question, steps = Question.of_probability(rule, block, p), whole(steps, "steps", 1, 10_000)
+    question, steps = ask_probability(rule, block, p), whole(steps, "steps", 1, 10_000)
     times = range(steps % (stride := steps // _MARKERS | 1), steps + 1, stride)  # an odd stride shows a 2-cycle
     simulation = Simulation(question, times, seed, Meter.for_search(None, _SIMULATED_SECONDS))
     meter = Meter.for_search(budget or _BRIEFLY, _BRIEFLY.seconds or 0)
@@ -115,33 +128,43 @@ def plot_density(
 
 
 def plot_response(
-    rule: RuleLike,
+    rule: AnyRuleLike,
     ax: Axes | None = None,
     *,
     block: BlockLike = "1",
     steps: Sequence[int] = (1, 2, 4, 8),
     budget: Budget | None = None,
+    p: MeasureLike = None,
 ) -> Axes:
-    """Draw a block's probability against the initial chance p of state 1, and its limit where that is known.
+    """Draw a block's probability against the initial chance of state 1, and its limit where that is known.
 
-    The other states share the chance 1 - p equally.
+    The other states share the rest equally. If a random rule has a letter, the curves run over that letter
+    instead, from the initial chances `p`.
     """
-    rule, p = as_rule(rule), sp.Symbol("p")
-    chances = [p if state == 1 else (1 - p) / (rule.states - 1) for state in range(rule.states)]
-    question, meter = Question.of(rule, block, chances), Meter(budget, seconds=60)
+    rule = as_any_rule(rule)
+    if isinstance(rule, RandomRule) and rule.letters:
+        letter, chances, across = rule.letters[0], p, f"{rule.letters[0]} in the rule"
+    elif p is None:
+        letter, across = sp.Symbol("p"), "initial density p"
+        chances = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]
+    else:
+        raise PreimageError("this response curve runs over p, so it takes none; a rule such as 'async:140 rate=a' does")
+    question, meter = ask_probability(rule, block, chances), Meter(budget, seconds=60)
+    if len(question.letters) > 1:
+        raise PreimageError(f"a response curve runs over one letter: give {question.letters[-1]} a value")
     grid = [sp.Rational(i, 100) for i in range(101)]
     depths = [whole(n, "steps", 0, 1000) for n in steps]
     curves = {n: next(question.terms(range(n, n + 1), meter)) for n in depths}
-    ax = _axis(ax, rule, "initial density p", f"probability of {short_name(question.blocks[0])}")
+    ax = _axis(ax, rule, across, f"probability of {short_name(question.blocks[0])}")
     for n, polynomial in curves.items():
-        exact = sp.Poly(polynomial, p)  # evaluated exactly, since its coefficients cancel heavily
-        ax.plot(np.array(grid, float), [float(exact(at)) for at in grid], label=f"n = {n}")
+        exact = to_flint(polynomial, letter)  # evaluated exactly, since its coefficients cancel heavily
+        ax.plot(np.array(grid, float), [float(exact(to_fmpq(at))) for at in grid], label=f"n = {n}")
     found = density(rule, chances, block=block, budget=budget or _BRIEFLY)
     kinks = {bound.rhs for limit in found.cycle for bound in limit.atoms(sp.StrictLessThan)}
     inside = sorted({*grid, *kinks} - set(found.limit_exceptions))
     for place, limit in enumerate(found.cycle):
         label = None if place else f"limit{'s' * (len(found.cycle) > 1)} ({found.status})"
-        ax.plot(np.array(inside, float), [complex(limit.subs(p, at)).real for at in inside], "k--", label=label)
+        ax.plot(np.array(inside, float), [_height(limit.subs(letter, at)) for at in inside], "k--", label=label)
     ax.legend()
     return ax
 

@@ -14,7 +14,9 @@ from typing import NamedTuple
 from preimage.text.exact import exact_text
 
 _COMMANDS = set(
-    re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox text operatorname mapsto cos sin pi sum infty")
+    re.findall(
+        r"\w+", "left right frac sqrt binom cdot quad ge mbox text operatorname mapsto cos sin pi sum prod infty"
+    )
 )
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from preimage.rules.block import all_blocks
+from preimage.rules.notation import RANDOM
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 
@@ -39,13 +40,14 @@ class Outcome:
 
 
 def _density_alone(job: Job) -> Outcome:
+    """This is also all that a random rule is asked: it has no counts and no emulation."""
     from preimage.analysis.formulas import find_formulas
     from preimage.analysis.longrun import find_long_run, has_long_run, long_run_json
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import ask_probability
     from preimage.sequences.record import formula_json
 
-    question, meter = Question.of_probability(job.rule, "1", job.p), Meter.for_search(job.budget, 1, threads=1)
-    (formula,) = find_formulas([(question, "c")], meter.portion(meter.seconds * _FORMULA_SHARE), True, hasty=True)
+    question, meter = ask_probability(job.rule, "1", job.p), Meter.for_search(job.budget, 1, threads=1)
+    (formula,) = find_formulas([(question, "c")], meter.portion(meter.seconds * _FORMULA_SHARE), True, job.density_only)
     long_run = None
     if has_long_run(question) and not (formula.status == "proved" and formula.cycle):
         formula, long_run = find_long_run(question, formula, meter)
@@ -60,11 +62,11 @@ def _answer(job: Job) -> Outcome:
     from preimage.analysis.emulators import as_target, distance_question, no_distance, verdict_of
     from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
     from preimage.analysis.longrun import completed, long_run_json
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import Question, ask_probability
     from preimage.sequences.record import formula_json
 
     rule = Rule(job.rule)
-    questions = {"density": (Question.of_probability(rule, "1", job.p), "c")}
+    questions = {"density": (ask_probability(rule, "1", job.p), "c")}
     if distance := distance_question(rule, as_target(job.target, rule)):
         questions["emulation"] = distance, "d"
     for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
@@ -94,6 +96,6 @@ def _answer(job: Job) -> Outcome:
 
 def run_job(job: Job) -> Outcome:
     try:
-        return _density_alone(job) if job.density_only else _answer(job)
+        return _density_alone(job) if job.density_only or RANDOM.match(job.rule) else _answer(job)
     except Exception as error:  # one rule must not stop the others
         return Outcome(error=f"{type(error).__name__}: {error}"[:500])

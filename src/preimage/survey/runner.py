@@ -10,7 +10,8 @@ from dataclasses import replace
 
 from preimage.errors import PreimageError, brief
 from preimage.rules.measure import Measure, MeasureLike
-from preimage.rules.rule import RuleLike, as_rule
+from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
+from preimage.rules.rule import RuleLike, name_of, shift
 from preimage.rules.symmetry import minimal_rules
 from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.runtime.jobs import check_executor, run_jobs
@@ -26,7 +27,7 @@ class Survey:
 
     def __init__(
         self,
-        rules: Iterable[RuleLike],
+        rules: Iterable[AnyRuleLike],
         space: str,
         p: MeasureLike,
         target: RuleLike,
@@ -43,9 +44,13 @@ class Survey:
         self._names: dict[str, str] = {}
         examples = {}
         for given in rules:
-            rule = as_rule(given)
-            examples[rule.states] = rule
-            self._names.setdefault(str(rule), given.strip() if isinstance(given, str) else str(rule))
+            rule = as_any_rule(given)
+            if isinstance(rule, RandomRule) and rule.letters:
+                raise PreimageError(
+                    f"a survey needs a number for {rule.letters[0]} in {brief(str(rule))}, not a letter"
+                )
+            examples[rule.states] = shift(rule.states, 0)
+            self._names.setdefault(str(rule), given.strip() if isinstance(given, str) else name_of(rule))
         if not examples:
             raise PreimageError("there are no rules to survey")
         measures = [Measure.of(p, states) for states in examples]
@@ -99,7 +104,7 @@ class Survey:
 
 def run_survey(
     path: str | os.PathLike[str],
-    rules: Iterable[RuleLike] | None = None,
+    rules: Iterable[AnyRuleLike] | None = None,
     *,
     p: MeasureLike = None,
     target: RuleLike = "identity",

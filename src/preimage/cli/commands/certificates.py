@@ -9,7 +9,7 @@ from preimage.cli import tell
 from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, show, show_json
 from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
-from preimage.rules.rule import Rule
+from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget
 from preimage.text.exact import number_text
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 
 def _show_theorem(certificate: "Certificate", style: str) -> None:
+    from preimage.report.formulas import place_text
     from preimage.sequences.record import formula_json
 
     formula, bounds = certificate.formula, certificate._bounds
@@ -29,7 +30,7 @@ def _show_theorem(certificate: "Certificate", style: str) -> None:
         return
     show([f"Theorem. {certificate.theorem}"])
     if formula and formula.expr is not None:
-        but = f", p other than {', '.join(map(str, formula.undefined_at))}" if formula.undefined_at else ""
+        but = "".join(f", except at {place_text(formula, at)}" for at in formula.undefined_at)
         show([f"Solved: {formula.letter}(n) = {formula.expr} for n >= {formula.valid_from}{but}."])
     show([f"proved ({certificate._evidence})"])
 
@@ -42,7 +43,7 @@ def check_folder(output: Path | None) -> None:
 
 @command("prove")
 def prove(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write the certificate here.")] = None,

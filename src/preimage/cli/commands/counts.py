@@ -24,6 +24,7 @@ from preimage.errors import BudgetExceeded, PreimageError, whole
 from preimage.reading.lines import Source
 from preimage.reading.words import read_word
 from preimage.report.tables import table_lines
+from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import Exact, exact_text
@@ -47,7 +48,7 @@ def read_blocks(given: list[str] | None, file: str | None = None, states: int = 
 
 @command("count")
 def count(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     file: File = None,
@@ -70,9 +71,9 @@ def count(
       preimage count 18 --file word.txt
       preimage count totalistic:777 2 --states 3 --steps 5 --format bfile
     """
-    from preimage.counting.counts import Question, depths_to
+    from preimage.counting.counts import ask, depths_to
 
-    question = Question.of(rule, read_blocks(blocks, file, rule.states), p)
+    question = ask(rule, read_blocks(blocks, file, rule.states), p)
     depths = depths_to(steps, last)
     if p is not None and style == Style.bfile:
         raise PreimageError("a b-file holds integers only: drop --p, or use --format csv")

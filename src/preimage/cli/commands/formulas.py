@@ -25,6 +25,7 @@ from preimage.errors import PreimageError
 from preimage.reading.lines import Source
 from preimage.reading.terms import read_sequence
 from preimage.report.tables import table_lines
+from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import Exact, exact_text
@@ -80,7 +81,7 @@ def _show_paper_test(terms: Iterable[Exact], style: str) -> None:
 
 @command("formula")
 def formula(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     p: Chance = None,
@@ -96,18 +97,18 @@ def formula(
       preimage formula 184 --format latex
     """
     from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import ask
     from preimage.sequences.record import formula_json
 
     meter, chance, letter = Meter.for_search(budget, DEFAULT_SECONDS), p, "a" if p is None else "P"
     if blocks:
-        question = Question.of(rule, set(blocks), chance)
+        question = ask(rule, set(blocks), chance)
         if paper_test:
             _show_paper_test(list(question.terms(range(1, 11), meter)), style)
         else:
             show_formula(find_formula(question, letter, meter, prove), style, question.describe(), p is not None)
         return
-    questions = [Question.of(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
+    questions = [ask(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
     if paper_test:
         records = [_paper_record(list(question.terms(range(1, 11), meter))) for question in questions]
         header, rows = list(records[0]), [list(record.values()) for record in records]
@@ -141,7 +142,7 @@ def _row(found: "Formula") -> list[object]:
 
 @command("density")
 def density(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     p: Chance = None,
@@ -160,9 +161,9 @@ def density(
     """
     from preimage.analysis.formulas import DEFAULT_SECONDS, find_formula
     from preimage.analysis.longrun import completed
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import ask_probability
 
-    question, meter = Question.of_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
+    question, meter = ask_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
     found = find_formula(question, "c", meter, prove)
     found, long_run = completed(question, found, meter) if prove else (found, None)
     show_formula(found, style, question.describe(), True, long_run)

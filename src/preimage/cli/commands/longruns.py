@@ -9,13 +9,13 @@ from preimage.cli.app import Chance, FormulaFormat, FormulaStyle, command, progr
 from preimage.cli.commands.certificates import check_folder
 from preimage.cli.commands.counts import Blocks
 from preimage.errors import CertificateError, PreimageError
-from preimage.rules.rule import Rule
+from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget, Meter
 
 
 @command("limit")
 def limit(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     p: Chance = None,
@@ -32,11 +32,11 @@ def limit(
       preimage limit 6 10 --p 1/3 --seconds 10 -o bounds.json
     """
     from preimage.analysis.longrun import long_run, long_run_json
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import ask_probability
     from preimage.report.longruns import long_run_latex, long_run_lines
 
     check_folder(output)
-    question = Question.of_probability(rule, set(blocks or ["1"]), p)
+    question = ask_probability(rule, set(blocks or ["1"]), p)
     found = long_run(rule, question.blocks, p, budget)
     if style == "json":
         show_json({**question.describe(), **long_run_json(found)})
@@ -50,7 +50,7 @@ def limit(
 
 @command("estimate")
 def estimate(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
     steps: Annotated[int, Option("--steps", "-n", help="Number of steps.")] = 1000,
@@ -68,11 +68,11 @@ def estimate(
       preimage estimate 22 --steps 1000
       preimage estimate 22 --order 7 --steps 2000
     """
-    from preimage.counting.counts import Question
+    from preimage.counting.counts import ask_probability
     from preimage.estimates.local import local_structure
     from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation
 
-    question = Question.of_probability(rule, set(blocks or ["1"]), p)
+    question = ask_probability(rule, set(blocks or ["1"]), p)
     if order is None:
         plan = Estimation(question, steps, seed or 0, Meter.for_search(budget, DEFAULT_SECONDS))
         with progress_bar("runs", plan.batches, estimate=True) as advance:

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from preimage.cli.app import Chance, Inputs, Offsets, Radius, States, command, read_rule
+from preimage.cli.app import Chance, Inputs, Offsets, Radius, States, command, read_any_rule
 from preimage.errors import PreimageError, whole
 from preimage.runtime.budget import Budget
 from preimage.text.files import write_file
@@ -26,7 +26,7 @@ class Kind(StrEnum):
 _OPTIONS = {
     Kind.spacetime: {"steps", "width", "p", "seed", "start"},
     Kind.density: {"steps", "p", "seed", "budget", "block", "order"},
-    Kind.response: {"steps", "block", "budget"},
+    Kind.response: {"steps", "block", "budget", "p"},
     Kind.distance: {"steps", "target", "budget"},
 }
 
@@ -41,7 +41,7 @@ def plot(
     p: Chance = None,
     seed: Annotated[int | None, Option(help="Seed of the random cells.  [default: 0]")] = None,
     width: Annotated[int | None, Option(help="spacetime: cells in the ring.  [default: 100]")] = None,
-    start: Annotated[str | None, Option(help="spacetime: the first row, in place of random cells.")] = None,
+    start: Annotated[str | None, Option(help="spacetime: the first row, or with --width its middle.")] = None,
     block: Annotated[str | None, Option(help="density, response: the block.  [default: 1]")] = None,
     order: Annotated[int | None, Option(help="density: add local structure theory of this order.")] = None,
     target: Annotated[str | None, Option(help="distance: the target.  [default: identity]")] = None,
@@ -58,6 +58,7 @@ def plot(
       preimage plot density 172 --p 1/3 -o density.svg
       preimage plot density 9 --steps 100 --order 7
       preimage plot response 140 168 -o response.pdf
+      preimage plot response "async:140 rate=a" --p 1/3
     """
     style = output.suffix.lower().removeprefix(".")
     if style not in ("png", "svg", "pdf"):
@@ -69,7 +70,7 @@ def plot(
         raise PreimageError(f"a {kind} plot takes no {'budget' if extra[0] == 'budget' else '--' + extra[0]}")
     if kind == Kind.response and steps is not None:
         given["steps"] = sorted({whole(steps, "steps", 1), *(2**power for power in range(steps.bit_length()))})
-    parsed = [read_rule(text, states, inputs, radius, offsets) for text in rules]
+    parsed = [read_any_rule(text, states, inputs, radius, offsets) for text in rules]
 
     from matplotlib.figure import Figure
 

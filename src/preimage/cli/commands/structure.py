@@ -30,7 +30,8 @@ from preimage.report.tables import table_lines
 from preimage.rules import pairs
 from preimage.rules.block import Block, all_blocks
 from preimage.rules.conservation import is_number_conserving
-from preimage.rules.rule import Rule
+from preimage.rules.random_rule import AnyRule, RandomRule, certain
+from preimage.rules.rule import Rule, name_of
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import exact_text
 
@@ -52,8 +53,32 @@ def _texts(items: Iterable[object] | None) -> list[str] | None:
     return None if items is None else [str(item) for item in items]
 
 
+def _names(rule: Rule, style: str) -> dict[str, object]:
+    """In JSON, `rule` is always the Wolfram code."""
+    if style == "json":
+        return {"rule": str(rule), "name": name_of(rule)}
+    return {"rule": name_of(rule), "wolfram_code": None if name_of(rule) == str(rule) else str(rule)}
+
+
+def _random_record(rule: RandomRule, style: str) -> dict[str, object]:
+    rows = [list(map(exact_text, row)) for row in rule.chances]
+    windows = all_blocks(rule.states, rule.inputs)
+    listed = [f"{window}: {' '.join(row[rule.states == 2 :])}" for window, row in zip(windows, rows, strict=True)]
+    title = "chances" if style == "json" else "chance_of_1" if rule.states == 2 else "chances_of_the_states"
+    stay = [s for s in range(rule.states) if rule.chances[int(str(Block([s] * rule.inputs)), rule.states)][s] == 1]
+    return {
+        "rule": str(rule),
+        "states": rule.states,
+        "offsets": list(rule.offsets),
+        title: rows if style == "json" else listed[:_SHOWN_ENTRIES] + ["..."] * (len(listed) > _SHOWN_ENTRIES),
+        "letters": _texts(rule.letters),
+        "absorbing_states": stay,
+        "deterministic_rule": (plain := certain(rule)) and str(plain),
+    }
+
+
 @command("info")
-def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> None:
+def info(rule: AnyRule, budget: Budget, style: PlainFormat = PlainStyle.text) -> None:
     """Show a rule's table, its equivalents and its properties, with a witness for each that fails.
 
     \b
@@ -61,6 +86,9 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
       preimage info 110
       preimage info mitchell-hex:005f005f005f005f005fff5f005fff5f
     """
+    if isinstance(rule, RandomRule):
+        show_record(style, _random_record(rule, style))
+        return
     from preimage.structure.images import shortest_orphan
 
     cells = str(Block(rule.table))
@@ -73,7 +101,7 @@ def info(rule: Rule, budget: Budget, style: PlainFormat = PlainStyle.text) -> No
     rings = _unless_too_large("the rings", lambda: pairs.colliding_rings(rule))
     sides = pairs.permutive_sides(rule)
     record = {
-        "rule": str(rule),
+        **_names(rule, style),
         "states": rule.states,
         "offsets": list(rule.offsets),
         "table": table,
@@ -168,7 +196,7 @@ def gardens(
 
 @command("blocks")
 def blocks(
-    rule: Rule,
+    rule: AnyRule,
     budget: Budget,
     length: Annotated[int, Option("--length", "-l", help="Cells in a block.")],
     steps: Steps = 1,

@@ -26,7 +26,7 @@ from preimage.errors import PreimageError
 from preimage.reading.lines import Source
 from preimage.reading.rules import read_rules
 from preimage.report.export import export_lines, totals_lines
-from preimage.rules.rule import Rule, RuleLike
+from preimage.rules.random_rule import AnyRuleLike, read_any_rule
 from preimage.runtime.budget import Budget, cores
 from preimage.runtime.memory import free_memory, size_text
 from preimage.survey.results import open_results, read_survey
@@ -73,7 +73,7 @@ def survey(
     space = given.pop() if len(given) == 1 and re.fullmatch("(?!identity$|zero$)[a-zA-Z-]+", given[0]) else None
     if rules is None and not given:
         k, m = 2 if states is None else states, 3 if inputs is None else inputs
-        listed: Sequence[RuleLike] = rule_space(space or "general", k, m, sample, seed)
+        listed: Sequence[AnyRuleLike] = rule_space(space or "general", k, m, sample, seed)
         name = f"{space or 'general'}, {k} states, {m} inputs"
         name = "elementary" if (k, m) == (2, 3) and "totalistic" not in name else name
         name += "" if sample is None else f", sample of {sample}, seed {seed}"
@@ -81,7 +81,7 @@ def survey(
         raise PreimageError("a list of rules goes with no space, --sample or second list")
     else:
         source = Source.of_arguments(given or [str(rules)], tell, "\n")
-        name, listed = "list", read_rules(source, lambda text: Rule(text, states, inputs))
+        name, listed = "list", read_rules(source, lambda text: read_any_rule(text, states, inputs))
     plan = Survey(listed, name, p, target, budget, density_only, promising)
     each = int(budget.memory or DEFAULT_MEMORY)
     if workers is None:
