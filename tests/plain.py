@@ -1,9 +1,12 @@
 """Definitions in plain Python, against which everything else is checked."""
 
+import functools
 import itertools
+import math
+from fractions import Fraction
 from pathlib import Path
 
-from preimage import Rule
+from preimage import RandomRule, Rule
 
 DATA = Path(__file__).parent / "data"
 SHAPES = [(2, 1), (2, 2), (2, 4), (2, 5), (3, 2), (3, 3), (3, 4), (3, 5), (4, 2), (4, 3), (4, 4), (4, 5)]
@@ -38,3 +41,32 @@ def step_ring(rule, ring, steps=1):
 def preimages(rule, blocks, steps):
     length = len(next(iter(blocks))) + steps * (rule.inputs - 1)
     return [word for word in all_words(rule.states, length) if step(rule, word, steps) in blocks]
+
+
+def random_row(rng, states, largest):
+    weights = [rng.choice([0, 1, largest - 1, rng.randrange(largest)]) for _ in range(states - 1)]
+    weights.insert(rng.randrange(states), rng.randrange(1, largest))
+    return [Fraction(weight, sum(weights)) for weight in weights]
+
+
+def random_chances(rng, states, inputs, largest):
+    rows = [random_row(rng, states, largest) for _ in range(3)]
+    return RandomRule([rng.choice(rows) for _ in range(states**inputs)])
+
+
+def chance(rule, blocks, steps, initial):
+    """The probability under a random rule, summed over every history."""
+
+    @functools.cache
+    def of_word(word, step):
+        if step == 0:
+            return math.prod(initial[int(cell)] for cell in word)
+        return sum(
+            of_word(earlier, step - 1)
+            * math.prod(
+                rule.chances[int(earlier[i : i + rule.inputs], rule.states)][int(c)] for i, c in enumerate(word)
+            )
+            for earlier in all_words(rule.states, len(word) + rule.inputs - 1)
+        )
+
+    return sum(of_word(block, steps) for block in blocks)
