@@ -8,7 +8,7 @@ from mutants import mutate
 
 import preimage as pre
 from preimage import Rule
-from preimage.counting.counts import Question
+from preimage.counting.counts import Question, ask_probability
 from preimage.proofs import checker
 from preimage.proofs.bounds.search import find_bounds
 from preimage.proofs.certificate import parse_certificate
@@ -19,7 +19,7 @@ from preimage.runtime.budget import Effort, Meter
 
 
 def bounds_of(rule, block, p, seconds):
-    return find_bounds(Question.of_probability(rule, block, p), Meter.for_search(Effort(seconds), 0))
+    return find_bounds(ask_probability(rule, block, p), Meter.for_search(Effort(seconds), 0))
 
 
 def assert_true(content, work=2e7):
@@ -53,7 +53,7 @@ def test_bounds_hold_on_later_terms(rng, states, inputs):
 def test_no_word_that_occurs_is_left_out(rng, states, inputs):
     for _ in range(10):
         rule, length, steps = plain.random_rule(rng, states, inputs), rng.randint(1, 5), rng.randint(0, 4)
-        problem = checker.Problem(problem_fields(Question.of_probability(rule)), Work(id))
+        problem = checker.Problem(problem_fields(ask_probability(rule)), Work(id))
         occurring = {word for word in plain.all_words(states, length) if pre.count(rule, word, steps)}
         assert occurring <= words_that_can_occur(problem, length, steps)
 

@@ -96,14 +96,16 @@ def test_version_1_samples_verify():
 
 
 def test_the_checker_stands_alone():
-    for path in Path(checker.__file__).parent.glob("*.py"):
+    for path in Path(checker.__file__).parent.rglob("*.py"):
+        depth = len(path.relative_to(Path(checker.__file__).parent).parts)
         nodes = list(ast.walk(ast.parse(path.read_text())))
         names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
-        names |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level != 1}
+        names |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and not 0 < node.level <= depth}
         assert names <= {
             "__future__",
             "collections",
             "collections.abc",
+            "fractions",
             "functools",
             "itertools",
             "math",
