@@ -10,9 +10,11 @@ from functools import partial
 
 import numpy as np
 
+from preimage.algebra.primes import from_residues, primes_for
 from preimage.automata.automaton import CALL_WORK, Automaton, runs
 from preimage.automata.transducer import Transducer
 from preimage.automata.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_dense, weigh_modulo, weigh_plain
+from preimage.automata.wide_kernels import weigh_forwards, weigh_wide
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
@@ -23,6 +25,9 @@ from preimage.runtime.jit import SQUARE
 # Work is states times words a state. A thread is worth its start from the first figure on.
 _THREAD_WORK = 1 << 17
 _WORK_PER_CALL = 1 << 24
+_MOST_PIECES = 100  # limbs of a weight; past this Python multiplies in less than quadratic time
+# A function with this many states a layer is weighed modulo primes, if it needs no more of them than this.
+_WIDE_LAYER, _MOST_PRIMES = 500, 40
 
 
 @dataclass(frozen=True)
@@ -90,7 +95,7 @@ def weigh(automaton: Automaton, weights: Weights, meter: Meter, last: LastSteps 
     if fits_kernels(weights):
         total = _by_kernels(automaton, weights, meter, None)
     else:
-        total = int(deque(suffix_weights(automaton, weights, meter), maxlen=1)[0][1])
+        total = _by_wide_kernel(automaton, weights, meter)
     residue = weigh_modulo(automaton.rows, automaton.spans, np.array([w % PRIME for w in weights], np.uint32))
     ensure(total % PRIME == residue, "a second weighing, modulo a prime, disagrees with the first")
     return total
@@ -115,6 +120,23 @@ def _by_kernels(automaton: Automaton, weights: Weights, meter: Meter, last: Last
         _sweep(plain, work[:-1], meter)
     start = buffers[0, : work[0]].reshape(2, limbs[0], contexts)[1, :, : contexts if from_right else 1]
     return sum(limb << RADIX_BITS * place for place, limb in enumerate(start.sum(axis=1).tolist()))
+
+
+def _by_wide_kernel(automaton: Automaton, weights: Weights, meter: Meter) -> int:
+    split = (np.frombuffer(w.to_bytes(4 * (w.bit_length() // 32 + 1), "little"), "<u4") for w in weights)
+    pieces = np.array(
+        [(cell, place, own[place]) for cell, own in enumerate(split) for place in np.flatnonzero(own)], np.uint32
+    )
+    if len(pieces) > _MOST_PIECES * len(weights):
+        return int(deque(suffix_weights(automaton, weights, meter), maxlen=1)[0][1])
+    limbs = np.arange(automaton.length, -1, -1) * sum(weights).bit_length() // 32 + 1
+    work = np.append(automaton.spans[:, 1], 2) * limbs
+    meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
+    meter.spend(CALL_WORK + int(work.sum()) * len(pieces) // 64)
+    buffers = np.empty((2, work.max()), np.uint32)
+    buffers[automaton.length % 2, :2] = 0, 1
+    _sweep(partial(weigh_wide, automaton.rows, automaton.spans, limbs, pieces, buffers), work[:-1], meter)
+    return int.from_bytes(buffers[0, limbs[0] : 2 * limbs[0]].astype("<u4").tobytes(), "little")
 
 
 def _edges(last: LastSteps, weights: Weights) -> tuple[Array, Array, Array, Array]:
@@ -150,7 +172,7 @@ def _sweep(run: Callable[[int, int, int, int], None], work: Array, meter: Meter)
 def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: bool = False) -> Iterator[Array]:
     """Yield each state's total weight as Python integers, layer by layer from the end.
 
-    This serves weights too large for the kernels, and callers that `keep` every layer.
+    This serves weights of very many digits, and callers that `keep` every layer.
     """
     widths = automaton.spans[:, 1]
     sizes = widths * (48 + np.arange(len(widths), 0, -1) * float(sum(weights).bit_length()) / 7)
@@ -175,6 +197,19 @@ def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: b
 
 def weigh_ends(automaton: Automaton, weights: Weights, meter: Meter) -> list[int]:
     """Return, for each value of a function of words from 1 on, the total weight of the words that have it."""
+    whole = sum(weights) ** automaton.length
+    if automaton.size > _WIDE_LAYER * automaton.length and (count := primes_for(whole.bit_length())) <= _MOST_PRIMES:
+
+        def residues(prime: int) -> list[int]:
+            meter.tick()
+            reduced = np.array([weight % prime for weight in weights], np.uint32)
+            return list(
+                map(int, weigh_forwards(automaton.rows, automaton.spans, automaton.ends, reduced, np.uint64(prime))[1:])
+            )
+
+        meter.reserve(automaton.rows.nbytes + 16 * meter.threads * int(automaton.spans[:, 1].max()))
+        meter.spend(automaton.size * count // 8)
+        return from_residues(residues, [whole] * (automaton.ends - 1), meter.threads)
     widths = [*automaton.spans[1:, 1].tolist(), automaton.ends]
     size = 48 + automaton.length * sum(weights).bit_length() // 7
     meter.reserve(automaton.rows.nbytes + 3 * max(widths) * size)

@@ -1,0 +1,65 @@
+"""Passes that weigh an automaton with weights of any size."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from preimage.rules.block import Array
+from preimage.runtime.jit import kernel, prefetch
+
+u64 = np.uint64
+_LOW = u64(0xFFFFFFFF)
+_AHEAD = 8  # states, whose children are fetched while this one is summed
+
+
+@kernel
+def weigh_wide(
+    rows: Array, spans: Array, limbs: Array, pieces: Array, buffers: Array,
+    first: int, last: int, share: int, shares: int,
+) -> None:  # fmt: skip
+    """Like `weigh_plain`, with full limbs of 32 bits. A row of `pieces` is a cell, a place and that limb of its weight.
+
+    The halves of the products are summed apart, so that fewer than 2^30 pieces cannot overflow.
+    """
+    room = limbs[first] + pieces[:, 1].max() + 1
+    low, high = np.empty(room, np.uint64), np.empty(room, np.uint64)
+    for i in range(last - 1, first - 1, -1):
+        start, width = spans[i]
+        values, below = buffers[i % 2], buffers[1 - i % 2]
+        size, size_below = u64(limbs[i]), u64(limbs[i + 1])
+        for state in range(width * share // shares, width * (share + 1) // shares):
+            for cell in range(rows.shape[1]):
+                ahead = u64(rows[u64(start + min(state + _AHEAD, width - 1)), cell]) * size_below
+                for j in range(u64(0), min(size_below, u64(64)), u64(16)):
+                    prefetch(below, ahead + j)
+            for j in range(size):
+                low[j] = high[j] = 0
+            for piece in range(len(pieces)):
+                child = u64(rows[u64(start + state), pieces[piece, 0]]) * size_below
+                place, weight = u64(pieces[piece, 1]), u64(pieces[piece, 2])
+                for j in range(size_below):
+                    product = u64(below[child + j]) * weight
+                    low[place + j] += product & _LOW
+                    high[place + j] += product >> u64(32)
+            carry, at = u64(0), u64(state) * size
+            for j in range(size):
+                carry += low[j]
+                values[at + j] = carry & _LOW
+                carry = (carry >> u64(32)) + high[j]
+
+
+@kernel
+def weigh_forwards(rows: Array, spans: Array, ends: int, weights: Array, prime: np.uint64) -> Array:
+    """Return the weight of the words that reach each end state, modulo a prime of at most 31 bits."""
+    sums = np.zeros((2, max(spans[:, 1].max(), ends)), np.uint64)
+    sums[0, 1] = 1
+    for i in range(len(spans)):
+        start, width = spans[i]
+        here, after = sums[i % 2], sums[1 - i % 2]
+        after[: spans[i + 1, 1] if i + 1 < len(spans) else ends] = 0
+        for state in range(1, width):
+            for cell in range(len(weights)):
+                target = rows[u64(start + state), cell]
+                total = after[target] + here[u64(state)] % prime * u64(weights[cell])
+                after[target] = total % prime if total >> u64(62) else total
+    return sums[len(spans) % 2, :ends] % prime
