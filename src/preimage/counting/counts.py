@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
 from preimage.automata import debruijn
-from preimage.counting import enumeration
+from preimage.counting import enumeration, small
 from preimage.counting.chances import RandomQuestion
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.counting.question import Asked, check_method
@@ -55,10 +55,7 @@ class Question(Asked[Rule]):
         """Check the request now, and return an iterator over its terms."""
         check_method(method)
         check_executor(executor)
-        rule, measure, longest = self.rule, self.measure, self.length(depths[-1])
-        weights: Weights = (1,) * rule.states
-        if measure:
-            weights = packing_weights(measure, longest) if measure.is_symbolic else measure.weights
+        rule, measure, longest, weights = self.rule, self.measure, self.length(depths[-1]), self.weights(depths[-1])
         found: Iterator[int]
         if method == "enumeration":
             enumeration.check_size(rule.states, longest)
@@ -68,12 +65,31 @@ class Question(Asked[Rule]):
         elif measure is None and debruijn.suits(rule, self.blocks, depths[-1]):
             found = (int(sum(debruijn.Tree(rule**n, self.blocks[0], meter).top.entries())) for n in depths)
         else:
+            found = self._totals(depths, weights, meter, executor, checkpoint)
+        return self.scaled(found, depths, weights, meter)
+
+    def weights(self, steps: int) -> Weights:
+        """Return the cells' weights for totals of up to that many steps."""
+        if self.measure and self.measure.is_symbolic:
+            return packing_weights(self.measure, self.length(steps))
+        return self.initial.weights
+
+    def _totals(
+        self,
+        depths: range,
+        weights: Weights,
+        meter: Meter,
+        executor: Executor | None,
+        checkpoint: str | os.PathLike[str] | None,
+    ) -> Iterator[int]:
+        if checkpoint is None and small.suits(self.rule, self.blocks, weights, depths[-1], meter):
+            depths = yield from small.totals(self.rule, self.blocks, depths, weights, meter)
+        if depths:
             from preimage.counting.engine import totals
 
-            found = totals(rule, self.blocks, depths, weights, meter, executor, checkpoint)
-        return self._scaled(found, depths, weights, meter)
+            yield from totals(self.rule, self.blocks, depths, weights, meter, executor, checkpoint)
 
-    def _scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Exact]:
+    def scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Exact]:
         try:
             for steps, total in zip(depths, found, strict=True):
                 if self.measure is None:

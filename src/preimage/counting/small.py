@@ -1,0 +1,80 @@
+"""Small counts in NumPy alone, which need not wait for the compiler. The method is that of `Automaton.pull_back`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Generator, Sequence
+
+import numpy as np
+
+from preimage.rules.block import Array, Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule, outputs
+from preimage.runtime.budget import Meter
+
+# Together these take about as long as loading the kernels does once they are cached.
+_MAX_LAYERS, _MAX_MOVES = 2500, 600_000
+_MAX_BLOCKS, _MAX_CONTEXTS = 256, 1024
+
+
+def suits(rule: Rule, blocks: Sequence[Block], weights: Weights, steps: int, meter: Meter) -> bool:
+    """A search is left to the kernels, so that its work does not depend on what was loaded before."""
+    layers = steps * (2 * len(blocks[0]) + steps * (rule.inputs - 1)) // 2 + len(blocks[0])
+    is_small = layers <= _MAX_LAYERS and len(blocks) <= _MAX_BLOCKS and len(rule.table) <= _MAX_CONTEXTS * rule.states
+    is_light = sum(weights).bit_length() <= 128 and meter.allows(100 * _MAX_MOVES // 2)
+    return is_small and is_light and "numba" not in sys.modules and meter.work_left == float("inf")
+
+
+def _tree(blocks: Sequence[Block], states: int) -> list[Array]:
+    """State 0 of each later layer is dead. The first layer has only the start, and the end state 1 accepts."""
+    layers, names = [], {b"": 0}
+    for length in range(1, len(blocks[0]) + 1):
+        prefixes = sorted({block.cells[:length] for block in blocks})
+        longer = {prefix: 1 if length == len(blocks[0]) else name for name, prefix in enumerate(prefixes, 1)}
+        layers.append(np.zeros((max(names.values()) + 1, states), np.int64))
+        for prefix, name in longer.items():
+            layers[-1][names[prefix[:-1]], prefix[-1]] = name
+        names = longer
+    return layers
+
+
+def _pulled(rule: Rule, layers: list[Array]) -> list[Array]:
+    k, contexts = rule.states, len(rule.table) // rule.states
+    pairs, moves = np.zeros(1, np.int64), []
+    for layer in [np.zeros((1, k), np.int64)] * (rule.inputs - 1) + layers:
+        states, windows = pairs[:, None] // contexts, pairs[:, None] % contexts * k + np.arange(k)
+        pairs, places = np.unique(
+            layer[states, outputs(rule)[windows]] * contexts + windows % contexts, return_inverse=True
+        )
+        moves.append(places.reshape(-1, k))
+    names, pulled = pairs // contexts, []
+    for move in reversed(moves):
+        rows, names = names[move], np.zeros(len(move), np.int64)
+        for column in rows.T:
+            _, first, names = np.unique(names * (column.max() + 1) + column, return_index=True, return_inverse=True)
+        pulled.append(rows[first])
+    return pulled[::-1]
+
+
+def _weigh(layers: list[Array], weights: Weights) -> int:
+    values = np.array([0, 1], np.int64 if sum(weights) ** len(layers) < 1 << 63 else object)
+    for layer in reversed(layers):
+        values = values[layer] @ np.array(weights, values.dtype)
+    return int(values[0])
+
+
+def totals(
+    rule: Rule, blocks: Sequence[Block], depths: range, weights: Weights, meter: Meter
+) -> Generator[int, None, range]:
+    """Yield the totals while they are cheap, and return the depths that are left."""
+    layers, moves = _tree(blocks, rule.states), 0
+    for depth in range(depths.stop):
+        if depth:
+            meter.tick()
+            moves += sum(layer.size for layer in layers) * len(rule.table) // rule.states
+            if moves > _MAX_MOVES:
+                return range(max(depth, depths.start), depths.stop)
+            layers = _pulled(rule, layers)
+        if depth in depths:
+            yield _weigh(layers, weights)
+    return range(0)
