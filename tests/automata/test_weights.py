@@ -1,5 +1,8 @@
 """Every way to a weighted total, with weights at the edges of the kernels' number types."""
 
+import itertools
+import subprocess
+import sys
 from fractions import Fraction
 
 import plain
@@ -10,7 +13,7 @@ from preimage import Block, Budget, Rule
 from preimage.automata import weigh as weighing
 from preimage.automata.reuse import Reuse
 from preimage.automata.transducer import Transducer
-from preimage.counting import parts
+from preimage.counting import parts, small
 from preimage.counting.descent import Side
 from preimage.counting.enumeration import enumerate_total
 from preimage.errors import Fault
@@ -86,3 +89,46 @@ def test_an_overflow_that_got_past_the_guards_would_raise(monkeypatch):
         pre.probability(110, "1", 16, "0.123456789")
     with pytest.raises(Fault, match="second weighing"):
         pre.probability(110, "1", 4, Fraction(2**31, 2**32 - 1))
+
+
+@pytest.mark.parametrize("bits", [31, 32, 33, 64, 96, 1000, 4000])
+def test_weights_whose_limbs_are_all_ones_or_all_zeros(rng, bits):
+    for states, inputs, steps in SHAPES:
+        weights = (*rng.choices([2**bits - 1, 2**bits, 0, 1], k=states - 1), 2**bits - 1)
+        rule, blocks = plain.random_rule(rng, states, inputs), (Block("1"),)
+        expected = enumerate_total(rule, blocks, steps, weights, Meter())
+        assert weighing.weigh(descend(rule, blocks, False, steps).automaton, weights, Meter()) == expected
+
+
+@pytest.mark.parametrize("bits", [1, 26, 31, 32, 63, 64])
+def test_small_counts_and_all_blocks_at_once(rng, bits, monkeypatch):
+    for rule, blocks, steps, weights, expected in cases(rng, bits):
+        assert list(small.totals(rule, blocks, range(steps, steps + 1), weights, Meter())) == [expected]
+        for mirrored, wide in itertools.product((False, True), (0, 10**9)):
+            monkeypatch.setattr(weighing, "_WIDE_LAYER", wide)
+            side = Side.of(rule, list(map(Block, plain.all_words(rule.states, 2))), mirrored, apart=True)
+            for _ in range(steps):
+                side.step(Meter())
+            totals = weighing.weigh_ends(side.automaton, weights, Meter())
+            assert (
+                totals[int(str(blocks[0]), rule.states)] == expected
+                and sum(totals) == sum(weights) ** side.automaton.length
+            )
+
+
+@pytest.mark.parametrize(("rule", "p"), [(110, None), (22, "1/3"), (41, "p"), ("totalistic:777 states=3", None)])
+def test_a_distribution_agrees_with_its_single_blocks(rule, p):
+    found = pre.block_distribution(rule, 7 if isinstance(rule, int) else 4, 8 if isinstance(rule, int) else 5, p)
+    for block in list(found)[::7]:
+        assert found[block] == pre.probability(rule, block, 8 if isinstance(rule, int) else 5, p)
+
+
+def test_a_small_count_does_not_load_the_compiler_and_a_larger_one_carries_on():
+    script = (
+        "import sys, preimage as pre; print(pre.sequence(110, {'01', '11'}, 12), 'numba' in sys.modules);"
+        "print(pre.sequence(22, '1', 17), 'numba' in sys.modules)"
+    )
+    lines = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    ).stdout.splitlines()
+    assert lines == [f"{pre.sequence(110, {'01', '11'}, 12)} False", f"{pre.sequence(22, '1', 17)} True"]

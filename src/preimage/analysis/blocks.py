@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,17 +11,20 @@ import numpy as np
 from flint import arb, fmpz_mat
 
 from preimage.automata.transducer import Transducer
-from preimage.counting.counts import ask_probability, depths_to
-from preimage.errors import PreimageError, whole
+from preimage.automata.weigh import weigh_ends
+from preimage.counting.counts import Question, ask_probability, depths_to
+from preimage.counting.descent import Descent
+from preimage.errors import BudgetExceeded, PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
-from preimage.rules.random_rule import AnyRuleLike, as_any_rule
-from preimage.rules.rule import Rule
+from preimage.rules.random_rule import AnyRule, AnyRuleLike, as_any_rule
+from preimage.rules.rule import Rule, advance_ring
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.exact import Exact, to_fmpq
 from preimage.text.precision import working_precision
 
 MAX_BLOCKS = 1 << 20
+_MANY_BLOCKS = 16  # fewer are quicker one by one, since a single count need not build its last steps
 _MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block
 
 
@@ -47,6 +51,47 @@ def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list
     return [int(total) for total in (fmpz_mat(first.tolist()) * fmpz_mat(second.T.tolist())).entries()]
 
 
+def _chances(rule: AnyRule, measure: Measure, blocks: list[Block], steps: int, meter: Meter) -> list[Exact]:
+    """Many blocks share most states of one automaton that tells them apart."""
+    depths, question = range(steps, steps + 1), ask_probability(rule, blocks[0], measure.chances)
+    if isinstance(question, Question) and len(blocks) >= _MANY_BLOCKS and not question.is_balanced:
+        try:
+            weights, side = question.weights(steps), Descent(question.rule, blocks, meter, apart=True).reach(steps)
+            totals = weigh_ends(side.automaton, weights, meter)
+            return [next(question.scaled(iter([total]), depths, weights, meter)) for total in totals]
+        except BudgetExceeded as stop:
+            if stop.reason != "memory":  # a count for each block needs less, and can be split
+                raise
+    return [next(replace(question, blocks=(block,)).terms(depths, meter)) for block in blocks]
+
+
+def _from_shorter_blocks(rule: AnyRule, measure: Measure, length: int, steps: int, meter: Meter) -> dict[Block, Exact]:
+    """A block that starts or ends with the commonest state follows from a shorter one and its other extensions.
+
+    Under a symmetric rule, a block is as likely as its mirror image.
+    """
+    k, is_symmetric = rule.states, isinstance(rule, Rule) and rule.mirror().table == rule.table
+    early = [0] * k
+    if isinstance(rule, Rule):
+        ring = advance_ring(rule, np.random.default_rng(0).integers(k, size=1000), min(steps, 50))
+        early = np.bincount(ring, minlength=k).tolist()
+    common = bytes([early.index(max(early))])
+    others, known = [bytes([cell]) for cell in range(k) if bytes([cell]) != common], dict[bytes, Exact]()
+    for size in range(1, length + 1):
+        listed = [block.cells for block in all_blocks(k, size)]
+        rare = [w for w in listed if common not in (w[:1], w[-1:]) and not (is_symmetric and w[::-1] < w)]
+        for word, chance in zip(rare, _chances(rule, measure, list(map(Block, rare)), steps, meter), strict=True):
+            known[word] = known[word[::-1] if is_symmetric else word] = chance
+        known[b""] = 1
+        for word in sorted((w for w in listed if w not in known), key=lambda w: w[:1] == common):
+            meter.tick()
+            if word[:1] == common:
+                known[word] = known[word[1:]] - sum(known[cell + word[1:]] for cell in others)
+            else:
+                known[word] = known[word[:-1]] - sum(known[word[:-1] + cell] for cell in others)
+    return {block: known[block.cells] for block in all_blocks(k, length)}
+
+
 def block_distribution(
     rule: AnyRuleLike, length: int, steps: int = 1, p: MeasureLike = None, *, budget: Budget | None = None
 ) -> dict[Block, Exact]:
@@ -65,11 +110,7 @@ def block_distribution(
         scale = sum(measure.weights) ** (length + lead)
         totals = _by_halves(rule**steps, length, measure.weights, meter)
         return {block: Fraction(total, scale) for block, total in zip(blocks, totals, strict=True)}
-    found = {}
-    for block in blocks:
-        meter.tick()
-        found[block] = next(ask_probability(rule, block, measure.chances).terms(depths, meter))
-    return found
+    return _from_shorter_blocks(rule, measure, length, steps, meter)
 
 
 def _numeric(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:

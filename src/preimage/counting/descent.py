@@ -63,10 +63,15 @@ class Side:
         self.sizes.append(self.automaton.size)
 
     @classmethod
-    def of(cls, rule: Rule, blocks: Sequence[Block], mirrored: bool) -> Side:
+    def of(cls, rule: Rule, blocks: Sequence[Block], mirrored: bool, apart: bool = False) -> Side:
+        """Blocks that are kept `apart` lead to the end states 1, 2 and so on."""
         if mirrored:
             rule, blocks = rule.mirror(), [Block(block.cells[::-1]) for block in blocks]
-        return cls(rule, Automaton.of(blocks, rule.states), mirrored)
+        if not apart:
+            return cls(rule, Automaton.of(blocks, rule.states), mirrored)
+        order = sorted(range(len(blocks)), key=blocks.__getitem__)
+        cells = np.array([list(blocks[place]) for place in order], np.uint8)
+        return cls(rule, Automaton.of_function(cells, np.array(order, np.uint32) + 1, rule.states), mirrored)
 
     def step(self, meter: Meter) -> None:
         self.automaton = self.automaton.pull_back(self.transducer, meter)
@@ -99,7 +104,7 @@ class Side:
         k, lead = self.rule.states, self.rule.inputs - 1
         widths = automaton.spans[:, 1]
         bits = np.linspace(automaton.length + left * lead, 1, len(widths)) * math.log2(sum(weights))
-        words = widths * (bits // RADIX_BITS + 1)
+        limbs = widths * (bits // RADIX_BITS + 1)
         building = _BUILD_COST * automaton.size * (1 if streaming else growth / max(growth - 1, 0.01))
         best, least = Plan(0, 0, 0), math.inf
         for dense in range(left + 1 if fits_kernels(weights) and lead else 1):
@@ -109,10 +114,10 @@ class Side:
                 break
             last = self.last_steps(dense, weights)
             contexts = last.contexts if last else 1
-            cost = scale * (building + float(words.sum()) * (contexts if last else _PLAIN_COST))
+            cost = scale * (building + float(limbs.sum()) * (contexts if last else _PLAIN_COST))
             if cost < least:
                 memory = max(
-                    automaton.rows.nbytes + _BYTES_A_DENSE_WORD * float(words.max()) * contexts,
+                    automaton.rows.nbytes + _BYTES_A_DENSE_WORD * float(limbs.max()) * contexts,
                     automaton.size * k * _BYTES_TO_BUILD * (dense < left),
                 )
                 best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left), cost
@@ -136,11 +141,11 @@ class Side:
 class Descent:
     """Both mirror orientations, built side by side until one is clearly smaller or the race gets dear."""
 
-    def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter) -> None:
+    def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter, apart: bool = False) -> None:
         self._meter = meter
-        self._sides = [Side.of(rule, blocks, False)]
+        self._sides = [Side.of(rule, blocks, False, apart)]
         if rule.mirror().table != rule.table or {Block(b.cells[::-1]) for b in blocks} != set(blocks):
-            self._sides.append(Side.of(rule, blocks, True))
+            self._sides.append(Side.of(rule, blocks, True, apart))
 
     @property
     def best(self) -> Side:
