@@ -144,12 +144,12 @@ def merge(
 def number_rows(rows: Array) -> Array:
     """Return a number for each row, equal for equal rows, counting up in order of first appearance."""
     ensure(len(rows) < 1 << 31, "there are too many rows to number in 32 bits")
-    numbers: Array = _number_rows(rows)
+    numbers: Array = row_numbers(rows)
     return numbers
 
 
 @kernel
-def _number_rows(rows: Array) -> Array:
+def row_numbers(rows: Array) -> Array:
     count, k = rows.shape
     keys = rows.ravel()
     slots = 2 * count + 1

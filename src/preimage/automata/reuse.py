@@ -14,7 +14,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from preimage.automata.automaton import Automaton
-from preimage.automata.pull_kernels import number_rows
+from preimage.automata.layer_kernels import mark_layer, merge_layer
 from preimage.automata.transducer import Transducer
 from preimage.errors import ensure
 from preimage.rules.block import Array
@@ -93,7 +93,9 @@ class Reuse:
 
     def _share(self, values: Array) -> _Shared:
         key = values.astype(np.uint32, copy=False).tobytes()
-        return self._shared.setdefault(key, _Shared(np.frombuffer(key, np.uint32)))
+        if (found := self._shared.get(key)) is None:
+            found = self._shared[key] = _Shared(np.frombuffer(key, np.uint32))
+        return found
 
     def _rows(self, layer: _Shared) -> Array:
         return layer.values.reshape(-1, len(self._weights))
@@ -102,23 +104,13 @@ class Reuse:
         return len(self._rows(self._layers[0])) < 2
 
     def _mark(self, layer: _Shared, pairs: _Shared) -> tuple[_Shared, _Shared]:
-        """Return the moves of the pairs, as places among the pairs that they reach, and those. Pair 0 is dead."""
-        machine = self._transducer
-        ensure((int(layer.values.max()) + 1) * machine.size <= 1 << 32, "a pair does not fit in 32 bits")
-        state, context = np.divmod(pairs.values, machine.size)
-        children = self._rows(layer)[state[:, None], machine.output[context]]
-        targets = (children * machine.size + machine.successor[context]) * (children > 0)
-        reached = np.zeros(int(targets.max()) + 1, bool)
-        reached[targets] = True
-        self._meter.spend(4 * len(state))
-        return self._share((reached.cumsum() - 1)[targets]), self._share(np.flatnonzero(reached))
+        ensure((len(layer.values) + 1) * self._transducer.size <= 1 << 32, "a pair does not fit in 32 bits")
+        self._meter.spend(4 * len(pairs.values))
+        moves, reached = mark_layer(layer.values, pairs.values, self._transducer.output, self._transducer.successor)
+        return self._share(moves), self._share(reached)
 
     def _merge(self, moves: _Shared, names: _Shared | None) -> tuple[_Shared, _Shared]:
-        """Return the new layer, and the new state of each pair. After the last layer every live pair accepts."""
-        rows = np.minimum(self._rows(moves), 1) if names is None else names.values[self._rows(moves)]
-        numbers = number_rows(rows)
-        layer = np.empty((int(numbers.max()) + 1, rows.shape[1]), np.uint32)
-        layer[numbers] = rows
+        layer, numbers = merge_layer(moves.values, names.values if names else moves.values[:0], len(self._weights))
         return self._share(layer), self._share(numbers)
 
     def _step(self) -> None:

@@ -23,9 +23,9 @@ _BYTES_A_STATE = 7
 _SPLIT_FROM_BYTES = 64 << 20
 # Splitting to save memory should take few of the parts allowed: it shrinks the plan by their number to this power.
 _SHRINKING = 0.3
-# Reuse is considered once, at this depth, by which a transient is over. Below the range of mean widths its
+# Reuse is considered at these depths, by the last of which a transient is over. Below the range of mean widths its
 # look-ups cost more than the kernels, and above it the growth is faster than linear.
-_REUSE_AT, _REUSE_WIDTHS = 80, (8, 2000)
+_REUSE_AT, _REUSE_WIDTHS = (20, 80), (8, 2000)
 
 
 def totals(
@@ -59,7 +59,7 @@ def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | Non
     """Look a few steps ahead, and hand over if reusing layers will pay and fit in memory."""
     automaton = later = side.automaton
     wide_enough = _REUSE_WIDTHS[0] * automaton.length <= automaton.size <= _REUSE_WIDTHS[1] * automaton.length
-    if side.depth != _REUSE_AT or goal < 2 * _REUSE_AT or not wide_enough or not fits_kernels(weights):
+    if side.depth not in _REUSE_AT or goal < 2 * _REUSE_AT[-1] or not wide_enough or not fits_kernels(weights):
         return None
     if not meter.allows(BYTES_A_STATE * automaton.size * goal**2 // side.depth**2):
         return None
