@@ -88,7 +88,9 @@ def long_run_json(found: LongRun) -> dict[str, object]:
     }
 
 
-def proved_bounds(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Enclosure, Certificate | None]:
+def proved_bounds(
+    question: AnyQuestion, formula: Formula, meter: Meter, goal: Fraction | None = None
+) -> tuple[Enclosure, Certificate | None]:
     """A proved formula that ends up constant or periodic is its own bounds. For any other they are sought."""
     if formula.certificate and formula.cycle and formula.rate is None:
         values = [Fraction(int(limit.p), int(limit.q)) for limit in formula.cycle]
@@ -96,7 +98,7 @@ def proved_bounds(question: AnyQuestion, formula: Formula, meter: Meter) -> tupl
     certificate = None
     with contextlib.suppress(BudgetExceeded):
         if isinstance(question, Question):
-            certificate = find_bounds(question, meter)
+            certificate = find_bounds(question, meter, goal)
         elif fits_the_checker(question):
             certificate = find_random_bounds(question, meter)
     return (certificate and certificate._bounds) or Enclosure(), certificate
@@ -132,12 +134,15 @@ def _estimate(question: AnyQuestion, meter: Meter) -> Estimate | None:
     return None
 
 
-def find_long_run(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Formula, LongRun]:
+def find_long_run(
+    question: AnyQuestion, formula: Formula, meter: Meter, goal: Fraction | None = None
+) -> tuple[Formula, LongRun]:
     """Return the formula, as the bounds leave it, and the long run."""
     # The estimate is cheap, and comes first so that it is there even if the clock ends the bounds.
     work = meter.affordable
     estimate = None if formula.cycle else _estimate(question, meter.on_the_clock().sparing(_ESTIMATE_SHARE * work))
-    bounds, certificate = proved_bounds(question, formula, meter.sparing(work * (1 - _ESTIMATE_SHARE * bool(estimate))))
+    rest = meter.sparing(work * (1 - _ESTIMATE_SHARE * bool(estimate)))
+    bounds, certificate = proved_bounds(question, formula, rest, goal)
     formula = tested(formula, bounds)
     cycle = formula.cycle
     if not cycle and not estimate and bounds.width > _SETTLED:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from preimage.rules.block import all_blocks
@@ -12,6 +13,7 @@ from preimage.runtime.budget import Budget, Meter
 
 MAX_BASIC_BLOCKS = 32
 LONG_RUN = "long run"
+CLOSE = Fraction(1, 100)  # bounds this close count as settling a density
 _FORMULA_SHARE = 0.6  # of the work for a density alone; the long run takes all that is left
 
 Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
@@ -26,6 +28,7 @@ class Job:
     target: str
     budget: Budget
     density_only: bool = False
+    promising: bool = False
     settled: tuple[str, ...] = ()  # the questions that an earlier run proved
 
 
@@ -50,7 +53,7 @@ def _density_alone(job: Job) -> Outcome:
     (formula,) = find_formulas([(question, "c")], meter.portion(meter.seconds * _FORMULA_SHARE), True, job.density_only)
     long_run = None
     if has_long_run(question) and not (formula.status == "proved" and formula.cycle):
-        formula, long_run = find_long_run(question, formula, meter)
+        formula, long_run = find_long_run(question, formula, meter, CLOSE if job.promising else None)
     proofs = {"density": formula.certificate, LONG_RUN: long_run.certificate if long_run else None}
     certificates = {name: proof.text for name, proof in proofs.items() if proof}
     return Outcome(

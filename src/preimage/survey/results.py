@@ -11,12 +11,12 @@ from pathlib import Path
 
 from preimage.errors import PreimageError, brief
 from preimage.sequences.enclosure import REFUTED
-from preimage.survey.job import LONG_RUN, Job, Outcome, Record
+from preimage.survey.job import CLOSE, LONG_RUN, Job, Outcome, Record
 from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, summary
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
-_PROMISING = (0.01, 0.5)
+_PROMISING = 0.15  # wider bounds seldom become close
 
 # What each version adds to the one before.
 _VERSION_1 = (
@@ -62,7 +62,7 @@ class Results:
         widths = (
             enclosure_of(json.loads(text)).width for (text,) in self._connection.execute(query, [rule]).fetchall()
         )
-        return any(_PROMISING[0] < width < _PROMISING[1] for width in widths)
+        return any(CLOSE < width < _PROMISING for width in widths)
 
     def _long_run(self, rule: str) -> Record | None:
         query = "SELECT answer, certificate FROM long_runs WHERE rule = ?"

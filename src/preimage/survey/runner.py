@@ -68,7 +68,7 @@ class Survey:
         if density_only:
             self.settings["questions"] = "density"
             each = Effort(budget.seconds or DENSITY_SECONDS, memory)
-        self._job, self._promising = Job("", "", 0, p_text, target_text, each, bool(density_only)), promising
+        self._job = Job("", "", 0, p_text, target_text, each, bool(density_only), bool(promising))
 
     def __len__(self) -> int:
         return len(self._names)
@@ -76,7 +76,7 @@ class Survey:
     def _jobs(self, results: Results) -> Iterable[Job]:
         for position, (rule, name) in enumerate(self._names.items()):
             job = replace(self._job, rule=rule, name=name, position=position)
-            if (settled := results.settled(job)) is not None and (not self._promising or results.is_promising(rule)):
+            if (settled := results.settled(job)) is not None and (not job.promising or results.is_promising(rule)):
                 yield replace(job, settled=settled)
 
     def left(self, results: Results) -> int:
@@ -119,7 +119,7 @@ def run_survey(
     budget, it retries what is not proved. With no executor the rules run in this process, in turn.
 
     `density_only` asks for the density and its long run alone, with the work of 0.3 s by default.
-    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.5 wide.
+    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.15 wide, and aims at 0.01.
     """
     check_executor(executor)
     listed, space = (minimal_rules(), "elementary") if rules is None else (rules, "list")

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from preimage.sequences.enclosure import Enclosure, pair_texts
-from preimage.survey.job import Record
+from preimage.survey.job import CLOSE, Record
 from preimage.text.exact import parse_number
 
 STATUSES = ("proved", "conjectured", "unknown", "failed")
@@ -14,7 +12,7 @@ EMULATIONS = ("exact", "asymptotic", "none", "unknown")
 
 ANSWERS = ("proved", "conjectured", "within 0.01", "wider bounds", "estimate only", "failed")
 
-_PLACES, _CLOSE = 12, Fraction(1, 100)
+_PLACES = 12
 
 
 def enclosure_of(long_run: Record) -> Enclosure:
@@ -75,5 +73,5 @@ def strongest_answer(record: Record) -> str:
     if record["density_status"] != "unknown":
         return str(record["density_status"])
     if record["lower_bound"]:
-        return "within 0.01" if enclosure_of(record["long_run"]).width <= _CLOSE else "wider bounds"
+        return "within 0.01" if enclosure_of(record["long_run"]).width <= CLOSE else "wider bounds"
     return "failed" if record["estimate"] is None else "estimate only"

@@ -38,6 +38,7 @@ _SAMPLING, _FEWEST_CELLS, _MOST_CELLS = 0.02, 1 << 11, 1 << 18
 _CELL_STEPS_A_UNIT = 10
 # The sample cannot show a width below the first, and below the second depth does more than larger programs.
 _UNSEEN, _CLOSE = 1e-6, 1e-3
+_OUT_OF_REACH = 0.15  # the share of the checker's work for bounds that miss their goal
 _ENOUGH = Fraction(1, 10**50)
 
 
@@ -116,7 +117,7 @@ def _checker_steps(found: Functions, work: float) -> float:
     return min(work / CHECKER_STEP, 0.8 * checker.MAX_WORK) - found.graph.words * (40 + (8 + period) * width // 2)
 
 
-def _best_means(question: Question, weights: Weights, meter: Meter) -> Means | None:
+def _best_means(question: Question, weights: Weights, meter: Meter, goal: Fraction | None) -> Means | None:
     rule, work = question.rule, meter.affordable
     blocks = np.array([list(block) for block in question.blocks], np.uint8)
     ones = np.ones(len(blocks), np.uint32)
@@ -143,16 +144,21 @@ def _best_means(question: Question, weights: Weights, meter: Meter) -> Means | N
         return None
     best = min(trials, key=lambda trial: trial.bounds.width)
     # A shallower certificate is quicker to check, and often as good.
-    good = max(best.bounds.width * Fraction(_BETTER), _ENOUGH)
+    good = max(best.bounds.width * Fraction(_BETTER), goal or _ENOUGH)
+    if goal and best.bounds.width > goal:
+        return means(best.functions, _OUT_OF_REACH) or best
     shallower = (means(best.functions, share) for share in (0.001, 0.02, 0.15))
     return next((each for each in shallower if each and each.bounds.width <= good), best)
 
 
-def find_bounds(question: Question, meter: Meter) -> Certificate | None:
-    """Return a certificate of bounds closer than 0 and 1, if one is found within the budget."""
+def find_bounds(question: Question, meter: Meter, goal: Fraction | None = None) -> Certificate | None:
+    """Return a certificate of bounds closer than 0 and 1, if one is found within the budget.
+
+    With a `goal` for the width, little is spent on checking bounds that are closer still, or that miss it.
+    """
     if question.measure is None or not fits_the_checker(question):
         return None
-    best = _best_means(question, question.measure.weights, meter)
+    best = _best_means(question, question.measure.weights, meter, goal)
     if best is None or best.bounds.pairs == ((0, 1),) * len(best.bounds.pairs):
         return None
     found, bounds = best.functions, best.bounds
