@@ -1,3 +1,4 @@
+import itertools
 import json
 from fractions import Fraction
 
@@ -7,7 +8,9 @@ import sympy as sp
 
 import preimage as pre
 from preimage import Rule
-from preimage.runtime.budget import Clock, Effort
+from preimage.counting.counts import ask, ask_probability
+from preimage.counting.shared import SharedTerms
+from preimage.runtime.budget import Clock, Effort, Meter
 
 n, p = sp.symbols("n p")
 QUICK = Effort(seconds=2)
@@ -145,3 +148,20 @@ def test_commands(run):
     assert json.loads(run("emulate 36 -f json").out)["level"] == 2
     assert "204     asymptotic" in run("emulate 232 --all").out
     assert run("density 140 --p n").code == run("emulate 30", "0 states=3").code == 2
+
+
+@pytest.mark.parametrize("p", [None, "2/7"])
+def test_terms_derived_from_other_questions_are_right(rng, p):
+    for states, inputs in [(2, 3), (2, 2), (3, 2), (2, 4)]:
+        rule, shared, derived = plain.random_rule(rng, states, inputs), SharedTerms(), 0
+        chances = p if states == 2 or p is None else "1/7,2/7,4/7"
+        questions = [
+            ask_probability(rule, "1", chances),
+            *(ask(rule, b, chances) for b in plain.all_words(states, inputs)),
+        ]
+        for question in questions:
+            terms = shared.derived(question)
+            derived += terms is not None
+            terms = terms or shared.remember(question, question.terms(range(6), Meter()))
+            assert list(itertools.islice(terms, 6)) == list(question.terms(range(6), Meter()))
+        assert derived == states ** (inputs - 1) + 1

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, ask
+from preimage.counting.shared import SharedTerms
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
 from preimage.proofs.certificate import Certificate, fits_the_checker
 from preimage.proofs.claims import fit_terms, letters_of
@@ -78,8 +79,29 @@ def _until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
             raise BudgetExceeded("the work grows exponentially")
 
 
+def _stream(question: AnyQuestion, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
+    """Yield terms. Where those of other questions give too few, this one's own may still be cheap."""
+    done = 0
+    if derived := shared.derived(question):
+        try:
+            for term in derived:
+                yield term
+                done += 1
+        except BudgetExceeded:
+            if done >= _STAGES[0]:
+                raise
+    own = question.terms(range(count), meter)
+    own = _until_exponential(own, meter) if hasty or derived else own
+    yield from itertools.islice(own if derived else shared.remember(question, own), done, None)
+
+
 def _conjecture(
-    question: AnyQuestion, letter: str, seconds: float, meter: Meter, hasty: bool = False
+    question: AnyQuestion,
+    letter: str,
+    seconds: float,
+    meter: Meter,
+    hasty: bool = False,
+    shared: SharedTerms | None = None,
 ) -> tuple[Formula, Fit[Law] | None]:
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
@@ -87,8 +109,7 @@ def _conjecture(
     stages = _SYMBOLIC_STAGES if letters_of(question) else affordable
     stages = [*_RANDOM_STAGES, *stages[:2]] if isinstance(question, RandomQuestion) else stages
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
-    stream = question.terms(range(stages[-1]), fetching)
-    stream = _until_exponential(stream, fetching) if hasty else stream
+    stream = _stream(question, stages[-1], fetching, hasty, shared or SharedTerms())
     terms: list[Exact] = []
     found, earlier, why = None, None, ""
     for stage in stages:
@@ -134,14 +155,15 @@ def find_formulas(
 
     A `hasty` search gives up as soon as the terms get exponentially dearer.
     """
-    share = meter.seconds / max(len(questions), 1)
+    share, shared = meter.seconds / max(len(questions), 1), SharedTerms()
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
     fitted = [
         (proved, None)
         if prove and (proved := _by_proof_alone(question, letter, meter))
-        else _conjecture(question, letter, share, meter, hasty)
+        else _conjecture(question, letter, share, meter, hasty, shared)
         for question, letter in questions
     ]
+    shared.forget()
     results = []
     for (question, _), (formula, found) in zip(questions, fitted, strict=True):
         certificate = None

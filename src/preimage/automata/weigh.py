@@ -153,9 +153,13 @@ def _edges(last: LastSteps, weights: Weights) -> tuple[Array, Array, Array, Arra
 def _sweep(run: Callable[[int, int, int, int], None], work: Array, meter: Meter) -> None:
     """Run the layers backwards; the states of a wide layer are shared out among threads."""
     if meter.threads == 1 or work.max() < _THREAD_WORK:
-        calls, threads = runs(work, _WORK_PER_CALL // 4), 1
-    else:
-        calls, threads = runs(work, _THREAD_WORK), meter.threads
+        for first, last in reversed(runs(work, _WORK_PER_CALL // 4)):
+            shares = int(work[first]) // _WORK_PER_CALL + 1 if last == first + 1 else 1
+            for share in range(shares):
+                meter.tick()
+                run(first, last, share, shares)
+        return
+    calls, threads = runs(work, _THREAD_WORK), meter.threads
     with ThreadPoolExecutor(threads) as pool:
         for first, last in reversed(calls):
             size = int(work[first]) if last == first + 1 else 0

@@ -33,6 +33,7 @@ _MAX_CONTEXTS = 1 << 12  # entries of a vector in the check of the relation
 _MAX_RELATION = 8  # order of the relation
 # A pattern whose sequence needs more automaton states than this has no short relation.
 _MAX_STATES = 1_000_000
+_STEADY = 7  # a relation that this many more words leave as it is goes to the checker
 # Defects count as dying away if two more steps leave at most this share of them.
 _DYING = 0.8
 
@@ -175,6 +176,8 @@ def _relation(question: Question, guess: GuessedSet, meter: Meter) -> list[str] 
     if measure and symbol:
         measure = measure.at(symbol, PROBE)
     mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
+    found, steady = None, 0
+    chance.shuffle(sample)
     for block in sample:
         weight = chance.randrange(1, 1 << 20)
         terms = Question(question.rule, (block,), measure).terms(range(len(mixture)), meter.sparing(_MAX_STATES))
@@ -183,7 +186,10 @@ def _relation(question: Question, guess: GuessedSet, meter: Meter) -> list[str] 
         except BudgetExceeded:
             meter.tick()
             return None
-    found = fit_constant(mixture, spare=4)
+        earlier, found = found, fit_constant(mixture, spare=4)
+        steady = steady + 1 if found and earlier and found.used == earlier.used else 0
+        if found is None or steady == _STEADY:
+            break
     if found is None:
         return None
     law = from_probe(found.law, [symbol]) if symbol else found.law

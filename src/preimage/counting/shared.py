@@ -1,0 +1,93 @@
+"""Terms that one rule's questions share. All places are alike, so half of the blocks follow from the others."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpq
+
+from preimage.algebra.linear import solve
+from preimage.counting.counts import AnyQuestion, Question
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Array
+from preimage.text.exact import Exact
+
+_MAX_WORDS = 128
+
+
+class _Remembered:
+    """A question's terms, which are fetched once and may be read again. So may the error that ended them."""
+
+    def __init__(self, question: Question, terms: Iterator[Exact]) -> None:
+        self.question, self._rest, self._known = question, terms, list[Exact]()
+        self._stop = BudgetExceeded("the terms ran out")
+
+    def __iter__(self) -> Iterator[Exact]:
+        for n in itertools.count():
+            if n == len(self._known):
+                try:
+                    self._known.append(next(self._rest))
+                except BudgetExceeded as stop:
+                    self._stop = BudgetExceeded(str(stop), stop.reason)  # without the frames that hold the automaton
+                except StopIteration:
+                    pass
+            if n == len(self._known):
+                raise self._stop
+            yield self._known[n]
+
+
+def _whole(question: Question, steps: int) -> int:
+    return 1 if question.measure else int(question.rule.states ** question.length(steps))
+
+
+def _indicator(question: Question, length: int) -> Array:
+    k = question.rule.states
+    values = np.zeros(k ** question.length(0), np.int64)
+    values[[int(str(block), k) for block in question.blocks]] = 1
+    return np.repeat(values, k ** (length - question.length(0)))
+
+
+class SharedTerms:
+    def __init__(self) -> None:
+        self._fetched: list[_Remembered] = []
+
+    def forget(self) -> None:
+        """Let go of the automata."""
+        self._fetched.clear()
+
+    def remember(self, question: AnyQuestion, terms: Iterator[Exact]) -> Iterator[Exact]:
+        if not isinstance(question, Question) or question.letters:
+            return terms
+        self._fetched.append(_Remembered(question, terms))
+        return iter(self._fetched[-1])
+
+    def derived(self, question: AnyQuestion) -> Iterator[Exact] | None:
+        """Return the terms if they are a combination of those of earlier questions."""
+        if not isinstance(question, Question):
+            return None
+        alike = [e for e in self._fetched if (e.question.rule, e.question.initial) == (question.rule, question.initial)]
+        k, length = question.rule.states, max(each.length(0) for each in [question, *(e.question for e in alike)])
+        if not alike or k**length > _MAX_WORDS:
+            return None
+        words, ends = np.arange(k**length), np.eye(k ** (length - 1), dtype=np.int64)
+        fluxes = ends[words // k] - ends[words % len(ends)]  # their means are 0
+        columns = np.column_stack(
+            [fluxes, np.ones(len(words), np.int64), *(_indicator(e.question, length) for e in alike)]
+        )
+        found = solve(
+            [list(map(fmpq, row)) for row in columns.tolist()], list(map(fmpq, _indicator(question, length).tolist()))
+        )
+        if found is None:
+            return None
+        constant, *weights = found[len(ends) :]
+        return _combined(question, constant, [(w, each) for w, each in zip(weights, alike, strict=True) if w])
+
+
+def _combined(question: Question, constant: Fraction, parts: list[tuple[Fraction, _Remembered]]) -> Iterator[Exact]:
+    streams = [(weight, each.question, iter(each)) for weight, each in parts]
+    for n in itertools.count():
+        chance = constant + sum(weight * Fraction(next(terms)) / _whole(asked, n) for weight, asked, terms in streams)
+        yield chance if question.measure else int(chance * _whole(question, n))
