@@ -167,8 +167,8 @@ class _Closure:
         return self.known[word]
 
 
-def _relation(question: Question, guess: GuessedSet, meter: Meter) -> list[str] | None:
-    """Fit one recurrence to a random mixture of the sequences of random words of the set."""
+def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[list[str]]:
+    """Fit one recurrence to a random mixture of the sequences of ever more words of the set."""
     chance = random.Random(0)
     pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(chance, 50, 20)
     sample = [Block(word) for pool in pools for word in chance.sample(pool, min(len(pool), 16))]
@@ -176,26 +176,26 @@ def _relation(question: Question, guess: GuessedSet, meter: Meter) -> list[str] 
     if measure and symbol:
         measure = measure.at(symbol, PROBE)
     mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
-    found, steady = None, 0
+    used, steady = -1, 0
     chance.shuffle(sample)
-    for block in sample:
+    for count, block in enumerate(sample, 1):
         weight = chance.randrange(1, 1 << 20)
         terms = Question(question.rule, (block,), measure).terms(range(len(mixture)), meter.sparing(_MAX_STATES))
         try:
             mixture = [total + weight * term for total, term in zip(mixture, terms, strict=True)]
         except BudgetExceeded:
             meter.tick()
-            return None
-        earlier, found = found, fit_constant(mixture, spare=4)
-        steady = steady + 1 if found and earlier and found.used == earlier.used else 0
-        if found is None or steady == _STEADY:
-            break
-    if found is None:
-        return None
-    law = from_probe(found.law, [symbol]) if symbol else found.law
-    relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
-    contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
-    return relation if len(relation) <= _MAX_RELATION + 1 and contexts <= _MAX_CONTEXTS else None
+            return
+        if (found := fit_constant(mixture, spare=4)) is None:
+            return
+        used, steady = found.used, steady + 1 if found.used == used else 0
+        if steady == _STEADY or (count == len(sample) and steady < _STEADY):
+            law = from_probe(found.law, [symbol]) if symbol else found.law
+            relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
+            contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
+            if len(relation) > _MAX_RELATION + 1 or contexts > _MAX_CONTEXTS:
+                return
+            yield relation
 
 
 def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> Iterator[InvariantProof]:
@@ -215,5 +215,5 @@ def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter)
             for guess in itertools.starmap(GuessedSet, SHAPES):
                 with contextlib.suppress(TooLarge):
                     guess.close(defects, closure)
-                    if relation := _relation(question, guess, meter):
+                    for relation in _relations(question, guess, meter):
                         yield _proof(k, *guess.minimal(closure.cells), relation, motion)

@@ -52,12 +52,9 @@ def _for_a_recurrence(
         yield from claiming(invariant_proofs(question, list(again), meter.sparing(meter.work_left / 2)))
     except BudgetExceeded as stop:
         cut_short = stop
-    try:
-        if isinstance(law, Recurrence):  # a symmetry may cancel the radicals of a counter's series
-            yield from _for_an_equation(question, Algebraic.of_constant(law), meter.sparing(meter.work_left / 2))
-    except BudgetExceeded as stop:
-        cut_short = stop
     yield from claiming(folded_proofs(oracle, _MANY_STATES))
+    if isinstance(law, Recurrence):  # a symmetry may cancel the radicals of a counter's series
+        yield from _for_an_equation(question, Algebraic.of_constant(law), meter)
     if cut_short:
         raise cut_short
 

@@ -38,6 +38,10 @@ class _Misfit(Exception):
     """The walk, the floor or the band gives no finite automaton."""
 
 
+class _Endless(Exception):
+    """The walk leaves too many states, and a higher floor or a wider band would leave more."""
+
+
 class Row(NamedTuple):
     """`accepts` has bit r set if the window gives a block at the r-th step of a period."""
 
@@ -122,7 +126,9 @@ class _Learner:
         moves: dict[tuple[int, int], Move] = {}
 
         def state_of(node: _Node) -> int:
-            if (signature := self.residuals.signature(node.prefix)) is None or len(nodes) > _MAX_PREFIXES:
+            if len(nodes) > _MAX_PREFIXES:
+                raise _Endless
+            if (signature := self.residuals.signature(node.prefix)) is None:
                 raise _Misfit
             state = numbers.setdefault((signature[1], node.context, node.level), len(nodes))
             if state == len(nodes):
@@ -169,8 +175,15 @@ def _minimal(moves: np.ndarray, accepts: np.ndarray, raised: np.ndarray) -> Coun
 
 
 def machines(residuals: Residuals, frame: Frame, walks: Iterable[Walk], meter: Meter) -> Iterator[CounterMachine]:
-    """Yield machines with the narrowest bands and ever higher floors, first for the walks that test best."""
-    tested = []
+    """Yield machines with the narrowest bands and ever higher floors, last for walks that few samples climb."""
+
+    def built(learner: _Learner, bands: list[int]) -> Iterator[CounterMachine]:
+        with contextlib.suppress(_Endless):
+            for height, band in itertools.product(_FLOORS, bands):
+                with contextlib.suppress(_Misfit):
+                    yield learner.machine(height * learner.jump + 2, band)
+
+    doubtful = []
     for walk in walks:
         learner = _Learner(residuals, frame, walk, -(-(walk.memory + 2) // frame.letter), meter)
         samples, passed, bands = learner.samples(3 * learner.jump), 0, []
@@ -181,8 +194,9 @@ def machines(residuals: Residuals, frame: Frame, walks: Iterable[Walk], meter: M
                 bands.append(band)
                 if len(bands) == _BANDS:
                     break
-        tested.append((passed, learner, bands))
-    for _, learner, bands in sorted(tested, key=lambda each: (-each[0], each[1].jump)):
-        for height, band in itertools.product(_FLOORS, bands):
-            with contextlib.suppress(_Misfit):
-                yield learner.machine(height * learner.jump + 2, band)
+        if passed >= _PASSING * _SAMPLES:
+            yield from built(learner, bands)
+        else:
+            doubtful.append((learner, bands))
+    for learner, bands in doubtful:
+        yield from built(learner, bands)

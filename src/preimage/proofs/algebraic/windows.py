@@ -100,7 +100,7 @@ class Residuals:
     @staticmethod
     def _window(automaton: Automaton, first: int, length: int, meter: Meter) -> tuple[Array, Array]:
         """Return the moves and hashes of some layers as one table. An end state's hash is its value."""
-        meter.spend(200 * automaton.length + automaton.size)
+        meter.spend(60 * automaton.length + automaton.size)
         below = np.arange(automaton.ends, dtype=np.uint64)
         for place in reversed(range(first + length, automaton.length)):
             below = below[automaton.layer(place)[:, 0]]
