@@ -22,6 +22,7 @@ from preimage.runtime.budget import Effort
 from preimage.runtime.jobs import run_jobs
 from preimage.survey import job
 from preimage.survey.spaces import rule_space
+from preimage.survey.summary import enclosure_of
 
 COMMAND = [sys.executable, "-m", "preimage"]
 EASY = [1, 2, 4, 5, 8, 10, 12, 19, 30, 32, 34, 36, 128, 140, 172, 232]
@@ -235,3 +236,20 @@ def test_export(run):
         assert not os.environ.get("PREIMAGE_REQUIRE_TOOLS")
         pytest.skip("pdflatex is not installed, so the LaTeX table was not compiled")
     subprocess.run(["pdflatex", "-halt-on-error", "table.tex"], check=True, capture_output=True, input=b"")
+
+
+def test_the_density_alone_and_a_second_pass(run):
+    rules = "0 110 152 134 6"
+    assert run(f"survey {rules} --density-only --workers 1").out.startswith("density: 1 proved, ")
+    first = {record["rule"]: record for record in pre.read_survey("survey.sqlite")}
+    assert {tuple(record["answers"]) for record in first.values()} == {("density",)}
+    assert len(first["110"]["answers"]["density"]["terms"]) < 25 and first["110"]["estimate"] > 0.5
+    widths = {rule: enclosure_of(record["long_run"]).width for rule, record in first.items() if record["long_run"]}
+    promising = [rule for rule, width in widths.items() if 0.01 < width < 0.15]
+    again = pre.Budget(seconds=1)
+    assert f" {len(promising)} to do" in run(f"survey {rules} --density-only --promising --seconds 1 --workers 1").err
+    second = {record["rule"]: record for record in pre.read_survey("survey.sqlite")}
+    assert promising and all(enclosure_of(second[rule]["long_run"]).width < widths[rule] for rule in promising)
+    assert second["110"] == first["110"]
+    with pytest.raises(pre.PreimageError, match="questions 'density', not 'all'"):
+        pre.run_survey("survey.sqlite", rules.split(), budget=again)

@@ -49,6 +49,7 @@ class Budget:
     seconds: float | None = None
     memory: int | str | None = None
     parts: int = 1024
+    _is_patient = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parts", whole(self.parts, "the number of parts", 1))
@@ -67,6 +68,8 @@ class Budget:
 
 class Effort(Budget):
     """A budget that the package chose for a search. Its seconds set the work, and the clock is patient."""
+
+    _is_patient = True
 
 
 def cores() -> int:
@@ -106,7 +109,7 @@ class Meter:
         A search that is bounded this way gives the same answer on a fast machine and on a slow one.
         """
         meter = cls(budget, seconds=seconds, threads=threads)
-        if budget is None or budget.seconds is None or isinstance(budget, Effort):
+        if budget is None or budget.seconds is None or budget._is_patient:
             meter._deadline += max(_PATIENCE * meter.seconds, _LEAST_PATIENCE) - meter.seconds
         return meter.sparing(meter.seconds * WORK_A_SECOND)
 
