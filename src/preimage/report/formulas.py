@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from sympy import Expr, Piecewise
 
 from preimage.sequences.formula import Formula
+from preimage.sequences.solution import readable
 from preimage.text.decimals import DIGITS, beside, rounded
 from preimage.text.exact import exact_text
 
@@ -17,11 +18,7 @@ _THE_REST = "--format json has"
 
 def value_text(value: Expr, digits: int = DIGITS) -> str:
     if isinstance(value, Piecewise):
-        places = (
-            f"for {c.lhs} {c.rel_op.replace('==', '=')} {c.rhs}" if c.is_Relational else "otherwise"
-            for _, c in value.args
-        )
-        return "; ".join(f"{each} {place}" for (each, _), place in zip(value.args, places, strict=True))
+        return readable(value)[1:-1]
     return beside(value, digits)
 
 

@@ -11,12 +11,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from preimage.text.exact import exact_text
+from preimage.text.exact import exact_text, shortened
 
 _COMMANDS = set(
-    re.findall(
-        r"\w+", "left right frac sqrt binom cdot quad ge mbox text operatorname mapsto cos sin pi sum prod infty"
-    )
+    re.findall(r"\w+", "left right frac sqrt binom cdot quad ge mbox text operatorname mapsto cos sin pi")
+    + re.findall(r"\w+", "sum prod infty bmod lfloor rfloor vee")
 )
 _LATEX = {
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -36,15 +35,16 @@ class Math(NamedTuple):
     source: str
 
     def latex(self) -> str:
-        commands = set(re.findall(r"\\([a-zA-Z]+)", self.source))
-        if commands <= _COMMANDS and not re.search(r"[$%#&]|\^\^|\\\\", self.source):
+        plain = re.sub(
+            r"\\begin\{cases\}(.*?)\\end\{cases\}", lambda cases: re.sub(r"&|\\\\", " ", cases[1]), self.source
+        )
+        if set(re.findall(r"\\([a-zA-Z]+)", plain)) <= _COMMANDS and not re.search(r"[$%#&]|\^\^|\\\\", plain):
             return self.source
         return rf"\text{{{latex_text(self.source)}}}"
 
 
 def short_name(name: object) -> str:
-    text = str(name)
-    return text if len(text) <= 44 else f"{text[:18]}...{text[-22:]}"
+    return shortened(str(name), 44)
 
 
 def latex_text(text: str) -> str:

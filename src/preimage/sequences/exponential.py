@@ -17,11 +17,13 @@ from sympy.polys.matrices import DomainMatrix
 
 from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.residues import by_residue
 from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
 from preimage.text.exact import to_fmpq, to_fraction
 from preimage.text.precision import working_precision
 
 _MAX_PERIOD = 10_000
+_MAX_CASES, _MAX_STRIDE = 60, 8  # of a closed form by residue, and of an index such as 2n in F(2n)
 MAX_SOLVED_ORDER = 200
 
 
@@ -112,14 +114,16 @@ def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
     return coefficient * root**n
 
 
-def _fibonacci(part: Component, scale: sp.Expr) -> sp.Expr:
+def _fibonacci(part: Component, scale: sp.Expr, stride: int) -> sp.Expr:
+    """The roots are `scale` times those of the Fibonacci numbers to the power `stride`."""
     first, second = part.at(0), part.at(1) / scale
     for shift in sorted(range(-12, 13), key=abs):
         for numbers in (sp.fibonacci, sp.lucas):
-            if first * numbers(shift + 1) == second * numbers(shift):
-                factor = first / numbers(shift) if first else second / numbers(shift + 1)
-                return factor * scale**n * numbers(n + shift)
-    return scale**n * ((second - first) * sp.fibonacci(n) + first * sp.fibonacci(n + 1))
+            if first * numbers(shift + stride) == second * numbers(shift):
+                factor = first / numbers(shift) if first else second / numbers(shift + stride)
+                return factor * scale**n * numbers(stride * n + shift)
+    weight = (second - first * sp.fibonacci(stride + 1)) / sp.fibonacci(stride)
+    return scale**n * (weight * sp.fibonacci(stride * n) + first * sp.fibonacci(stride * n + 1))
 
 
 def _expression(part: Component) -> sp.Expr:
@@ -131,16 +135,56 @@ def _expression(part: Component) -> sp.Expr:
     _, linear, constant = factor.all_coeffs()
     middle, square = -linear / 2, factored(linear**2 / 4 - constant)
     slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
-    if sp.expand(constant + linear**2) == 0 and linear.is_Rational:
-        return _fibonacci(part, -linear)
+    for stride in range(1, _MAX_STRIDE + 1) if linear.is_Rational and linear else ():
+        if constant * sp.lucas(stride) ** 2 == (-1) ** stride * linear**2:
+            return _fibonacci(part, -linear / sp.lucas(stride), stride)
     if square.is_negative and (linear**2 / constant).is_Integer:  # a root of unity, scaled
         angle = sp.acos(middle / sp.sqrt(constant)) * n
         return sp.sqrt(constant) ** n * (2 * level * sp.cos(angle) - 2 * slope * sp.sqrt(-square) * sp.sin(angle))
     return sum((level + sign * slope * sp.sqrt(square)) * (middle + sign * sp.sqrt(square)) ** n for sign in (1, -1))
 
 
+def _turn(part: Component) -> tuple[int, sp.Expr] | None:
+    """Return the least power that takes all the roots to one rational number, and that number."""
+    if part.factor.as_expr().free_symbols - {part.factor.gen}:
+        return None
+    modulus, power = fmpq_poly(_flint(part.factor)), fmpq_poly([1])
+    for period in range(1, _MAX_CASES + 1):
+        if (power := power.left_shift(1) % modulus).degree() < 1:
+            return period, sp.Rational(to_fraction(power[0]))
+    return None
+
+
 def closed_form(parts: Sequence[Component]) -> sp.Expr:
-    return sp.Add(*(n**part.power * _expression(part) for part in parts))
+    """Irrational roots that have a rational power are written by the residue of n, with all parts of their size."""
+    turns = [(part, turn) for part in parts if (turn := _turn(part))]
+    periodic = [turn for part, turn in turns if part.factor.degree() > 1]
+    period = math.lcm(*(each for each, _ in periodic))
+    sizes = {value ** (2 * period // each) for each, value in periodic if value ** (period // each) < 0}
+    if any(each == 1 and value ** (2 * period) in sizes for _, (each, value) in turns):
+        period *= 2  # so that a rational root of the same size joins the cases
+    if not periodic or period > _MAX_CASES:
+        return sp.Add(*(n**part.power * _expression(part) for part in parts))
+    bases = dict.fromkeys(value ** (period // each) for each, value in periodic)
+    grouped = [
+        (part, base)
+        for part, (each, value) in turns
+        if period % each == 0 and (base := value ** (period // each)) in bases
+    ]
+
+    def case(residue: int) -> sp.Expr:
+        terms = []
+        for base in bases:
+            weight = sp.factor(sp.Add(*(n**part.power * part.at(residue) for part, own in grouped if own == base)))
+            if (root := base ** sp.Rational(1, period)).is_Rational:
+                number, rest = (weight / root**residue).as_content_primitive()
+                terms.append(times_power(number, root) * rest)
+            else:
+                terms.append(weight * base ** ((n - residue) / period))
+        return sp.Add(*terms)
+
+    others = [part for part in parts if all(part is not own for own, _ in grouped)]
+    return by_residue(list(map(case, range(period)))) + sp.Add(*(n**part.power * _expression(part) for part in others))
 
 
 def to_flint(polynomial: sp.Expr, symbol: sp.Symbol) -> fmpq_poly:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from sympy import Eq, Expr, Symbol, latex
+from sympy import Eq, Expr, Mod, Symbol, latex
+from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.str import StrPrinter
 
 n = Symbol("n")
 x = Symbol("x")
@@ -28,6 +30,38 @@ class Solution:
     limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
 
 
+class _ForPeople(StrPrinter):
+    def _remainder(self, value: Expr) -> str:
+        if not isinstance(value, Mod):
+            return str(self._print(value))
+        return f"{self.parenthesize(value.args[0], PRECEDENCE['Mul'])} mod {value.args[1]}"
+
+    def _print_Mod(self, value: Expr) -> str:
+        return f"({self._remainder(value)})" if self._print_level > 1 else self._remainder(value)
+
+    def _print_RootSum(self, total: Expr) -> str:
+        (root,), summand = total.fun.args
+        return f"(the sum of {self._print(summand)} over the roots {root} of {total.poly.as_expr(root)})"
+
+    def _condition(self, condition: Expr) -> str:
+        if condition.is_Relational:
+            return f"{self._remainder(condition.lhs)} {condition.rel_op.replace('==', '=')} {condition.rhs}"
+        return " or ".join(map(self._condition, sorted(condition.args, key=str)))
+
+    def _print_Piecewise(self, cases: Expr) -> str:
+        places = ("otherwise" if where.is_Atom else f"for {self._condition(where)}" for _, where in cases.args)
+        return (
+            "{"
+            + "; ".join(f"{self._print(value)} {at}" for (value, _), at in zip(cases.args, places, strict=True))
+            + "}"
+        )
+
+
+def readable(expression: Expr) -> str:
+    """Like `str`, with remainders, cases and sums over roots in words."""
+    return str(_ForPeople().doprint(expression))
+
+
 @dataclass(frozen=True)
 class Form:
     """One way to state a formula: for each n from `start`, or of all terms at once. `series` says what y is."""
@@ -45,7 +79,7 @@ class Form:
     def text(self, gap: str) -> str:
         scope = "" if self.start is None else f"{gap}for n >= {self.start}"
         scope += "" if self.series is None else f"{gap}at {self.series.lhs} = {self.series.rhs}"
-        return f"{self.left} = {self.right}{scope}"
+        return f"{self.left} = {readable(self.right)}{scope}"
 
     def latex(self, status: str) -> str:
         scope = "" if self.start is None else rf"n \ge {self.start},\ "

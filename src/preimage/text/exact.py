@@ -34,6 +34,10 @@ def exact_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def shortened(text: str, width: int = 80) -> str:
+    return text if len(text) <= width else f"{text[: width // 2 - 4]}...{text[-(width // 2) :]}"
+
+
 def parse_number(text: str) -> Fraction:
     """Read an integer, a fraction or a terminating decimal.
 
