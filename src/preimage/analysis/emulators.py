@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from markupsafe import Markup
 
 from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
 from preimage.analysis.longrun import LongRun, completed
@@ -18,6 +19,7 @@ from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
 from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.formula import Formula
 from preimage.sequences.recurrence import Recurrence
+from preimage.text.display import table_html
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,21 @@ class Emulation:
     status: str
     distance: Formula
     long_run: LongRun | None = None
+
+    @property
+    def _verdict(self) -> str:
+        texts = {
+            "exact": f"exact emulation at level {self.level}",
+            "asymptotic": "asymptotic emulation",
+            "none": "no emulation",
+        }
+        return f"{texts[self.kind]}, {self.status}" if self.kind in texts else "unknown"
+
+    def _repr_html_(self) -> str:
+        long_run = self.long_run and Markup(self.long_run._repr_html_())
+        return str(
+            table_html((), [("verdict", self._verdict), ("distance", self.distance._html), ("its long run", long_run)])
+        )
 
 
 class Emulated(NamedTuple):

@@ -23,6 +23,8 @@ from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair, settled_digits
 from preimage.sequences.formula import Formula
 from preimage.sequences.solution import shortest_cycle
+from preimage.text.decimals import rounded
+from preimage.text.display import lines_html, table_html, typeset
 from preimage.text.exact import number_text
 
 LONG_RUN_SECONDS = 60
@@ -73,6 +75,17 @@ class LongRun:
 
     def __repr__(self) -> str:
         return f"<LongRun: {self}>"
+
+    def _repr_html_(self) -> str:
+        period = len(self._cycle)
+        along = (f" along n = {residue} mod {period}" * (period > 1) for residue in range(period))
+        limits = (
+            typeset(sp.latex(limit)) + (f" ~ {text}" if (text := rounded(limit)) else "") + where
+            for limit, where in zip(self._cycle, along, strict=True)
+        )
+        bounds = self._enclosure.statements("P", 30) if self.certificate else ()
+        rows = [(f"limit, {self.status}", lines_html(limits)), ("bounds, proved", lines_html(bounds))]
+        return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
 
 
 def long_run_json(found: LongRun) -> dict[str, object]:

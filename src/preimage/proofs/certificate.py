@@ -31,6 +31,7 @@ from preimage.proofs.theorems import (
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.formula import Formula
+from preimage.text.display import lines_html, table_html
 from preimage.text.exact import plain
 from preimage.text.files import read_text, source_name, write_file
 
@@ -57,7 +58,12 @@ class Certificate:
         write_file(path, self.text)
 
     def __repr__(self) -> str:
-        return f"<Certificate: {self._evidence}>"
+        return f"<Certificate: {self._evidence.removeprefix('certificate: ')}>"
+
+    def _repr_html_(self) -> str:
+        solved = self.formula and self.formula._html
+        rows = [("theorem", lines_html(self.theorem.splitlines())), ("solved", solved), ("proved by", self._evidence)]
+        return str(table_html((), rows))
 
 
 def checked(content: Content, report: Callable[[int], None] = lambda steps: None) -> Certificate:

@@ -16,12 +16,13 @@ from preimage.rules.measure import Chance, Measure, MeasureLike, read_chance
 from preimage.rules.notation import RANDOM, split_settings
 from preimage.rules.rule import Rule, aligned, as_rule, shift
 from preimage.rules.table import inputs_for, int_states, neighbourhood, spread, table_size
+from preimage.text.display import table_html
 from preimage.text.exact import exact_text
 
 if TYPE_CHECKING:
     from sympy import Expr
 
-MAX_TABLE = 1 << 12
+MAX_TABLE, _SHOWN_ROWS = 1 << 12, 32
 _RATE = re.compile(r"[\s,;]+rate\s*=\s*([^\s,;]+)", re.IGNORECASE)
 
 
@@ -88,6 +89,14 @@ class RandomRule:
 
     def __repr__(self) -> str:
         return f"RandomRule({str(self)!r})"
+
+    def _repr_html_(self) -> str | None:
+        header = ["cells", *(f"chance of {Block([state])}" for state in range(self.states))]
+        rows = (
+            (Block(word), *map(exact_text, row))
+            for word, row in zip(words(self.states, self.inputs), self.chances, strict=True)
+        )
+        return str(table_html(header, rows, str(self))) if len(self.chances) <= _SHOWN_ROWS else None
 
 
 AnyRule: TypeAlias = Rule | RandomRule

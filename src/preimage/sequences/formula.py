@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
+from markupsafe import Markup
 
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
@@ -19,7 +20,9 @@ from preimage.sequences.products import ProductLaw, solve_product
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import Form, Solution, n, unused_symbol
 from preimage.sequences.sums import as_sum
-from preimage.text.exact import Exact, plain
+from preimage.text.decimals import rounded
+from preimage.text.display import table_html, typeset
+from preimage.text.exact import Exact, exact_text, plain, shortened
 
 if TYPE_CHECKING:
     from preimage.proofs.certificate import Certificate
@@ -29,6 +32,7 @@ Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw
 
 # A closed form up to this many characters is shown first, even if another form is shorter.
 _ONE_LINE = 120
+_SHOWN_TERMS = 5  # at each end, in a notebook
 
 
 @dataclass(frozen=True, repr=False)
@@ -209,14 +213,35 @@ class Formula:
                 forms.append(Form("equation", self.equation, sp.S.Zero, series=sp.Eq(y, series, evaluate=False)))
             else:
                 forms.append(Form("generating function", series, self.generating_function))
+        if self.expr is not None and self.expr.has(sp.RootSum):  # a sum over unnamed roots only restates the recurrence
+            return [*forms[1:], forms[0]]
         return sorted(forms, key=lambda form: form.length * (form.name != "closed form" or form.length > _ONE_LINE))
 
     def latex(self) -> str:
         """Return the form that is the shortest to read, with its first n and its status, for math mode."""
         return self._forms[0].latex(self.status) if self._forms else r"\text{unknown}"
 
-    def _repr_latex_(self) -> str:
-        return f"$\\displaystyle {self.latex()}$"
+    def _repr_latex_(self) -> str | None:
+        return f"$\\displaystyle {self.latex()}$" if self._forms else None
+
+    def _repr_html_(self) -> str | None:
+        """A formula is shown as LaTeX, and an unknown one as a table."""
+        return None if self._forms else str(self._html)
+
+    @property
+    def _html(self) -> Markup:
+        if self._forms:
+            return typeset(self.latex())
+        numbered = list(enumerate(self.terms, self.offset))
+        shown = (
+            numbered
+            if len(numbered) <= 2 * _SHOWN_TERMS
+            else [*numbered[:_SHOWN_TERMS], None, *numbered[-_SHOWN_TERMS:]]
+        )
+        rows = (
+            (each[0], shortened(exact_text(each[1])), rounded(each[1])) if each else ("...", "", "") for each in shown
+        )
+        return table_html(["n", f"{self.letter}(n)", "rounded"], rows, f"unknown: {self.evidence}")
 
     def __str__(self) -> str:
         if self._law is None:

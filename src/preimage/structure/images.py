@@ -10,11 +10,13 @@ import numpy as np
 from flint import fmpz_mat
 
 from preimage.errors import PreimageError, whole
-from preimage.rules.block import Block, BlockLike, as_block
+from preimage.rules.block import DIGITS, Block, BlockLike, as_block
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.structure.subsets import context_moves, follow
+from preimage.text.decimals import beside
+from preimage.text.display import table_html
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 60
 MAX_GROWTH_STATES = 600
 MAX_EXCLUDED = 1000
+_SHOWN_STATES = 20
 MAX_CONTEXTS = 1 << 14
 
 Moves = tuple[tuple[int | None, ...], ...]
@@ -74,6 +77,22 @@ class Image:
         for cell in as_block(block, len(self.moves[0])):
             state = None if state is None else self.moves[state][cell]
         return state is not None
+
+    def _repr_html_(self) -> str:
+        growth = beside(self.growth) if len(self.moves) <= _SHOWN_STATES else None
+        excluded = ", ".join(map(str, self.excluded[:_SHOWN_STATES])) + ", ..." * (len(self.excluded) > _SHOWN_STATES)
+        rows = [
+            (state, *("-" if to is None else to for to in row)) for state, row in enumerate(self.moves[:_SHOWN_STATES])
+        ]
+        header = ["state", *(f"reads {DIGITS[cell]}" for cell in range(len(self.moves[0])))]
+        moves = table_html(header, rows, f"the first {len(rows)} states" * (len(rows) < len(self.moves)))
+        facts = [
+            ("states", len(self.moves)),
+            ("growth", growth),
+            ("newly excluded", excluded or "none"),
+            ("moves", moves),
+        ]
+        return str(table_html((), facts, "The blocks that can occur"))
 
     @cached_property
     def growth(self) -> Expr:

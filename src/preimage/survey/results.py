@@ -5,18 +5,21 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from preimage.errors import PreimageError, brief
 from preimage.sequences.enclosure import REFUTED
 from preimage.survey.job import CLOSE, LONG_RUN, Job, Outcome, Record
-from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, summary
+from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, long_run_text, summary
+from preimage.text.display import table_html
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
 _PROMISING = 0.15  # wider bounds seldom become close
+
+_SHOWN_RULES = 100
 
 # What each version adds to the one before.
 _VERSION_1 = (
@@ -178,11 +181,30 @@ def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] |
         connection.close()
 
 
+class Records(Iterator[Record]):
+    """An iterator that a notebook shows as a table. Showing it reads the file again, and uses nothing up."""
+
+    def __init__(self, read: Callable[[], Generator[Record, None, None]]) -> None:
+        self._read, self._records = read, read()
+        self.close = self._records.close
+
+    def __next__(self) -> Record:
+        return next(self._records)
+
+    def _repr_html_(self) -> str:
+        rows = [(r["name"], r["status"], r["density_kind"], long_run_text(r), r["emulation"]) for r in self._read()]
+        caption = f"{len(rows):,} rules" + f", of which these are the first {_SHOWN_RULES}" * (len(rows) > _SHOWN_RULES)
+        return str(table_html(["rule", "status", "density", "long run", "emulation"], rows[:_SHOWN_RULES], caption))
+
+
 def read_survey(
     path: str | os.PathLike[str], *, status: str | None = None, kind: str | None = None, emulation: str | None = None
 ) -> Iterator[Record]:
     """Yield the record of each rule, or of those with this status, kind of density and kind of emulation."""
-    wanted = {"status": status, "density_kind": kind, "emulation": emulation}
+    return Records(lambda: _matching(path, {"status": status, "density_kind": kind, "emulation": emulation}))
+
+
+def _matching(path: str | os.PathLike[str], wanted: dict[str, str | None]) -> Generator[Record, None, None]:
     for (name, value), choices in zip(wanted.items(), (STATUSES, KINDS, EMULATIONS), strict=True):
         if value is not None and value not in choices:
             raise PreimageError(f"{name.replace('_', ' ')} is one of {', '.join(choices)}, not {brief(value)}")
