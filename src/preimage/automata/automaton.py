@@ -146,8 +146,12 @@ class Automaton:
 
     def restrict(self, place: int, cell: int, meter: Meter) -> Automaton:
         """Return the words that have `cell` at `place`. This automaton is spoiled, to save a copy."""
+        self.layer(place)[:, np.arange(self.states) != cell] = 0
+        return self.trimmed(meter)
+
+    def trimmed(self, meter: Meter) -> Automaton:
+        """Return the minimal automaton of the same words."""
         k = self.states
-        self.layer(place)[:, np.arange(k) != cell] = 0
         copying = Transducer(np.arange(k, dtype=np.uint32)[None], np.zeros((1, k), np.uint32), 0)
         return self.pull_back(copying, meter)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from preimage.errors import PreimageError, brief
 
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
+MAX_MATCHES = 1 << 16
+_WILDCARD = re.compile(r"[*?]")
 _TO_TEXT = bytes.maketrans(bytes(range(36)), DIGITS.encode())
 _FROM_TEXT = bytes(DIGITS.find(chr(byte).lower()) % 256 if byte < 128 else 255 for byte in range(256))
 
@@ -83,8 +86,23 @@ def as_block(value: BlockLike, states: int) -> Block:
     return block
 
 
+def _matches(value: BlockLike, states: int) -> list[Block]:
+    """A wildcard in text stands for any one cell."""
+    if not isinstance(value, str) or not (free := [found.start() for found in _WILDCARD.finditer(value.strip())]):
+        return [as_block(value, states)]
+    if len(free) > 16 or states ** len(free) > MAX_MATCHES:
+        raise PreimageError(f"{len(free)} wildcards stand for more than the limit of {MAX_MATCHES:,} blocks")
+    cells = np.tile(
+        np.frombuffer(as_block(_WILDCARD.sub("0", value), states).cells, np.uint8), (states ** len(free), 1)
+    )
+    cells[:, free] = words(states, len(free))
+    return [Block(row.tobytes()) for row in cells]
+
+
 def as_blocks(value: Any, states: int) -> tuple[Block, ...]:
     """Return one block, or a collection of equally long blocks, as a sorted tuple without repeats."""
+    if isinstance(value, str) and _WILDCARD.search(value):
+        value = {value}
     if isinstance(value, Block | str | bytes | dict) or not isinstance(value, Iterable):
         return (as_block(value, states),)
     if isinstance(value, np.ndarray) and value.ndim < 2 and value.dtype.kind != "U":
@@ -99,7 +117,7 @@ def as_blocks(value: Any, states: int) -> tuple[Block, ...]:
             raise PreimageError(
                 f"{brief(items)} could be one block or several: join the cells, or pass a set of blocks"
             )
-    blocks = sorted({as_block(item, states) for item in items})
+    blocks = sorted({block for item in items for block in _matches(item, states)})
     lengths = sorted({len(block) for block in blocks})
     if len(lengths) > 1:
         raise PreimageError(f"the blocks of a set must be equally long, not {lengths[0]} and {lengths[1]}")

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from preimage.automata.automaton import Automaton
 from preimage.automata.transducer import refine
 from preimage.automata.weigh import weigh
+from preimage.counting.listing import words_in
 from preimage.errors import PreimageError, whole
-from preimage.rules.block import Array
-from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.rules.block import Array, Block, words
+from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.structure.subsets import context_moves, follow
 
 MAX_LENGTH = 100_000
 MAX_CONTEXTS = 1024
+_SMALL_RING = 1 << 20
 DEFAULT_SECONDS = 60
 
 
@@ -55,8 +59,8 @@ def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
     return np.concatenate(rows), np.concatenate(orphaned)
 
 
-def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None) -> int:
-    """Return the number of configurations of a ring that have no predecessor.
+def gardens_of_eden(rule: RuleLike, length: int, steps: int = 1, *, budget: Budget | None = None) -> int:
+    """Return the number of configurations of a ring that have no predecessor `steps` steps back.
 
     A word relates each context to those at which a preimage that starts there can end, and it has a
     predecessor on the ring if some context is related to itself. Words are counted by their relation.
@@ -64,10 +68,37 @@ def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None
     >>> [2**length - gardens_of_eden(184, length) for length in range(1, 9)]
     [2, 4, 8, 12, 22, 40, 72, 132]
     """
-    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
-    length, contexts = whole(length, "the length of the ring", 1, MAX_LENGTH), len(rule.table) // rule.states
-    if contexts > MAX_CONTEXTS:
-        raise PreimageError(f"for Gardens of Eden, states^(inputs - 1) is limited to {MAX_CONTEXTS}")
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
+    rule = as_rule(rule)
+    return weigh(gardens(rule, length, steps, meter), (1,) * rule.states, meter)
+
+
+def _among_all(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
+    """The rings that occur only get fewer, so the steps can stop once none is lost."""
+    meter.reserve(16 * length * rule.states**length)
+    rings = words(rule.states, length)
+    successor = advance_ring(rule, rings) @ rule.states ** np.arange(length)[::-1]
+    reached = np.arange(len(rings))
+    for _ in range(steps):
+        meter.tick()
+        if len(reached) == len(reached := np.unique(successor[reached])):
+            break
+    lost = np.delete(rings, reached, axis=0)
+    if not len(lost):
+        return Automaton.from_layers([np.zeros((1, rule.states), np.uint32)] * length)
+    return Automaton.of_function(lost, np.ones(len(lost), np.uint32), rule.states)
+
+
+def gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
+    length, steps = whole(length, "the length of the ring", 1, MAX_LENGTH), whole(steps, "steps")
+    if steps != 1 and length <= 20 and rule.states**length <= _SMALL_RING:
+        return _among_all(rule, length, steps, meter)
+    if (lead := steps * (rule.inputs - 1)) > 10 or rule.states**lead > MAX_CONTEXTS:
+        raise PreimageError(
+            f"for Gardens of Eden, states^(steps * (inputs - 1)) is limited to {MAX_CONTEXTS}, "
+            "unless the steps are several and the ring has at most 2^20 configurations"
+        )
+    rule **= steps
     moves, orphaned = _relations(rule, length, meter)
     classes, members = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
     moves = np.vstack([np.zeros_like(moves[0]), moves[members]])
@@ -76,4 +107,10 @@ def gardens_of_eden(rule: RuleLike, length: int, *, budget: Budget | None = None
     layers = Automaton.from_layers([inner, last])
     spans = layers.spans[[0] * (length - 1) + [1]]
     spans[0, 1] = 2  # only the start state is in the first layer
-    return weigh(Automaton(layers.rows, spans), (1,) * rule.states, meter)
+    return Automaton(layers.rows, spans)
+
+
+def listed_gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Iterator[Block]:
+    """Return them in order. Trimming the automaton first leaves no path that leads nowhere."""
+    found = gardens(rule, length, steps, meter)
+    return words_in(found.trimmed(meter), False)
