@@ -8,10 +8,11 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import Annotated, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperGroup
 
 import preimage
 from preimage.errors import PreimageError
@@ -22,7 +23,24 @@ from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget
 from preimage.text.decimals import MAX_DIGITS
 
+TOPICS = {
+    "Exact numbers": ("count", "list", "blocks"),
+    "Formulas and the long run": ("formula", "density", "limit", "estimate", "emulate", "guess"),
+    "Proofs": ("prove", "verify", "audit"),
+    "A rule's structure": ("info", "image", "ring", "gardens", "repeat"),
+    "Many rules, and pictures": ("survey", "export", "atlas", "plot"),
+}
+
+
+class _ByTopic(TyperGroup):
+    def format_commands(self, ctx: object, formatter: Any) -> None:
+        for topic, names in TOPICS.items():
+            with formatter.section(topic):
+                formatter.write_dl([(name.ljust(8), (self.commands[name].help or "").split("\n")[0]) for name in names])
+
+
 app = typer.Typer(
+    cls=_ByTopic,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

@@ -13,8 +13,20 @@ from preimage.rules.block import Block
 from preimage.runtime.budget import Meter
 
 
-def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str, object], meter: Meter) -> None:
-    """Write up to `limit` words (0 for all), and say so if more remain."""
+def show_words(
+    words: Iterator[Block],
+    limit: int,
+    style: Style,
+    about: dict[str, object],
+    meter: Meter,
+    field: str = "preimages",
+    none: str = "",
+) -> None:
+    """Write up to `limit` words (0 for all), and say so if more remain, or say `none` if there is none."""
+    if (first := next(words, None)) is not None:
+        words = itertools.chain([first], words)
+    elif none:
+        tell(f"note: {none}")
     stops: list[BaseException] = []
 
     def texts() -> Iterator[str]:
@@ -31,7 +43,7 @@ def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str
     if style == Style.json:
         found = list(texts())
         more = bool(stops) or next(words, None) is not None
-        show_json({**about, "preimages": found, "complete": not more})
+        show_json({**about, field: found, "complete": not more})
     else:
         if style == Style.bfile:
             if int(str(about["states"])) > 10:
@@ -44,4 +56,4 @@ def show_words(words: Iterator[Block], limit: int, style: Style, about: dict[str
     if stops:
         raise stops[0]
     if more:
-        tell(f"note: these are the first {limit} preimages; --limit 0 lists all")
+        tell(f"note: these are the first {limit}; --limit 0 lists all")

@@ -9,20 +9,21 @@ import sympy as sp
 from preimage.analysis.longrun import LongRun
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
+from preimage.text.decimals import DIGITS
 
 _PLACES = 60
 
 
-def long_run_lines(found: LongRun, letter: str) -> Iterator[str]:
+def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterator[str]:
     if found.limits:
         cycle = found._cycle
-        yield f"{'limits' if len(cycle) > 1 else 'limit'}: {cycle_text(cycle)}    ({found.status})"
+        yield f"{'limits' if len(cycle) > 1 else 'limit'}: {cycle_text(cycle, digits)}    ({found.status})"
     bounds = found._enclosure
     if found.certificate:
         yield from bounds.statements(letter, _PLACES)
         yield f"proved ({found.certificate._evidence})"
-        if any(digits := [settled_digits(pair) for pair in bounds.pairs]):
-            yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in digits)
+        if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
+            yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
     elif not found.limits:
         yield "bounds: none closer than 0 and 1 were found within the budget"
     if found.estimate:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 def _show_theorem(certificate: "Certificate", style: str) -> None:
     from preimage.report.formulas import place_text
     from preimage.sequences.record import formula_json
+    from preimage.sequences.solution import readable
 
     formula, bounds = certificate.formula, certificate._bounds
     if style == "json":
@@ -31,7 +32,7 @@ def _show_theorem(certificate: "Certificate", style: str) -> None:
     show([f"Theorem. {certificate.theorem}"])
     if formula and formula.expr is not None:
         but = "".join(f", except at {place_text(formula, at)}" for at in formula.undefined_at)
-        show([f"Solved: {formula.letter}(n) = {formula.expr} for n >= {formula.valid_from}{but}."])
+        show([f"Solved: {formula.letter}(n) = {readable(formula.expr)} for n >= {formula.valid_from}{but}."])
     show([f"proved ({certificate._evidence})"])
 
 

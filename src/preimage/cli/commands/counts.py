@@ -10,6 +10,7 @@ from typer import Argument, Option
 from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
+    Digits,
     Format,
     Seed,
     Steps,
@@ -27,9 +28,10 @@ from preimage.report.tables import table_lines
 from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
+from preimage.text.decimals import DIGITS, beside
 from preimage.text.exact import Exact, exact_text
 
-Blocks = Annotated[list[str] | None, Argument(help="A block such as 010, or several of one length.")]
+Blocks = Annotated[list[str] | None, Argument(help="A block such as 010 or '1*1', or several of one length.")]
 
 
 File = Annotated[str | None, Option(help="Read one long word from this file, or from standard input for -.")]
@@ -55,6 +57,7 @@ def count(
     steps: Steps = 1,
     last: Annotated[bool, Option("--last", help="Only the last term, which is quicker.")] = False,
     p: Chance = None,
+    digits: Digits = DIGITS,
     style: Format = Style.text,
     method: Annotated[str, Option(help="automaton, or enumeration of every word.")] = "automaton",
     parts: Annotated[int, Option(help="Most parts to split a count into when memory is short.")] = Budget.parts,
@@ -99,7 +102,8 @@ def count(
             show_json({**question.describe(), "terms": found, "stopped": stopped})
         else:
             header = ["n", "preimages" if p is None else "probability"]
-            show(table_lines(style, header, rows(), [len(str(steps)), 0]), flush=True)
+            shown = ((n, beside(value, digits) if style == Style.text else value) for n, value in rows())
+            show(table_lines(style, header, shown, [len(str(steps)), 0]), flush=True)
     if stops:
         raise stops[0]
 
@@ -135,4 +139,5 @@ def list_preimages(
     else:
         words, limit = iter(listing.sample(rule, given, steps, size=sample, seed=seed, budget=budget)), 0
     about = {"rule": str(rule), "states": rule.states, "blocks": sorted(given), "steps": steps}
-    show_words(words, limit, style, about, meter)
+    orphan = "the block is an orphan: it has no preimage" if steps == 1 else f"the block has no {steps}-step preimage"
+    show_words(words, limit, style, about, meter, none=orphan if sample is None else "")

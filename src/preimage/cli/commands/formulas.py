@@ -10,6 +10,7 @@ from typer import Argument, Option
 from preimage.cli import tell
 from preimage.cli.app import (
     Chance,
+    Digits,
     FormulaFormat,
     FormulaStyle,
     TableFormat,
@@ -21,13 +22,14 @@ from preimage.cli.app import (
     show_record,
 )
 from preimage.cli.commands.counts import Blocks
-from preimage.errors import PreimageError
+from preimage.errors import BudgetExceeded, PreimageError
 from preimage.reading.lines import Source
 from preimage.reading.terms import read_sequence
-from preimage.report.tables import table_lines
+from preimage.report.tables import cell_latex, table_lines
 from preimage.rules.random_rule import AnyRule
-from preimage.rules.rule import Rule
+from preimage.rules.rule import Rule, name_of
 from preimage.runtime.budget import Budget, Meter
+from preimage.text.decimals import DIGITS, beside
 from preimage.text.exact import Exact, exact_text
 
 if TYPE_CHECKING:
@@ -35,12 +37,22 @@ if TYPE_CHECKING:
     from preimage.sequences.formula import Formula
 
 
+_PAPER_TEST = (
+    "The paper's test solves a(n+2) = c1*a(n+1) + c2*a(n) + c3 from a(1) to a(5), and passes if a(6) to a(10) agree.\n"
+    "It is singular if those five terms do not fix c1, c2 and c3."
+)
+
 Prove = Annotated[bool, Option(help="Try for a proof, and for bounds where there is no proved limit.")]
 PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]
 
 
 def show_formula(
-    formula: "Formula", style: str, about: dict[str, object], limits: bool = False, long_run: "LongRun | None" = None
+    formula: "Formula",
+    style: str,
+    about: dict[str, object],
+    limits: bool = False,
+    long_run: "LongRun | None" = None,
+    digits: int = DIGITS,
 ) -> None:
     from preimage.report.formulas import formula_lines
     from preimage.sequences.record import formula_json
@@ -48,12 +60,12 @@ def show_formula(
     if style == "json":
         show_json({**about, **formula_json(formula), **_long_run_field(long_run)})
         return
-    show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits and not long_run))
+    show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits and not long_run, digits))
     if long_run:
         from preimage.report.longruns import long_run_latex, long_run_lines
 
         latex = (rf"\[ {line} \]" for line in long_run_latex(long_run, formula.letter))
-        show(latex if style == "latex" else long_run_lines(long_run, formula.letter))
+        show(latex if style == "latex" else long_run_lines(long_run, formula.letter, digits))
 
 
 def _long_run_field(long_run: "LongRun | None") -> dict[str, object]:
@@ -76,6 +88,7 @@ def _show_paper_test(terms: Iterable[Exact], style: str) -> None:
     if style == "latex":
         show(table_lines(style, list(record := _paper_record(terms)), [list(record.values())]))
     else:
+        show([_PAPER_TEST] * (style == "text"))
         show_record(style, _paper_record(terms))
 
 
@@ -87,6 +100,7 @@ def formula(
     p: Chance = None,
     prove: Prove = True,
     paper_test: PaperTest = False,
+    digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
 ) -> None:
     """Find the formula in n for the preimages of a block or, with no block, of every basic block.
@@ -106,7 +120,8 @@ def formula(
         if paper_test:
             _show_paper_test(list(question.terms(range(1, 11), meter)), style)
         else:
-            show_formula(find_formula(question, letter, meter, prove), style, question.describe(), p is not None)
+            one = find_formula(question, letter, meter, prove)
+            show_formula(one, style, question.describe(), p is not None, digits=digits)
         return
     questions = [ask(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
     if paper_test:
@@ -121,6 +136,7 @@ def formula(
         show_json([{**question.describe(), **record} for question, record in zip(questions, records, strict=True)])
     else:
         named = ([question.blocks[0], *row] for question, row in zip(questions, rows, strict=True))
+        show([_PAPER_TEST] * (paper_test and style == "text"))
         show(table_lines(style, ["block", *header], named))
 
 
@@ -135,7 +151,9 @@ def _row(found: "Formula") -> list[object]:
             found.offset if form.start is None else form.start,
             replace(form, start=None).text(" "),
         ]
-    text = str(form.right)
+    from preimage.sequences.solution import readable
+
+    text = readable(form.right)
     before = ", ".join(map(exact_text, found.exceptions.values()))
     return [found.status, found.confirmed, found.valid_from, f"{text}    (before: {before})" if before else text]
 
@@ -146,7 +164,11 @@ def density(
     budget: Budget,
     blocks: Blocks = None,
     p: Chance = None,
+    steps: Annotated[
+        int | None, Option("--steps", "-n", help="Also give its exact value after this many steps.")
+    ] = None,
     prove: Prove = True,
+    digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
 ) -> None:
     """Find the density of ones, or the probability of a block, after n steps, and its limit.
@@ -156,22 +178,39 @@ def density(
     \b
     Examples:
       preimage density 172
+      preimage density 110 --steps 20
       preimage density 184 00 --p 1/2
       preimage density 140 --p p
     """
     from preimage.analysis.formulas import DEFAULT_SECONDS, find_formula
     from preimage.analysis.longrun import completed
-    from preimage.counting.counts import ask_probability
+    from preimage.counting.counts import ask_probability, depths_to
 
     question, meter = ask_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
+    depths = range(0) if steps is None else depths_to(steps, True)
     found = find_formula(question, "c", meter, prove)
     found, long_run = completed(question, found, meter) if prove else (found, None)
-    show_formula(found, style, question.describe(), True, long_run)
-
-
-def _verdict(kind: str, level: int | None, status: str) -> str:
-    texts = {"exact": f"exact emulation at level {level}", "asymptotic": "asymptotic emulation", "none": "no emulation"}
-    return f"{texts[kind]}, {status}" if kind in texts else "unknown"
+    about, values = question.describe(), []
+    try:
+        for n in depths:  # a conjecture does not stand in for the exact value
+            is_known = found.status == "proved" or n < len(found.terms)
+            values.append(
+                found(n) if is_known else next(question.terms(depths, Meter(budget, seconds=DEFAULT_SECONDS)))
+            )
+            about |= {"steps": n, "value": exact_text(values[0])}
+    except BudgetExceeded as stop:
+        raise BudgetExceeded(f"{stop}; the command estimate simulates {steps} steps", stop.reason) from None
+    finally:
+        show_formula(found, style, about, True, long_run, digits)
+    if values and style != "json":
+        value = values[0]
+        show(
+            [
+                f"c({steps}) = {beside(value, digits)}"
+                if style == "text"
+                else rf"\[ c({steps}) = {cell_latex(value)[1:-1]} \]"
+            ]
+        )
 
 
 @command("emulate")
@@ -181,6 +220,7 @@ def emulate(
     target: Annotated[str | None, Argument(help="identity (the default), zero, shift:1, or any rule.")] = None,
     every: Annotated[bool, Option("--all", help="Try all 256 elementary targets.")] = False,
     prove: Prove = True,
+    digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
 ) -> None:
     """Decide whether a rule settles into another, exactly or asymptotically.
@@ -216,12 +256,13 @@ def emulate(
         verdict = {"kind": found.kind, "level": found.level, "status": found.status}
         show_json({**about, **verdict, "distance": formula_json(found.distance), **_long_run_field(found.long_run)})
         return
-    verdict_text = _verdict(found.kind, found.level, found.status)
+    verdict_text = found._verdict
     if style == "text":
-        show([f"rule {rule} and {target or 'identity'}: {verdict_text}", f"distance between the rules: {apart}"])
+        show([f"rule {name_of(rule)} and {target or 'identity'}: {verdict_text}"])
+        show([f"distance between the rules: {beside(apart, digits)}"])
     else:
         show([verdict_text.capitalize() + ":"])
-    show_formula(found.distance, style, {}, True, found.long_run)
+    show_formula(found.distance, style, {}, True, found.long_run, digits)
 
 
 @command("guess", negative_arguments=True)
@@ -230,6 +271,7 @@ def guess(
     column: Annotated[str | None, Option(help="The column of the terms, by header or by number from 1.")] = None,
     offset: Annotated[int | None, Option(help="n of the first term, if the file has no index.  [default: 0]")] = None,
     paper_test: PaperTest = False,
+    digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
 ) -> None:
     """Guess the formula of your own sequence of integers or fractions.
@@ -251,7 +293,7 @@ def guess(
         _show_paper_test(values[1:] if 0 in (first, offset) else values, style)
     else:
         found = guessing.guess(values, offset=first or offset or 0)
-        show_formula(found, style, {}, limits=bool(found.cycle))
+        show_formula(found, style, {}, limits=bool(found.cycle), digits=digits)
 
 
 @command("audit")

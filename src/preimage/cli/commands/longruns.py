@@ -5,12 +5,13 @@ from typing import Annotated
 
 from typer import Option
 
-from preimage.cli.app import Chance, FormulaFormat, FormulaStyle, command, progress_bar, show, show_json
+from preimage.cli.app import Chance, Digits, FormulaFormat, FormulaStyle, command, progress_bar, show, show_json
 from preimage.cli.commands.certificates import check_folder
 from preimage.cli.commands.counts import Blocks
 from preimage.errors import CertificateError, PreimageError
 from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget, Meter
+from preimage.text.decimals import DIGITS
 
 
 @command("limit")
@@ -20,6 +21,7 @@ def limit(
     blocks: Blocks = None,
     p: Chance = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write the bounds' certificate here.")] = None,
+    digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
 ) -> None:
     """Say where the density, or a block's probability, goes: its limit, proved bounds, or an estimate.
@@ -41,7 +43,11 @@ def limit(
     if style == "json":
         show_json({**question.describe(), **long_run_json(found)})
     else:
-        show(long_run_lines(found, "P") if style == "text" else (rf"\[ {s} \]" for s in long_run_latex(found, "P")))
+        show(
+            long_run_lines(found, "P", digits)
+            if style == "text"
+            else (rf"\[ {s} \]" for s in long_run_latex(found, "P"))
+        )
     if output is not None:
         if found.certificate is None:
             raise CertificateError(f"no bounds were proved, so {output} is not written")

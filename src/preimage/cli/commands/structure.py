@@ -33,6 +33,7 @@ from preimage.rules.conservation import is_number_conserving
 from preimage.rules.random_rule import AnyRule, RandomRule, certain
 from preimage.rules.rule import Rule, name_of
 from preimage.runtime.budget import Budget, Meter
+from preimage.text.decimals import beside
 from preimage.text.exact import exact_text
 
 _SHOWN_ENTRIES = 128
@@ -165,7 +166,14 @@ def ring(
     about = {"rule": str(rule), "states": rule.states, "ring": word, "steps": steps}
     if listing:
         found = rings.preimages_on_ring(rule, word, steps, budget=budget)
-        show_words(found, whole(limit, "--limit"), style, about, Meter(budget))
+        show_words(
+            found,
+            whole(limit, "--limit"),
+            style,
+            about,
+            Meter(budget),
+            none=f"this ring has no {steps}-step predecessor",
+        )
         return
     count = rings.count_on_ring(rule, word, steps, budget=budget)
     if style == "json":
@@ -179,19 +187,37 @@ def gardens(
     rule: Rule,
     budget: Budget,
     length: Annotated[int, Option("--length", "-l", help="Cells in the ring.")],
+    steps: Annotated[int, Option("--steps", "-n", help="How many steps back a predecessor must lie.")] = 1,
+    listing: Annotated[bool, Option("--list", help="List them.")] = False,
+    limit: Limit = 1000,
     style: PlainFormat = PlainStyle.text,
 ) -> None:
-    """Count the Gardens of Eden of a ring: its configurations that have no predecessor.
+    """Count or list the Gardens of Eden of a ring: its configurations that have no predecessor.
 
     \b
     Examples:
       preimage gardens 110 --length 1000
+      preimage gardens 110 --length 8 --steps 3 --list
     """
-    from preimage.structure.gardens import gardens_of_eden
+    from preimage.structure.gardens import DEFAULT_SECONDS, gardens_of_eden, listed_gardens
 
-    count = gardens_of_eden(rule, length, budget=budget)
+    about = {"rule": str(rule), "length": length, **({} if steps == 1 else {"steps": steps})}
+    if listing:
+        meter = Meter(budget, seconds=DEFAULT_SECONDS)
+        found = listed_gardens(rule, length, steps, meter)
+        show_words(
+            found,
+            whole(limit, "--limit"),
+            Style(style),
+            about,
+            meter,
+            "gardens_of_eden",
+            "every ring has a predecessor",
+        )
+        return
+    count = gardens_of_eden(rule, length, steps, budget=budget)
     counts = {"gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(rule.states**length - count)}
-    show_record(style, {"rule": str(rule), "length": length, **counts})
+    show_record(style, {**about, **counts})
 
 
 @command("blocks")
@@ -202,7 +228,7 @@ def blocks(
     steps: Steps = 1,
     p: Chance = None,
     top: Annotated[bool, Option("--top", help="List only the most probable blocks.")] = False,
-    digits: Annotated[int, Option(help="Decimal places of the entropy.")] = 12,
+    digits: Annotated[int, Option(help="Decimal places of the entropy, and digits of the decimals.")] = 12,
     style: TableFormat = TableStyle.text,
 ) -> None:
     """Give the exact distribution of blocks after n steps, the most probable ones, and the entropy in bits.
@@ -225,7 +251,8 @@ def blocks(
         chances = {str(block): exact_text(chance) for block, chance in found.items()}
         show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": chances, **summary})
         return
-    show(table_lines(style, ["block", "probability"], found.items(), [max(length, 5), 0]))
+    rows = ((block, beside(chance, max(digits, 1)) if style == "text" else chance) for block, chance in found.items())
+    show(table_lines(style, ["block", "probability"], rows, [max(length, 5), 0]))
     if style == "text":
         show_record(style, summary)
 
