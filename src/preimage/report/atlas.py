@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import html
 import io
 import json
 import math
@@ -14,12 +13,9 @@ from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
-from xml.etree import ElementTree
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from latex2mathml.converter import convert_to_element
-from markupsafe import Markup
 from PIL import Image
 
 from preimage.errors import PreimageError
@@ -31,51 +27,47 @@ from preimage.rules.rule import Rule
 from preimage.survey.job import Record
 from preimage.survey.results import open_results
 from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, long_run_text
+from preimage.text.decimals import rounded
+from preimage.text.display import typeset
 from preimage.text.exact import parse_number
 from preimage.text.files import write_file
 
 _MARKER = ".preimage-atlas"
-_ATTRIBUTES = {"stretchy", "fence", "form", "linethickness", "minsize", "maxsize", "width", "mathvariant"}
-_MAX_TYPESET = 4000
 _PLOTTED_TERMS = 31
 
 
-@functools.lru_cache(maxsize=4096)
-def _typeset(latex: str) -> Markup:
-    """Return MathML, which browsers set themselves. Only layout passes, whatever the file held."""
-    try:
-        root = convert_to_element(latex) if len(latex) <= _MAX_TYPESET else None
-    except Exception:  # the converter's errors have no common base
-        root = None
-    if root is None:
-        return Markup("<code>{}</code>").format(latex)
-    for element in root.iter():
-        element.tag = element.tag if re.fullmatch("m[a-z]+", element.tag) else "mrow"
-        element.text = element.text and html.unescape(element.text)
-        element.attrib = {name: value for name, value in element.attrib.items() if name in _ATTRIBUTES}
-    root.set("displaystyle", "true")
-    return Markup(ElementTree.tostring(root, encoding="unicode", short_empty_elements=False))
-
-
 def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, object] | None:
-    """Return the points and the axis labels of a small plot, whose area is 0 to 1 both ways."""
+    """Return the points and the labelled ticks of a small plot, whose area is 0 to 1 both ways."""
     values = [parse_number(term) for term in terms[:_PLOTTED_TERMS]]
     if len(values) < 2:
         return None
     if logarithmic and all(values) and max(values) > 10 * min(values):
         heights = [math.log10(value.numerator) - math.log10(value.denominator) for value in values]
         low, high = math.floor(min(heights)), math.ceil(max(heights))
-        labels = f"1e{low}", f"1e{high}"
-        heights = [(height - low) / (high - low) for height in heights]
+        ticks = [
+            (power, f"1e{power}" if power else "1") for power in range(high, low - 1, -math.ceil((high - low) / 5))
+        ]
     else:
-        heights, labels = [float(value) for value in values], ("0", "1")
-    points = [(n / (len(values) - 1), height) for n, height in enumerate(heights)]
-    return {"points": points, "labels": labels, "last": len(values) - 1}
+        heights = [float(value) for value in values]
+        tenths = math.floor(10 * min(heights)), math.ceil(10 * max(heights))
+        first, last = max(min(tenths[0], tenths[1] - 1, 9), 0), min(max(tenths[1], tenths[0] + 1), 10)
+        low, high, step = 10 * first, 10 * last, 5 if last - first <= 2 else 10 if last - first <= 6 else 20
+        heights, ticks = [100 * each for each in heights], [(at, f"{at / 100:g}") for at in range(low, high + 1, step)]
+    steps = len(values) - 1
+    return {
+        "points": [(n / steps, (height - low) / (high - low)) for n, height in enumerate(heights)],
+        "up": [((at - low) / (high - low), label) for at, label in ticks],
+        "across": [(n / steps, n) for n in range(0, steps + 1, 5 if steps > 10 else 1)],
+    }
 
 
 def _download(certificate: object) -> str:
     """Browsers will not download a local file from a link, but they will download the link's own data."""
     return "data:application/json," + quote(json.dumps(certificate, separators=(",", ":")), safe=",:[]{}")
+
+
+def _rounded(term: str) -> str:
+    return rounded(parse_number(term)) or term
 
 
 def _png(cells: Array, states: int) -> bytes:
@@ -122,7 +114,9 @@ def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..
     table = rule._repr_svg_() if isinstance(rule, Rule) else None
     if table:
         write_file(folder / f"{slug}.svg", table)
-    write_file(folder / f"{slug}.html", render(record=record, slug=slug, has_table=bool(table)))
+    write_file(
+        folder / f"{slug}.html", render(record=record, limit=long_run_text(record), slug=slug, has_table=bool(table))
+    )
     return {
         "page": slug,
         "name": short_name(record["name"]),
@@ -142,7 +136,7 @@ def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str])
         loader=PackageLoader("preimage.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     templates.filters.update(
-        typeset=_typeset, chart=_chart, download=_download, short=short_name, statements=_statements
+        typeset=typeset, rounded=_rounded, chart=_chart, download=_download, short=short_name, statements=_statements
     )
     with open_results(results) as survey:
         _prepare(site)

@@ -13,6 +13,14 @@ for (const button of document.querySelectorAll("button.copy")) {
   });
 }
 
+// Lines break between terms. A single term that is still too wide is set smaller, as far as it stays legible.
+for (const formula of document.querySelectorAll(".formula")) {
+  for (const term of formula.querySelectorAll("math")) {
+    const share = formula.clientWidth / term.getBoundingClientRect().width;
+    if (share < 1) term.style.fontSize = `${Math.max(96 * share, 55)}%`;
+  }
+}
+
 if (document.getElementById("rows")) showIndex(JSON.parse(document.getElementById("rows").textContent));
 
 // Only a page of rows is in the document at a time, so thousands of rules stay quick.
