@@ -1,0 +1,29 @@
+"""Print the tables of docs/random.md: the 88 asynchronous rules, or some of them.
+
+python benchmarks/asynchronous.py [RULE...]
+"""
+
+import sys
+
+import preimage as pre
+from preimage.runtime.budget import Effort
+from preimage.sequences.enclosure import pair_texts
+
+SECONDS = 8
+
+
+def row(code):
+    formula = pre.density(f"async:{code} rate=a", "p", budget=Effort(1))
+    if formula.status != "unknown":
+        return f"| {code} | {formula.status} | `{formula.expr}` |"
+    found = pre.long_run(f"async:{code} rate=1/2", budget=Effort(SECONDS))
+    if found.limits:
+        return f"| {code} | {found.limits[0]} ({found.status}) | | |"
+    bounds = f"{' to '.join(pair_texts(found.bounds[0], 4))}, from n = {found.start}" if found.certificate else ""
+    estimate = str(found.estimate or "").replace("about ", "").replace("+/-", "±").replace("simulated, ", "")
+    return f"| {code} | | {bounds} | {estimate.replace(' (simulated)', '')} |"
+
+
+if __name__ == "__main__":
+    for code in sys.argv[1:] or [rule.code for rule in pre.minimal_rules()]:
+        print(row(code), flush=True)
