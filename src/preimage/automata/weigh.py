@@ -51,7 +51,7 @@ class LastSteps:
 
         From the left those are the k edges that leave it. From the right they are all that enter it.
         """
-        if not fits_kernels(weights) or not self.from_right:
+        if not fits_kernels(weights) or not self.from_right or sum(weights) * self.transducer.size < MAX_STEP_WEIGHT:
             return fits_kernels(weights)
         entering = np.zeros(self.transducer.size, np.int64)
         np.add.at(entering, self.transducer.successor.ravel(), np.tile(weights, self.transducer.size))

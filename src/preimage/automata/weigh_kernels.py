@@ -127,6 +127,7 @@ def weigh_dense(
     stride = contexts * lanes
     tile = _aligned(limbs[first] * np.int64(stride), np.uint32)
     sums = _aligned((limbs[first] + 1) * np.int64(stride), np.uint64)
+    narrow = _aligned(np.int64(stride), np.uint32)
     ahead = np.empty(LANES, np.uint64)
     in_tile = np.arange(SQUARE).astype(np.uint64) * lanes
     low, high = np.empty(SQUARE, np.uint64), np.empty(SQUARE, np.uint64)
@@ -134,11 +135,17 @@ def weigh_dense(
         start, width = spans[i]
         values, below = buffers[i % 2], buffers[1 - i % 2]
         size, size_below = u64(limbs[i]) * contexts, u64(limbs[i + 1]) * contexts
+        is_narrow = limbs[i] == 1  # then no sum passes 31 bits, and nothing is carried
+        result = narrow if is_narrow else tile
         final = width * (share + 1) // shares - 1
         ledger = np.zeros((k + 1, np.int64(size)), np.uint64)  # under 2^31 states, so no sum passes 2^63
         for state in range(width * share // shares, final + 1, LANES):
-            for j in range(size * lanes):
-                sums[stride + j] = 0
+            if is_narrow:
+                for j in range(stride):
+                    narrow[j] = 0
+            else:
+                for j in range(size * lanes):
+                    sums[stride + j] = 0
             for cell in range(k):
                 # Lanes past the final state repeat it, and the last square overlaps the one before.
                 for lane in range(SQUARE):
@@ -152,18 +159,23 @@ def weigh_dense(
                         prefetch(below, ahead[u64(lane) + (j & square)] + (j & ~square))
                     transpose(below, low, left, tile, in_tile, left * lanes)
                     transpose(below, high, left, tile, in_tile, left * lanes + square)
+                if is_narrow:
+                    for edge in range(groups[cell], groups[cell + 1]):
+                        add_scaled(narrow, u64(targets[edge]) * lanes, tile, u64(sources[edge]) * lanes, weights[edge])
+                    continue
                 for limb in range(u64(0), size_below * lanes, stride):
                     for edge in range(groups[cell], groups[cell + 1]):
                         to = stride + limb + u64(targets[edge]) * lanes
                         add_scaled(sums, to, tile, limb + u64(sources[edge]) * lanes, weights[edge])
-            _carry(sums, size * lanes, stride, tile, u64(0))
+            if not is_narrow:
+                _carry(sums, size * lanes, stride, tile, u64(0))
             for lane in range(SQUARE):
                 low[lane] = u64(min(state + lane, final)) * size
                 high[lane] = u64(min(state + lane + SQUARE, final)) * size
             for j in range(u64(0), size, square):
                 left = min(j, size - square)
-                transpose(tile, in_tile, left * lanes, values, low, left)
-                transpose(tile, in_tile, left * lanes + square, values, high, left)
+                transpose(result, in_tile, left * lanes, values, low, left)
+                transpose(result, in_tile, left * lanes + square, values, high, left)
             for each in range(state, min(state + LANES, final + 1)):
                 for cell in range(k):
                     _enter(ledger[cell], below, u64(rows[u64(start + each), cell]) * size_below, size_below)

@@ -80,16 +80,16 @@ def _transpose(
 
 
 def _add_scaled(typing_context: object, sums: Type, to: Type, values: Type, at: Type, weight: Type) -> Lowering:
-    """Do `sums[to : to + LANES] += values[at : at + LANES] * weight`, from 32 bits into 64."""
+    """Do `sums[to : to + LANES] += values[at : at + LANES] * weight`, from 32 bits into 32 or 64."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
         total = _vector_at(context, builder, signature.args[0], arguments[0], arguments[1], LANES)
         term = _vector_at(context, builder, signature.args[2], arguments[2], arguments[3], LANES)
-        narrow, wide = (ir.VectorType(ir.IntType(bits), LANES) for bits in (32, 64))
+        narrow, wide = (ir.VectorType(ir.IntType(bits), LANES) for bits in (32, signature.args[0].dtype.bitwidth))
         factor = builder.insert_element(narrow(None), arguments[4], ir.IntType(32)(0))
         factor = builder.zext(builder.shuffle_vector(factor, factor, narrow([0] * LANES)), wide)
         product = builder.mul(builder.zext(builder.load(term, align=4), wide), factor)
-        builder.store(builder.add(builder.load(total, align=8), product), total, align=8)
+        builder.store(builder.add(builder.load(total, align=4), product), total, align=4)
         return context.get_dummy_value()
 
     return types.void(sums, types.uint64, values, types.uint64, types.uint32), generate
