@@ -141,7 +141,7 @@ def test_commands(run):
     assert run("formula 172 -f latex").out.count("proved") == 8
     content = json.loads(run("formula 184 010 -f json").out)
     assert (content["closed_form"], content["status"]) == ("4**(n + 1) - 3*binomial(2*n + 1, n)", "proved")
-    assert run("formula 172 101 --paper-test").out == "passed: yes\nc1: 2\nc2: 4\nc3: 0\nsingular: no\n"
+    assert run("formula 172 101 --paper-test").out.startswith("passed: yes\nc1: 2\nc2: 4\nc3: 0\nsingular: no\n")
     assert "except at p = 1: 1" in run("density 140 --p p").out
     assert "limit: none can be derived" in run("density 110 --seconds 0.5 --no-prove").out
     assert "asymptotic emulation, proved" in run("emulate 172 204").out

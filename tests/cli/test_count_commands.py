@@ -34,7 +34,7 @@ def test_numbers_past_4300_digits(run):
 
 
 def test_p_and_leading_zeros(run):
-    assert run("count 204 001 -n 0 --p 0.1").out.split()[-1] == "81/1000"
+    assert run("count 204 001 -n 0 --p 0.1").out.endswith(" 81/1000 = 0.081\n")
     assert run("count 160 1 -n 2 --last --p x").out.split()[-1] == "x**3"
     assert run("count identity 2 -k 3 --p a,b,rest").out.endswith("-a - b + 1\n")
 

@@ -105,7 +105,7 @@ def test_deep_terms_of_linear_rules(monkeypatch):
     assert pre.sequence(184, "00", 400) == [math.comb(2 * n + 1, n) for n in range(401)]
     codes = (232, 23, 14, 104, 11, 152)
     reused = [pre.sequence(code, "1", 165, p="1/3") for code in codes]
-    monkeypatch.setattr(engine, "_REUSE_AT", -1)
+    monkeypatch.setattr(engine, "_REUSE_AT", ())
     assert reused == [pre.sequence(code, "1", 165, p="1/3") for code in codes]
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 from fractions import Fraction
+from pathlib import Path
 from xml.etree import ElementTree
 
 import plain
@@ -44,6 +45,11 @@ def test_text_has_decimals_and_other_formats_do_not(run):
     assert json.loads(run("density 110 -n 3 --no-prove --seconds 0.1 -f json").out)["value"] == str(
         pre.probability(110, "1", 3)
     )
+
+
+def test_text_with_decimals_reads_back(run):
+    Path("terms.txt").write_text(run("count 128 1 -n 20 --p 1/2").out)
+    assert run("guess terms.txt").out.startswith("a(n) = 1/(2*4**n)")
 
 
 def test_an_unknown_formula_fits_a_screen(run):

@@ -110,7 +110,7 @@ def test_ctrl_c_during_an_import(module):
     script = f"""
 import runpy, signal, sys
 sys.addaudithook(lambda event, given: event == "import" and given[0] == {module!r} and signal.raise_signal(2))
-sys.argv[1:] = ["count", "110", "1"]
+sys.argv[1:] = ["count", "110", "1", "-n", "60"]
 runpy.run_module("preimage", run_name="__main__")
 """
     done = subprocess.run(

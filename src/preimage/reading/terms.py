@@ -41,10 +41,15 @@ def _column(name: str, header: list[str], width: int, source: str) -> int:
     raise PreimageError(f"{source} has no column {brief(name)}: give a header's name, or a number from 1 to {width}")
 
 
+# The decimal that this package's text sets beside a fraction.
+_BESIDE = re.compile(r"(/[0-9]+) [=~] [0-9]\.?[0-9]*(?:e-[0-9]+)?(?=\r?$)", re.MULTILINE)
+
+
 def read_sequence(source: Source, column: str | None = None) -> tuple[list[Fraction], int | None]:
     """Return the terms, and the index of the first if the text numbers them."""
     if column is None and (stored := stored_terms(source)):
         return [_term(item.text, item) for item in stored.items], stored.first
+    source = source._replace(text=_BESIDE.sub(r"\1", source.text))
     titles, lines = data_lines(source, is_words)
     terms, first = _from_lines(titles[-1] if titles else None, lines, column)
     if first is None:  # with an index, a dropped line shifts nothing

@@ -73,7 +73,7 @@ def plot_spacetime(
         ring = random_ring(rule, 100 if width is None else width, p, seed)
     else:
         ring = np.array(list(as_block(start, rule.states)), np.uint8)
-        spare = 0 if width is None else whole(width, "the width", len(ring), MAX_CELLS) - len(ring)
+        spare = 0 if width is None else max(whole(width, "the width", 1, MAX_CELLS) - len(ring), 0)
         ring = np.pad(ring, (spare // 2, spare - spare // 2))
     cells = history(rule, ring, steps, seed)
     ax = _axis(ax, rule, "cell", "step")

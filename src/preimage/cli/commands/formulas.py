@@ -88,8 +88,8 @@ def _show_paper_test(terms: Iterable[Exact], style: str) -> None:
     if style == "latex":
         show(table_lines(style, list(record := _paper_record(terms)), [list(record.values())]))
     else:
-        show([_PAPER_TEST] * (style == "text"))
         show_record(style, _paper_record(terms))
+        show([_PAPER_TEST] * (style == "text"))
 
 
 @command("formula")
@@ -136,8 +136,8 @@ def formula(
         show_json([{**question.describe(), **record} for question, record in zip(questions, records, strict=True)])
     else:
         named = ([question.blocks[0], *row] for question, row in zip(questions, rows, strict=True))
-        show([_PAPER_TEST] * (paper_test and style == "text"))
         show(table_lines(style, ["block", *header], named))
+        show([_PAPER_TEST] * (paper_test and style == "text"))
 
 
 def _row(found: "Formula") -> list[object]:
