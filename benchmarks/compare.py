@@ -19,6 +19,8 @@ CASES = [
     ("126", 21, False),
     ("totalistic:777 states=3", 9, False),
     ("totalistic:20 radius=2", 7, False),
+    ("122", 19, False),  # these two played no part in any tuning
+    ("146", 19, False),
     ("184", 200, True),
 ]
 

@@ -33,6 +33,6 @@ def measure(function, *arguments, repeats=1, warm_up=None):
 def load_kernels():
     import preimage as pre
 
-    pre.sequence(22, "1", 14)
-    pre.sequence(184, "1", 40)
+    pre.sequence(22, "1", 16)
+    pre.sequence(184, "1", 160)
     pre.count("totalistic:777 states=3", "1", 6)

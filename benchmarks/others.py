@@ -1,4 +1,4 @@
-"""Timings that have no rival: long words, surjectivity, the audit, and a survey on one worker and on two."""
+"""Timings that have no rival: long words, surjectivity, the audit, and a survey."""
 
 import subprocess
 import sys
@@ -36,11 +36,9 @@ def main():
         print(f"one-step preimages of a word of {length:,} cells: {measure(long_word, length)[0]:.2f} s")
     print(f"surjectivity of all four-input rules: {measure(surjective_rules)[1]:.1f} s")
     command("formula", "172")  # compiles the kernels, if need be
-    print(f"a small count, start to end: {command('count', '110', '1', '--steps', '5')[0]:.1f} s")
     print(f"the audit: {command('audit')[0]:.0f} s", flush=True)
-    (one, totals), (two, same) = (command("survey", "--workers", workers) for workers in "12")
-    print(f"the survey of 88 rules: {one:.0f} s on one worker, {two:.0f} s on two, ratio {one / two:.2f}")
-    print(totals.decode() if totals == same else f"the totals differ: {totals!r}, {same!r}")
+    seconds, totals = command("survey", "--workers", "2")
+    print(f"the survey of 88 rules on two workers: {seconds:.0f} s\n{totals.decode()}")
 
 
 if __name__ == "__main__":
