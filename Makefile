@@ -1,22 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo: .venv/installed
 	$(BIN)/preimage count 110 1 --steps 30
 	$(BIN)/preimage formula 172 101
 	$(BIN)/preimage density 140 --p p
 	$(BIN)/preimage emulate 172 identity
+	$(BIN)/preimage limit 152
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check src tests benchmarks
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build -q -W -b html docs build/docs
 
 bench: .venv/installed-bench
 	$(BIN)/python benchmarks/compare.py
