@@ -14,10 +14,10 @@ from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
-from preimage.proofs.chance.fields import random_problem_fields
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import problem_fields
 from preimage.proofs.formats import ClaimFields, Content, PlainProof, Proof, WeightedProof
+from preimage.proofs.random_fields import random_problem_fields
 from preimage.proofs.theorems import (
     algebraic_of,
     evidence_of,

@@ -12,13 +12,13 @@ from preimage.algebra import curves
 from preimage.algebra.letters import from_mpoly
 from preimage.algebra.linear import primitive
 from preimage.proofs import checker
-from preimage.proofs.chance.fields import from_checker
 from preimage.proofs.checker.multivariate import Multi
 from preimage.proofs.checker.polynomials import Number, coefficients_of
 from preimage.proofs.checker.problem import Alphabet
 from preimage.proofs.checker.reading import multivariate
 from preimage.proofs.claims import curve_text
 from preimage.proofs.formats import PlainProof, WeightedProof
+from preimage.proofs.random_fields import from_checker
 from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.exponential import from_flint

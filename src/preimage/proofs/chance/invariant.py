@@ -13,7 +13,6 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from preimage.algebra.letters import to_mpoly
 from preimage.counting.chances import RandomQuestion
 from preimage.proofs.certificate import CHECKER_STEP
-from preimage.proofs.chance.fields import from_checker, monomials_text, random_problem_fields
 from preimage.proofs.checker import Malformed
 from preimage.proofs.checker.chance import patterns
 from preimage.proofs.checker.chance.invariant import MAX_ORDER
@@ -24,6 +23,7 @@ from preimage.proofs.checker.reading import monomials
 from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.formats import AutomatonFields, ProductClaimFields, WeightedInvariantProof
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
+from preimage.proofs.random_fields import from_checker, monomials_text, random_problem_fields
 from preimage.runtime.budget import Meter
 from preimage.sequences.formula import Law
 from preimage.sequences.parametric import ParametricRecurrence
