@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from preimage.rules.block import Array
-from preimage.runtime.jit import kernel
+from preimage.runtime.jit import inlined, kernel
 
 u64 = np.uint64
 _GOLDEN = u64(0x9E3779B97F4A7C15)
@@ -39,16 +39,23 @@ def step_bits(ring: Array, length: int, gates: Array, output: int, steps: int) -
                 cells[i] = wire[i]
 
 
+@inlined
+def _close_ring(ring: Array, length: int, lead: np.uint64, k: np.uint64) -> np.uint64:
+    """Copy the first `lead` cells to the ring's end, and return them as a number in base k."""
+    window = u64(0)
+    for i in range(lead):
+        ring[u64(length) + i] = ring[i]
+        window = window * k + u64(ring[i])
+    return window
+
+
 @kernel
 def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int) -> None:
     """Advance one ring a row, in place, by looking each neighbourhood up."""
     k, top, lead = u64(states), u64(len(table) // states), u64(rings.shape[1] - length)
     for ring in rings:
         for _ in range(steps):
-            window = u64(0)
-            for i in range(lead):
-                ring[u64(length) + i] = ring[i]
-                window = window * k + u64(ring[i])
+            window = _close_ring(ring, length, lead, k)
             for i in range(u64(length)):
                 window = window * k + u64(ring[i + lead])
                 leaving = u64(ring[i])
@@ -72,10 +79,7 @@ def step_by_chance(rings: Array, length: int, bounds: Array, seed: np.uint64, st
                 mixed = (mixed ^ mixed >> u64(27)) * u64(0x94D049BB133111EB)
                 draws[i] = (mixed ^ mixed >> u64(31)) >> u64(11)
             seed += u64(length) * _GOLDEN
-            window = u64(0)
-            for i in range(lead):
-                ring[u64(length) + i] = ring[i]
-                window = window * k + u64(ring[i])
+            window = _close_ring(ring, length, lead, k)
             for i in range(u64(length)):
                 window = window * k + u64(ring[i + lead])
                 leaving, state = u64(ring[i]), 0
