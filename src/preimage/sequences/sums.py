@@ -56,7 +56,7 @@ def _over(recurrence: Recurrence, family: Family, factor: sp.Expr) -> Solution |
     quotients = [value / to_fraction((family.expression() * factor).subs(n, at)) for at, value in values]
     differences = [later - earlier for earlier, later in itertools.pairwise(quotients)]
     lower = _recurrence([sum(scaled[j + 1 :]) for j in range(order)], first, differences, first)
-    if not lower.degree or (summand := solve_polynomial(lower).expr) is None:
+    if not lower.degree or (summand := (solved := solve_polynomial(lower)).expr) is None:
         return None
 
     def quotient(at: int) -> sp.Expr:
@@ -67,7 +67,7 @@ def _over(recurrence: Recurrence, family: Family, factor: sp.Expr) -> Solution |
         if quotient(start) - before != summand.subs(n, start - 1):
             break
         start -= 1
-    if solve_polynomial(lower).valid_from > first + order or not quotient(start).is_Rational:
+    if solved.valid_from > first + order or not quotient(start).is_Rational:
         return None
     return Solution(term * _partial_sums(quotient(start), start, summand), start)
 
