@@ -14,6 +14,7 @@ from preimage.algebra import curves
 from preimage.algebra.relations import PROBE
 from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import PreimageError
+from preimage.proofs.checker.chance.problem import MAX_LETTERS
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
 from preimage.sequences.algebraic.law import Algebraic
@@ -23,7 +24,6 @@ from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, 
 from preimage.sequences.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, number_text, to_fmpq
 
-MAX_LETTERS = 3
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
 
 
