@@ -58,10 +58,6 @@ class Enclosure(NamedTuple):
     def width(self) -> Fraction:
         return max(upper - lower for lower, upper in self.pairs)
 
-    @property
-    def hull(self) -> Pair:
-        return min(lower for lower, _ in self.pairs), max(upper for _, upper in self.pairs)
-
     def statements(self, letter: str, most_places: int = 4000) -> Iterator[str]:
         for residue, pair in enumerate(self.pairs):
             lower, upper = pair_texts(pair, most_places)
