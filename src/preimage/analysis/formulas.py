@@ -121,7 +121,8 @@ def _conjecture(
         if terms and (known := _by_theorem(question, terms)):
             return replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1]), known[0]
         try:
-            earlier, found = found, _fit(question, terms, meter, stage <= _THOROUGH_TERMS or stage == _STAGES[-1])
+            thorough = bool(found) or stage <= _THOROUGH_TERMS or stage == _STAGES[-1]
+            earlier, found = found, _fit(question, terms, meter, thorough)
         except BudgetExceeded:
             why = "the time budget ended the search for one"
         # A few more terms may show the equation behind polynomial coefficients, which a proof needs.

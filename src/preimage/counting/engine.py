@@ -64,7 +64,8 @@ def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | Non
     if not meter.allows(BYTES_A_STATE * automaton.size * goal**2 // side.depth**2):
         return None
     for _ in range(PERIOD):
-        later = later.pull_back(side.transducer, meter)
+        # Not charged, or a search that watches its work would take the jump for exponential growth.
+        later = later.pull_back(side.transducer, meter.on_the_clock())
     return Reuse(automaton, side.depth, side.transducer, weights, meter) if hardly_changes(automaton, later) else None
 
 
