@@ -49,7 +49,7 @@ KINDS: dict[int, dict[str, Callable[[Problem, object, object], Proved]]] = {
         "invariant": partial(recurrence.check, invariant.check),
         "counter": partial(recurrence.check, counter.check),
     },
-    2: {"bounds": bounds.check, "counter": algebraic.check},
+    2: {"bounds": bounds.check_version_2, "counter": algebraic.check},
 }
 # Those for a random rule, whose problem has chances in place of a code. They have version 2.
 RANDOM_KINDS: dict[str, Callable[[RandomProblem, object, object], Proved]] = {

@@ -1,17 +1,22 @@
-"""Bounds on P(n) for all later n, from two functions of a few cells whose means can move one way only.
+"""Bounds on P(n) for all later n, from two functions of a few cells whose means cannot rise.
 
-`values` lists [word, upper, lower]; both functions are 0 on other words, and are in units of 1 / `scale`.
-The blocks stand `place` cells into those words. Nothing is assumed of the first `transient` steps.
+A function's value at a place is that of the longest listed word that ends there, or 0, in units of 1 / `scale`.
+The function for the lower bound is given with its sign changed, so that both are checked alike.
+Nothing is assumed of the first `transient` steps.
 """
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
-from .layers import layers_of, pull_back, weigh
+from .layers import pull_back, weigh
 from .polynomials import coefficients_of
-from .problem import Problem
+from .problem import Problem, reachable
 from .reading import fields, flag, fraction, integer, items
+from .suffixes import layers_for, memory_for, value_at_end
 from .verdicts import Malformed, need
 
 MAX_WORK = 400_000_000
@@ -19,6 +24,7 @@ MAX_START = 2000
 MAX_PERIOD = 12
 MAX_WIDTH = 240
 MAX_VALUE = 1 << 60
+MAX_EDGES = 3_000_000
 MAX_ROUNDS = 300
 SETTLING_STEPS = 3  # how many of the transient's steps are taken on words of the full length
 
@@ -34,44 +40,92 @@ class Bounds:
         self.period = len(self.pairs)
 
 
-class Functions(NamedTuple):
-    width: int
-    place: int
+class Function(NamedTuple):
+    """It is followed for `period` steps, on the words of `length` cells that can occur.
+
+    The blocks that it bounds end `after` cells before its place.
+    """
+
+    period: int
+    length: int
     scale: int
-    upper: dict[str, int]
-    lower: dict[str, int]
+    values: dict[str, int]
+    after: int = 0
+
+
+class Edge(NamedTuple):
+    """The last cell of `word` is read. The function has `value` there, and `later` at the end of the image."""
+
+    source: int
+    target: int
+    word: str
+    value: int
+    later: int
 
 
 def check(problem: Problem, given_claim: object, proof: object) -> Bounds:
-    problem.work.limit = MAX_WORK
-    need(all(isinstance(w, int) for w in problem.weights.values()), "bounds need a rational p")
-    need(not problem.is_count, "bounds are for a probability")
-    claim = Bounds(given_claim)
-    _, transient, mirrored, *rest = fields(proof, "kind transient mirrored place scale values")
-    transient, functions = integer(transient, "transient", 0, claim.start), read_functions(problem, *rest)
-
-    words = words_that_can_occur(problem, functions.width + claim.period * problem.lead, transient)
-    functions_enclose_the_blocks(problem, functions, words)
-    images = {word: problem.image(word, claim.period) for word in words}
-    mean_cannot_rise(problem, functions.upper, images)
-    mean_cannot_rise(problem, {word: -value for word, value in functions.lower.items()}, images)
-    means_lie_within_the_bounds(problem, functions, claim, flag(mirrored, "mirrored"))
-    return claim
+    _, transient, mirrored, upper, lower = fields(proof, "kind transient mirrored upper lower")
+    functions = read_function(problem, upper), read_function(problem, lower)
+    return check_functions(problem, Bounds(given_claim), transient, mirrored, *functions)
 
 
-def read_functions(problem: Problem, place: object, scale: object, values: object) -> Functions:
-    upper, lower = {}, {}
-    for row in items(values, "values", 1, 100_000):
-        word, high, low = items(row, "a row of values", 3, 3)
-        if not isinstance(word, str) or not set(word) <= set(problem.cells) or word in upper:
-            raise Malformed("each row of values must start with another word of the rule's cells")
-        upper[word], lower[word] = (integer(each, "a value", -MAX_VALUE, MAX_VALUE) for each in (high, low))
+def check_version_2(problem: Problem, given_claim: object, proof: object) -> Bounds:
+    """Its `values` are rows [word, upper, lower] of equally long words, in which the blocks stand at `place`."""
+    _, transient, mirrored, place, scale, given = fields(proof, "kind transient mirrored place scale values")
+    claim, rows = Bounds(given_claim), [items(row, "a row of values", 3, 3) for row in items(given, "values", 1, 10**5)]
+    upper = read_values(problem, [[word, high] for word, high, _ in rows])
+    lower = read_values(problem, [[word, low] for word, _, low in rows])
     width = integer(len(min(upper)), "the length of the words", problem.length, MAX_WIDTH)
     if any(len(word) != width for word in upper):
         raise Malformed("the words that have values must be equally long")
-    return Functions(
-        width, integer(place, "place", 0, width - problem.length), integer(scale, "scale", 1, MAX_VALUE), upper, lower
+    after = width - problem.length - integer(place, "place", 0, width - problem.length)
+    length = width + claim.period * problem.lead
+    function = Function(claim.period, length, integer(scale, "scale", 1, MAX_VALUE), upper, after)
+    negated = function._replace(values={word: -value for word, value in lower.items()})
+    return check_functions(problem, claim, transient, mirrored, function, negated)
+
+
+def check_functions(
+    problem: Problem, claim: Bounds, transient: object, mirrored: object, upper: Function, lower: Function
+) -> Bounds:
+    problem.work.limit = MAX_WORK
+    need(all(isinstance(w, int) for w in problem.weights.values()), "bounds need a rational p")
+    need(not problem.is_count, "bounds are for a probability")
+    steps = integer(transient, "transient", 0, claim.start)
+
+    @functools.cache
+    def images(length: int, period: int) -> dict[str, str]:
+        return {word: problem.image(word, period) for word in sorted(words_that_can_occur(problem, length, steps))}
+
+    for function, sign in ((upper, 1), (lower, -1)):
+        need(claim.period % function.period == 0, "a function's period does not divide that of the bounds")
+        edges = graph_of(problem, function, images(function.length, function.period))
+        function_lies_above_the_blocks(problem, function, sign, edges)
+        mean_cannot_rise(problem, edges)
+    means_lie_within_the_bounds(problem, upper, lower, claim, flag(mirrored, "mirrored"))
+    return claim
+
+
+def read_function(problem: Problem, given: object) -> Function:
+    given_period, length, scale, values = fields(given, "period length scale values")
+    period = integer(given_period, "period", 1, MAX_PERIOD)
+    return Function(
+        period,
+        integer(length, "length", max(problem.length, period * problem.lead + 1), MAX_WIDTH),
+        integer(scale, "scale", 1, MAX_VALUE),
+        read_values(problem, values),
     )
+
+
+def read_values(problem: Problem, given: object) -> dict[str, int]:
+    values = {}
+    for row in items(given, "values", 1, 100_000):
+        word, value = items(row, "a row of values", 2, 2)
+        if not isinstance(word, str) or not set(word) <= set(problem.cells) or word in values:
+            raise Malformed("each row of values must start with another word of the rule's cells")
+        problem.work.spend(integer(len(word), "the length of a word", 1, MAX_WIDTH))
+        values[word] = integer(value, "a value", -MAX_VALUE, MAX_VALUE)
+    return values
 
 
 def words_that_can_occur(problem: Problem, length: int, steps: int) -> set[str]:
@@ -94,53 +148,83 @@ def words_that_can_occur(problem: Problem, length: int, steps: int) -> set[str]:
     return lengthened(words, length - current)
 
 
-def functions_enclose_the_blocks(problem: Problem, functions: Functions, words: set[str]) -> None:
-    """Lower <= [a block is here] <= upper, on whatever can occur."""
-    for word in {longer[: functions.width] for longer in words}:
-        here = functions.scale * (word[functions.place : functions.place + problem.length] in problem.blocks)
-        encloses = functions.lower.get(word, 0) <= here <= functions.upper.get(word, 0)
-        need(encloses, "the two functions do not enclose the blocks")
+def graph_of(problem: Problem, function: Function, images: dict[str, str]) -> list[Edge]:
+    """Return a graph in which each line that can occur is a path, read a cell at a time.
+
+    A node is the last `length` - 1 cells, what the function must keep of the line, and the same of its image.
+    """
+    memory = memory_for(function.values)
+    value = functools.cache(functools.partial(value_at_end, function.values))
+    numbers: dict[tuple[str, str, str], int] = {}
+    edges = []
+
+    def successors(node: tuple[str, str, str]) -> Iterator[tuple[str, str, str]]:
+        tail, kept, kept_of_image = node
+        problem.work.spend(3 * len(problem.cells))
+        for word in filter(images.__contains__, (tail + cell for cell in problem.cells)):
+            text, image = kept + word[-1], kept_of_image + images[word][-1]
+            following = word[1:], memory(text), memory(image)
+            source, target = numbers.setdefault(node, len(numbers)), numbers.setdefault(following, len(numbers))
+            edges.append(Edge(source, target, word, value(text), value(image)))
+            yield following
+
+    starts = ((word[:-1], memory(word[:-1]), memory(image[:-1])) for word, image in images.items())
+    for _ in reachable(starts, successors, problem.work):
+        if len(edges) > MAX_EDGES:
+            raise Malformed(f"the graph of a function is past the limit of {MAX_EDGES:,} edges")
+    return edges
 
 
-def mean_cannot_rise(problem: Problem, function: dict[str, int], images: dict[str, str]) -> None:
-    """Some h has U(image of w) - U(end of w) <= h(w without its first cell) - h(w without its last), for all w.
+def function_lies_above_the_blocks(problem: Problem, function: Function, sign: int, edges: list[Edge]) -> None:
+    """The function is at least `sign` where a block is, and at least 0 elsewhere, on whatever can occur."""
+    end = function.length - function.after
+    for word, value in {(edge.word, edge.value) for edge in edges}:
+        here = word[end - problem.length : end] in problem.blocks
+        need(value >= sign * function.scale * here, "the two functions do not enclose the blocks")
+
+
+def mean_cannot_rise(problem: Problem, edges: list[Edge]) -> None:
+    """Some h has (the later value) - (the value) <= h(target) - h(source) on every edge.
 
     The loop raises h where that fails, and ends only after a round in which it failed nowhere.
     """
-    gains = [
-        (word[:-1], word[1:], function.get(image, 0) - function.get(word[len(word) - len(image) :], 0))
-        for word, image in sorted(images.items())
-    ]
-    h = {end: 0 for before, after, _ in gains for end in (before, after)}
+    gains = [(edge.source, edge.target, edge.later - edge.value) for edge in edges]
+    h = [0] * (2 * len(gains))
     for _ in range(MAX_ROUNDS):
-        problem.work.spend(len(gains) // 2)
+        problem.work.spend(len(gains) // 4)
         holds = True
-        for before, after, gain in gains:
-            if gain > h[after] - h[before]:
-                h[after], holds = h[before] + gain, False
+        for source, target, gain in gains:
+            if gain > h[target] - h[source]:
+                h[target], holds = h[source] + gain, False
         if holds:
             return
     need(False, "the mean of a function can move the wrong way")
 
 
-def means_lie_within_the_bounds(problem: Problem, functions: Functions, claim: Bounds, mirrored: bool) -> None:
+def means_lie_within_the_bounds(
+    problem: Problem, upper: Function, lower: Function, claim: Bounds, mirrored: bool
+) -> None:
     """At each of the first `period` steps from `start`, the two means are within that step's bounds.
 
     A bound of 0 from below or of 1 from above needs no proof. Reading from the right changes no mean.
     """
-    way = -1 if mirrored else 1
-    table = {window[::way]: output for window, output in problem.table.items()}
-    kinds = sorted({(functions.lower[word], functions.upper[word]) for word in functions.upper} - {(0, 0)})
-    numbers = {kind: number for number, kind in enumerate([(0, 0), *kinds])}
-    layers = layers_of(problem, {w[::way]: numbers[functions.lower[w], functions.upper[w]] for w in functions.upper})
+    table = {window[:: -1 if mirrored else 1]: output for window, output in problem.table.items()}
+    kinds: dict[tuple[int, int], int] = {}
+
+    def kind(text: str) -> int:
+        return kinds.setdefault((value_at_end(upper.values, text), value_at_end(lower.values, text)), len(kinds))
+
+    layers = layers_for(problem, [*upper.values, *lower.values], kind, mirrored)
     for n in range(claim.start + claim.period):
         if n > 0:
             layers = pull_back(problem, table, layers)
         if n >= claim.start:
             weights = {number: coefficients_of(weight)[0] for number, weight in weigh(problem, layers).items()}
-            lower = sum(low * weights.get(number, 0) for (low, _), number in numbers.items())
-            upper = sum(high * weights.get(number, 0) for (_, high), number in numbers.items())
-            whole = functions.scale * problem.sum ** len(layers)
-            (a, b), (c, d) = claim.pairs[n % claim.period]
-            need(a * whole <= max(lower, 0) * b, f"the lower bound at n = {n} is above the mean that proves it")
-            need(c * whole >= min(upper, whole) * d, f"the upper bound at n = {n} is below the mean that proves it")
+            high = sum(value * weights.get(number, 0) for (value, _), number in kinds.items())
+            low = sum(-value * weights.get(number, 0) for (_, value), number in kinds.items())
+            whole = problem.sum ** len(layers)
+            least, most = (Fraction(*bound) for bound in claim.pairs[n % claim.period])
+            holds_below = least <= Fraction(max(low, 0), lower.scale * whole)
+            holds_above = most >= min(Fraction(high, upper.scale * whole), Fraction(1))
+            need(holds_below, f"the lower bound at n = {n} is above the mean that proves it")
+            need(holds_above, f"the upper bound at n = {n} is below the mean that proves it")

@@ -1,0 +1,49 @@
+"""Functions that look back from a place, further on some words than on others."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Collection, Iterator
+
+from .layers import Layer
+from .problem import Problem
+
+
+def suffixes(text: str) -> Iterator[str]:
+    """Yield the longest first, and the empty one last."""
+    return (text[start:] for start in range(len(text) + 1))
+
+
+def value_at_end(values: dict[str, int], text: str) -> int:
+    """Return the value of the longest listed word with which the text ends, or 0 if there is none."""
+    return next((values[suffix] for suffix in suffixes(text) if suffix in values), 0)
+
+
+def memory_for(words: Collection[str]) -> Callable[[str], str]:
+    """Return what must be kept of a text to tell which of the words end with any later cell.
+
+    That is its longest suffix that one of the words continues.
+    """
+    begun = {word[:length] for word in words for length in range(len(word))}
+    return functools.cache(lambda text: next(suffix for suffix in suffixes(text) if suffix in begun))
+
+
+def layers_for(problem: Problem, words: Collection[str], value: Callable[[str], int], mirrored: bool) -> list[Layer]:
+    """Return a function as layers, given that it depends only on which of the words a text ends with.
+
+    It reads as many cells as the longest word has, from the right if `mirrored`. A state is what is kept of them.
+    """
+    memory, ended = memory_for(words), {word[start:] for word in words for start in range(1, len(word) + 1)}
+
+    def after(kept: str, cell: str) -> str:
+        if mirrored:
+            return cell + kept if kept in ended else kept
+        return memory(kept) + cell
+
+    layers: list[Layer] = []
+    states = {"": 0}
+    for _ in range(max(map(len, words)) - 1):
+        problem.work.spend(2 * len(states) * len(problem.cells))
+        before, states = states, {}
+        layers.append([[states.setdefault(after(kept, a), len(states)) for kept in before] for a in problem.cells])
+    return [*layers, [[value(after(kept, a)) for kept in states] for a in problem.cells]]
