@@ -1,0 +1,63 @@
+"""How far back a function looks. A context is what it keeps of a line, and a window is a context and one more cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from preimage.rules.block import Array
+
+
+class Contexts:
+    """Some words and all their factors. The context of a line is the longest of them with which it ends.
+
+    Window `c * k + a` is context c and then the cell a, and `moves[c, a]` is its context. Context 0 is empty.
+    """
+
+    def __init__(self, words: Iterable[bytes], states: int) -> None:
+        known, waiting = {b""}, list(words)
+        while waiting:
+            if (word := waiting.pop()) not in known:
+                known.add(word)
+                waiting += word[1:], word[:-1]
+        self.words = sorted(known, key=lambda word: (len(word), word))
+        self.longest, cells = len(self.words[-1]), [bytes([cell]) for cell in range(states)]
+        self.windows = [word + cell for word in self.words for cell in cells]
+        numbers = {word: number for number, word in enumerate(self.words)}
+        for window in self.windows:  # the shorter ones come first
+            numbers.setdefault(window, numbers[window[1:]])
+        self.moves = np.array([numbers[window] for window in self.windows], np.uint32).reshape(-1, states)
+
+    def keeps(self, window: int) -> bool:
+        """Whether the whole window is a context."""
+        return len(self.words[self.moves.flat[window]]) == len(self.windows[window])
+
+    def refined(self, windows: Iterable[int]) -> Contexts:
+        """Return the contexts that also keep the whole of these windows."""
+        return Contexts([*self.words, *(self.windows[window] for window in windows)], self.moves.shape[1])
+
+
+def listing(values: dict[bytes, int], defaults: dict[bytes, int]) -> dict[bytes, int]:
+    """Return few words such that the longest one that ends a window has that window's value.
+
+    The `defaults` are equally long words, with values for those that end no window. No shorter word is listed.
+    """
+    shortest, full = len(next(iter(defaults))), dict(values)
+    for word, value in values.items():
+        while len(word := word[1:]) >= shortest and word not in full:
+            full[word] = value
+    full = defaults | full
+    return {word: value for word, value in sorted(full.items()) if value != full.get(word[1:], 0)} or {b"\0": 0}
+
+
+def values_on(texts: Iterable[bytes], listed: dict[bytes, int]) -> Array:
+    """Return the value of the longest listed word that ends each text, or 0."""
+    known = {b"": 0, **listed}
+
+    def value(text: bytes) -> int:
+        if text not in known:
+            known[text] = value(text[1:])
+        return known[text]
+
+    return np.array(list(map(value, texts)), np.int64)
