@@ -40,7 +40,7 @@ def assert_true(content, work=2e7):
 @pytest.mark.parametrize(("states", "inputs"), [(2, 1), (2, 2), (2, 3), (2, 4), (3, 2), (3, 3)])
 def test_bounds_hold_on_later_terms(rng, states, inputs):
     compared = 0
-    for _ in range(8):
+    for _ in range(12):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, rng.randint(1, 2))
         weights = [rng.choice([0, 1, 2, 10**12]) + (state == 0) for state in range(states)]
         if certificate := bounds_of(rule, block, [Fraction(weight, sum(weights)) for weight in weights], 0.3):
@@ -77,6 +77,30 @@ def test_whatever_still_verifies_is_true(rng, rule, block, p):
 
 
 def test_each_hypothesis_is_needed():
+    original = json.loads((plain.DATA / "certificate-v3-bounds.json").read_text())
+    assert "0.2331 <= P(n) <= 0.2677" in pre.verify(plain.DATA / "certificate-v3-bounds.json").theorem
+    (lower, upper), odd = original["claim"]["bounds"]
+    above, below = original["proof"]["upper"], original["proof"]["lower"]
+    for part, field, value, cause in [
+        ("claim", "bounds", [[lower, lower], odd], "upper bound"),
+        ("claim", "bounds", [[upper, upper], odd], "lower bound"),
+        ("claim", "bounds", [["0", "1"]], "period"),
+        ("claim", "start", original["claim"]["start"] - 2, "bound at n"),
+        ("proof", "transient", 0, "enclose|wrong way"),
+        ("proof", "upper", {**above, "values": [["1", 0]]}, "enclose"),
+        ("proof", "lower", {**below, "values": [["1", -2]]}, "enclose"),
+        ("proof", "upper", {**above, "values": [["1", 1]]}, "wrong way"),
+        ("proof", "lower", {**below, "values": [["1", -1]]}, "wrong way"),
+        ("proof", "upper", {**above, "period": 1}, "wrong way"),
+        ("problem", "rule", "110", "enclose|wrong way"),
+    ]:
+        content = copy.deepcopy(original)
+        content[part][field] = value
+        with pytest.raises(pre.CertificateError, match=cause):
+            parse_certificate(json.dumps(content), "altered")
+
+
+def test_each_hypothesis_of_version_2_is_needed():
     original = json.loads((plain.DATA / "certificate-v2-bounds.json").read_text())
     assert "<= P(n) <= 0.1856" in pre.verify(plain.DATA / "certificate-v2-bounds.json").theorem
     (lower, upper), place = original["claim"]["bounds"][0], original["proof"]["place"]

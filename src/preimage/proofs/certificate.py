@@ -16,7 +16,15 @@ from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import problem_fields
-from preimage.proofs.formats import ClaimFields, Content, PlainProof, Proof, WeightedProof
+from preimage.proofs.formats import (
+    ClaimFields,
+    Content,
+    PlainProof,
+    ProblemFields,
+    Proof,
+    RandomProblemFields,
+    WeightedProof,
+)
 from preimage.proofs.random_fields import random_problem_fields
 from preimage.proofs.theorems import (
     algebraic_of,
@@ -93,9 +101,12 @@ def checked(content: Content, report: Callable[[int], None] = lambda steps: None
 
 def certify(question: AnyQuestion, claim: ClaimFields, proof: Proof, meter: Meter) -> Certificate | None:
     """Return the certificate if the checker passes it."""
-    is_random = isinstance(question, RandomQuestion)
-    version = max(version for version, kinds in checker.KINDS.items() if is_random or proof["kind"] in kinds)
-    problem = random_problem_fields(question) if isinstance(question, RandomQuestion) else problem_fields(question)
+    problem: ProblemFields | RandomProblemFields
+    if isinstance(question, RandomQuestion):
+        version, problem = checker.RANDOM_VERSION, random_problem_fields(question)
+    else:
+        version = max(version for version, kinds in checker.KINDS.items() if proof["kind"] in kinds)
+        problem = problem_fields(question)
     content = Content(format=checker.FORMAT, version=version, problem=problem, claim=claim, proof=proof)
     try:
         return checked(content, lambda steps: meter.spend(CHECKER_STEP * steps))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
 
 class ProblemFields(TypedDict):
@@ -76,13 +76,20 @@ class BoundsClaim(TypedDict):
     bounds: list[list[str]]
 
 
+class ListedFunction(TypedDict):
+    period: int
+    length: int
+    scale: int
+    values: list[list[str | int]]
+
+
 class BoundsProof(TypedDict):
     kind: Literal["bounds"]
     transient: int
     mirrored: int
-    place: int
-    scale: int
-    values: list[list[str | int]]
+    upper: ListedFunction
+    lower: ListedFunction
+    values: NotRequired[list[list[str | int]]]  # version 2 has this table in place of the two functions
 
 
 class RandomProblemFields(TypedDict):

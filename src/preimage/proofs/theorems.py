@@ -123,7 +123,8 @@ def _blocks(problem: Alphabet) -> str:
 
 def evidence_of(proof: PlainProof) -> str:
     if proof["kind"] == "bounds":
-        return f"certificate: monotone means of {len(str(proof['values'][0][0]))} cells"
+        rows = proof["values"] if "values" in proof else proof["upper"]["values"] + proof["lower"]["values"]
+        return f"certificate: monotone means of {max(len(str(row[0])) for row in rows)} cells"
     if proof["kind"] == "counter":
         return f"certificate: one-counter automaton with {len(proof['ground']) + len(proof['raised'])} states"
     states, accepting = len(proof["automaton"]["moves"]), len(proof["automaton"]["accepting"])

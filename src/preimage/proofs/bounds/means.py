@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ import numpy as np
 from preimage.automata.automaton import Automaton
 from preimage.automata.transducer import Transducer
 from preimage.automata.weigh import weigh_ends
-from preimage.proofs.bounds.program import Functions
+from preimage.proofs.bounds.contexts import Contexts, values_on
+from preimage.proofs.bounds.functions import Function
 from preimage.proofs.checker.layers import STEPS_A_CONTEXT
-from preimage.rules.block import Array, words
+from preimage.rules.block import Array
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
@@ -26,7 +28,8 @@ _PAIRS_A_STATE = 1.4  # before the checker merges them; more where it keeps cont
 
 
 class Means(NamedTuple):
-    functions: Functions
+    upper: Function
+    lower: Function
     mirrored: bool
     bounds: Enclosure
 
@@ -34,12 +37,10 @@ class Means(NamedTuple):
 class Chain:
     """A function of words, pulled back a step at a time, and the steps that the checker takes to do the same."""
 
-    def __init__(self, rule: Rule, cells: Array, values: Array, mirrored: bool) -> None:
-        cells = cells[:, ::-1] if mirrored else cells
-        order = np.lexsort(cells.T[::-1])
+    def __init__(self, rule: Rule, function: Automaton, mirrored: bool) -> None:
         self.mirrored, self._rule = mirrored, rule
         self._transducer = Transducer.of(rule.mirror() if mirrored else rule)
-        self.recent = deque([Automaton.of_function(cells[order], values[order], rule.states)])
+        self.recent = deque([function])
         self.depth, self.steps = 0, 0.0
 
     def descend(self, steps: float, depth: int, keep: int, meter: Meter) -> Chain:
@@ -59,26 +60,54 @@ class Chain:
         return self
 
 
-def deepest(rule: Rule, cells: Array, values: Array, steps: float, depth: int, keep: int, meter: Meter) -> Chain:
-    """Return the chain of the orientation that gets further on a small part of the steps."""
+def deepest(rule: Rule, sides: Sequence[Automaton], steps: float, depth: int, keep: int, meter: Meter) -> Chain:
+    """Return the chain of a function or of its mirror image, whichever gets further on a small part of the steps."""
     chains = [
-        Chain(rule, cells, values, mirrored).descend(steps / 20, depth, keep, meter) for mirrored in (False, True)
+        Chain(rule, side, mirrored).descend(steps / 20, depth, keep, meter)
+        for side, mirrored in zip(sides, (False, True), strict=True)
     ]
     return max(chains, key=lambda chain: (chain.depth, -chain.steps)).descend(steps, depth, keep, meter)
 
 
-def exact_means(rule: Rule, weights: Weights, found: Functions, steps: float, meter: Meter) -> Means | None:
-    """Return the bounds that the functions prove, or None if the checker cannot get past their transient."""
-    width, period, transient = found.graph.shape
-    kinds, values = np.unique(np.column_stack([found.lower, found.upper]), axis=0, return_inverse=True)
-    cells = words(rule.states, width, found.graph.windows)
-    chain = deepest(rule, cells, values.ravel() + 1, steps, MAX_DEPTH, period, meter)
-    start = chain.depth - period + 1
-    if start < transient:
-        return None
-    pairs = {}
-    for n, automaton in enumerate(chain.recent, start):
-        totals = np.array(weigh_ends(automaton, weights, meter), object) @ kinds.astype(object)
-        lower, upper = (Fraction(total, found.scale * sum(weights) ** automaton.length) for total in totals)
-        pairs[n % period] = rounded_outwards(lower, upper)
-    return Means(found, chain.mirrored, Enclosure(tuple(pairs[residue] for residue in range(period)), start))
+class Pair:
+    """Two functions as one, whose value is a place from 1 on in `kinds`. `sides` read it from the left and right."""
+
+    def __init__(self, upper: Function, lower: Function, states: int, meter: Meter) -> None:
+        self.upper, self.lower = upper, lower
+        contexts = Contexts((word[:-1] for word in [*upper.values, *lower.values]), states)
+        windows, length = contexts.windows, contexts.longest + 1
+        values = np.column_stack([values_on(windows, each.values) for each in (upper, lower)])
+        self.kinds, kinds = np.unique(values, axis=0, return_inverse=True)
+        kinds = kinds.ravel() + 1
+
+        # From the right, a state is the longest window read so far. It is final once a cell does not extend it.
+        numbers, size = {window: number for number, window in enumerate(windows)}, len(windows)
+        backwards = np.tile(np.arange(size, 2 * size).repeat(states), 2).reshape(-1, states)
+        for number, window in enumerate(windows[states:], states):
+            backwards[numbers[window[1:]], window[0]] = number
+
+        def automaton(first: Array, moves: Array, kind_after: Array) -> Automaton:
+            targets = [first, *[moves] * (length - 1)]
+            layers = [*(each + 1 for each in targets[:-1]), kind_after[targets[-1]]]
+            with_dead = [np.vstack([np.zeros(states, np.int64), layer]) for layer in layers]
+            return Automaton.from_layers(with_dead, len(self.kinds) + 1).trimmed(meter)
+
+        first, forwards = np.arange(states)[None], contexts.moves.reshape(-1, 1) * states + np.arange(states)
+        self.sides = automaton(first, forwards, kinds), automaton(first, backwards, np.tile(kinds, 2))
+
+    def means(self, rule: Rule, weights: Weights, transient: int, steps: float, meter: Meter) -> Means | None:
+        """Return the bounds that the functions prove, or None if the checker cannot get past the transient."""
+        period = math.lcm(self.upper.period, self.lower.period)
+        chain = deepest(rule, self.sides, steps, MAX_DEPTH, period, meter)
+        start = chain.depth - period + 1
+        if start < transient:
+            return None
+        pairs = {}
+        for n, automaton in enumerate(chain.recent, start):
+            high, low = np.array(weigh_ends(automaton, weights, meter), object) @ self.kinds.astype(object)
+            whole = sum(weights) ** automaton.length
+            pairs[n % period] = rounded_outwards(
+                Fraction(-low, self.lower.scale * whole), Fraction(high, self.upper.scale * whole)
+            )
+        bounds = Enclosure(tuple(pairs[residue] for residue in range(period)), start)
+        return Means(self.upper, self.lower, chain.mirrored, bounds)

@@ -28,6 +28,7 @@ from .verdicts import Disproved, Malformed, Work
 __all__ = [
     "FORMAT",
     "KINDS",
+    "RANDOM_VERSION",
     "Bounds",
     "Claim",
     "Disproved",
@@ -50,8 +51,10 @@ KINDS: dict[int, dict[str, Callable[[Problem, object, object], Proved]]] = {
         "counter": partial(recurrence.check, counter.check),
     },
     2: {"bounds": bounds.check_version_2, "counter": algebraic.check},
+    3: {"bounds": bounds.check},
 }
-# Those for a random rule, whose problem has chances in place of a code. They have version 2.
+# Those for a random rule, whose problem has chances in place of a code.
+RANDOM_VERSION = 2
 RANDOM_KINDS: dict[str, Callable[[RandomProblem, object, object], Proved]] = {
     "invariant": weighted_invariant.check,
     "bounds": weighted_bounds.check,
@@ -69,7 +72,7 @@ def check(
     _, _, given_problem, claim, proof = fields(certificate, "format version problem claim proof")
     kind = proof.get("kind") if isinstance(proof, dict) else None
     if isinstance(given_problem, dict) and "chances" in given_problem:
-        if version != 2 or not isinstance(kind, str) or kind not in RANDOM_KINDS:
+        if version != RANDOM_VERSION or not isinstance(kind, str) or kind not in RANDOM_KINDS:
             raise Malformed(f"a random rule needs version 2, and one of the kinds {', '.join(RANDOM_KINDS)}")
         random_problem = RandomProblem(given_problem, Work(report))
         return random_problem, RANDOM_KINDS[kind](random_problem, claim, proof)
