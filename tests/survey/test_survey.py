@@ -239,17 +239,20 @@ def test_export(run):
 
 
 def test_the_density_alone_and_a_second_pass(run):
-    rules = "0 110 152 134 6"
+    Path("rules.txt").write_text("0\n110\n152\n134\n4778 m=4\n")
+    rules = "--rules rules.txt"
     assert run(f"survey {rules} --density-only --workers 1").out.startswith("density: 1 proved, ")
     first = {record["rule"]: record for record in pre.read_survey("survey.sqlite")}
     assert {tuple(record["answers"]) for record in first.values()} == {("density",)}
     assert len(first["110"]["answers"]["density"]["terms"]) < 25 and first["110"]["estimate"] > 0.5
     widths = {rule: enclosure_of(record["long_run"]).width for rule, record in first.items() if record["long_run"]}
-    promising = [rule for rule, width in widths.items() if 0.01 < width < 0.15]
+    promising = [rule for rule, width in widths.items() if 0.01 < width < 0.4]
     again = pre.Budget(seconds=1)
-    assert f" {len(promising)} to do" in run(f"survey {rules} --density-only --promising --seconds 1 --workers 1").err
+    assert " 2 to do" in run(f"survey {rules} --density-only --promising --seconds 3 --workers 1").err
     second = {record["rule"]: record for record in pre.read_survey("survey.sqlite")}
-    assert promising and all(enclosure_of(second[rule]["long_run"]).width < widths[rule] for rule in promising)
+    hopeless, closer = (enclosure_of(second[rule]["long_run"]).width for rule in promising)
+    assert 0.01 < hopeless <= widths["134"] and closer <= 0.01
+    assert second["134"]["estimate_steps"] >= first["134"]["estimate_steps"]
     assert second["110"] == first["110"]
     with pytest.raises(pre.PreimageError, match="questions 'density', not 'all'"):
-        pre.run_survey("survey.sqlite", rules.split(), budget=again)
+        pre.run_survey("survey.sqlite", ["0"], budget=again)

@@ -152,14 +152,14 @@ def find_long_run(
 ) -> tuple[Formula, LongRun]:
     """Return the formula, as the bounds leave it, and the long run."""
     # The estimate is cheap, and comes first so that it is there even if the clock ends the bounds.
-    work = meter.affordable
-    estimate = None if formula.cycle else _estimate(question, meter.on_the_clock().sparing(_ESTIMATE_SHARE * work))
-    rest = meter.sparing(work * (1 - _ESTIMATE_SHARE * bool(estimate)))
+    work, share = meter.affordable, _ESTIMATE_SHARE / (10 if goal else 1)
+    estimate = None if formula.cycle else _estimate(question, meter.on_the_clock().sparing(share * work))
+    rest = meter.sparing(work * (1 - share * bool(estimate)))
     bounds, certificate = proved_bounds(question, formula, rest, goal)
     formula = tested(formula, bounds)
     cycle = formula.cycle
     if not cycle and not estimate and bounds.width > _SETTLED:
-        estimate = _estimate(question, meter.on_the_clock().sparing(_ESTIMATE_SHARE * work))
+        estimate = _estimate(question, meter.on_the_clock().sparing(share * work))
     period = math.lcm(len(cycle) or 1, len(bounds.pairs))
     return formula, LongRun(
         bounds.pairs * (period // len(bounds.pairs)),

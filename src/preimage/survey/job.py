@@ -14,7 +14,8 @@ from preimage.runtime.budget import Budget, Meter
 MAX_BASIC_BLOCKS = 32
 LONG_RUN = "long run"
 CLOSE = Fraction(1, 100)  # bounds this close count as settling a density
-_FORMULA_SHARE = 0.6  # of the work for a density alone; the long run takes all that is left
+# The shares of the work for a density's formula, at first and for a promising rule. The long run takes what is left.
+_FORMULA_SHARES = (0.6, 0.1)
 
 Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
 
@@ -50,7 +51,8 @@ def _density_alone(job: Job) -> Outcome:
     from preimage.sequences.record import formula_json
 
     question, meter = ask_probability(job.rule, "1", job.p), Meter.for_search(job.budget, 1, threads=1)
-    (formula,) = find_formulas([(question, "c")], meter.portion(meter.seconds * _FORMULA_SHARE), True, job.density_only)
+    portion = meter.portion(meter.seconds * _FORMULA_SHARES[job.promising])
+    (formula,) = find_formulas([(question, "c")], portion, True, job.density_only)
     long_run = None
     if has_long_run(question) and not (formula.status == "proved" and formula.cycle):
         formula, long_run = find_long_run(question, formula, meter, CLOSE if job.promising else None)

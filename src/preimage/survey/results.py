@@ -17,7 +17,7 @@ from preimage.text.display import table_html
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
-_PROMISING = 0.15  # wider bounds seldom become close
+_PROMISING = 0.4  # wider bounds seldom become close
 
 _SHOWN_RULES = 100
 
@@ -80,11 +80,13 @@ class Results:
         return bool(self._connection.execute(query, [rule]).fetchall())
 
     def _record_long_run(self, rule: str, found: Record, proof: str | None) -> None:
-        """Keep the closer bounds, whichever run proved them."""
-        earlier = self._long_run(rule)
-        if earlier and enclosure_of(earlier).width < enclosure_of(found).width:
-            found = {**earlier, "estimate": found["estimate"] or earlier["estimate"]}
-            proof = json.dumps(found.pop("certificate"))
+        """Keep the closer bounds and the later estimate, whichever run found them."""
+        if earlier := self._long_run(rule):
+            estimates = [each["estimate"] for each in (found, earlier) if each["estimate"]]
+            if enclosure_of(earlier).width < enclosure_of(found).width:
+                proof, found = json.dumps(earlier.pop("certificate")), earlier
+            if found["estimate"]:  # or else its limits or bounds make one needless
+                found = {**found, "estimate": max(estimates, key=lambda each: each["steps"])}
         self._connection.execute("INSERT OR REPLACE INTO long_runs VALUES (?, ?, ?)", [rule, json.dumps(found), proof])
 
     def record(self, job: Job, outcome: Outcome) -> None:

@@ -119,7 +119,7 @@ def run_survey(
     budget, it retries what is not proved. With no executor the rules run in this process, in turn.
 
     `density_only` asks for the density and its long run alone, with the work of 0.3 s by default.
-    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.15 wide, and aims at 0.01.
+    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.4 wide, and aims at 0.01.
     """
     check_executor(executor)
     listed, space = (minimal_rules(), "elementary") if rules is None else (rules, "list")
