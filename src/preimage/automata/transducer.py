@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from preimage.automata.pull_kernels import number_rows
+from preimage.automata.pull_kernels import chained, number_rows, refined_classes
+from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.rule import Rule, outputs
 
@@ -29,9 +30,18 @@ class Transducer:
         """Start from one state for each word of m - 1 cells, and merge those with the same future."""
         k = rule.states
         output = outputs(rule).reshape(-1, k).astype(np.uint32)
-        successor = (np.arange(output.size) % len(output)).reshape(-1, k)
+        return cls._minimal(output, (np.arange(output.size) % len(output)).reshape(-1, k), rule.inputs - 1)
+
+    @classmethod
+    def _minimal(cls, output: Array, successor: Array, lead: int) -> Transducer:
         classes, members = refine(successor, number_rows(output))
-        return cls(output[members], classes[successor[members]], rule.inputs - 1)
+        return cls(output[members], classes[successor[members]], lead)
+
+    def then(self, later: Transducer) -> Transducer:
+        """Return the transducer of a rule followed by another, without the table of the two."""
+        lead = self.lead + later.lead
+        output, successor = chained(self.output, self.successor, later.output, later.successor, lead)
+        return self._minimal(output, successor, lead)
 
     @property
     def size(self) -> int:
@@ -43,11 +53,8 @@ def refine(successor: Array, classes: Array) -> tuple[Array, Array]:
 
     Return the class of each state and the first state of each class. State 0 is in class 0.
     """
-    rows = np.empty((len(successor), successor.shape[1] + 1), np.uint32)
-    while True:
-        rows[:, 0] = classes
-        rows[:, 1:] = classes[successor]
-        finer = number_rows(rows)
-        if finer.max() == classes.max():
-            return finer, np.unique(finer, return_index=True)[1]
-        classes = finer
+    ensure(len(classes) < 1 << 31, "there are too many states to number in 32 bits")
+    found: tuple[Array, Array] = refined_classes(
+        np.ascontiguousarray(successor, np.uint32), number_rows(classes[:, None])
+    )
+    return found
