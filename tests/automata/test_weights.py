@@ -1,22 +1,27 @@
 """Every way to a weighted total, with weights at the edges of the kernels' number types."""
 
 import itertools
+import json
 import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import plain
 import pytest
 
 import preimage as pre
 from preimage import Block, Budget, Rule
+from preimage.automata import dense_kernels
 from preimage.automata import weigh as weighing
+from preimage.automata.dense import LastSteps
 from preimage.automata.reuse import Reuse
+from preimage.automata.sweep import sweep
 from preimage.automata.transducer import Transducer
 from preimage.counting import parts, small
 from preimage.counting.descent import Side
 from preimage.counting.enumeration import enumerate_total
-from preimage.errors import Fault
+from preimage.errors import Fault, ensure
 from preimage.runtime.budget import Meter
 
 EDGES = [24, 27, 28, 29, 30, 31, 32, 63, 64]
@@ -40,6 +45,10 @@ def descend(rule, blocks, mirrored, steps):
     return side
 
 
+def last_steps(rule, steps, from_right, weights):
+    return LastSteps(Transducer.of((rule**steps).mirror() if from_right else rule**steps), from_right, weights)
+
+
 @pytest.mark.parametrize("bits", EDGES)
 def test_each_orientation_reuse_and_parts(rng, bits):
     for rule, blocks, steps, weights, expected in cases(rng, bits):
@@ -58,14 +67,58 @@ def test_dense_steps_are_right_or_refused(rng, bits, from_right):
     for rule, blocks, steps, weights, expected in cases(rng, bits):
         dense = rng.randint(1, steps - 1)
         automaton = descend(rule, blocks, False, steps - dense).automaton
-        last = weighing.LastSteps(Transducer.of((rule**dense).mirror() if from_right else rule**dense), from_right)
-        if last.fits(weights) or automaton.is_empty:
-            assert weighing.weigh(automaton, weights, Meter(), last) == expected
+        last = last_steps(rule, dense, from_right, weights) if sum(weights) < 2**30 else None
+        if last and last.fits:
+            assert last.weigh(automaton, Meter()) == expected
         else:
             with pytest.raises(Fault, match="too large"):
-                weighing.weigh(automaton, weights, Meter(), last)
-        if sum(weights) < 2**30:
-            assert weighing.weigh(automaton, weights, Meter(), weighing.LastSteps.of(rule, dense, weights)) == expected
+                last_steps(rule, dense, from_right, weights).weigh(automaton, Meter())
+
+
+@pytest.mark.parametrize("from_right", [False, True])
+@pytest.mark.parametrize(
+    "weights", [(1, 1), (1, 0), (1, 3), (15, 1), (255, 1), (1, 254), (2**16 - 2, 1), (1, 2**16 - 1)]
+)
+def test_dense_numbers_reach_the_top_of_each_word(rng, weights, from_right):
+    """Under rule 255 every word is a preimage, so each number is as large as it can be."""
+    for code, steps in [(255, 20), (254, 20), (rng.randrange(256), 9), (110, 12)]:
+        dense, rule = rng.randint(1, 4), Rule(code)
+        *_, values = weighing.suffix_weights(descend(rule, [Block("1")], False, steps).automaton, weights, Meter())
+        automaton = descend(rule, [Block("1")], False, steps - dense).automaton
+        expected = values[1] if len(values) > 1 else 0
+        assert last_steps(rule, dense, from_right, weights).weigh(automaton, Meter()) == expected
+
+
+def test_a_layer_with_more_states_than_one_checksum_holds():
+    side = descend(Rule(22), [Block("1")], False, 15)
+    assert side.automaton.spans[:, 1].max() > dense_kernels._CHECKED_STATES
+    known = json.loads((plain.DATA / "deep-counts.json").read_text())["counts"]["22"]
+    assert last_steps(Rule(22), 1, False, (1, 1)).weigh(side.automaton, Meter(threads=1)) == int(known["16"])
+
+
+@pytest.mark.parametrize(("states", "inputs", "steps"), [(2, 1, 3), (2, 2, 7), (2, 3, 5), (2, 5, 2), (3, 2, 4)])
+def test_chained_transducers_are_those_of_the_powers(rng, states, inputs, steps):
+    for _ in range(20):
+        rule = plain.random_rule(rng, states, inputs)
+        chained, whole = Transducer.of(rule), Transducer.of(rule**steps)
+        for _ in range(steps - 1):
+            chained = Transducer.of(rule).then(chained)
+        assert (chained.size, chained.lead) == (whole.size, whole.lead)
+        first = second = 0
+        for cell in rng.choices(range(states), k=300):
+            assert chained.output[first, cell] == whole.output[second, cell]
+            first, second = chained.successor[first, cell], whole.successor[second, cell]
+
+
+def test_a_failing_call_ends_every_thread_of_a_sweep():
+    def run(first, last, share, shares):
+        ensure((first, share) != (3, 1), "a call failed")
+        done.append(first)
+
+    done = []
+    with pytest.raises(Fault, match="a call failed"):
+        sweep(run, np.full(6, 1 << 20), Meter(threads=4))
+    assert done == sorted(done, reverse=True) and min(done) == 3
 
 
 @pytest.mark.parametrize("code", [110, 124, 54, 41, 25])
@@ -85,8 +138,15 @@ def test_a_nine_digit_p():
 
 def test_an_overflow_that_got_past_the_guards_would_raise(monkeypatch):
     monkeypatch.setattr(weighing, "MAX_STEP_WEIGHT", 1 << 40)
+    monkeypatch.setattr("preimage.automata.dense.MAX_STEP_WEIGHT", 1 << 40)
+    automaton = descend(Rule(124), [Block("1")], False, 12).automaton
     with pytest.raises(Fault, match="checksum"):
-        pre.probability(110, "1", 16, "0.123456789")
+        last_steps(Rule(124), 4, True, (876543211, 123456789)).weigh(automaton, Meter())
+    for fitting in ((30, 30), (0, 64)):
+        last = last_steps(Rule(124), 4, False, (2, 1))
+        last.fitting = fitting
+        with pytest.raises(Fault, match="checksum"):
+            last.weigh(automaton, Meter())
     with pytest.raises(Fault, match="second weighing"):
         pre.probability(110, "1", 4, Fraction(2**31, 2**32 - 1))
 

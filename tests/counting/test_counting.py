@@ -11,6 +11,7 @@ import sympy
 import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
 from preimage.automata import weigh as weighing
+from preimage.automata.dense import LastSteps
 from preimage.automata.reuse import Reuse
 from preimage.automata.transducer import Transducer
 from preimage.counting import engine
@@ -55,8 +56,8 @@ def test_sum_over_blocks_and_symmetries(rng, states, inputs):
 @pytest.mark.parametrize(("states", "inputs", "most"), [(2, 2, 6), (2, 3, 5), (2, 5, 2), (3, 3, 2), (4, 2, 3)])
 @pytest.mark.parametrize("from_right", [False, True])
 def test_dense_steps_agree_with_enumeration(rng, monkeypatch, states, inputs, most, from_right):
-    monkeypatch.setattr(weighing, "_THREAD_WORK", 64)
-    monkeypatch.setattr(weighing, "_WORK_PER_CALL", 512)
+    monkeypatch.setattr("preimage.automata.sweep._THREAD_WORK", 16)
+    monkeypatch.setattr("preimage.automata.sweep._WORK_PER_CALL", 256)
     for dense in range(1, most + 1):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, 2)
         weights = (1, *(rng.choice([0, 1, 3, 2**20]) for _ in range(states - 1)))
@@ -64,10 +65,10 @@ def test_dense_steps_agree_with_enumeration(rng, monkeypatch, states, inputs, mo
         while side.depth + dense < most + 1:
             side.step(Meter())
         power = (rule**dense).mirror() if from_right else rule**dense
-        last = weighing.LastSteps(Transducer.of(power), from_right)
+        last = LastSteps(Transducer.of(power), from_right, weights)
         p = [Fraction(weight, sum(weights)) for weight in weights]
         expected = pre.probability(rule, block, most + 1, p, method="enumeration")
-        total = weighing.weigh(side.automaton, weights, Meter(threads=3), last)
+        total = last.weigh(side.automaton, Meter(threads=3))
         assert Fraction(total, sum(weights) ** (2 + (most + 1) * (inputs - 1))) == expected
 
 

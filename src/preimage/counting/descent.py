@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -10,8 +9,8 @@ import numpy as np
 
 from preimage.automata.automaton import Automaton
 from preimage.automata.transducer import Transducer
-from preimage.automata.weigh import LastSteps, fits_kernels, memory_to_weigh, weigh
-from preimage.automata.weigh_kernels import RADIX_BITS
+from preimage.automata.weigh import weigh
+from preimage.counting.planning import Finishes, Plan
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
@@ -19,32 +18,13 @@ from preimage.runtime.budget import Meter
 
 # Below this many states a step costs less than planning it.
 _SMALL = 4000
-# Past this many entries a transducer's vectors leave the cache, and dense steps stop paying.
-_MAX_DENSE_TABLE = 1 << 18
-# A transducer is built only to be costed, so it may take no more than this share of the best plan.
-_PLANNING_SHARE = 1 / 8
-# Measured costs, in units of one word of a dense layer: to build a state, to weigh one limb without
-# dense steps, and to turn one table entry into a transducer.
-_BUILD_COST, _PLAIN_COST, _TABLE_COST = 20.0, 2.0, 100.0
-_BYTES_TO_BUILD = 14  # at the peak of a pull-back, for each move of the automaton that it starts from
-_BYTES_A_DENSE_WORD = 8  # two layers of 32-bit words
 _GROWTH_STEPS = 4  # sizes swing with a period of 2 or 4 steps, so growth is measured over 4
-_SLOWING = 0.985  # later steps grow less than early ones, by about this factor on average
 
 # The race between the orientations doubles the work, so it ends once it is decided or dear.
 _RACE_STEPS = 40  # an automaton that is still small by then grows slowly either way
 _RACE_STATES, _FAR_GOAL = 100_000, 14  # this size is negligible beside what that many more steps will build
 _CLEAR_LEAD, _CLEAR_STATES = 4, 2000  # a lead by this factor decides it, unless both are below that size
 _RACE_BYTES = 64  # for each move of the larger automaton, to build both
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How many last steps to take densely, and estimates of the peak bytes and of the full automaton."""
-
-    dense: int
-    memory: float
-    states: float
 
 
 @dataclass
@@ -56,7 +36,7 @@ class Side:
     mirrored: bool = False
     depth: int = 0
     sizes: list[float] = field(default_factory=list)
-    _last_steps: dict[tuple[int, Weights], LastSteps] = field(default_factory=dict)
+    _finishes: dict[Weights, Finishes] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.transducer = Transducer.of(self.rule)
@@ -88,54 +68,23 @@ class Side:
         back = min(_GROWTH_STEPS, (self.depth + 1) // 2)
         return max((self.sizes[-1] / self.sizes[-1 - back]) ** (1 / back), 1.0) if back else 1.0
 
-    def last_steps(self, steps: int, weights: Weights) -> LastSteps | None:
-        if steps and (steps, weights) not in self._last_steps:
-            self._last_steps[steps, weights] = LastSteps.of(self.rule, steps, weights)
-        return self._last_steps.get((steps, weights))
-
     def plan(self, steps: int, weights: Weights, streaming: bool) -> Plan:
-        """Estimate, from the growth so far, the quickest way to the total after `steps` steps.
-
-        A dense step saves a single count its dearest pull-back. In a sequence it only puts that off.
-        """
-        automaton, growth, left = self.automaton, self.growth, steps - self.depth
-        if automaton.size < _SMALL:
-            return Plan(0, 0, automaton.size)
-        k, lead = self.rule.states, self.rule.inputs - 1
-        widths = automaton.spans[:, 1]
-        bits = np.linspace(automaton.length + left * lead, 1, len(widths)) * math.log2(sum(weights))
-        limbs = widths * (bits // RADIX_BITS + 1)
-        building = _BUILD_COST * automaton.size * (1 if streaming else growth / max(growth - 1, 0.01))
-        best, least = Plan(0, 0, 0), math.inf
-        for dense in range(left + 1 if fits_kernels(weights) and lead else 1):
-            scale = math.exp(min((left - dense) * math.log(growth), 200))
-            table = k ** (dense * lead + 1)
-            if dense and (table > _MAX_DENSE_TABLE or table * _TABLE_COST > least * _PLANNING_SHARE):
-                break
-            last = self.last_steps(dense, weights)
-            contexts = last.contexts if last else 1
-            cost = scale * (building + float(limbs.sum()) * (contexts if last else _PLAIN_COST))
-            if cost < least:
-                memory = max(
-                    automaton.rows.nbytes + _BYTES_A_DENSE_WORD * float(limbs.max()) * contexts,
-                    automaton.size * k * _BYTES_TO_BUILD * (dense < left),
-                )
-                best, least = Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left), cost
-            elif dense > 1:
-                break
-        return best
+        """Estimate, from the growth so far, the quickest way to the total after `steps` steps."""
+        if self.automaton.size < _SMALL:
+            return Plan(0, 0, self.automaton.size)
+        if weights not in self._finishes:
+            self._finishes[weights] = Finishes(self.rule, self.transducer, weights)
+        return self._finishes[weights].plan(self.automaton, self.growth, steps - self.depth, streaming)
 
     def finish(self, steps: int, weights: Weights, plan: Plan, meter: Meter) -> int | None:
         """Return the total after `steps` steps, or None if it is better to build one more step first."""
         left = steps - self.depth
         if self.automaton.is_empty:
             return 0
-        if left > plan.dense:
-            return None
-        last = self.last_steps(left, weights)
-        if last and not meter.allows(memory_to_weigh(self.automaton, weights, last)):
-            return None
-        return weigh(self.automaton, weights, meter, last)
+        if not left:
+            return weigh(self.automaton, weights, meter)
+        last = plan.last if left == plan.dense else None
+        return last.weigh(self.automaton, meter) if last and meter.allows(last.memory(self.automaton)) else None
 
 
 class Descent:

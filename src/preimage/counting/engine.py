@@ -9,8 +9,9 @@ from concurrent.futures import Executor
 from preimage.automata.reuse import BYTES_A_STATE, PERIOD, Reuse, hardly_changes
 from preimage.automata.weigh import fits_kernels
 from preimage.counting.checkpoint import Checkpoint
-from preimage.counting.descent import Descent, Plan, Side
+from preimage.counting.descent import Descent, Side
 from preimage.counting.parts import Part, check_parts, is_too_large, sum_parts
+from preimage.counting.planning import Plan
 from preimage.errors import BudgetExceeded
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights

@@ -17,7 +17,8 @@ from dataclasses import dataclass, replace
 
 from preimage.automata.automaton import Automaton
 from preimage.counting.checkpoint import Checkpoint, Cuts, Progress
-from preimage.counting.descent import Plan, Side
+from preimage.counting.descent import Side
+from preimage.counting.planning import Plan
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights

@@ -1,11 +1,13 @@
 """The machine instructions that Numba does not expose.
 
-The vector operations are portable LLVM, which maps them to whatever vector units the host has.
+The vector operations are portable LLVM, which maps them to whatever vector units the host has. They take
+arrays of 16-bit or 32-bit words. A *tile* is such an array, whose rows are vectors.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from typing import TypeAlias
 
 from llvmlite import ir
@@ -16,8 +18,8 @@ from numba.core.types import Type
 from numba.core.typing import Signature
 from numba.extending import intrinsic
 
-LANES = 16
-SQUARE = 8
+# A vector is two halves. Shuffles that stay within a half are the quick ones.
+HALF_BYTES = 16
 
 Values: TypeAlias = Sequence[ir.Value]
 Lowering: TypeAlias = tuple[Signature, Callable[[BaseContext, ir.IRBuilder, Signature, Values], ir.Value]]
@@ -43,59 +45,128 @@ def _prefetch(typing_context: object, array: Type, index: Type) -> Lowering:
     return types.void(array, types.uint64), generate
 
 
-def _vector_at(
-    context: BaseContext, builder: ir.IRBuilder, kind: Type, array: ir.Value, index: ir.Value, lanes: int
-) -> ir.Value:
-    data = context.make_array(kind)(context, builder, array).data
-    vector = ir.VectorType(ir.IntType(kind.dtype.bitwidth), lanes)
-    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+class _Vectors:
+    """Writes the code of one intrinsic. Its arguments are named by their places."""
+
+    def __init__(
+        self, context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values, words: int
+    ):
+        self._context, self.builder, self._kinds, self._arguments = context, builder, signature.args, arguments
+        self.bits = signature.args[words].dtype.bitwidth
+        self.half = 8 * HALF_BYTES // self.bits
+        self.lanes = 2 * self.half
+
+    def _data(self, array: int) -> ir.Value:
+        return self._context.make_array(self._kinds[array])(self._context, self.builder, self._arguments[array]).data
+
+    def row(self, tile: int, number: int, after: int = 0, bits: int = 0) -> ir.Value:
+        """Point at the row that is `after` the one that an argument names. `bits` reads it as half as many words."""
+        number_type = ir.IntType(64)
+        index = self.builder.mul(self.builder.add(self._arguments[number], number_type(after)), number_type(self.lanes))
+        vector = ir.VectorType(ir.IntType(bits or self._kinds[tile].dtype.bitwidth), self.half if bits else self.lanes)
+        return self.builder.bitcast(self.builder.gep(self._data(tile), [index]), vector.as_pointer())
+
+    def halves(self, values: int, starts: int, left: int) -> Iterator[ir.Value]:
+        """Point at half a vector for each lane, at `values[starts[lane] + left]`."""
+        builder, column = self.builder, self.builder.gep(self._data(values), [self._arguments[left]])
+        half = ir.VectorType(ir.IntType(self.bits), self.half).as_pointer()
+        for lane in range(self.lanes):
+            start = builder.load(builder.gep(self._data(starts), [ir.IntType(64)(lane)]))
+            yield builder.bitcast(builder.gep(column, [start]), half)
+
+    def load(self, pointer: ir.Value) -> ir.Value:
+        return self.builder.load(pointer, align=2)
+
+    def store(self, vector: ir.Value, pointer: ir.Value) -> None:
+        self.builder.store(vector, pointer, align=2)
+
+    def shuffle(self, first: ir.Value, second: ir.Value, order: Sequence[int]) -> ir.Value:
+        return self.builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(order))(list(order)))
+
+    def transposed(self, lines: list[ir.Value]) -> list[ir.Value]:
+        """Transpose the square of first halves and that of second halves, by riffling."""
+        quarter = self.half // 2
+        low = [at + i + other for at in (0, self.half) for i in range(quarter) for other in (0, self.lanes)]
+        orders = low, [place + quarter for place in low]
+        for _ in range(quarter.bit_length()):
+            lines = [self.shuffle(lines[i], lines[i + quarter], order) for i in range(quarter) for order in orders]
+        return lines
+
+    def enter(self, lines: list[ir.Value], ledger: int, number: int) -> None:
+        """Add the even words of the lines to one row of the ledger and the odd ones to the next, twice as wide."""
+        builder, double = self.builder, ir.VectorType(ir.IntType(2 * self.bits), self.half)
+        pairs, bits = [builder.bitcast(line, double) for line in lines], double([self.bits] * self.half)
+        odd = reduce(builder.add, [builder.lshr(pair, bits) for pair in pairs])
+        even = builder.sub(reduce(builder.add, pairs), builder.shl(odd, bits))
+        for after, total in enumerate((even, odd)):
+            row = self.row(ledger, number, after, 2 * self.bits)
+            self.store(builder.add(self.load(row), total), row)
 
 
-def _transpose(
-    typing_context: object, source: Type, rows: Type, left: Type, target: Type, columns: Type, top: Type
+def _gather(
+    typing_context: object, values: Type, starts: Type, left: Type, tile: Type, top: Type, ledger: Type, entry: Type
 ) -> Lowering:
-    """Set `target[columns[j] + top + i] = source[rows[i] + left + j]` for i and j below `SQUARE`."""
+    """Set lane i of row `top + j` to `values[starts[i] + left + j]`, for half a vector of j, and enter those words."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        def line(side: int, number: int) -> ir.Value:
-            starts = context.make_array(signature.args[side + 1])(context, builder, arguments[side + 1]).data
-            start = builder.load(builder.gep(starts, [ir.IntType(64)(number)]))
-            index = builder.add(start, arguments[side + 2])
-            return _vector_at(context, builder, signature.args[side], arguments[side], index, SQUARE)
-
-        lines = [builder.load(line(0, i), align=4) for i in range(SQUARE)]
-        places = [line(3, j) for j in range(SQUARE)]
-        order = ir.VectorType(ir.IntType(32), SQUARE)
-        for bit in (1, 2, 4):  # exchange this bit between the number of a line and the place in it
-            low = order([i - bit + SQUARE if i & bit else i for i in range(SQUARE)])
-            high = order([i + SQUARE if i & bit else i + bit for i in range(SQUARE)])
-            lines = [
-                builder.shuffle_vector(lines[i & ~bit], lines[i | bit], high if i & bit else low) for i in range(SQUARE)
-            ]
-        for vector, place in zip(lines, places, strict=True):
-            builder.store(vector, place, align=4)
+        code = _Vectors(context, builder, signature, arguments, 0)
+        halves = list(map(code.load, code.halves(0, 1, 2)))
+        lines = [code.shuffle(halves[i], halves[i + code.half], range(code.lanes)) for i in range(code.half)]
+        code.enter(lines, 5, 6)
+        for after, line in enumerate(code.transposed(lines)):
+            code.store(line, code.row(3, 4, after))
         return context.get_dummy_value()
 
-    return types.void(source, rows, types.uint64, target, columns, types.uint64), generate
+    return types.void(values, starts, types.uint64, tile, types.uint64, ledger, types.uint64), generate
 
 
-def _add_scaled(typing_context: object, sums: Type, to: Type, values: Type, at: Type, weight: Type) -> Lowering:
-    """Do `sums[to : to + LANES] += values[at : at + LANES] * weight`, from 32 bits into 32 or 64."""
+def _scatter(
+    typing_context: object, values: Type, starts: Type, left: Type, tile: Type, top: Type, ledger: Type, entry: Type
+) -> Lowering:
+    """The reverse of `gather`."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        total = _vector_at(context, builder, signature.args[0], arguments[0], arguments[1], LANES)
-        term = _vector_at(context, builder, signature.args[2], arguments[2], arguments[3], LANES)
-        narrow, wide = (ir.VectorType(ir.IntType(bits), LANES) for bits in (32, signature.args[0].dtype.bitwidth))
+        code = _Vectors(context, builder, signature, arguments, 0)
+        lines = code.transposed([code.load(code.row(3, 4, after)) for after in range(code.half)])
+        code.enter(lines, 5, 6)
+        for lane, place in enumerate(code.halves(0, 1, 2)):
+            side, line = divmod(lane, code.half)
+            code.store(code.shuffle(lines[line], lines[line], range(side * code.half, (side + 1) * code.half)), place)
+        return context.get_dummy_value()
+
+    return types.void(values, starts, types.uint64, tile, types.uint64, ledger, types.uint64), generate
+
+
+def _add_rows(typing_context: object, sums: Type, to: Type, tile: Type, first: Type, second: Type) -> Lowering:
+    """Set a row of `sums`, whose words may be wider, to the sum of two rows of the tile."""
+
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        code = _Vectors(context, builder, signature, arguments, 2)
+        wide = ir.VectorType(ir.IntType(signature.args[0].dtype.bitwidth), code.lanes)
+        code.store(builder.add(*(builder.zext(code.load(code.row(2, row)), wide) for row in (3, 4))), code.row(0, 1))
+        return context.get_dummy_value()
+
+    return types.void(sums, types.uint64, tile, types.uint64, types.uint64), generate
+
+
+def _add_scaled(typing_context: object, sums: Type, to: Type, tile: Type, row: Type, weight: Type) -> Lowering:
+    """Add a multiple of a row of the tile to a row of `sums`, whose words may be wider."""
+
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        code = _Vectors(context, builder, signature, arguments, 2)
+        narrow, wide = (ir.VectorType(ir.IntType(signature.args[i].dtype.bitwidth), code.lanes) for i in (2, 0))
         factor = builder.insert_element(narrow(None), arguments[4], ir.IntType(32)(0))
-        factor = builder.zext(builder.shuffle_vector(factor, factor, narrow([0] * LANES)), wide)
-        product = builder.mul(builder.zext(builder.load(term, align=4), wide), factor)
-        builder.store(builder.add(builder.load(total, align=4), product), total, align=4)
+        factor = builder.zext(code.shuffle(factor, factor, [0] * code.lanes), wide)
+        product, total = builder.mul(builder.zext(code.load(code.row(2, 3)), wide), factor), code.row(0, 1)
+        code.store(builder.add(code.load(total), product), total)
         return context.get_dummy_value()
 
-    return types.void(sums, types.uint64, values, types.uint64, types.uint32), generate
+    return types.void(sums, types.uint64, tile, types.uint64, tile.dtype), generate
 
 
+add_rows = intrinsic(_add_rows)
 add_scaled = intrinsic(_add_scaled)
-transpose = intrinsic(_transpose)
+gather = intrinsic(_gather)
+scatter = intrinsic(_scatter)
 lowest_bit = intrinsic(_lowest_bit)
 prefetch = intrinsic(_prefetch)

@@ -20,9 +20,9 @@ from numba import njit
 from numba.core import event
 
 from preimage.runtime.cache import KernelCache
-from preimage.runtime.instructions import LANES, SQUARE, add_scaled, lowest_bit, prefetch, transpose
+from preimage.runtime.instructions import HALF_BYTES, add_rows, add_scaled, gather, lowest_bit, prefetch, scatter
 
-__all__ = ["LANES", "SQUARE", "add_scaled", "inlined", "kernel", "lowest_bit", "prefetch", "transpose"]
+__all__ = ["HALF_BYTES", "add_rows", "add_scaled", "gather", "inlined", "kernel", "lowest_bit", "prefetch", "scatter"]
 
 
 class _CompileTimer(event.Listener):
