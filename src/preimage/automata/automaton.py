@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from preimage.automata.pull_kernels import CACHED_SLOTS, mark, merge, number_rows
+from preimage.automata.pull_kernels import CACHED_SLOTS, FREE_LAYER, lay_out, mark, merge, name_ends, number_rows
 from preimage.automata.transducer import Transducer
-from preimage.errors import BudgetExceeded, ensure
+from preimage.errors import BudgetExceeded
 from preimage.rules.block import Array, Block
 from preimage.runtime.budget import Meter
 
@@ -18,7 +18,6 @@ from preimage.runtime.budget import Meter
 _WORK_PER_CALL = 1 << 21
 # Setting up a pass in Python takes as long as building this many states.
 CALL_WORK = 1000
-FREE_LAYER = (0, 2)
 
 
 @dataclass(frozen=True)
@@ -100,49 +99,39 @@ class Automaton:
 
     def pull_back(self, transducer: Transducer, meter: Meter) -> Automaton:
         """Return the automaton of the words that the transducer maps into this set."""
-        k, spans = self.states, self.padded(transducer.lead)
-        length = len(spans)
+        k, shift = self.states, transducer.shift
+        spans, bounds, widest = lay_out(self.spans, transducer.lead, self.ends, shift)
+        length, words = len(spans), int(bounds[-1])
         if self.is_empty:
             spans[:] = FREE_LAYER[0], 1
             return Automaton(_free_rows(k), spans, self.ends)
-        shift = (transducer.size - 1).bit_length()
-        ensure(shift <= 24 and k <= 256, "a transducer's move does not fit in 32 bits")
-        capacity = np.append(spans[:, 1], self.ends) << shift
-        bounds = np.concatenate([[0], np.cumsum((capacity + 63) >> 6)])
-        widest = int(capacity.max())
-        held = self.rows.nbytes + 8 * int(bounds[-1]) + 8 * widest + 96 * length
+        held = self.rows.nbytes + 8 * words + 8 * widest + 96 * length
         meter.reserve(held)
 
-        marks = np.zeros(bounds[-1], np.uint64)
+        marks, pairs = np.zeros(words, np.uint64), np.zeros(length, np.int64)
         marks[1 << shift >> 6] = 1 << (1 << shift) % 64  # the start state with the first context
-        pairs = np.zeros(length, np.int64)
-        moves = (transducer.successor << 8 | transducer.output).astype(np.uint32).ravel()
-        shared = self.rows.ravel(), spans, moves, np.uint64(shift), (0,) * k, marks, bounds, pairs
-        calls = runs(spans[:, 1] << shift)
+        shared = self.rows.ravel(), spans, transducer.moves, np.uint64(shift), (0,) * k, marks, bounds, pairs
+        calls = [(0, length)] if 64 * words < _WORK_PER_CALL else runs(spans[:, 1] << shift)
+        total = most = 0
         for first, last in calls:
             meter.tick()
-            mark(*shared, first, last)
+            marked, widest_marked = mark(*shared, first, last)
+            total, most = total + marked, max(most, widest_marked)
 
-        meter.spend(CALL_WORK + int(pairs.sum()))
-        most = int(pairs.max())
+        meter.spend(CALL_WORK + total)
         slots = max(min(4 * most, CACHED_SLOTS), 2 * most) + 1
-        rows_needed = int(pairs.sum()) + length + 3
+        rows_needed = total + length + 3
         if slots >= 1 << 32:
             raise BudgetExceeded("a layer of the automaton passes the limit of 2^31 states", "memory")
         meter.reserve(held + 4 * slots + 4 * k * rows_needed)
-        rows = np.empty((rows_needed, k), np.uint32)
-        rows[:2] = _free_rows(k)
-        new_spans = np.empty((length + 1, 2), np.int64)
-        new_spans[length] = FREE_LAYER
-        names = np.zeros((2, widest), np.uint32)
-        last_names = names[length % 2, : self.ends << shift].reshape(self.ends, -1)
-        last_names[:, : transducer.size] = np.arange(self.ends)[:, None] * transducer.final
-        table = np.empty(slots, np.uint32)
+        rows, new_spans = np.empty((rows_needed, k), np.uint32), np.empty((length + 1, 2), np.int64)
+        names, table = np.zeros((2, widest), np.uint32), np.empty(slots, np.uint32)
+        name_ends(rows, new_spans, names, self.ends, shift, transducer.stops)
         for first, last in reversed(calls):
             meter.tick()
             merge(*shared, names, table, rows.ravel(), new_spans, first, last)
         # The unused end of `rows` was never written, so it takes no memory.
-        return Automaton(rows[: new_spans[0].sum()], new_spans[:length], self.ends)
+        return Automaton(rows[: new_spans[0, 0] + new_spans[0, 1]], new_spans[:length], self.ends)
 
     def restrict(self, place: int, cell: int, meter: Meter) -> Automaton:
         """Return the words that have `cell` at `place`. This automaton is spoiled, to save a copy."""

@@ -19,7 +19,31 @@ BATCH = 256  # enough cache misses in flight, and few enough keys to stay in the
 # A hash table up to this size stays in the cache, and is kept a quarter full. A larger one is half full,
 # and its rows are prefetched.
 CACHED_SLOTS = 1 << 18
-_MIX = u64(0x9E3779B97F4A7C15)
+MIX = u64(0x9E3779B97F4A7C15)
+FREE_LAYER = (0, 2)
+
+
+@kernel
+def lay_out(old_spans: Array, lead: int, ends: int, shift: int) -> tuple[Array, Array, int]:
+    """Return the spans after `lead` free layers, the `bounds` of `mark`, and the most pairs that a layer may have."""
+    length = lead + len(old_spans)
+    spans, bounds, widest = np.empty((length, 2), np.int64), np.zeros(length + 2, np.int64), ends
+    for i in range(length):
+        spans[i, 0], spans[i, 1] = FREE_LAYER if i < lead else (old_spans[i - lead, 0], old_spans[i - lead, 1])
+        bounds[i + 1], widest = bounds[i] + ((spans[i, 1] << shift) + 63 >> 6), max(widest, spans[i, 1])
+    bounds[-1] = bounds[-2] + ((ends << shift) + 63 >> 6)
+    return spans, bounds, widest << shift
+
+
+@kernel
+def name_ends(new_rows: Array, new_spans: Array, names: Array, ends: int, shift: int, stops: Array) -> None:
+    """Give `merge` its start: the free layer, and the value of each pair after the last layer."""
+    for cell in range(new_rows.shape[1]):
+        new_rows[0, cell], new_rows[1, cell] = 0, 1
+    new_spans[-1, 0], new_spans[-1, 1] = FREE_LAYER
+    for end in range(ends):
+        for context in range(len(stops)):
+            names[1 - len(new_spans) % 2, end << shift | context] = end * stops[context]
 
 
 @inlined
@@ -47,11 +71,11 @@ def _successor(layer: Array, moves: Array, shift: np.uint64, k: int, pair: np.ui
 def mark(
     rows: Array, spans: Array, moves: Array, shift: np.uint64, letters: tuple[int, ...],
     marks: Array, bounds: Array, pairs: Array, first: int, last: int,
-) -> None:  # fmt: skip
+) -> tuple[int, int]:  # fmt: skip
     """Go forwards through layers `first` to `last - 1`, and set the bit of each pair that a word reaches.
 
     Layer i has the words `marks[bounds[i]:bounds[i + 1]]`. Pairs of the dead state stay clear.
-    `pairs[i]` receives the number of bits in layer i.
+    `pairs[i]` receives the number of bits in layer i. Return their sum, and the largest.
     """
     k = len(letters)
     batch = np.empty(BATCH + 64, np.uint64)
@@ -70,13 +94,14 @@ def mark(
             below[0] &= ~u64(0) << (u64(1) << shift)
         else:
             below[: 1 << (np.int64(shift) - 6)] = 0
+    return pairs[first:last].sum(), pairs[first:last].max()
 
 
 @inlined
 def _slot(keys: Array, j: int, k: int, slots: np.uint64) -> np.uint64:
     mixed = u64(0)
     for cell in range(k):
-        mixed = ((mixed << u64(32) | mixed >> u64(32)) + u64(keys[u64(j * k + cell)])) * _MIX
+        mixed = ((mixed << u64(32) | mixed >> u64(32)) + u64(keys[u64(j * k + cell)])) * MIX
     return (mixed >> u64(32)) * slots >> u64(32)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,21 @@ class Transducer:
     @property
     def size(self) -> int:
         return len(self.output)
+
+    @cached_property
+    def shift(self) -> int:
+        """The bits of a state."""
+        return (self.size - 1).bit_length()
+
+    @cached_property
+    def moves(self) -> Array:
+        """The outputs and successors as `pull_kernels` reads them."""
+        ensure(self.shift <= 24 and self.output.shape[1] <= 256, "a transducer's move does not fit in 32 bits")
+        return (self.successor << 8 | self.output).astype(np.uint32).ravel()
+
+    @cached_property
+    def stops(self) -> Array:
+        return np.ones(self.size, bool) & self.final
 
 
 def refine(successor: Array, classes: Array) -> tuple[Array, Array]:
