@@ -15,7 +15,7 @@ from preimage import Block, Budget, Rule
 from preimage.automata import dense_kernels
 from preimage.automata import weigh as weighing
 from preimage.automata.dense import LastSteps
-from preimage.automata.reuse import Reuse
+from preimage.automata.reuse import Reuse, Room
 from preimage.automata.sweep import sweep
 from preimage.automata.transducer import Transducer
 from preimage.counting import parts, small
@@ -55,7 +55,9 @@ def test_each_orientation_reuse_and_parts(rng, bits):
         for mirrored in (False, True):
             assert weighing.weigh(descend(rule, blocks, mirrored, steps).automaton, weights, Meter()) == expected
             start = descend(rule, blocks, mirrored, 1)
-            assert Reuse(start.automaton, 1, start.transducer, weights, Meter()).total(steps) == expected
+            if weighing.fits_kernels(weights):
+                reuse = Reuse(start.automaton, 1, start.transducer, weights, Meter(), Room(9999, 999))
+                assert list(map(reuse.total, range(1, steps + 1)))[-1] == expected
             cuts = [((1, 1, cell),) for cell in range(rule.states)]
             pieces = [parts.Part(rule, blocks, weights, steps, mirrored, 1 << 30, Budget(), cut) for cut in cuts]
             assert sum(map(parts.run_part, pieces)) == expected

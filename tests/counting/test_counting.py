@@ -12,7 +12,7 @@ import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
 from preimage.automata import weigh as weighing
 from preimage.automata.dense import LastSteps
-from preimage.automata.reuse import Reuse
+from preimage.automata.reuse import Reuse, Room
 from preimage.automata.transducer import Transducer
 from preimage.counting import engine
 from preimage.counting.descent import Side
@@ -91,15 +91,23 @@ def test_known_values():
 def test_reused_layers_agree_with_enumeration_and_the_kernels(rng, states, inputs):
     for _ in range(40):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, rng.randint(1, 3))
-        weights = (rng.randint(1, 3), *(rng.randint(0, 2) for _ in range(states - 1)))
-        side = Side.of(rule, [Block(block)], False)
-        reuse = Reuse(side.automaton, 0, side.transducer, weights, Meter())
+        weights = (rng.choice([1, 2, 3, 2**29 - 1]), *(rng.choice([0, 1, 2, 2**28]) for _ in range(states - 1)))
+        side, room = Side.of(rule, [Block(block)], False), Room(rng.choice([1, 10**6]), rng.choice([1, 10**4]))
+        reuse = Reuse(side.automaton, 0, side.transducer, weights, Meter(), room)
         for steps in range(4):
             assert reuse.total(steps) == enumerate_total(rule, [Block(block)], steps, weights, Meter())
         while side.depth < 30 and side.automaton.size < 3000:
             side.step(Meter())
             if side.depth > 3 and rng.random() < 0.8:
                 assert reuse.total(side.depth) == weighing.weigh(side.automaton, weights, Meter())
+
+
+def test_a_step_of_reused_layers_that_takes_several_calls():
+    side = Side.of(Rule(22), [Block("1")], False)
+    for _ in range(16):
+        side.step(Meter())
+    reuse = Reuse(side.automaton, 16, side.transducer, (1, 1), Meter(), Room.for_growth(side.automaton, 1))
+    assert reuse.total(17) == pre.count(22, "1", 17)
 
 
 def test_deep_terms_of_linear_rules(monkeypatch):

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 
-from preimage.automata.reuse import BYTES_A_STATE, PERIOD, Reuse, hardly_changes
+from preimage.automata.reuse import PERIOD, Reuse, Room, hardly_changes
 from preimage.automata.weigh import fits_kernels
 from preimage.counting.checkpoint import Checkpoint
 from preimage.counting.descent import Descent, Side
@@ -62,12 +62,14 @@ def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | Non
     wide_enough = _REUSE_WIDTHS[0] * automaton.length <= automaton.size <= _REUSE_WIDTHS[1] * automaton.length
     if side.depth not in _REUSE_AT or goal < 2 * _REUSE_AT[-1] or not wide_enough or not fits_kernels(weights):
         return None
-    if not meter.allows(BYTES_A_STATE * automaton.size * goal**2 // side.depth**2):
+    if not meter.allows((room := Room.for_growth(automaton, goal / side.depth)).memory):
         return None
     for _ in range(PERIOD):
         # Not charged, or a search that watches its work would take the jump for exponential growth.
         later = later.pull_back(side.transducer, meter.on_the_clock())
-    return Reuse(automaton, side.depth, side.transducer, weights, meter) if hardly_changes(automaton, later) else None
+    if not hardly_changes(automaton, later):
+        return None
+    return Reuse(automaton, side.depth, side.transducer, weights, meter, room)
 
 
 def _aim(plan: Plan, meter: Meter) -> int:
