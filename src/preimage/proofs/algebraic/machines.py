@@ -61,6 +61,32 @@ class _Node(NamedTuple):
     level: int
 
 
+@functools.lru_cache(1 << 12)
+def _pump(
+    walk: Walk, letters: tuple[bytes, ...], jump: int, last: bytes, context: int, change: int
+) -> tuple[bytes | None, int]:
+    """Return a word that ends in `last`, restores the context and moves the level by `change`, staying high.
+
+    A rule's questions share these. Each is charged the work all the same, so none depends on what was asked before.
+    """
+    letter, work, follow = len(letters[0]), 0, functools.cache(walk.follow)
+    slack = jump * (1 + len(last) // letter)
+    allowed = range(_FAR + min(change, 0) - slack, _FAR + max(change, 0) + 2 * slack)
+    reached = {(context, _FAR): (_FAR, b"")}  # the path to each whose lowest level is highest
+    unit = max(_PUMP_CELLS // letter, 4)
+    for size in range(len(last) // letter + 1, _PUMP_UNITS * unit + 1):
+        work += 20 * len(reached) * len(letters)
+        before, reached = reached, {}
+        for (at, (lowest, word)), cells in itertools.product(before.items(), letters):
+            if (to := follow(*at, cells))[1] in allowed:
+                reached[to] = max(reached.get(to, (0, b"")), (min(lowest, to[1]), word + cells))
+        if size % unit == 0:
+            ends = [path for at, path in reached.items() if follow(*at, last) == (context, _FAR + change)]
+            if ends:
+                return max(ends)[1] + last, work
+    return None, work
+
+
 class _Learner:
     def __init__(self, residuals: Residuals, frame: Frame, walk: Walk, memory: int, meter: Meter) -> None:
         """The last `memory` letters of a prefix are kept when it is moved by a band."""
@@ -69,7 +95,7 @@ class _Learner:
         contexts = range(len(walk.change))
         self.jump = max(abs(walk.follow(c, _FAR, letter)[1] - _FAR) for c in contexts for letter in self.letters)
         self.start = _Node(residuals.empty, b"", 0, 0)
-        self.pump = functools.cache(self._pump)
+        self.pump = functools.cache(self._charged_pump)
 
     def extend(self, node: _Node, cells: bytes) -> _Node:
         self.meter.spend(120 + 15 * len(cells))
@@ -78,24 +104,10 @@ class _Learner:
             self.residuals.extend(node.prefix, cells), last, *self.walk.follow(node.context, node.level, cells)
         )
 
-    def _pump(self, last: bytes, context: int, change: int) -> bytes | None:
-        """Return a word that ends in `last`, restores the context and moves the level by `change`, staying high."""
-        letter = len(self.letters[0])
-        slack = self.jump * (1 + len(last) // letter)
-        allowed = range(_FAR + min(change, 0) - slack, _FAR + max(change, 0) + 2 * slack)
-        reached = {(context, _FAR): (_FAR, b"")}  # the path to each whose lowest level is highest
-        unit = max(_PUMP_CELLS // letter, 4)
-        for size in range(len(last) // letter + 1, _PUMP_UNITS * unit + 1):
-            self.meter.spend(20 * len(reached) * len(self.letters))
-            before, reached = reached, {}
-            for (at, (lowest, word)), cells in itertools.product(before.items(), self.letters):
-                if (to := self.walk.follow(at[0], at[1], cells))[1] in allowed:
-                    reached[to] = max(reached.get(to, (0, b"")), (min(lowest, to[1]), word + cells))
-            if size % unit == 0:
-                ends = [path for at, path in reached.items() if self.walk.follow(*at, last) == (context, _FAR + change)]
-                if ends:
-                    return max(ends)[1] + last
-        return None
+    def _charged_pump(self, last: bytes, context: int, change: int) -> bytes | None:
+        found, work = _pump(self.walk, tuple(self.letters), self.jump, last, context, change)
+        self.meter.spend(work)
+        return found
 
     def moved(self, node: _Node, change: int) -> _Node:
         if (pump := self.pump(node.last, node.context, change)) is None:

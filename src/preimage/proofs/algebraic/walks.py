@@ -28,14 +28,18 @@ _RING = 41
 class Walk(NamedTuple):
     """In a context, a cell leads to `successor` and moves the level by `change`. The level stays at 0 or more."""
 
-    successor: list[list[int]]
-    change: list[list[int]]
+    successor: tuple[tuple[int, ...], ...]
+    change: tuple[tuple[int, ...], ...]
     memory: int  # the cells that a context holds
 
     def follow(self, context: int, level: int, cells: bytes) -> tuple[int, int]:
         for cell in cells:
             context, level = self.successor[context][cell], max(level + self.change[context][cell], 0)
         return context, level
+
+
+def _rows(table: Array) -> tuple[tuple[int, ...], ...]:
+    return tuple(map(tuple, table.tolist()))
 
 
 def _reader(states: int, memory: int, parity: bool) -> Array:
@@ -113,5 +117,5 @@ def walks(rule: Rule, period: int, meter: Meter) -> Iterator[Walk]:
             for mean in dict.fromkeys(means):
                 if min(means) < mean < max(means):
                     change = _levelled(reader, density * mean.denominator - mean.numerator)
-                    yield from (Walk(reader.tolist(), (sign * change).tolist(), memory) for sign in (1, -1))
+                    yield from (Walk(_rows(reader), _rows(sign * change), memory) for sign in (1, -1))
         return

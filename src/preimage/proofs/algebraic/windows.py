@@ -14,6 +14,7 @@ from preimage.counting.counts import Question
 from preimage.rules.block import Array, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
+from preimage.runtime.jit import kernel
 
 # Margins are measured between these depths, which every period up to 4 divides.
 _EARLY, _LATE = 12, 24
@@ -40,7 +41,10 @@ class Frame(NamedTuple):
 
 def _margins(automaton: Automaton) -> tuple[int, int]:
     """Return how many cells at each end do not matter."""
-    read = [place for place in range(automaton.length) if np.ptp(automaton.layer(place), axis=1).any()]
+    branches = (automaton.rows != automaton.rows[:, :1]).any(axis=1)
+    read = [
+        place for place, (start, width) in enumerate(automaton.spans.tolist()) if branches[start : start + width].any()
+    ]
     return (read[0], automaton.length - 1 - read[-1]) if read else (0, 0)
 
 
@@ -80,6 +84,30 @@ class Prefix(NamedTuple):
     states: Array
 
 
+@kernel
+def _hashed(rows: Array, spans: Array, ends: int, length: int) -> tuple[Array, Array]:
+    """The layers after the first `length` do not matter, so their first cell is followed."""
+    below = np.arange(ends).astype(np.uint64)
+    for place in range(len(spans) - 1, length - 1, -1):
+        later, below = below, np.empty(spans[place, 1], np.uint64)
+        for state in range(len(below)):
+            below[state] = later[rows[spans[place, 0] + state, 0]]
+    after = spans[:length, 1].sum()
+    moves, hashes = np.zeros((after + len(below), rows.shape[1]), np.int64), np.empty(after + len(below), np.uint64)
+    for state in range(len(below)):
+        hashes[after + state] = below[state]
+    for place in range(length - 1, -1, -1):
+        start, width = spans[place]
+        for state in range(after - width, after):
+            mixed = np.uint64(1)
+            for cell in range(rows.shape[1]):
+                moves[state, cell] = after + rows[start + state - after + width, cell]
+                mixed = (mixed ^ mixed >> np.uint64(29)) * _MIX + hashes[moves[state, cell]]
+            hashes[state] = (mixed ^ mixed >> np.uint64(31)) * _MIX
+        after -= width
+    return moves, hashes
+
+
 class Residuals:
     """The automata of all windows up to some length, side by side, with a hash of each state's function."""
 
@@ -101,19 +129,8 @@ class Residuals:
     def _window(automaton: Automaton, first: int, length: int, meter: Meter) -> tuple[Array, Array]:
         """Return the moves and hashes of some layers as one table. An end state's hash is its value."""
         meter.spend(60 * automaton.length + automaton.size)
-        below = np.arange(automaton.ends, dtype=np.uint64)
-        for place in reversed(range(first + length, automaton.length)):
-            below = below[automaton.layer(place)[:, 0]]
-        hashes, layers = [below], [automaton.layer(first + place) for place in range(length)]
-        for layer in reversed(layers):
-            mixed = np.ones(len(layer), np.uint64)
-            for children in hashes[-1][layer].T:
-                mixed = (mixed ^ mixed >> np.uint64(29)) * _MIX + children
-            hashes.append((mixed ^ mixed >> np.uint64(31)) * _MIX)
-        starts = np.cumsum([len(layer) for layer in layers])
-        ends = np.zeros((len(below), automaton.states), np.int64)
-        moves = [layer + start for layer, start in zip(layers, starts, strict=True)]
-        return np.concatenate([*moves, ends]), np.concatenate(hashes[::-1])
+        found: tuple[Array, Array] = _hashed(automaton.rows, automaton.spans[first:], automaton.ends, length)
+        return found
 
     def extend(self, prefix: Prefix, cells: bytes) -> Prefix:
         states = prefix.states
