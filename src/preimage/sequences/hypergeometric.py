@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq_mat, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
 from preimage.algebra.linear import solve
 from preimage.errors import ensure
@@ -113,6 +113,23 @@ def _degrees(factor: sp.Expr) -> tuple[int, int]:
     return int(sp.degree(top, n)), int(sp.degree(bottom, n))
 
 
+def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr, int, int]:
+    """Return the least that is left of the factor beside a power of binomial(dn + u, an + v), with u and v."""
+    fraction = (sp.Poly(each, n).all_coeffs() for each in sp.fraction(sp.cancel(factor)))
+    parts = [fmpq_poly([fmpq(c.p, c.q) for c in reversed(each)]) for each in fraction]
+
+    def size(offsets: tuple[int, int]) -> tuple[int, bool, int]:
+        (u, v), left = offsets, parts.copy()
+        for slope, count, is_above in ((d, u, True), (a, v, False), (d - a, u - v, False)):
+            for j in range(min(count, 0), max(count, 0)):
+                left[is_above ^ (count < 0) ^ (sign < 0)] *= fmpq_poly([j + 1, slope])
+        return left[0].degree() + left[1].degree() - 2 * left[0].gcd(left[1]).degree(), min(u, v) < 0, abs(u) + abs(v)
+
+    u, v = min(itertools.product(range(-2, 5), range(-2, 3)), key=size)
+    change = sp.rf(d * n + 1, u) / sp.rf(a * n + 1, v) / sp.rf((d - a) * n + 1, u - v)
+    return sp.factor(factor / change**sign), u, v
+
+
 def term_expression(family: Family, factor: sp.Expr) -> sp.Expr:
     """Gather rising factorials into factorials, and those into the binomials that leave the least over."""
     left, ratio = Counter(dict(family.rising)), sp.Rational(family.ratio)
@@ -130,11 +147,7 @@ def term_expression(family: Family, factor: sp.Expr) -> sp.Expr:
             while sign := _has_binomial(factorials, d, a):
                 factorials.subtract([d] if sign > 0 else [a, d - a])
                 factorials.update([a, d - a] if sign > 0 else [d])
-                options = []
-                for u, v in itertools.product(range(-2, 5), range(-2, 3)):
-                    change = sp.rf(d * n + 1, u) / sp.rf(a * n + 1, v) / sp.rf((d - a) * n + 1, u - v)
-                    options.append((sp.factor(factor / change**sign), u, v))
-                factor, u, v = min(options, key=lambda o: (sum(_degrees(o[0])), min(o[1:]) < 0, abs(o[1]) + abs(o[2])))
+                factor, u, v = _best_binomial(factor, d, a, sign)
                 rest *= sp.binomial(d * n + u, a * n + v) ** sign
     rest *= sp.Mul(*(sp.factorial(d * n) ** e for d, e in factorials.items()))
     constant, factor = factor.as_coeff_Mul()
