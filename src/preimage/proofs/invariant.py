@@ -210,7 +210,7 @@ def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter)
         if len(ours) < 3 or shares[-1] > _DYING * shares[-3] or (tried := tried + 1) > 2:
             continue
         for motion, length, *kinds in [each for each in ours if each.motion.shift == ours[-1].motion.shift][:3]:
-            groups = [{str(Block(word)) for word in words(k, length, numbers)} for numbers in kinds]
+            groups = [{str(Block(word.tobytes())) for word in words(k, length, numbers)} for numbers in kinds]
             defects = [pattern for group in groups for pattern in closure.merged(group)]
             for guess in itertools.starmap(GuessedSet, SHAPES):
                 with contextlib.suppress(TooLarge):
