@@ -18,7 +18,7 @@ from preimage.rules.measure import Weights
 from preimage.runtime.budget import Meter
 
 # This many bytes of the layers take as long as a unit of work, and as a word of a plain weighing.
-_BYTES_A_UNIT, _BYTES_A_WORD = 128, 8
+_BYTES_A_UNIT, _BYTES_A_WORD = 64, 8
 
 
 class LastSteps:
