@@ -14,7 +14,7 @@ import preimage as pre
 from preimage import Block, Budget, Rule
 from preimage.automata import dense_kernels
 from preimage.automata import weigh as weighing
-from preimage.automata.dense import LastSteps
+from preimage.automata.dense import GradedSteps, LastSteps
 from preimage.automata.reuse import Reuse, Room
 from preimage.automata.sweep import sweep
 from preimage.automata.transducer import Transducer
@@ -89,6 +89,27 @@ def test_dense_numbers_reach_the_top_of_each_word(rng, weights, from_right):
         automaton = descend(rule, [Block("1")], False, steps - dense).automaton
         expected = values[1] if len(values) > 1 else 0
         assert last_steps(rule, dense, from_right, weights).weigh(automaton, Meter()) == expected
+
+
+@pytest.mark.parametrize("from_right", [False, True])
+@pytest.mark.parametrize("bits", [1, 16, 31, 32, 64, 300])
+def test_graded_steps_agree_with_python_integers(rng, bits, from_right):
+    shapes = [(plain.random_rule(rng, states, inputs), steps) for states, inputs, steps in SHAPES]
+    for rule, steps in [*shapes, (Rule(255), 20), (Rule(254), 20), (Rule(184), 25), (Rule(110), 12), (Rule(30), 2)]:
+        kinds = rng.sample([2**bits, 2**bits - 1, 0], 2)
+        weights, dense = (*kinds, *rng.choices(kinds, k=rule.states - 2)), rng.randint(1, min(steps, 3))
+        *_, values = weighing.suffix_weights(descend(rule, [Block("1")], False, steps).automaton, weights, Meter())
+        last = GradedSteps(last_steps(rule, dense, from_right, (1,) * rule.states).transducer, from_right, weights)
+        assert last.weigh(descend(rule, [Block("1")], False, steps - dense).automaton, Meter()) == sum(values[1:])
+
+
+def test_a_long_or_symbolic_p_is_planned_as_a_polynomial():
+    side, weights = descend(Rule(126), [Block("1")], False, 14), (10**12 - 7, 7)
+    assert isinstance(side.plan(17, weights, False).last, GradedSteps)
+    *_, values = weighing.suffix_weights(descend(Rule(126), [Block("1")], False, 17).automaton, weights, Meter())
+    p = Fraction(7, 10**12)
+    assert pre.probability(126, "1", 17, p) == pre.probability(126, "1", 17, "p").subs("p", p)
+    assert pre.probability(126, "1", 17, p) == Fraction(values[1], 10 ** (12 * 35))
 
 
 def test_a_layer_with_more_states_than_one_checksum_holds():

@@ -3,7 +3,8 @@
 The transducer's edges jump about, so a vector's worth of states is transposed into a tile, where an edge is one vector
 operation. Row `y * contexts + c` of the tile is context c of the children by the cell y, and the row after those is 0.
 
-A number is one word of 16 or 32 bits while it is sure to fit, and after that limbs as in `weigh_kernels`.
+A number is one word of 16 or 32 bits while it is sure to fit, and after that limbs as in `weigh_kernels`. Or it is a
+polynomial, whose limbs are its coefficients. The tile then has a second *page* of as many rows, for the limb before.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ class Edges(NamedTuple):
     pairs: Array
     others: Array
     needed: Array
+    is_graded: bool  # whether the numbers are polynomials
 
 
 @inlined
@@ -61,12 +63,13 @@ def _balances(ledger: Array, limbs: int, edges: Edges) -> bool:
             low, high = u64(ledger[at]) + ledger[at + half], u64(ledger[at + 1]) + ledger[at + half + 1]
             total = (high % prime << u64(np.iinfo(ledger.dtype).bits)) + low
             residues[row] = ((residues[row] << u64(RADIX_BITS)) + total) % prime
-    expected = np.zeros(contexts, np.uint64)
+    tile, expected = np.zeros(2 * children + 2, np.uint64), np.zeros(contexts, np.uint64)
+    for row in range(children):  # a polynomial is taken at the radix
+        tile[row], tile[children + 1 + row] = residues[row], (residues[row] << u64(RADIX_BITS)) % prime
     for context in range(contexts):
-        for row in edges.pairs[context]:
-            expected[context] += residues[row] if row < children else u64(0)
+        expected[context] = tile[edges.pairs[context, 0]] + tile[edges.pairs[context, 1]]
     for context, row, weight in edges.others:
-        expected[context] += residues[row] * u64(weight) % prime
+        expected[context] += tile[row] * u64(weight) % prime
     differences = u64(0)
     for context in range(contexts):
         differences |= expected[context] % prime ^ residues[children + context]
@@ -82,12 +85,29 @@ def _follow(sums: Array, tile: Array, pairs: Array, others: Array) -> None:
 
 
 @inlined
-def _fetch(values: Array, starts: Array, first: np.uint64, done: np.uint64) -> None:
+def _fetch(values: Array, starts: Array, skipped: np.uint64, first: np.uint64, done: np.uint64) -> None:
     """Ask for as many of the next tile's cache lines as half a vector of each state takes up."""
     half = u64(_half(values))
     line, quarter = done & ~(u64(4) * half - u64(1)), (done >> u64(1)) & (u64(2) * half - u64(1))
     for lane in range(half >> u64(1)):
-        prefetch(values, starts[quarter + lane] + first + line)
+        prefetch(values, starts[skipped + quarter + lane] + first + line)
+
+
+@kernel
+def _turned(edges: Edges, page: int) -> tuple[Array, Array]:
+    """Return the pairs and the others for a tile whose pages have changed places."""
+    pairs, others = edges.pairs.copy().ravel(), edges.others.copy().ravel()
+    for i in range(len(pairs)):
+        pairs[i] += page if pairs[i] < page else -page
+    for i in range(1, len(others), 3):
+        others[i] += page if others[i] < page else -page
+    return pairs, others
+
+
+@inlined
+def _clear(tile: Array, first: np.uint64, size: np.uint64) -> None:
+    for j in range(size):
+        tile[first + j] = 0
 
 
 @kernel
@@ -103,9 +123,13 @@ def weigh_dense(
     k, contexts, half = u64(rows.shape[1]), u64(len(edges.pairs)), u64(_half(buffers))
     lanes, pairs, others, needed = u64(2) * half, edges.pairs.ravel(), edges.others.ravel(), edges.needed
     stride = np.int64(contexts * lanes)
-    tile, result = _aligned(np.int64(k) * stride + 16, buffers.dtype), _aligned(stride, buffers.dtype)
+    page = k * contexts + u64(1)
+    odd_pairs, odd_others = _turned(edges, np.int64(page)) if edges.is_graded else (pairs, others)
+    tile = _aligned(np.int64(page * lanes) * (1 + edges.is_graded), buffers.dtype)
+    result = _aligned(stride, buffers.dtype)
     sums, carries = _aligned(stride, np.uint64), _aligned(stride, np.uint32)
-    starts, ahead = np.empty(lanes, np.uint64), np.empty(lanes, np.uint64)
+    starts, own = np.empty(lanes, np.uint64), np.empty(lanes, np.uint64)
+    children = np.empty(u64(2) * k * lanes, np.uint64)
     for i in range(last - 1, first - 1, -1):
         values, below, layer = buffers[i % 2], buffers[1 - i % 2], rows[spans[i, 0] :].ravel()
         size, size_below = u64(limbs[i]) * contexts, u64(limbs[i + 1]) * contexts
@@ -114,19 +138,30 @@ def weigh_dense(
         for start in range(spans[i, 1] * share // shares, end, _CHECKED_STATES):
             ledger = _aligned(4 * np.int64((k + u64(1)) * size), buffers.dtype)
             for state in range(u64(start), u64(min(start + _CHECKED_STATES, end)), lanes):
+                for lane in range(lanes):
+                    own[lane] = min(state + lane, final) * size
+                for cell in range(k):
+                    for lane in range(u64(2) * lanes):  # those of the next tile too
+                        child = u64(layer[min(state + lane, final) * k + cell]) * size_below
+                        children[u64(2) * cell * lanes + lane] = child
                 for limb in range(u64(limbs[i])):
-                    at, page = limb * contexts, limb * (k + u64(1)) * contexts
+                    at, entry = limb * contexts, limb * (k + u64(1)) * contexts
+                    top = page * (limb & u64(edges.is_graded))
                     for cell in range(k if at < size_below else u64(0)):
                         low, high = u64(needed[cell, 0]), u64(needed[cell, 1])
+                        ahead = (u64(2) * cell + u64(1)) * lanes
                         for lane in range(lanes):
-                            starts[lane] = u64(layer[min(state + lane, final) * k + cell]) * size_below + at
-                            ahead[lane] = u64(layer[min(state + lanes + lane, final) * k + cell]) * size_below + at
-                            prefetch(below, ahead[lane] + high - u64(1))
+                            starts[lane] = children[ahead - lanes + lane]
+                            prefetch(below, children[ahead + lane] + at + high - u64(1))
                         for j in range(low, high, half):
-                            _fetch(below, ahead, low, j - low)
+                            _fetch(below, children, ahead, at + low, j - low)
                             row = cell * contexts + j
-                            gather(below, starts, j, tile, row, ledger, u64(2) * (page + row) // half)
-                    if size == contexts:
+                            gather(below, starts, at + j, tile, top + row, ledger, u64(2) * (entry + row) // half)
+                    if edges.is_graded:
+                        if not limb or at == size_below:  # no coefficient is below the first, or above the last
+                            _clear(tile, (top if limb else page) * lanes, page * lanes)
+                        _follow(result, tile, odd_pairs if top else pairs, odd_others if top else others)
+                    elif size == contexts:
                         _follow(result, tile, pairs, others)
                     elif at < size_below:
                         _follow(sums, tile, pairs, others)
@@ -137,21 +172,22 @@ def weigh_dense(
                     else:
                         for j in range(contexts * lanes):
                             result[j], carries[j] = carries[j], 0
-                    for lane in range(lanes):
-                        starts[lane] = min(state + lane, final) * size + at
                     for j in range(u64(0), contexts, half):
-                        _fetch(values, starts, lanes * size, j)
-                        scatter(values, starts, j, result, j, ledger, u64(2) * (page + k * contexts + j) // half)
+                        _fetch(values, own, u64(0), lanes * size + at, j)
+                        scatter(values, own, at + j, result, j, ledger, u64(2) * (entry + k * contexts + j) // half)
             if not _balances(ledger, limbs[i], edges):
                 return False
     return True
 
 
 @kernel
-def arrange(sources: Array, targets: Array, cells: Array, weights: Array, size: int) -> tuple[Edges, Array]:
+def arrange(
+    sources: Array, targets: Array, cells: Array, weights: Array, degrees: Array, size: int
+) -> tuple[Edges, Array]:
     """Return the edges from a transducer's states as the kernel reads them, and the context of each state.
 
     Edge e writes `cells[e]`, and adds `weights[e]` times `sources[e]` of the child to `targets[e]` of the state.
+    It raises a polynomial by `degrees[e]`, which is 0 or 1.
     """
     k, contexts = len(sources) // size, -(-size // 8) * 8
     least, most = np.full(size, k), np.zeros(size, np.int64)
@@ -169,13 +205,14 @@ def arrange(sources: Array, targets: Array, cells: Array, weights: Array, size: 
     for edge in range(len(sources)):
         source, target, cell = np.int64(places[sources[edge]]), places[targets[edge]], cells[edge]
         needed[cell, 0], needed[cell, 1] = min(needed[cell, 0], source & ~7), max(needed[cell, 1], (source | 7) + 1)
+        row = cell * contexts + source + degrees[edge] * (k * contexts + 1)
         if weights[edge] == 1 and paired[target] < 2:
-            pairs[target, paired[target]] = cell * contexts + source
+            pairs[target, paired[target]] = row
             paired[target] += 1
         else:
-            others[count, 0], others[count, 1], others[count, 2] = target, cell * contexts + source, weights[edge]
+            others[count, 0], others[count, 1], others[count, 2] = target, row, weights[edge]
             count += 1
-    return Edges(pairs, others[:count], needed), places
+    return Edges(pairs, others[:count], needed, bool(degrees.any())), places
 
 
 @kernel
