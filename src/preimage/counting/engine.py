@@ -22,6 +22,7 @@ from preimage.runtime.budget import Budget, Meter
 # stands for, even where the budget allows more.
 _BYTES_A_STATE = 7
 _SPLIT_FROM_BYTES = 64 << 20
+_LONGEST = 10  # long weights make long numbers, and may take up to this many times that memory
 # Splitting to save memory should take few of the parts allowed: it shrinks the plan by their number to this power.
 _SHRINKING = 0.3
 # Reuse is considered at these depths, by the last of which a transient is over. Below the range of mean widths its
@@ -51,7 +52,7 @@ def totals(
             mirrored, descent = descent.best.mirrored, None
             check_parts(plan, meter)
             budget = Budget(memory=meter.memory)
-            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, meter), budget)
+            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, weights, meter), budget)
             outcome = sum_parts(part, meter, executor, saved)
         yield outcome
 
@@ -72,8 +73,9 @@ def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | Non
     return Reuse(automaton, side.depth, side.transducer, weights, meter, room)
 
 
-def _aim(plan: Plan, meter: Meter) -> int:
-    lean = max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES, plan.memory / meter.parts**_SHRINKING)
+def _aim(plan: Plan, weights: Weights, meter: Meter) -> int:
+    longer = min(max((sum(weights) // len(weights)).bit_length() // 2, 1), _LONGEST)
+    lean = max(longer * max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES), plan.memory / meter.parts**_SHRINKING)
     return int(min(lean, meter.memory))
 
 
@@ -86,7 +88,7 @@ def _in_one_piece(
         plan = side.plan(steps, weights, streaming=len(depths) > 1)
         if meter.parts > 1 and plan.memory:
             large = plan.memory > _SPLIT_FROM_BYTES or not meter.allows(int(plan.memory))
-            if steps in begun or (large and is_too_large(side, plan, steps, _aim(plan, meter))):
+            if steps in begun or (large and is_too_large(side, plan, steps, _aim(plan, weights, meter))):
                 return plan, None
         try:
             if (total := side.finish(steps, weights, plan, meter)) is not None:
