@@ -206,6 +206,15 @@ def test_a_distribution_agrees_with_its_single_blocks(rule, p):
         assert found[block] == pre.probability(rule, block, 8 if isinstance(rule, int) else 5, p)
 
 
+@pytest.mark.parametrize("most", [0, 10**6])
+@pytest.mark.parametrize(("code", "steps", "p"), [(110, 15, None), (41, 13, "1/3"), (184, 165, None)])
+def test_a_distribution_of_blocks_that_share_their_plans(monkeypatch, code, steps, p, most):
+    monkeypatch.setattr("preimage.counting.engine._MANY_BLOCKS", 4)
+    monkeypatch.setattr("preimage.counting.engine._VERY_MANY_BLOCKS", most)
+    for block, chance in list(pre.block_distribution(code, 4, steps, p).items())[1::3]:
+        assert chance == pre.probability(code, block, steps, p)
+
+
 def test_a_small_count_does_not_load_the_compiler_and_a_larger_one_carries_on():
     script = (
         "import sys, preimage as pre; print(pre.sequence(110, {'01', '11'}, 12), 'numba' in sys.modules);"

@@ -11,10 +11,9 @@ import numpy as np
 from flint import arb, fmpz_mat
 
 from preimage.automata.transducer import Transducer
-from preimage.automata.weigh import weigh_ends
-from preimage.counting.counts import Question, ask_probability, depths_to
-from preimage.counting.descent import Descent
-from preimage.errors import BudgetExceeded, PreimageError, whole
+from preimage.counting.counts import AnyQuestion, Question, ask_probability, depths_to
+from preimage.counting.engine import Counts
+from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
 from preimage.rules.random_rule import AnyRule, AnyRuleLike, as_any_rule
@@ -24,7 +23,6 @@ from preimage.text.exact import Exact, to_fmpq
 from preimage.text.precision import working_precision
 
 MAX_BLOCKS = 1 << 20
-_MANY_BLOCKS = 16  # fewer are quicker one by one, since a single count need not build its last steps
 _MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block
 
 
@@ -51,17 +49,13 @@ def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list
     return [int(total) for total in (fmpz_mat(first.tolist()) * fmpz_mat(second.T.tolist())).entries()]
 
 
-def _chances(rule: AnyRule, measure: Measure, blocks: list[Block], steps: int, meter: Meter) -> list[Exact]:
-    """Many blocks share most states of one automaton that tells them apart."""
-    depths, question = range(steps, steps + 1), ask_probability(rule, blocks[0], measure.chances)
-    if isinstance(question, Question) and len(blocks) >= _MANY_BLOCKS and not question.is_balanced:
-        try:
-            weights, side = question.weights(steps), Descent(question.rule, blocks, meter, apart=True).reach(steps)
-            totals = weigh_ends(side.automaton, weights, meter)
-            return [next(question.scaled(iter([total]), depths, weights, meter)) for total in totals]
-        except BudgetExceeded as stop:
-            if stop.reason != "memory":  # a count for each block needs less, and can be split
-                raise
+def _chances(first: AnyQuestion, blocks: list[Block], steps: int, counts: Counts | None, meter: Meter) -> list[Exact]:
+    depths, question = range(steps, steps + 1), replace(first, blocks=(blocks[0],))
+    if counts and isinstance(question, Question):
+        weights = question.weights(steps)
+        return [
+            next(question.scaled(iter([total]), depths, weights, meter)) for total in counts.of_each(blocks, weights)
+        ]
     return [next(replace(question, blocks=(block,)).terms(depths, meter)) for block in blocks]
 
 
@@ -77,10 +71,12 @@ def _from_shorter_blocks(rule: AnyRule, measure: Measure, length: int, steps: in
         early = np.bincount(ring, minlength=k).tolist()
     common = bytes([early.index(max(early))])
     others, known = [bytes([cell]) for cell in range(k) if bytes([cell]) != common], dict[bytes, Exact]()
+    first = ask_probability(rule, Block(common), measure.chances)
+    counts = Counts(first.rule, steps, meter) if isinstance(first, Question) and not first.is_balanced else None
     for size in range(1, length + 1):
         listed = [block.cells for block in all_blocks(k, size)]
         rare = [w for w in listed if common not in (w[:1], w[-1:]) and not (is_symmetric and w[::-1] < w)]
-        for word, chance in zip(rare, _chances(rule, measure, list(map(Block, rare)), steps, meter), strict=True):
+        for word, chance in zip(rare, _chances(first, list(map(Block, rare)), steps, counts, meter), strict=True):
             known[word] = known[word[::-1] if is_symmetric else word] = chance
         known[b""] = 1
         for word in sorted((w for w in listed if w not in known), key=lambda w: w[:1] == common):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -52,6 +53,13 @@ class Side:
         order = sorted(range(len(blocks)), key=blocks.__getitem__)
         cells = np.array([list(blocks[place]) for place in order], np.uint8)
         return cls(rule, Automaton.of_function(cells, np.array(order, np.uint32) + 1, rule.states), mirrored)
+
+    def anew(self, block: Block) -> Side:
+        """Return the side of another block in this orientation, which shares the transducers."""
+        side = copy.copy(self)
+        side.automaton = Automaton.of([Block(block.cells[:: -1 if self.mirrored else 1])], self.rule.states)
+        side.depth, side.sizes = 0, [side.automaton.size]
+        return side
 
     def step(self, meter: Meter) -> None:
         self.automaton = self.automaton.pull_back(self.transducer, meter)
@@ -113,6 +121,10 @@ class Descent:
                 self._sides = [best]
         for side in self._sides:
             side.step(self._meter)
+
+    def restart(self, block: Block) -> None:
+        """Go on to another block, in the orientation that has been best."""
+        self._sides = [self.best.anew(block)]
 
     def reach(self, steps: int) -> Side:
         while self.best.depth < steps:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 
 from preimage.automata.reuse import PERIOD, Reuse, Room, hardly_changes
-from preimage.automata.weigh import fits_kernels
+from preimage.automata.weigh import fits_kernels, weigh_ends
 from preimage.counting.checkpoint import Checkpoint
 from preimage.counting.descent import Descent, Side
 from preimage.counting.parts import Part, check_parts, is_too_large, sum_parts
@@ -28,6 +28,8 @@ _SHRINKING = 0.3
 # Reuse is considered at these depths, by the last of which a transient is over. Below the range of mean widths its
 # look-ups cost more than the kernels, and above it the growth is faster than linear.
 _REUSE_AT, _REUSE_WIDTHS = (20, 80), (8, 2000)
+# Fewer blocks are quicker one by one: without dense steps, and with them.
+_MANY_BLOCKS, _VERY_MANY_BLOCKS = 16, 256
 
 
 def totals(
@@ -55,6 +57,37 @@ def totals(
             part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, weights, meter), budget)
             outcome = sum_parts(part, meter, executor, saved)
         yield outcome
+
+
+class Counts:
+    """The totals of many single blocks after the same steps. They share an orientation and their plans."""
+
+    def __init__(self, rule: Rule, steps: int, meter: Meter) -> None:
+        self._rule, self._depths, self._meter = rule, range(steps, steps + 1), meter
+        self._descent: Descent | None = None
+        self._ends_densely = False
+
+    def _of_one(self, block: Block, weights: Weights) -> int:
+        if self._descent:
+            self._descent.restart(block)
+        self._descent = descent = self._descent or Descent(self._rule, [block], self._meter)
+        plan, outcome = _in_one_piece(descent, self._depths[0], self._depths, weights, self._meter, ())
+        self._ends_densely |= plan.dense > 1
+        descent.restart(block)  # lets go of the automaton
+        if isinstance(outcome, Reuse):
+            return outcome.total(self._depths[0])
+        return next(totals(self._rule, (block,), self._depths, weights, self._meter)) if outcome is None else outcome
+
+    def of_each(self, blocks: Sequence[Block], weights: Weights) -> list[int]:
+        """Equally long blocks share most states of one automaton that tells them apart. But it has no dense steps."""
+        if len(blocks) >= _MANY_BLOCKS and (not self._ends_densely or len(blocks) > _VERY_MANY_BLOCKS):
+            try:
+                side = Descent(self._rule, blocks, self._meter, apart=True).reach(self._depths[0])
+                return weigh_ends(side.automaton, weights, self._meter)
+            except BudgetExceeded as stop:
+                if stop.reason != "memory":  # a count for each block needs less, and can be split
+                    raise
+        return [self._of_one(block, weights) for block in blocks]
 
 
 def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | None:
