@@ -8,7 +8,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from preimage.automata.pull_kernels import CACHED_SLOTS, FREE_LAYER, lay_out, mark, merge, name_ends, number_rows
+from preimage.automata.pull_kernels import (
+    CACHED_SLOTS,
+    FREE_LAYER,
+    lay_out,
+    mark,
+    mark_by_sets,
+    merge,
+    name_ends,
+    number_rows,
+)
 from preimage.automata.transducer import Transducer
 from preimage.errors import BudgetExceeded
 from preimage.rules.block import Array, Block
@@ -115,7 +124,7 @@ class Automaton:
         total = most = 0
         for first, last in calls:
             meter.tick()
-            marked, widest_marked = mark(*shared, first, last)
+            marked, widest_marked = (mark if shift > 3 else mark_by_sets)(*shared, first, last)
             total, most = total + marked, max(most, widest_marked)
 
         meter.spend(CALL_WORK + total)

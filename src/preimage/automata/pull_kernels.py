@@ -97,6 +97,35 @@ def mark(
     return pairs[first:last].sum(), pairs[first:last].max()
 
 
+@kernel
+def mark_by_sets(
+    rows: Array, spans: Array, moves: Array, shift: np.uint64, letters: tuple[int, ...],
+    marks: Array, bounds: Array, pairs: Array, first: int, last: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Like `mark`, for a transducer of at most 8 states. All the pairs of a state lie in one byte, and move at once."""
+    k, contexts = len(letters), len(moves) // len(letters)
+    images, sizes = np.zeros((1 << contexts) * k, np.uint8), np.zeros(1 << contexts, np.uint8)
+    for context in range(contexts):
+        for others in range(1 << context):
+            chosen = others | 1 << context
+            sizes[chosen] = sizes[others] + 1
+            for cell in range(k):
+                images[chosen * k + cell] = images[others * k + cell]
+            for move in moves[context * k : context * k + k]:
+                images[chosen * k + (move & 255)] |= 1 << (move >> 8)
+    bits, whole = marks.view(np.uint8), (u64(1) << (u64(1) << shift)) - u64(1)
+    for i in range(first, last):
+        layer, here, below, count = rows[spans[i, 0] * k :], bits[8 * bounds[i] :], bits[8 * bounds[i + 1] :], u64(0)
+        for state in range(u64(1), u64(spans[i, 1])):
+            own = u64(here[state << shift >> u64(3)]) >> (state << shift & u64(7)) & whole
+            count += u64(sizes[own])
+            for cell in range(k):
+                child = u64(layer[state * u64(k) + u64(cell)]) << shift
+                below[child >> u64(3)] |= u64(images[own * u64(k) + u64(cell)]) << (child & u64(7))
+        pairs[i], below[0] = count, below[0] & ~whole
+    return pairs[first:last].sum(), pairs[first:last].max()
+
+
 @inlined
 def _slot(keys: Array, j: int, k: int, slots: np.uint64) -> np.uint64:
     mixed = u64(0)
