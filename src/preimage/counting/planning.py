@@ -21,7 +21,7 @@ _MAX_MOVES = 1 << 13
 _PLANNING_SHARE = 1 / 8
 # Measured times, in those of a 16-bit number of a dense layer: a limb without dense steps (twice that if the weights
 # are long), building a state, and a move of a chained transducer.
-_PLAIN_COST, _BUILD_COST, _MOVE_COST = 8.0, 70.0, 250.0
+_PLAIN_COST, _BUILD_COST, _MOVE_COST = 8.0, 50.0, 250.0
 _GRADED_FROM = 32  # smaller weights are quicker as they are than as letters
 _HOPELESS = 2.5  # a direction of reading is given up once its transducer is this many times larger
 _BYTES_TO_BUILD = 14  # at the peak of a pull-back, for each move of the automaton that it starts from
