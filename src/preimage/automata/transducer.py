@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from preimage.automata.pull_kernels import chained, number_rows, refined_classes
+from preimage.automata.pull_kernels import number_rows
+from preimage.automata.transducer_kernels import chained, refined_classes
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.rule import Rule, outputs
