@@ -23,6 +23,7 @@ from preimage.runtime.budget import Meter
 _BYTES_A_UNIT, _BYTES_A_WORD = 64, 8
 # Measured times, in those of a 16-bit number: one of 32 bits, a limb of a longer one, and one in Python.
 _NARROW_COST, _LIMB_COST, _PYTHON_COST = 2.0, 4.0, 3000.0
+_FEW = 0.02  # at most this share of the states may be left to Python, whose time grows with their numbers
 _SPARE = 12  # finding a state's children takes as long as this many more contexts
 _WEIGHTED, _GRADED = 1.4, 1.3  # the factors for weights other than 1, and for a coefficient
 
@@ -160,6 +161,8 @@ class GradedSteps(LastSteps):
 
     def cost(self, tails: Tails, stretch: float) -> float:
         (_, cells), (_, long), (wide, far) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
+        if wide > _FEW * tails.states[0]:
+            return math.inf
         words = tails.states[0] + cells - long + _NARROW_COST * (long - far)
         return (_GRADED * words + _PYTHON_COST * (wide + self.transducer.lead)) * (self.contexts + _SPARE)
 

@@ -18,7 +18,7 @@ from preimage.rules.rule import Rule
 # Past this many moves a transducer's vectors leave the cache, and dense steps stop paying.
 _MAX_MOVES = 1 << 13
 # A transducer is built only to be costed, so it may take no more than this share of the best plan.
-_PLANNING_SHARE = 1 / 8
+_PLANNING_SHARE, _MAX_CHAINED = 1 / 8, 1 << 20
 # Measured times, in those of a 16-bit number of a dense layer: a limb without dense steps (twice that if the weights
 # are long), building a state, and a move of a chained transducer.
 _PLAIN_COST, _BUILD_COST, _MOVE_COST = 8.0, 50.0, 250.0
@@ -61,7 +61,7 @@ class Finishes:
             least = min((each.size for each in self._latest.values()), default=0)
             rivals = {way: each for way, each in self._latest.items() if each.size <= _HOPELESS * least}
             moves = sum(each.output.size * self._steps[way].size for way, each in rivals.items())
-            if least * len(self._weights) > _MAX_MOVES or moves * _MOVE_COST > affordable:
+            if least * len(self._weights) > _MAX_MOVES or moves > min(affordable / _MOVE_COST, _MAX_CHAINED):
                 return []
             self._latest = {way: self._steps[way].then(each) for way, each in rivals.items()}
             self._known.append(self._ways_of(self._latest))
