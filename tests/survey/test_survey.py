@@ -248,7 +248,8 @@ def test_the_density_alone_and_a_second_pass(run):
     widths = {rule: enclosure_of(record["long_run"]).width for rule, record in first.items() if record["long_run"]}
     promising = [rule for rule, width in widths.items() if 0.01 < width < 0.4]
     again = pre.Budget(seconds=1)
-    assert " 2 to do" in run(f"survey {rules} --density-only --promising --seconds 3 --workers 1").err
+    assert " 0 to do" in run(f"survey {rules} --density-only --promising --seconds 0.4 --workers 1").err
+    assert " 2 to do" in run(f"survey {rules} --density-only --promising --seconds 8 --workers 1").err
     second = {record["rule"]: record for record in pre.read_survey("survey.sqlite")}
     hopeless, closer = (enclosure_of(second[rule]["long_run"]).width for rule in promising)
     assert 0.01 < hopeless <= widths["134"] and closer <= 0.01

@@ -17,7 +17,8 @@ from preimage.text.display import table_html
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
 
-_PROMISING = 0.4  # wider bounds seldom become close
+# Bounds wider than the first figure seldom become close, and none narrow faster than this power of the work.
+_PROMISING, _FALL = 0.4, 0.9
 
 _SHOWN_RULES = 100
 
@@ -59,13 +60,16 @@ class Results:
                 return tuple(question for question in found if question != "density") if lacking else None
         return tuple(q for q, status in found.items() if status == "proved" and not (lacking and q == "density"))
 
-    def is_promising(self, rule: str) -> bool:
-        """Whether more work is likely to settle the density of a rule that has been run."""
-        query = "SELECT answer FROM long_runs WHERE rule = ? AND json_extract(answer, '$.status') = 'unknown'"
-        widths = (
-            enclosure_of(json.loads(text)).width for (text,) in self._connection.execute(query, [rule]).fetchall()
+    def is_promising(self, job: Job) -> bool:
+        """Whether the job's budget is likely to settle the density of a rule that has been run."""
+        query = """SELECT answer, seconds FROM long_runs JOIN rules USING (rule)
+            WHERE rule = ? AND json_extract(answer, '$.status') = 'unknown'"""
+        return any(
+            CLOSE
+            < enclosure_of(json.loads(text)).width
+            < min(_PROMISING, CLOSE * (job.budget.seconds / seconds) ** _FALL)
+            for text, seconds in self._connection.execute(query, [job.rule]).fetchall()
         )
-        return any(CLOSE < width < _PROMISING for width in widths)
 
     def _long_run(self, rule: str) -> Record | None:
         query = "SELECT answer, certificate FROM long_runs WHERE rule = ?"

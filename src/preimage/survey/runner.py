@@ -76,7 +76,7 @@ class Survey:
     def _jobs(self, results: Results) -> Iterable[Job]:
         for position, (rule, name) in enumerate(self._names.items()):
             job = replace(self._job, rule=rule, name=name, position=position)
-            if (settled := results.settled(job)) is not None and (not job.promising or results.is_promising(rule)):
+            if (settled := results.settled(job)) is not None and (not job.promising or results.is_promising(job)):
                 yield replace(job, settled=settled)
 
     def left(self, results: Results) -> int:
@@ -119,7 +119,7 @@ def run_survey(
     budget, it retries what is not proved. With no executor the rules run in this process, in turn.
 
     `density_only` asks for the density and its long run alone, with the work of 0.3 s by default.
-    `promising` retries only the rules that have no formula, and bounds from 0.01 to 0.4 wide, and aims at 0.01.
+    `promising` retries only the rules that have no formula, and bounds that the budget may narrow to 0.01.
     """
     check_executor(executor)
     listed, space = (minimal_rules(), "elementary") if rules is None else (rules, "list")
