@@ -32,6 +32,8 @@ _ENOUGH = Fraction(1, 10**50)
 # What still changes in the sample leaves a gap that only depth can close. Near that gap, the programs stop once this
 # many times the work has not helped.
 _PATIENCE = 4
+# Where this share of the sample changes, depth does little, so a search with this much work and no goal goes on.
+_RESTLESS, _THOROUGH = 0.2, 1e7
 # With a goal, the programs stop at a gap that leaves room for the sample's error, or at one that would be out of reach
 # even if it fell in proportion to the work. Depth makes up for at most the factor _REACH.
 _ROOM, _REACH = 0.7, 3
@@ -47,6 +49,7 @@ def _leaders(
     """Return the pairs worth weighing, the closest first. The others are simpler, so the checker gets deeper."""
     found: dict[float, tuple[Function, Function]] = {}
     work, mark = meter.work_left, (0.0, 1.0)
+    floor = 0 if sample.unrest > _RESTLESS and work > _THOROUGH and not goal else 1.5 * sample.unrest + 2 * _CLOSE
     with contextlib.suppress(BudgetExceeded):
         for upper, lower in closer_pairs(question, sample, transient, meter):
             gap, used = upper.gap + lower.gap, 1 - meter.work_left / work
@@ -54,7 +57,7 @@ def _leaders(
             mark = (used, gap) if gap * _APART < mark[1] else mark
             if gap <= 2 * UNSEEN or (gap < _CLOSE and used > 0.1):
                 break
-            if gap < 1.5 * sample.unrest + 2 * _CLOSE and used > _PATIENCE * max(mark[0], 0.01):
+            if gap < floor and used > _PATIENCE * max(mark[0], 0.01):
                 break
             if goal and (gap < _ROOM * goal or gap * used > 1.5 * goal):
                 break
