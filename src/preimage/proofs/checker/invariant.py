@@ -173,7 +173,10 @@ def relation_holds_on_the_set(problem: Problem, language: Language, relation: li
     The vector of a word v holds those products, split by the preimage's last i * lead cells. One more cell
     of v maps it linearly, so it is enough to follow a basis of the vectors that reach each state.
     """
-    image = functools.cache(problem.image)
+
+    @functools.cache
+    def image(word: str, steps: int) -> str:
+        return image(problem.image(word), steps - 1) if steps else word
 
     def after_each_cell(vector: Vector) -> dict[str, Vector]:
         after: dict[str, Vector] = {cell: defaultdict(int) for cell in problem.cells}
