@@ -62,9 +62,12 @@ class _Crew:
 
 def sweep(run: Callable[[int, int, int, int], None], work: Array, meter: Meter) -> None:
     """Run the layers backwards; the states of a wide layer are shared out among threads."""
-    if not len(work):
+    widest = int(work.max(initial=0))
+    if widest * len(work) < _THREAD_WORK:
+        if widest:
+            run(0, len(work), 0, 1)
         return
-    threads = min(meter.threads, int(work.max()) // _THREAD_WORK)
+    threads = min(meter.threads, widest // _THREAD_WORK)
     crew = _Crew(_stages(work, threads))
     if threads < 2:
         crew.work(run, meter)
