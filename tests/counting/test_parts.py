@@ -37,7 +37,7 @@ def test_a_short_memory_splits_and_carries_on(monkeypatch):
 
 
 def test_few_parts_suffice_while_the_budget_does(monkeypatch):
-    monkeypatch.setattr(engine, "_aim", lambda plan, meter: 1 << 20)
+    monkeypatch.setattr(engine, "_aim", lambda *_: 1 << 20)
     monkeypatch.setattr(engine, "_SPLIT_FROM_BYTES", 1)
     assert pre.count(22, "1", 18, budget=Budget(parts=3)) == RULE_22_AT_18
 
