@@ -19,8 +19,10 @@ CASES = [
     ("126", 21, False),
     ("totalistic:777 states=3", 9, False),
     ("totalistic:20 radius=2", 7, False),
-    ("122", 19, False),  # these two played no part in any tuning
+    ("122", 19, False),
     ("146", 19, False),
+    ("26", 26, False),  # these two played no part in any tuning
+    ("94", 21, False),
     ("184", 200, True),
 ]
 

@@ -34,5 +34,6 @@ def load_kernels():
     import preimage as pre
 
     pre.sequence(22, "1", 16)
+    pre.count(110, "1", 22)
     pre.sequence(184, "1", 160)
     pre.count("totalistic:777 states=3", "1", 6)
