@@ -8,7 +8,7 @@ from mutants import mutate
 
 import preimage as pre
 from preimage import Rule
-from preimage.counting.counts import Question, ask_probability
+from preimage.counting.counts import ask_probability
 from preimage.proofs import checker
 from preimage.proofs.bounds.search import find_bounds
 from preimage.proofs.certificate import parse_certificate
@@ -26,7 +26,7 @@ def assert_true(content, work=2e7):
     """Compare with as many exact terms as some work allows, and return how many were in the bounds' range."""
     problem, claim, compared = content["problem"], content["claim"], 0
     rule, weights = Rule(int(problem["rule"]), problem["states"], problem["inputs"]), list(map(int, problem["weights"]))
-    question = Question.of(rule, set(problem["blocks"]), [Fraction(weight, sum(weights)) for weight in weights])
+    question = ask_probability(rule, set(problem["blocks"]), [Fraction(weight, sum(weights)) for weight in weights])
     try:
         for n, term in enumerate(question.terms(range(claim["start"] + 30), Meter().sparing(work))):
             lower, upper = map(Fraction, claim["bounds"][n % len(claim["bounds"])])

@@ -31,9 +31,9 @@ MAX_STEPS = 100_000
 
 class Question(Asked[Rule]):
     @classmethod
-    def of(cls, rule: RuleLike, blocks: BlocksLike, p: MeasureLike = None) -> Question:
+    def of(cls, rule: RuleLike, blocks: BlocksLike) -> Question:
         rule = as_rule(rule)
-        return cls(rule, as_blocks(blocks, rule.states), None if p is None else Measure.of(p, rule.states))
+        return cls(rule, as_blocks(blocks, rule.states))
 
     @property
     def letters(self) -> tuple[Symbol, ...]:
