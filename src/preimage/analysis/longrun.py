@@ -179,6 +179,10 @@ def has_long_run(question: AnyQuestion) -> bool:
     return question.measure is not None and not question.letters
 
 
+def has_proved_limit(formula: Formula) -> bool:
+    return formula.status == "proved" and bool(formula.cycle)
+
+
 def long_run(
     rule: AnyRuleLike, block: BlocksLike = "1", p: MeasureLike = None, budget: Budget | None = None
 ) -> LongRun:
@@ -198,14 +202,14 @@ def long_run(
         )
     seconds = max(_FORMULA_SHARE * meter.seconds, min(meter.seconds / 2, 3))
     formula = find_formula(question, "P", meter.portion(seconds), True)
-    if formula.status == "proved" and formula.cycle and (budget is None or budget.seconds is None):
+    if has_proved_limit(formula) and (budget is None or budget.seconds is None):
         meter = briefly(meter)
     return find_long_run(question, formula, meter)[1]
 
 
 def completed(question: AnyQuestion, formula: Formula, meter: Meter) -> tuple[Formula, LongRun | None]:
     """Add a brief look at the long run, unless the formula has a proved limit."""
-    if not has_long_run(question) or (formula.status == "proved" and formula.cycle):
+    if not has_long_run(question) or has_proved_limit(formula):
         return formula, None
     return find_long_run(question, formula, briefly(meter))
 

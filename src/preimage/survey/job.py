@@ -46,7 +46,7 @@ class Outcome:
 def _density_alone(job: Job) -> Outcome:
     """This is also all that a random rule is asked: it has no counts and no emulation."""
     from preimage.analysis.formulas import find_formulas
-    from preimage.analysis.longrun import find_long_run, has_long_run, long_run_json
+    from preimage.analysis.longrun import find_long_run, has_long_run, has_proved_limit, long_run_json
     from preimage.counting.counts import ask_probability
     from preimage.sequences.record import formula_json
 
@@ -54,7 +54,7 @@ def _density_alone(job: Job) -> Outcome:
     portion = meter.portion(meter.seconds * _FORMULA_SHARES[job.promising])
     (formula,) = find_formulas([(question, "c")], portion, True, job.density_only)
     long_run = None
-    if has_long_run(question) and not (formula.status == "proved" and formula.cycle):
+    if has_long_run(question) and not has_proved_limit(formula):
         formula, long_run = find_long_run(question, formula, meter, CLOSE if job.promising else None)
     proofs = {"density": formula.certificate, LONG_RUN: long_run.certificate if long_run else None}
     certificates = {name: proof.text for name, proof in proofs.items() if proof}
