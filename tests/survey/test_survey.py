@@ -257,3 +257,13 @@ def test_the_density_alone_and_a_second_pass(run):
     assert second["110"] == first["110"]
     with pytest.raises(pre.PreimageError, match="questions 'density', not 'all'"):
         pre.run_survey("survey.sqlite", ["0"], budget=again)
+
+
+def test_a_promising_rule_that_failed_is_tried_again(tmp_path, monkeypatch):
+    path, more = tmp_path / "s.sqlite", {"density_only": True, "promising": True, "budget": pre.Budget(seconds=8)}
+    pre.run_survey(path, [134], density_only=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(job, "_density_alone", lambda _: 1 / 0)
+        assert pre.run_survey(path, [134], **more) == 1
+    assert pre.run_survey(path, [134], **more) == 1
+    assert [record["error"] for record in pre.read_survey(path)] == [None]

@@ -61,7 +61,9 @@ class Results:
         return tuple(q for q, status in found.items() if status == "proved" and not (lacking and q == "density"))
 
     def is_promising(self, job: Job) -> bool:
-        """Whether the job's budget is likely to settle the density of a rule that has been run."""
+        """Whether the job's budget is likely to settle the density of a rule that has been run, or its run failed."""
+        if self._connection.execute("SELECT 1 FROM rules WHERE rule = ? AND error NOT NULL", [job.rule]).fetchall():
+            return True
         query = """SELECT answer, seconds FROM long_runs JOIN rules USING (rule)
             WHERE rule = ? AND json_extract(answer, '$.status') = 'unknown'"""
         return any(
