@@ -7,8 +7,9 @@ import pytest
 from preimage.counting.counts import ask_probability
 from preimage.proofs import checker
 from preimage.proofs.bounds.contexts import Contexts, listing, values_on
-from preimage.proofs.bounds.graph import graph_of, lines_of
+from preimage.proofs.bounds.graph import Graph, graph_of, lines_of
 from preimage.proofs.bounds.kernels import gains_on_no_cycle, window_counts
+from preimage.proofs.bounds.program import exactly
 from preimage.proofs.checker import bounds
 from preimage.proofs.checker.suffixes import layers_for, value_at_end
 from preimage.proofs.checker.verdicts import Disproved, Work
@@ -82,3 +83,11 @@ def test_the_merged_graph_gains_on_a_cycle_when_the_checker_says_so(rng, states,
         assert gains_on_no_cycle(graph.sources, graph.targets, gains, 300) == holds
         verdicts.add(holds)
     assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(("last", "scale"), [(4, 12), (40, None), (1000, None)])
+def test_rounding_gives_up_on_a_large_common_denominator(last, scale):
+    """That of the last case is past the range of a float."""
+    windows, loop = np.arange(last), np.zeros(1, np.int64)
+    found = exactly(Graph(windows, loop, loop, loop, loop, 1), 0 * windows, 1 / (windows + 1))
+    assert (found and found[1]) == scale

@@ -70,7 +70,7 @@ def exactly(graph: Graph, least: Array, found: Array) -> tuple[Array, int] | Non
     distinct, places = np.unique(found.round(10), return_inverse=True)
     values = [Fraction(value).limit_denominator(_MAX_DENOMINATOR) for value in distinct.tolist()]
     scale = math.lcm(*(value.denominator for value in values))
-    if scale > _MAX_SCALE / (1 + np.abs(distinct).max()):
+    if scale * (1 + max(map(abs, values))) > _MAX_SCALE:
         return None
     function = np.array([int(value * scale) for value in values])[places]
     gains = function[graph.images] - function[graph.ends]
