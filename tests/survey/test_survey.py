@@ -18,6 +18,7 @@ import pytest
 import preimage as pre
 from preimage import Budget, PreimageError, Rule
 from preimage.analysis import formulas, longrun
+from preimage.report.export import totals_lines
 from preimage.runtime.budget import Effort
 from preimage.runtime.jobs import run_jobs
 from preimage.survey import job
@@ -265,5 +266,7 @@ def test_a_promising_rule_that_failed_is_tried_again(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(job, "_density_alone", lambda _: 1 / 0)
         assert pre.run_survey(path, [134], **more) == 1
+    counts, failures = totals_lines(pre.read_survey(path), True)
+    assert "1 wider bounds" in counts and failures.startswith("1 failed") and "134': ZeroDivisionError" in failures
     assert pre.run_survey(path, [134], **more) == 1
     assert [record["error"] for record in pre.read_survey(path)] == [None]

@@ -6,6 +6,7 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from preimage.errors import brief
 from preimage.report.tables import Math, latex_lines, table_lines
 from preimage.survey.job import Record
 from preimage.survey.summary import ANSWERS, EMULATIONS, STATUSES, long_run_text, strongest_answer
@@ -46,15 +47,12 @@ def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
         yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
 
 
-def _census_line(records: Iterable[Record]) -> str:
+def _census_lines(records: Iterable[Record]) -> Iterator[str]:
     counts = Counter(map(strongest_answer, records))
-    return "density: " + ", ".join(f"{counts[answer]} {answer}" for answer in ANSWERS)
+    yield "density: " + ", ".join(f"{counts[answer]} {answer}" for answer in ANSWERS)
 
 
-def totals_lines(records: Iterable[Record], density_only: bool = False) -> Iterator[str]:
-    if density_only:
-        yield _census_line(records)
-        return
+def _status_lines(records: Iterable[Record]) -> Iterator[str]:
     counts: Counter[tuple[str, str]] = Counter()
     for record in records:
         counts.update((key, record[key]) for key in ("status", "density_status", "emulation"))
@@ -64,3 +62,17 @@ def totals_lines(records: Iterable[Record], density_only: bool = False) -> Itera
         ("emulation", "emulation", EMULATIONS),
     ):
         yield f"{title}: " + ", ".join(f"{counts[key, value]} {value}" for value in values)
+
+
+def totals_lines(records: Iterable[Record], density_only: bool = False) -> Iterator[str]:
+    """A rule whose retry failed keeps its earlier answers, so the counts alone would hide the failure."""
+    failures: list[str] = []
+
+    def noted(record: Record) -> Record:
+        if record["error"]:
+            failures.append(f"rule {brief(record['name'])}: {record['error']}")
+        return record
+
+    yield from (_census_lines if density_only else _status_lines)(map(noted, records))
+    if failures:
+        yield f"{len(failures):,} failed in the last try, and the same command tries again. The first is {failures[0]}"
