@@ -33,7 +33,7 @@ def row(record):
 
 if __name__ == "__main__":
     path = sys.argv[1] if sys.argv[1:] else "census.sqlite"
-    for more in ([], ["--promising", "--seconds", "20"]):
+    for more in ([], ["--promising", "--seconds", "20"], ["--promising", "--seconds", "64"]):
         if code := main(["survey", "--inputs", "4", "--density-only", "-o", path, *more]):
             sys.exit(code)
     rows = list(map(row, pre.read_survey(path)))
