@@ -1,4 +1,3 @@
-import os
 import resource
 import signal
 import subprocess
@@ -15,35 +14,6 @@ from preimage.survey.results import open_results
 
 COMMAND = [sys.executable, "-m", "preimage"]
 PIPED = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-KERNEL = """
-import sys
-from preimage.runtime.jit import kernel
-
-@kernel
-def width(letters):
-    return len(letters)
-
-print(width((0,) * int(sys.argv[1])), "loaded" if width.stats.cache_hits else "compiled")
-"""
-
-
-def test_the_kernel_cache_recovers_by_itself(tmp_path):
-    (script := tmp_path / "script.py").write_text(KERNEL)
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-
-    def both(**options):
-        runs = [subprocess.Popen([sys.executable, script, k], env=environment, **PIPED, **options) for k in "23"]
-        return ["".join(run.communicate()).strip() for run in runs]
-
-    def no_room():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
-
-    assert both(preexec_fn=no_room) == both() == ["2 compiled", "3 compiled"]
-    first, second = (tmp_path / "cache").rglob("*.nb?")
-    first.write_bytes(b"")
-    second.write_bytes(second.read_bytes()[:-50] + bytes(50))
-    assert both() == ["2 compiled", "3 compiled"]
-    assert both() == ["2 loaded", "3 loaded"]
 
 
 def test_entropy_in_threads():

@@ -1,35 +1,34 @@
 """The files that keep compiled kernels. Whatever is wrong with one, the kernel is simply compiled again.
 
 Numba's own cache numbers its files in a shared index, which two processes can mix up for good. Here a file
-is named by what it holds, is replaced all at once, and starts with a checksum.
+is named by all that its kernel depends on, is replaced all at once, and starts with a checksum. This rests on
+private parts of Numba, so any failure here means only that there is no cache.
 """
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
-import inspect
 import pickle
 from collections.abc import Callable
 from pathlib import Path
 
-import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 
-from preimage.errors import PreimageError
+from preimage.runtime.fingerprint import fingerprint
 from preimage.text.files import write_file
 
 _DIGEST_BYTES = 32
 
 
 class _Files:
-    def __init__(self, stem: Path, sources: bytes) -> None:
-        self._stem, self._sources = stem, sources
+    def __init__(self, folder: str, kernel: object, name: str) -> None:
+        self._folder, self._kernel, self._name = folder, kernel, name
 
     def _path(self, key: object) -> Path:
-        name = hashlib.sha256(repr((key, numba.__version__)).encode() + self._sources).hexdigest()[:32]
-        return Path(f"{self._stem}.{name}.nbc")
+        digest = hashlib.sha256(repr((key, fingerprint(self._kernel))).encode()).hexdigest()[:32]
+        return Path(self._folder, f"{self._name}.{digest}.nbc")
 
     def load(self, key: object) -> object:
         try:
@@ -47,12 +46,17 @@ class _Files:
 class KernelCache(FunctionCache):
     """Numba chooses the folder: beside the source or, where that is read-only, the user's cache folder."""
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[..., object], kernel: object) -> None:
         super().__init__(function)
-        shared = [Path(__file__).with_name(name) for name in ("jit.py", "instructions.py")]
-        sources = b"".join(file.read_bytes() for file in [Path(inspect.getfile(function)), *shared])
-        self._cache_file = _Files(Path(self.cache_path, self._impl.filename_base), sources)
+        if not isinstance(self._cache_file, IndexDataCacheFile):  # type: ignore[has-type]
+            raise TypeError("Numba would use its own files, whose key leaves out what other files define")
+        self._cache_file = _Files(self.cache_path, kernel, f"{function.__module__}.{function.__name__}")
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with contextlib.suppress(OSError, PreimageError):
-            super().save_overload(signature, compiled)
+    def load_overload(self, *arguments: object) -> object:
+        with contextlib.suppress(Exception):
+            return super().load_overload(*arguments)
+        return None
+
+    def save_overload(self, *arguments: object) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(*arguments)

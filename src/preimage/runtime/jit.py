@@ -10,19 +10,22 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from preimage.errors import PreimageError
 from preimage.runtime.budget import Clock
 from preimage.runtime.memory import require_address_space
 
 # Measured: LLVM and the BLAS that Numba probes map about 350 MiB, and compiling takes the rest.
 require_address_space((256 if "numba" in sys.modules else 560) << 20, "the compiler")
 
-from numba import njit
+from numba import config, njit
 from numba.core import event
 
-from preimage.runtime.cache import KernelCache
 from preimage.runtime.instructions import HALF_BYTES, add_rows, add_scaled, gather, lowest_bit, prefetch, scatter
 
 __all__ = ["HALF_BYTES", "add_rows", "add_scaled", "gather", "inlined", "kernel", "lowest_bit", "prefetch", "scatter"]
+
+if config.DISABLE_JIT:
+    raise PreimageError("NUMBA_DISABLE_JIT is set, and the kernels work only when they are compiled: unset it")
 
 
 class _CompileTimer(event.Listener):
@@ -47,8 +50,10 @@ event.register("numba:compiler_lock", _CompileTimer())
 def kernel(function: Callable[..., object]) -> Any:
     """Compile on first use, release the interpreter lock, and cache the machine code."""
     compiled = njit(nogil=True, error_model="numpy")(function)
-    with contextlib.suppress(RuntimeError, OSError):  # no writable folder at all: compile in each process
-        compiled._cache = KernelCache(function)
+    with contextlib.suppress(Exception):  # no writable folder, or another Numba: compile in each process
+        from preimage.runtime.cache import KernelCache
+
+        compiled._cache = KernelCache(function, compiled)
     return compiled
 
 
