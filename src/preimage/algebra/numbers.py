@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
-from flint import acb, fmpz_mpoly, fmpz_poly
+from flint import acb, arb, fmpz_mpoly, fmpz_poly
 
 from preimage.algebra.curves import X, Y, embedded, univariate
+from preimage.text.precision import working_precision
 
 _MAX_DEGREE = 400
+_EASILY_FACTORED = 1 << 64
+_X = sp.Symbol("x")
 
 
 class Undecided(ArithmeticError):
@@ -49,13 +55,53 @@ class Root(NamedTuple):
         # The conjugate, 1 / (x y^2), is a root of the same polynomial.
         return self.image(embedded(fmpz_poly(self.polynomial.coeffs()[::-1]), X * Y**2), acb(1 / abs(self.ball)))
 
+    def is_the_same(self, other: Root) -> bool:
+        """Each ball holds one root only, so this is exact."""
+        return bool(self.polynomial == other.polynomial and self.ball.overlaps(other.ball))
+
     def real_value(self) -> sp.Expr:
-        """Return it in radicals up to the degree 2, and as a numbered root past that. It must be real."""
-        real = sorted(
-            (ball for ball, _ in self.polynomial.complex_roots() if ball.imag == 0), key=lambda b: b.real.mid()
-        )
+        """Return it as a SymPy number. It must be real."""
+        real = sorted((ball for ball, _ in self.polynomial.complex_roots() if ball.imag == 0), key=_middle)
         places = [place for place, ball in enumerate(real) if ball.overlaps(self.ball)]
         if len(places) != 1:
             raise Undecided
-        polynomial = sp.Poly([int(c) for c in reversed(self.polynomial.coeffs())], sp.Symbol("x"))
-        return sp.rootof(polynomial, places[0], radicals=polynomial.degree() <= 2)
+        return real_root(self.polynomial, places[0])
+
+
+def _middle(ball: acb) -> arb:
+    return ball.real.mid()
+
+
+def real_root(irreducible: fmpz_poly, place: int, variable: sp.Symbol = _X) -> sp.Expr:
+    """Return a real root, counted from the least: in radicals up to the degree 2, and as a numbered root past that.
+
+    SymPy tidies a root by factoring integers. For long ones that may not end, or may fail with a ValueError.
+    """
+    coefficients = [int(c) for c in reversed(irreducible.coeffs())]
+    polynomial = sp.Poly(coefficients, variable)
+    if len(coefficients) == 2:
+        return sp.Rational(-coefficients[1], coefficients[0])
+    if len(coefficients) == 3:
+        a, b, c = coefficients
+        with contextlib.suppress(ValueError):
+            return sp.Rational(-b, 2 * a) + (2 * place - 1) * sp.sqrt(b * b - 4 * a * c) / (2 * abs(a))
+    elif max(math.gcd(*coefficients[1:]), math.gcd(*coefficients[:-1])) < _EASILY_FACTORED:
+        with contextlib.suppress(ValueError):
+            return sp.rootof(polynomial, place, radicals=False)
+    return sp.CRootOf._new(sp.PurePoly(polynomial), place)
+
+
+def bits_for(polynomials: Iterable[fmpz_poly]) -> int:
+    """Return a precision that grows with the coefficients, as roots then lie closer to each other and to 1."""
+    return 300 + 2 * max((each.height_bits() for each in polynomials), default=0)
+
+
+def chances_among_roots(polynomial: fmpz_poly) -> list[sp.Expr]:
+    """Return the roots from 0 to 1, in order."""
+    found = []
+    with working_precision(bits_for([polynomial])):
+        for factor, _ in polynomial.factor()[1]:
+            real = sorted((ball for ball, _ in factor.complex_roots() if ball.imag == 0), key=_middle)
+            inside = [place for place, ball in enumerate(real) if not (ball.real < 0 or ball.real > 1)]
+            found += [(_middle(real[place]), real_root(factor, place)) for place in inside]
+    return [root for _, root in sorted(found, key=lambda pair: pair[0])]

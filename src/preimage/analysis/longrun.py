@@ -23,9 +23,9 @@ from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair, settled_digits
 from preimage.sequences.formula import Formula
 from preimage.sequences.solution import shortest_cycle
-from preimage.text.decimals import rounded
+from preimage.text.decimals import approximate, rounded
 from preimage.text.display import lines_html, table_html, typeset
-from preimage.text.exact import number_text
+from preimage.text.exact import number_text, places_to_resolve
 
 LONG_RUN_SECONDS = 60
 # Shares of the work that is left: for the formula, and then for the estimate. The bounds take the rest.
@@ -36,6 +36,7 @@ _SETTLED = Fraction(1, 10_000)
 # Each is a multiple of every short period. An estimate takes the first for which it can afford a batch of runs.
 _ESTIMATE_STEPS = (10_080, 5040, 1260, 420, 120, 24)
 _MOMENT = 0.01
+_SPARE_DIGITS = 20  # beyond those that the width of the bounds resolves
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,11 +119,11 @@ def proved_bounds(
 
 
 def _is_within(limit: sp.Expr, pair: Pair) -> bool:
-    """Only a limit that is surely outside is called so: SymPy either gives these digits or says that it cannot."""
-    gaps = (limit - sp.Rational(pair[0]), sp.Rational(pair[1]) - limit)
-    return not any(gap.is_Rational and gap < 0 for gap in gaps) and not any(
-        (value := gap.evalf(20, maxn=5000)).is_comparable and value < 0 for gap in gaps if not gap.is_Rational
-    )
+    """Only a limit that is surely outside is called so."""
+    lower, upper = pair
+    digits = _SPARE_DIGITS + (places_to_resolve(upper - lower) if lower < upper else 0)
+    value, doubt = approximate(limit, digits), 0 if limit.is_Rational else Fraction(1, 10**digits)
+    return value is None or lower - doubt <= value <= upper + doubt
 
 
 def tested(formula: Formula, bounds: Enclosure) -> Formula:

@@ -11,11 +11,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
-from preimage.algebra.numbers import Root, Undecided
+from preimage.algebra import curves
+from preimage.algebra.numbers import Root, Undecided, bits_for
 from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.residues import by_residue
 from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
@@ -25,6 +26,7 @@ from preimage.text.precision import working_precision
 _MAX_PERIOD = 10_000
 _MAX_CASES, _MAX_STRIDE = 60, 8  # of a closed form by residue, and of an index such as 2n in F(2n)
 MAX_SOLVED_ORDER = 200
+_LONG = 1 << 64
 
 
 @dataclass(frozen=True)
@@ -130,9 +132,17 @@ def _expression(part: Component) -> sp.Expr:
     factor, weight = part.factor, part.weight.as_expr()
     if factor.degree() == 1:
         return times_power(factored(weight), factored(-factor.TC()))
-    if factor.degree() > 2:
-        return sp.RootSum(factor.as_expr(), sp.Lambda(factor.gen, weight * factor.gen**n), factor.gen)
-    _, linear, constant = factor.all_coeffs()
+    if factor.degree() == 2:
+        with contextlib.suppress(ValueError):  # SymPy fails to factor some long radicands
+            return _in_radicals(part)
+    summand = sp.Lambda(factor.gen, weight * factor.gen**n)
+    if any(c.is_Rational and c.q >= _LONG for c in factor.all_coeffs()):  # or SymPy would factor the coefficients
+        return sp.RootSum._new(sp.PurePoly(factor.clear_denoms(convert=True)[1]), summand)
+    return sp.RootSum(factor.as_expr(), summand, factor.gen)
+
+
+def _in_radicals(part: Component) -> sp.Expr:
+    _, linear, constant = part.factor.all_coeffs()
     middle, square = -linear / 2, factored(linear**2 / 4 - constant)
     slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
     for stride in range(1, _MAX_STRIDE + 1) if linear.is_Rational and linear else ():
@@ -225,28 +235,34 @@ def kind_of(cycle: tuple[sp.Expr, ...], decays: bool, law: str = "exponential") 
     return None if not cycle else "oscillating" if len(cycle) > 1 else law if decays else "constant"
 
 
-def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr:
-    with working_precision(300):
-        roots = [(factor, root) for factor in factors for root, _ in _flint(factor).complex_roots()]
-        top = max(abs(root).lower() for _, root in roots)
-        largest = [(factor, root) for factor, root in roots if abs(root).upper() >= top]
-        factor, root = min(largest, key=lambda each: (each[0].degree(), each[1].imag != 0, str(each)))
-        if factor.degree() <= 2:
-            return max(abs(each) for each in sp.roots(factor))
-        if root.imag == 0:
-            below = sum(f == factor and r.imag == 0 and r.real < root.real for f, r in roots)
-            return sp.CRootOf(factor, below) * (1 if root.real > 0 else -1)
-        deflated, power = _flint(factor).deflation()
-        with contextlib.suppress(Undecided):
-            inverse = Root.within(fmpz_poly(deflated.coeffs()[::-1]), 1 / root**power)
-            return inverse.inverse_modulus().real_value() ** sp.Rational(1, power)
-    return max((sp.Abs(each, evaluate=False) for each in factor.all_roots(radicals=False)), key=sp.N)
+def _modulus(deflated: fmpz_poly, power: int, root: acb) -> Root:
+    """Return the modulus of the `power`-th roots of a root."""
+    modulus = Root.within(fmpz_poly(deflated.coeffs()[::-1]), 1 / root).inverse_modulus()
+    return modulus.image(curves.Y**power - curves.X, acb(modulus.ball.real.root(power))) if power > 1 else modulus
+
+
+def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr | None:
+    """Roots that the balls cannot rank must tie exactly. Return None if that cannot be decided."""
+    deflations = [_flint(factor).deflation() for factor in factors]
+    with working_precision(bits_for(deflated for deflated, _ in deflations)), contextlib.suppress(Undecided):
+        roots = [
+            (abs(root).root(power), deflated, power, root)
+            for deflated, power in deflations
+            for root, _ in deflated.complex_roots()
+            if not root.imag < 0
+        ]
+        least = max(size.lower() for size, *_ in roots)
+        first, *others = (_modulus(*root) for size, *root in roots if size.upper() >= least)
+        if all(map(first.is_the_same, others)):
+            return first.real_value()
+    return None
 
 
 def _dies_away(factor: sp.Poly) -> bool:
     """Certified by ball arithmetic: every root lies inside the unit circle."""
-    with working_precision(200):
-        return all(abs(root) < 1 for root, _ in _flint(factor).complex_roots())
+    polynomial = _flint(factor)
+    with working_precision(bits_for([polynomial])):
+        return all(abs(root) < 1 for root, _ in polynomial.complex_roots())
 
 
 def solve_constant(recurrence: Recurrence) -> Solution:

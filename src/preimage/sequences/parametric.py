@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz_poly
 
 from preimage.algebra.letters import from_mpoly, to_mpoly
 from preimage.algebra.linear import primitive
+from preimage.algebra.numbers import chances_among_roots
 from preimage.errors import PreimageError
 from preimage.sequences.exponential import (
     closed_form,
@@ -22,6 +23,7 @@ from preimage.sequences.exponential import (
     limit_cycle,
     period_of,
     solve_constant,
+    to_flint,
 )
 from preimage.sequences.fitting import Fit, fit_constant
 from preimage.sequences.recurrence import Recurrence
@@ -38,13 +40,9 @@ def is_never_negative(polynomial: sp.Expr) -> bool:
     """Return whether a polynomial in one symbol is at least 0 from 0 to 1."""
     if not polynomial.free_symbols:
         return bool(polynomial >= 0)
-    odd, factors = sp.Poly(polynomial).sqf_list()
-    for factor, times in factors:
-        if times % 2:
-            odd *= factor(sp.S.Half)
-            if any(0 < root < 1 for root in factor.real_roots()):
-                return False
-    return bool(odd > 0)
+    sign, factors = to_flint(polynomial, *polynomial.free_symbols).numer().factor_squarefree()
+    odd = math.prod((factor for factor, times in factors if times % 2), start=fmpz_poly([sign]))
+    return set(chances_among_roots(odd)) <= {0, 1} and bool(odd(fmpq(1, 2)) > 0)
 
 
 @dataclass(frozen=True)
@@ -167,8 +165,8 @@ def conditions(polynomials: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> 
 
 def _zeros(polynomials: Sequence[sp.Expr], symbol: sp.Symbol) -> list[sp.Expr]:
     """Return where in [0, 1] any of the polynomials vanishes."""
-    roots = {root for each in polynomials if each.has(symbol) for root in sp.Poly(each, symbol).real_roots()}
-    return sorted(root for root in roots if 0 <= root <= 1)
+    factors = (to_flint(each, symbol).numer() for each in polynomials if each.has(symbol))
+    return chances_among_roots(math.prod(factors, start=fmpz_poly([1])))
 
 
 def solve_parametric(recurrence: ParametricRecurrence) -> Solution:

@@ -16,6 +16,7 @@ import sympy as sp
 from flint import fmpq_poly
 
 from preimage.algebra.linear import primitive
+from preimage.algebra.numbers import chances_among_roots
 from preimage.sequences.exponential import factored, times_power, to_flint
 from preimage.sequences.hypergeometric import Family, hypergeometric_solutions, solve_polynomial, term_expression
 from preimage.sequences.recurrence import Recurrence, last_root
@@ -106,5 +107,5 @@ def as_symbolic_sum(
     while first and sp.cancel(summand.subs(n, first - 1) - parts[first - 1]) == 0:
         first -= 1
     found = Solution(_partial_sums(factored(sp.S.One * terms[first]), first, summand) if summed else summand, first)
-    poles = sp.Poly(sp.denom(sp.together(summand.subs(n, first))), symbol).real_roots()
-    return replace(found, undefined_at=tuple(sorted({pole for pole in poles if 0 <= pole <= 1})))
+    poles = to_flint(sp.denom(sp.together(summand.subs(n, first))), symbol).numer()
+    return replace(found, undefined_at=tuple(chances_among_roots(poles)))

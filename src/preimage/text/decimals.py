@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 DIGITS, MAX_DIGITS = 8, 1000
 _GUARD_DIGITS, _MAX_FACTORS = 20, 100_000
+_MAX_CANCELLED = 50_000  # digits that the terms of a sum may have in common
 
 
 def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
@@ -59,23 +60,27 @@ def _product(product: Expr, digits: int) -> Expr:
         )
         value, negligible = arb(1), arb(10) ** -digits
         for _ in range(_MAX_FACTORS):
-            if all(abs(term) < negligible for term in terms):
+            if all(abs(term) < negligible * (1 - abs(ratio)) for term, ratio in zip(terms, ratios, strict=True)):
                 return Float(value.str(digits, radius=False), digits)
             value, terms = value * (1 + sum(terms)), [term * ratio for term, ratio in zip(terms, ratios, strict=True)]
     return nan
 
 
-def _as_fraction(value: object, digits: int) -> Fraction | None:
+def approximate(value: object, digits: int) -> Fraction | None:
+    """Return a real number, exactly or to more than this many significant digits; or None if that cannot be done."""
     if isinstance(value, int | Fraction) or getattr(value, "is_Rational", False):
         return to_fraction(value)
     if getattr(value, "free_symbols", True):
         return None
-    from sympy import CRootOf, Product, Rational
+    from sympy import CRootOf, PrecisionExhausted, Product, Rational
 
     close, working = value + Rational(0), digits + 2 * _GUARD_DIGITS
     for kind, evaluate in ((Product, _product), (CRootOf, _root)):
         close = close.xreplace({each: evaluate(each, working) for each in close.atoms(kind)})
-    close = close.evalf(digits + _GUARD_DIGITS)
+    try:
+        close = close.evalf(digits + _GUARD_DIGITS, maxn=_MAX_CANCELLED, strict=True)
+    except PrecisionExhausted:
+        return None
     return to_fraction(Rational(close)) if close.is_Float else None
 
 
@@ -85,7 +90,7 @@ def rounded(value: object, digits: int = DIGITS) -> str | None:
     >>> rounded(Fraction(2, 3), 3), rounded(Fraction(1, 8)), rounded(Fraction(1, 3 * 10**9), 2), rounded(5)
     ('0.667', '0.125', '3.3e-10', None)
     """
-    number = _as_fraction(value, digits)
+    number = approximate(value, digits)
     return None if number is None or number.denominator == 1 else _significant(number, digits)[0]
 
 
@@ -95,7 +100,7 @@ def beside(value: object, digits: int = DIGITS) -> str:
     >>> beside(Fraction(1, 4)), beside(Fraction(1, 3), 4), beside(1)
     ('1/4 = 0.25', '1/3 ~ 0.3333', '1')
     """
-    number = _as_fraction(value, digits)
+    number = approximate(value, digits)
     if number is None or number.denominator == 1:
         return exact_text(value)
     text, shown = _significant(number, digits)

@@ -108,10 +108,9 @@ def _factor(branch: Branch, outside: list[Root], count: int) -> sp.Expr | None:
         return None
     rate, modulus = nearest.suspect.inverse_modulus(), abs(nearest.suspect.ball)
     for root in outside:
-        if root is not nearest.suspect and not root.ball.imag < 0 and abs(root.ball).overlaps(modulus):
-            other = root.inverse_modulus()
-            if other.polynomial != rate.polynomial or not other.ball.overlaps(rate.ball):
-                raise Undecided
+        is_rival = root is not nearest.suspect and not root.ball.imag < 0 and abs(root.ball).overlaps(modulus)
+        if is_rival and not rate.is_the_same(root.inverse_modulus()):
+            raise Undecided
     return rate.real_value()
 
 
@@ -129,7 +128,9 @@ def _attempts(law: Algebraic, bounded: bool, count: int) -> Iterator[Behaviour]:
         return
     cycle = _cycle([each for each in lasting if each.pole == 1], law.offset)
     powers = [each.power_of_n() for each in lasting if each.branches]
-    kind = kind_of(cycle, bool(powers) or law.curve.degrees()[1] > 1, "power law" if powers else "exponential")
+    # Every suspect of a rational function is a pole.
+    decays = law.curve.degrees()[1] > 1 or bool(outside)
+    kind = kind_of(cycle, decays, "power law" if powers else "exponential")
     yield Behaviour(cycle, kind)
     if powers:
         yield Behaviour(cycle, kind, None if None in powers else n ** sp.Rational(max(filter(None, powers))))

@@ -18,7 +18,7 @@ import sympy as sp
 from flint import fmpz_mpoly
 
 from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors, to_sympy, univariate
-from preimage.algebra.numbers import Undecided
+from preimage.algebra.numbers import Undecided, chances_among_roots
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.exponential import factored
@@ -40,8 +40,7 @@ def _edge(curve: fmpz_mpoly, s: int) -> fmpz_mpoly:
 
 
 def _zeros(polynomial: fmpz_mpoly) -> set[sp.Expr]:
-    listed = ([int(c) for c in reversed(univariate(factor).coeffs())] for factor in factors(polynomial))
-    return {root for each in listed for root in sp.Poly(each, sp.Symbol("x")).real_roots() if 0 <= root <= 1}
+    return set(chances_among_roots(univariate(polynomial)))
 
 
 def _touching(curve: fmpz_mpoly) -> fmpz_mpoly:
