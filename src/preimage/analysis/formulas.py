@@ -8,13 +8,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+import sympy as sp
+
 from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, ask
 from preimage.counting.shared import SharedTerms
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
 from preimage.proofs.certificate import Certificate, fits_the_checker
 from preimage.proofs.claims import fit_terms, letters_of
-from preimage.proofs.search import find_certificate
+from preimage.proofs.search import find_certificate, renamed
 from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
@@ -24,7 +26,6 @@ from preimage.sequences.fitting import SKIPPED_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.guessing import conclude, fit_any
 from preimage.sequences.parametric import ParametricRecurrence
-from preimage.sequences.products import ProductLaw
 from preimage.sequences.recurrence import Recurrence
 from preimage.text.exact import Exact
 
@@ -55,17 +56,22 @@ def _fit(question: AnyQuestion, terms: list[Exact], meter: Meter, thorough: bool
     return fit_any(list(map(Fraction, terms)), 0, lambda _: meter.tick(), skips if thorough else ())
 
 
-def _by_theorem(question: AnyQuestion, terms: list[Exact]) -> tuple[Fit[Law] | None, str] | None:
-    """Return the fit and its reason where no fitting is needed."""
+def _by_theorem(question: AnyQuestion, terms: list[Exact]) -> tuple[Fit[Law], str] | None:
+    """Return the law and its reason where a theorem gives one. docs/proofs.md states each."""
+
+    def law(coefficients: tuple[int, ...], start: int) -> Law:
+        if letters := letters_of(question):
+            return ParametricRecurrence(tuple(sp.Tuple(*coefficients)), start, tuple(sp.Tuple(*terms)), letters)
+        return Recurrence(tuple((c,) for c in coefficients), start, tuple(map(Fraction, terms)))
+
     if question.is_balanced:
         ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
-        law = Recurrence(((-ratio,), (1,)), 0, tuple(map(Fraction, terms)))
-        return Fit(law, len(terms)), "Hedlund's theorem: the rule is surjective"
+        return Fit(law((-ratio, 1), 0), len(terms)), "Hedlund's theorem: the rule is surjective"
     if isinstance(question, RandomQuestion) and question.is_halved:
-        return fit_terms(question, terms[:1] * 12), "exchanging the two states maps the blocks to all others"
-    if 0 in terms and (question.measure is None or 0 not in question.measure.chances):
+        return Fit(law((-1, 1), 0), min(len(terms), 2)), "exchanging the two states maps the blocks to all others"
+    if 0 in terms and 0 not in question.initial.chances:
         empty = terms.index(0)
-        return fit_terms(question, terms[:empty] + [0] * (empty + 12)), f"there is no {empty}-step preimage"
+        return Fit(law((1,), empty), empty), f"there is no {empty}-step preimage"
     return None
 
 
@@ -142,7 +148,7 @@ def _by_proof_alone(question: AnyQuestion, letter: str, meter: Meter) -> Formula
     with contextlib.suppress(BudgetExceeded):
         found = find_certificate(question, None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))
         if found and found.formula and (law := found.formula._law):
-            law = law.renamed(letters) if isinstance(law, ProductLaw | ParametricRecurrence) else law
+            law = renamed(law, letters)
             terms = tuple(question.terms(range(_COMPARED), meter))
             ensure(tuple(map(law.value, range(_COMPARED))) == terms, "a proved formula differs from its terms")
             return Formula("proved", found._evidence, terms, 0, len(terms), found, law, letter)

@@ -22,6 +22,7 @@ from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair, settled_digits
 from preimage.sequences.formula import Formula
+from preimage.sequences.recurrence import Recurrence
 from preimage.sequences.solution import shortest_cycle
 from preimage.text.decimals import approximate, rounded
 from preimage.text.display import lines_html, table_html, typeset
@@ -89,26 +90,37 @@ class LongRun:
         return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
 
 
+def bounds_json(pairs: tuple[Pair, ...], start: int) -> dict[str, object]:
+    return {
+        "period": len(pairs),
+        "bounds": [list(map(number_text, pair)) for pair in pairs],
+        "start": start,
+        "settled_digits": list(map(settled_digits, pairs)),
+    }
+
+
 def long_run_json(found: LongRun) -> dict[str, object]:
     """Return the plain data that JSON output and survey files share. Only the estimate holds floats."""
     return {
-        "period": found.period,
-        "bounds": [list(map(number_text, pair)) for pair in found.bounds],
-        "start": found.start,
-        "settled_digits": list(map(settled_digits, found.bounds)),
+        **bounds_json(found.bounds, found.start),
         "limits": found.limits and list(map(str, found.limits)),
         "status": found.status,
         "estimate": found.estimate and vars(found.estimate),
     }
 
 
+def settled_bounds(formula: Formula) -> Enclosure | None:
+    """Return the exact terms of a formula that ends up constant or periodic."""
+    law = formula._law
+    return Enclosure.of_periodic(law, len(formula.cycle)) if isinstance(law, Recurrence) and formula.cycle else None
+
+
 def proved_bounds(
     question: AnyQuestion, formula: Formula, meter: Meter, goal: Fraction | None = None
 ) -> tuple[Enclosure, Certificate | None]:
     """A proved formula that ends up constant or periodic is its own bounds. For any other they are sought."""
-    if formula.certificate and formula.cycle and formula.rate is None:
-        values = [Fraction(int(limit.p), int(limit.q)) for limit in formula.cycle]
-        return Enclosure(tuple(zip(values, values, strict=True)), formula.valid_from), formula.certificate
+    if formula.certificate and (settled := settled_bounds(formula)):
+        return settled, formula.certificate
     certificate = None
     with contextlib.suppress(BudgetExceeded):
         if isinstance(question, Question):

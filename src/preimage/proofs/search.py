@@ -5,13 +5,15 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator
 
+from sympy import Symbol
+
 from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import Certificate, certify, fits_the_checker
 from preimage.proofs.chance.invariant import weighted_proofs
-from preimage.proofs.claims import claim_fields, equation_fields
+from preimage.proofs.claims import claim_fields, equation_fields, letters_of
 from preimage.proofs.folded import folded_proofs
 from preimage.proofs.formats import ClaimFields, Proof
 from preimage.proofs.invariant import all_defects, balance_proof, invariant_proofs, shift_proofs
@@ -22,7 +24,6 @@ from preimage.sequences.formula import Law
 from preimage.sequences.parametric import ParametricRecurrence
 from preimage.sequences.products import ProductLaw
 from preimage.sequences.recurrence import Recurrence
-from preimage.text.exact import exact_text
 
 # L* first looks for a small automaton, which most rules have. A large one is the dearest search, so it is last.
 _FEW_STATES, _MANY_STATES = 50, 400
@@ -59,15 +60,37 @@ def _for_a_recurrence(
         raise cut_short
 
 
-def _agrees(certificate: Certificate, law: Law | None) -> bool:
-    """Two recurrences with constant coefficients agree for good if they do for the sum of their orders."""
-    proved = certificate.formula
-    if law is None or proved is None or proved._law is None:
-        return True
-    if isinstance(law, Algebraic) or law.degree or isinstance(proved._law, Algebraic) or proved._law.degree:
+def _defines_the_same(proved: Law, law: Law) -> bool:
+    """Whether two laws in the same letters give one sequence.
+
+    Recurrences with constant coefficients do if they agree for the sum of their orders. Equations do if they are the
+    same and agree on the terms that the checker found to single out a root.
+    """
+    if isinstance(proved, Algebraic):
+        if isinstance(law, Recurrence) and not law.degree:
+            curve = Algebraic.of_constant(law).curve
+        elif isinstance(law, Algebraic):
+            curve = law.curve
+        else:
+            return False
+        if curve * proved.curve.leading_coefficient() != proved.curve * curve.leading_coefficient():
+            return False
+        count = len(proved.terms)
+    elif isinstance(law, Algebraic) or law.degree or proved.degree:
         return False
-    count = max(law.start, proved.recurrence_from) + law.order + proved._law.order
-    return all(exact_text(law.value(n)) == exact_text(proved(n)) for n in range(count))
+    else:
+        count = max(law.start, proved.start) + law.order + proved.order
+    return all(law.value(n) == proved.value(n) for n in range(count))
+
+
+def _proves(certificate: Certificate, question: AnyQuestion, law: Law | None) -> bool:
+    proved = certificate.formula and certificate.formula._law
+    return law is None or (proved is not None and _defines_the_same(renamed(proved, letters_of(question)), law))
+
+
+def renamed(law: Law, letters: tuple[Symbol, ...]) -> Law:
+    """Return a certificate's law in the question's own symbols."""
+    return law if isinstance(law, Recurrence) else law.renamed(letters)
 
 
 def find_certificate(question: AnyQuestion, law: Law | None, meter: Meter) -> Certificate | None:
@@ -77,13 +100,14 @@ def find_certificate(question: AnyQuestion, law: Law | None, meter: Meter) -> Ce
     """
     if not fits_the_checker(question):
         return None
+    candidates: Iterator[tuple[ClaimFields, Proof]]
     if isinstance(question, RandomQuestion):
-        passed = (certify(question, claim, proof, meter) for claim, proof in weighted_proofs(question, law, meter))
-        return next((certificate for certificate in passed if certificate and _agrees(certificate, law)), None)
-    if law is None or isinstance(law, ProductLaw):
-        return None
-    if isinstance(law, Algebraic):
+        candidates = weighted_proofs(question, law, meter)
+    elif isinstance(law, Algebraic):
         candidates = _for_an_equation(question, law, meter)
+    elif law is None or isinstance(law, ProductLaw) or law.degree:
+        return None
     else:
-        candidates = iter(()) if law.degree else _for_a_recurrence(question, law, meter)
-    return next(filter(None, (certify(question, claim, proof, meter) for claim, proof in candidates)), None)
+        candidates = _for_a_recurrence(question, law, meter)
+    passed = filter(None, (certify(question, claim, proof, meter) for claim, proof in candidates))
+    return next((certificate for certificate in passed if _proves(certificate, question, law)), None)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from preimage.errors import brief
 from preimage.report.tables import Math, latex_lines, table_lines
 from preimage.survey.job import Record
-from preimage.survey.summary import ANSWERS, EMULATIONS, STATUSES, long_run_text, strongest_answer
+from preimage.survey.summary import ANSWERS, EMULATIONS, STATUSES, emulation_text, long_run_text, strongest_answer
 
 _COLUMNS = (
     "rule name status density density_from density_status density_kind limit emulation level emulation_status error "
@@ -22,10 +22,14 @@ _MAX_LATEX = 260
 def _latex_row(record: Record) -> list[object]:
     name, density = record["name"], record["answers"].get("density", {"latex": "", "status": "unknown"})
     formula = Math(density["latex"]) if len(density["latex"]) <= _MAX_LATEX else f"too long to set; {density['status']}"
-    emulation = record["emulation"] + (" (conjectured)" if record["emulation_status"] == "conjectured" else "")
     if density["status"] == "unknown" and (long_run := long_run_text(record)):
         formula = f"in the long run: {long_run}"
-    return [name if len(name) < 50 else f"{name[:20]}...{name[-25:]}", record["status"], emulation, formula]
+    return [
+        name if len(name) < 50 else f"{name[:20]}...{name[-25:]}",
+        record["status"],
+        emulation_text(record),
+        formula,
+    ]
 
 
 def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
@@ -43,7 +47,8 @@ def export_lines(records: Iterable[Record], style: str) -> Iterator[str]:
         yield r"\end{document}"
     else:
         columns = (_COLUMNS if style == "csv" else _BRIEF_COLUMNS).split()
-        records = ({**record, "long_run": long_run_text(record)} for record in records)
+        if style != "csv":
+            records = ({**r, "long_run": long_run_text(r), "emulation": emulation_text(r)} for r in records)
         yield from table_lines(style, columns, ([record[column] for column in columns] for record in records))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from preimage.sequences.recurrence import Recurrence
 from preimage.text.exact import decimal_text, number_text, places_to_resolve
 
 Pair: TypeAlias = tuple[Fraction, Fraction]
@@ -53,6 +54,22 @@ class Enclosure(NamedTuple):
 
     pairs: tuple[Pair, ...] = ((Fraction(0), Fraction(1)),)
     start: int = 0
+
+    @classmethod
+    def of_periodic(cls, law: Recurrence, period: int) -> Enclosure | None:
+        """Return the terms themselves, if they repeat with this period from the start of the recurrence.
+
+        With constant coefficients a(n + period) - a(n) obeys the recurrence too, so `order` zeros make it 0 for good.
+        """
+        values = law.values(law.start, law.order + period)
+        if law.degree or values[: law.order] != values[period:]:
+            return None
+        by_residue = (values[(residue - law.start) % period] for residue in range(period))
+        return cls(tuple((value, value) for value in by_residue), law.start)
+
+    @property
+    def says_nothing(self) -> bool:
+        return set(self.pairs) == {(0, 1)}
 
     @property
     def width(self) -> Fraction:

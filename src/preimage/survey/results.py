@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from preimage.errors import PreimageError, brief
-from preimage.sequences.enclosure import REFUTED
+from preimage.sequences.enclosure import REFUTED, Enclosure
 from preimage.survey.job import CLOSE, LONG_RUN, Job, Outcome, Record
-from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, long_run_text, summary
+from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, emulation_text, enclosure_of, long_run_text, summary
 from preimage.text.display import table_html
 
 APPLICATION_ID, VERSION = int.from_bytes(b"PreI"), 2
@@ -76,7 +76,7 @@ class Results:
     def _long_run(self, rule: str) -> Record | None:
         query = "SELECT answer, certificate FROM long_runs WHERE rule = ?"
         rows = self._connection.execute(query, [rule]).fetchall() if self._has_long_runs else []
-        return _with_proof(*rows[0]) if rows else None
+        return _corrected(_with_proof(*rows[0])) if rows else None
 
     def _lacks_long_run(self, rule: str) -> bool:
         """Whether the density has no proved limit and no long run either, as in a file from version 1."""
@@ -133,6 +133,22 @@ class Results:
 
 def _with_proof(answer: str, certificate: str | None) -> Record:
     return {**json.loads(answer), "certificate": json.loads(certificate or "null")}
+
+
+def _corrected(long_run: Record) -> Record:
+    """Bounds that were stored with the certificate of a formula are derived from it again.
+
+    A file may hold a limit as the value of every term, which that certificate does not prove.
+    """
+    if not long_run["certificate"] or long_run["certificate"]["proof"]["kind"] == "bounds":
+        return long_run
+    from preimage.analysis.longrun import bounds_json, settled_bounds
+    from preimage.proofs.certificate import parse_certificate
+
+    formula = parse_certificate(json.dumps(long_run["certificate"]), "a certificate").formula
+    if bounds := formula and settled_bounds(formula):
+        return {**long_run, **bounds_json(bounds.pairs, bounds.start)}
+    return {**long_run, **bounds_json(Enclosure().pairs * long_run["period"], 0), "certificate": None}
 
 
 def _version(connection: sqlite3.Connection) -> int:
@@ -200,7 +216,7 @@ class Records(Iterator[Record]):
         return next(self._records)
 
     def _repr_html_(self) -> str:
-        rows = [(r["name"], r["status"], r["density_kind"], long_run_text(r), r["emulation"]) for r in self._read()]
+        rows = [(r["name"], r["status"], r["density_kind"], long_run_text(r), emulation_text(r)) for r in self._read()]
         caption = f"{len(rows):,} rules" + f", of which these are the first {_SHOWN_RULES}" * (len(rows) > _SHOWN_RULES)
         return str(table_html(["rule", "status", "density", "long run", "emulation"], rows[:_SHOWN_RULES], caption))
 

@@ -53,6 +53,11 @@ def summary(answers: dict[str, Record], long_run: Record | None) -> Record:
     }
 
 
+def emulation_text(record: Record) -> str:
+    """A rule's status does not cover its emulation, so a conjecture is named."""
+    return f"{record['emulation']}{' (conjectured)' * (record['emulation_status'] == 'conjectured')}"
+
+
 def long_run_text(record: Record) -> str:
     """Return the strongest that is known of a rule's density in the long run, in a few words."""
     if text := record["limit"]:

@@ -62,6 +62,12 @@ class Algebraic:
         """The product of the degrees in x and y, which the size of the recurrence follows."""
         return int(math.prod(self.curve.degrees()[:2]))
 
+    def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Algebraic:
+        if self.symbol is None:
+            return self
+        terms = tuple(sp.Tuple(*self.terms).xreplace({self.symbol: symbols[0]}))
+        return Algebraic(self.monomials, terms, self.offset, symbols[0])
+
     def series(self, length: int) -> fmpq_poly:
         """Return the first terms, where there is no symbol."""
         known = fmpq_poly([to_fmpq(term) for term in self.terms])
