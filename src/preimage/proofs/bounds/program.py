@@ -6,12 +6,12 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from preimage.proofs.bounds.graph import Graph
 from preimage.proofs.bounds.kernels import gains_on_no_cycle
 from preimage.proofs.checker.bounds import MAX_ROUNDS
+from preimage.proofs.linear_program import Rows, is_optimal, minimised
 from preimage.rules.block import Array
 from preimage.runtime.budget import Meter
 
@@ -38,7 +38,7 @@ def expected_work(graph: Graph) -> float:
 
 def minimise(graph: Graph, least: Array, frequencies: Array, meter: Meter) -> Solution | None:
     """Return the function with the least mean among those that are at least `least` and gain on no cycle."""
-    size, rows, infinity = len(graph.windows), len(graph.sources), highspy.kHighsInf
+    size, rows = len(graph.windows), len(graph.sources)
     meter.spend(_START_WORK + _ROW_WORK * rows)
     count = size + int(max(graph.sources.max(), graph.targets.max())) + 1
     columns = np.column_stack([graph.images, graph.ends, size + graph.sources, size + graph.targets])
@@ -46,17 +46,11 @@ def minimise(graph: Graph, least: Array, frequencies: Array, meter: Meter) -> So
     signs = np.tile([1.0, -1.0, 1.0, -1.0], (rows, 1))[kept]
     starts = np.cumsum(kept.sum(axis=1)) - kept.sum(axis=1)
 
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("solver", "simplex")
-    solver.setOptionValue("time_limit", max(meter.remaining, 0.01))
-    solver.setOptionValue("simplex_iteration_limit", int(min(meter.work_left / (_ITERATION_WORK * rows), 10 * rows)))
-    solver.addVars(count, np.concatenate([least, np.full(count - size, -infinity)]), np.full(count, infinity))
-    solver.changeColsCost(size, np.arange(size), (frequencies + _RARE_COST / size) * size)
-    solver.addRows(rows, np.full(rows, -infinity), np.zeros(rows), len(signs), starts, columns[kept], signs)
-    solver.run()
+    costs = np.append((frequencies + _RARE_COST / size) * size, np.zeros(count - size))
+    iterations = int(min(meter.work_left / (_ITERATION_WORK * rows), 10 * rows))
+    solver = minimised(costs, least, Rows(starts, columns[kept], signs), iterations, meter)
     meter.spend(_ITERATION_WORK * rows * max(solver.getInfo().simplex_iteration_count, 0))
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if not is_optimal(solver):
         return None
     solution = solver.getSolution()
     flow = np.abs(solution.row_dual) * (graph.images != graph.ends)

@@ -17,6 +17,7 @@ from preimage.errors import BudgetExceeded
 from preimage.proofs.certificate import CHECKER_STEP, Certificate, certify
 from preimage.proofs.checker.bounds import MAX_WORK
 from preimage.proofs.formats import BoundsClaim, FunctionFields, WeightedBoundsProof
+from preimage.proofs.linear_program import Rows, is_optimal, minimised
 from preimage.rules.block import Array, words
 from preimage.rules.random_rule import float_chances, spread_forwards
 from preimage.runtime.budget import Meter
@@ -30,6 +31,7 @@ _RARE_COST = 1e-5
 _ROUNDING = Fraction(1, 10**9)  # far above the error of the floats that suggest the bounds
 _CHECKING = 0.8  # of the work, for the checker's means
 _BYTES_A_WORD = 300
+_ITERATIONS_A_ROW = 100
 
 
 class _Side(NamedTuple):
@@ -67,23 +69,16 @@ class _Program:
         return matrix
 
     def side(self, sign: int, factor: Fraction, meter: Meter) -> _Side | None:
-        matrix, least, infinity = self._matrix(factor), sign * self._here, highspy.kHighsInf
+        matrix, least = self._matrix(factor), sign * self._here
         (count, columns), size = matrix.shape, len(least)
         meter.spend(30_000 + 25 * matrix.size)
         # With a factor below 1 the bound is the level, which must then be at least the mean.
         cost = np.zeros(columns)
         cost[:size], cost[-1] = _RARE_COST / size + self._chances * (factor == 1), factor < 1
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.addVars(columns, np.append(least, [-infinity] * (columns - size)), np.full(columns, infinity))
-        solver.changeColsCost(columns, np.arange(columns), cost)
         rows, places = np.nonzero(floats := matrix.astype(float))
-        starts = np.searchsorted(rows, np.arange(count))
-        solver.addRows(
-            count, np.full(count, -infinity), np.zeros(count), len(rows), starts, places, floats[rows, places]
-        )
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        sparse = Rows(np.searchsorted(rows, np.arange(count)), places, floats[rows, places])
+        solver = minimised(cost, least, sparse, _ITERATIONS_A_ROW * count, meter)
+        if not is_optimal(solver):
             return None
         basis = solver.getBasis()
         free, slack = (
