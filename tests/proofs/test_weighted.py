@@ -145,3 +145,14 @@ def test_bounds_hold_on_random_rules(rng):
 def test_the_samples_verify():
     assert pre.verify(plain.DATA / "certificate-v2-random-invariant.json").formula.limit == p * (1 - p)
     assert pre.verify(plain.DATA / "certificate-v2-random-bounds.json")._bounds.width < 0.1
+
+
+def test_no_bound_is_worse_than_the_rules_own_chances(rng):
+    found = pre.long_run("chances:0,9/10,9/10,9/10", p=1, budget=Effort(1))
+    assert found.bounds[0][1] <= Fraction(9, 10) and pre.verify(found.certificate)._bounds.pairs == found.bounds
+    for length, seconds in ((1, 0.3), (2, 0.3), (1, 0.001), (14, 0.01)):
+        rule = pre.RandomRule([Fraction(rng.randint(1, 6), 7) for _ in range(4)])
+        found = pre.long_run(rule, "1" * length, "1/3", Effort(seconds))
+        ((lower, upper),), ones = found.bounds, [row[1] for row in rule.chances]
+        assert min(ones) ** length <= lower <= upper <= max(ones) ** length and "(proved)" in str(found)
+        assert all(lower <= term <= upper for term in pre.sequence(rule, "1" * length, 3, p="1/3")[found.start :])

@@ -45,9 +45,9 @@ class LongRun:
     """What is known of P(n) for large n.
 
     `bounds[n % period]` is a pair of fractions that encloses P(n) for every n >= `start`. That is proved by
-    `certificate`, which is None where they are just 0 and 1. `limits[n % period]` comes from a formula and has
-    its `status`; with no formula they are None and "unknown". `estimate` is a simulation at one large n, or None
-    where limits or close bounds make it needless.
+    `certificate`, or else they are 0 and 1, or what a random rule's own chances give. `limits[n % period]` comes from
+    a formula and has its `status`; with no formula they are None and "unknown". `estimate` is a simulation at one
+    large n, or None where limits or close bounds make it needless.
     """
 
     bounds: tuple[Pair, ...]
@@ -71,7 +71,7 @@ class LongRun:
 
     def __str__(self) -> str:
         parts = [f"limit {', '.join(map(str, self._cycle))} ({self.status})"] if self.limits else []
-        if self.certificate:
+        if not self._enclosure.says_nothing:
             parts += [f"{statement} (proved)" for statement in self._enclosure.statements("P", 20)]
         return "; ".join([*parts, *[str(self.estimate)] * bool(self.estimate)]) or "unknown"
 
@@ -85,7 +85,7 @@ class LongRun:
             typeset(sp.latex(limit)) + (f" ~ {text}" if (text := rounded(limit)) else "") + where
             for limit, where in zip(self._cycle, along, strict=True)
         )
-        bounds = self._enclosure.statements("P", 30) if self.certificate else ()
+        bounds = () if self._enclosure.says_nothing else self._enclosure.statements("P", 30)
         rows = [(f"limit, {self.status}", lines_html(limits)), ("bounds, proved", lines_html(bounds))]
         return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
 
@@ -127,7 +127,13 @@ def proved_bounds(
             certificate = find_bounds(question, meter, goal)
         elif fits_the_checker(question):
             certificate = find_random_bounds(question, meter)
-    return (certificate and certificate._bounds) or Enclosure(), certificate
+    bounds = (certificate and certificate._bounds) or Enclosure()
+    if isinstance(question, Question):
+        return bounds, certificate
+    ((lower, upper),), (least, most) = bounds.pairs, question.own_bounds
+    if least <= lower and upper <= most:
+        return bounds, certificate
+    return Enclosure(((least, most),), 1), None
 
 
 def _is_within(limit: sp.Expr, pair: Pair) -> bool:

@@ -69,6 +69,16 @@ class RandomQuestion(Asked[RandomRule]):
             for image, way in ((table, 1), (mirrored, -1))
         )
 
+    @cached_property
+    def own_bounds(self) -> tuple[Fraction, Fraction]:
+        """What the rule's chances alone say of P(n) for n >= 1: each cell has a least and a greatest chance."""
+        by_state = list(zip(*self.rule.chances, strict=True))
+        lower, upper = (
+            sum((math.prod(chances[cell] for cell in block) for block in self.blocks), Fraction(0))
+            for chances in (list(map(min, by_state)), list(map(max, by_state)))
+        )
+        return lower, min(upper, Fraction(1))
+
     def updates(self, steps: int) -> int:
         """The number of random choices that the blocks depend on."""
         return steps * (self.length(0) + self.length(steps - 1)) // 2

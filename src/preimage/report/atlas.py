@@ -101,9 +101,11 @@ def _long_run_value(record: Record) -> float | None:
 
 
 def _statements(long_run: Record, letter: str) -> list[str]:
+    bounds = enclosure_of(long_run)
     return [
         each.replace("<=", "\N{LESS-THAN OR EQUAL TO}").replace(">=", "\N{GREATER-THAN OR EQUAL TO}")
-        for each in enclosure_of(long_run).statements(letter, 30)
+        for each in bounds.statements(letter, 30)
+        if not bounds.says_nothing
     ]
 
 

@@ -12,6 +12,7 @@ from preimage.sequences.enclosure import pair_texts, settled_digits
 from preimage.text.decimals import DIGITS
 
 _PLACES = 60
+_OWN_CHANCES = "the least and the greatest chance of each cell"
 
 
 def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterator[str]:
@@ -19,9 +20,9 @@ def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterato
         cycle = found._cycle
         yield f"{'limits' if len(cycle) > 1 else 'limit'}: {cycle_text(cycle, digits)}    ({found.status})"
     bounds = found._enclosure
-    if found.certificate:
+    if not bounds.says_nothing:
         yield from bounds.statements(letter, _PLACES)
-        yield f"proved ({found.certificate._evidence})"
+        yield f"proved ({found.certificate._evidence if found.certificate else _OWN_CHANCES})"
         if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
             yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
     elif not found.limits:
@@ -40,7 +41,7 @@ def long_run_latex(found: LongRun, letter: str) -> list[str]:
         rf"{letter}(n) \to {sp.latex(limit)} \quad ({along(r, len(found._cycle))}\text{{{found.status}}})"
         for r, limit in enumerate(found._cycle)
     ]
-    pairs = found._enclosure.pairs if found.certificate else ()
+    pairs = () if found._enclosure.says_nothing else found._enclosure.pairs
     for r, (lower, upper) in enumerate(pair_texts(pair, 24) for pair in pairs):
         scope = rf"n \ge {found.start},\ {along(r, len(pairs))}\text{{proved}}"
         lines.append(rf"{lower} \le {letter}(n) \le {upper} \quad ({scope})")

@@ -114,7 +114,7 @@ def plot_density(
     ax.fill_between(times, means - errors, means + errors, color="C1", alpha=0.3, linewidth=0)
     if approximated:
         ax.plot(approximated, "--", label=f"local structure, order {order} (estimate)")
-    if long_run and long_run.certificate and long_run.start <= 2 * steps:
+    if long_run and not long_run._enclosure.says_nothing and long_run.start <= 2 * steps:
         first, last = long_run.start, max(steps, long_run.start * 1.1)
         for place, (lower, upper) in enumerate(long_run._enclosure.pairs):
             caption = None if place else f"proved bounds from n = {long_run.start}"

@@ -23,7 +23,7 @@ def enclosure_of(long_run: Record) -> Enclosure:
 def _long_run_columns(long_run: Record | None) -> Record:
     """The bounds are rounded outwards, and have one entry for each residue of n, like the limit."""
     texts, estimate = [], (long_run or {}).get("estimate") or {}
-    if long_run and long_run["certificate"]:
+    if long_run and not enclosure_of(long_run).says_nothing:
         texts = [pair_texts(pair, _PLACES) for pair in enclosure_of(long_run).pairs]
     return {
         "lower_bound": ", ".join(lower for lower, _ in texts) or None,

@@ -50,7 +50,7 @@ def limit(
         )
     if output is not None:
         if found.certificate is None:
-            raise CertificateError(f"no bounds were proved, so {output} is not written")
+            raise CertificateError(f"no bounds have a certificate, so {output} is not written")
         found.certificate.save(output)
 
 

@@ -22,10 +22,11 @@ from preimage.rules.block import Array, words
 from preimage.rules.random_rule import float_chances, spread_forwards
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import rounded_outwards
-from preimage.text.exact import number_text, to_fmpq
+from preimage.text.exact import number_text, to_fmpq, to_fraction
 
-# A factor of 1 suits rules that freeze, and a smaller one those that forget their start.
-_FACTORS = (Fraction(1), Fraction(9, 10), Fraction(1, 2))
+# A factor of 1 suits rules that freeze, and a smaller one those that forget their start. With 0 the bound holds after
+# one step from any start, so it is at least as close as what the rule's own chances give.
+_FACTORS = (Fraction(1), Fraction(9, 10), Fraction(1, 2), Fraction(0))
 _MAX_WORDS, _MAX_STEPS = 512, 40
 _RARE_COST = 1e-5
 _ROUNDING = Fraction(1, 10**9)  # far above the error of the floats that suggest the bounds
@@ -35,7 +36,7 @@ _ITERATIONS_A_ROW = 100
 
 
 class _Side(NamedTuple):
-    most: float
+    most: Fraction
     fields: FunctionFields
 
 
@@ -94,9 +95,11 @@ class _Program:
         texts = list(map(str, point))
         if (point[:size] < least).any() or (matrix @ point > 0).any() or max(map(len, texts)) > 4000:
             return None
-        mean = float(point[:size].astype(float) @ self._chances)
+        mean, level = Fraction(point[:size].astype(float) @ self._chances) + _ROUNDING, to_fraction(point[-1])
         fields = FunctionFields(values=texts[:size], flux=texts[size:-1], factor=str(factor), level=texts[-1])
-        return _Side(mean if factor == 1 else max(mean, float(point[-1])), fields)
+        if factor == 0 and self.steps:
+            return _Side(level, fields)
+        return _Side(mean if factor == 1 else max(mean, level), fields)
 
 
 def _programs(question: RandomQuestion, meter: Meter) -> Iterator[_Program]:
@@ -124,13 +127,15 @@ def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | 
             sides = (filter(None, [program.side(sign, factor, searching) for factor in _FACTORS]) for sign in (1, -1))
             upper, lower = (min(each, key=lambda side: side.most, default=None) for each in sides)
             if upper and lower and (width := min(upper.most, 1) + min(lower.most, 0)) < narrowest:
-                best, narrowest = (program, upper, lower), 0.99 * width
+                best, narrowest = (program, upper, lower), 0.99 * float(width)
     except BudgetExceeded:
         meter.on_the_clock().tick()
     if best is None:
         return None
     program, upper, lower = best
-    pair = rounded_outwards(-Fraction(lower.most) - _ROUNDING, Fraction(upper.most) + _ROUNDING)
+    low, high = rounded_outwards(-lower.most, upper.most)
+    least, most = question.own_bounds  # rounding must not pass these
+    pair = max(low, min(least, -lower.most)), min(high, max(most, upper.most))
     claim = BoundsClaim(start=program.steps, bounds=[list(map(number_text, pair))])
     proof = WeightedBoundsProof(
         kind="bounds", width=program.width, place=program.place, upper=upper.fields, lower=lower.fields
