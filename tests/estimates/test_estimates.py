@@ -100,3 +100,57 @@ def test_the_command_always_says_estimate(run):
     content = json.loads(run("estimate 22 --order 7 -n 2000 -f json").out)
     assert (content["status"], round(content["estimate"]["value"], 7)) == ("estimate", 0.3576683)
     assert run("estimate 22 --order 2 --seed 1").code == 2
+
+
+# A lone 1 stays, and two side by side spread both ways. So runs vary a little, while a rare word matters most.
+NUCLEATING = Rule.from_function(lambda a, b, c, d, e: int(c or (a and b) or (d and e)), inputs=5)
+
+
+@pytest.mark.parametrize(
+    ("rule", "steps", "chances"),
+    [
+        (254, 100, ["1e-12", "1e-7", "1e-6", "4e-6", "1e-5", "1e-4"]),
+        (128, 100, ["0.95", "0.97", "0.999999"]),
+        (NUCLEATING, 30, ["1e-3", "2e-3", "5e-3"]),
+        (90, 63, ["1e-6", "1e-4"]),
+        ("async:254 rate=99/100", 5, ["1e-5"]),
+    ],
+)
+def test_the_error_allows_for_rare_events(rule, steps, chances):
+    for p in map(Fraction, chances):
+        exact = float(pre.probability(rule, "1", steps, p))
+        estimates = [pre.simulate(rule, "1", steps, p, seed, budget=Effort(0.008)) for seed in range(60)]
+        misses = np.array([abs(each.value - exact) / each.error for each in estimates])
+        assert (misses < 2).mean() > 0.86 and misses.max() < 5
+
+
+def test_a_seed_that_no_run_met():
+    found = pre.simulate(254, steps=1000, p="0.00000001", budget=Effort(1))
+    assert abs(found.value - 2.00098e-5) < found.error < 1e-3
+
+
+def test_a_rare_state_that_changes_little_costs_no_accuracy():
+    assert pre.simulate(22, steps=1000, p="0.05", budget=Effort(0.01)).error < 2e-3
+
+
+@pytest.mark.parametrize(
+    ("rule", "p", "step"),
+    [(90, "1/4", 512), (150, "1/10", 512), ("8229 k=3 m=2", "1/2,1/4,1/4", 729), (22, "1/4", None), (184, "0.4", None)],
+)
+def test_a_return_at_the_powers_of_a_prime_is_named(rule, p, step):
+    found = pre.simulate(rule, steps=1000, p=p, budget=Effort(0.1))
+    assert found.exceptional_step == step and ("no limit" in str(found)) == bool(step)
+
+
+def test_the_long_run_of_rule_90_warns(run):
+    assert "clearly different at n = " in run("limit 90 --p 1/4 --seconds 2").out
+
+
+def test_estimates_take_any_float():
+    for p in np.linspace(0, 1, 11)[[0, 3, 7, 10]]:
+        assert pre.local_structure(204, order=1, steps=1, p=p) == pytest.approx(p)
+        assert pre.simulate(204, steps=1, p=p, budget=Effort(0.1)).value == pytest.approx(p, abs=0.01)
+    assert pre.local_structure("identity k=3", order=1, steps=1, p=np.ones(3) / 3) == pytest.approx(1 / 3)
+    for wrong in (1.5, float("nan"), [0.5, 0.6]):
+        with pytest.raises(PreimageError, match="probabilit"):
+            pre.simulate(204, p=wrong)

@@ -65,14 +65,18 @@ def random_cells(chances: Sequence[float], shape: tuple[int, ...], generator: np
 
 
 class Batch:
-    """`RUNS` rings of `length` independent cells."""
+    """`RUNS` rings of `length` independent cells. In the first `planted` cells all states are equally likely."""
 
-    def __init__(self, rule: AnyRule, chances: Sequence[float], length: int, generator: np.random.Generator) -> None:
+    def __init__(
+        self, rule: AnyRule, chances: Sequence[float], length: int, generator: np.random.Generator, planted: int = 0
+    ) -> None:
         self._generator = generator
         self._rule, self._length, self._circuit = rule, length, circuit_of(rule)
         self._cells: Array = np.empty((RUNS, length + rule.inputs - 1), np.uint8)
         for ring in self._cells:
             ring[:length] = random_cells(chances, (length,), generator)
+        if planted:
+            self._cells[:, :planted] = generator.integers(rule.states, size=self._cells[:, :planted].shape)
         if self._circuit:
             self._cells = np.ascontiguousarray(np.packbits(self._cells, axis=0).T).view(np.uint64).ravel()
 

@@ -15,7 +15,7 @@ import numpy as np
 from preimage.counting.counts import MAX_STEPS, AnyQuestion, ask_probability
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike
-from preimage.rules.measure import MeasureLike
+from preimage.rules.measure import MeasureLike, nearly
 from preimage.rules.random_rule import AnyRule, AnyRuleLike, RandomRule, float_chances, spread_forwards
 from preimage.rules.rule import image_numbers
 from preimage.runtime.budget import Budget, Meter
@@ -90,4 +90,4 @@ def local_structure(
     (0.4226497, 0.3576683)
     """
     steps = whole(steps, "steps", 0, MAX_STEPS)
-    return approximations(ask_probability(rule, block, p), order, range(steps, steps + 1), Meter(budget))[0]
+    return approximations(ask_probability(rule, block, nearly(p)), order, range(steps, steps + 1), Meter(budget))[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array
-from preimage.rules.measure import Measure, MeasureLike
+from preimage.rules.measure import Measure, MeasureLike, nearly
 from preimage.rules.random_rule import AnyRule, RandomRule, float_chances
 from preimage.rules.rule import advance_ring
 
@@ -14,7 +14,7 @@ MAX_CELLS = 1 << 25
 
 
 def random_ring(rule: AnyRule, width: int, p: MeasureLike, seed: int) -> Array:
-    chances, generator = Measure.of(p, rule.states).floats, np.random.default_rng(whole(seed, "the seed"))
+    chances, generator = Measure.of(nearly(p), rule.states).floats, np.random.default_rng(whole(seed, "the seed"))
     return generator.choice(rule.states, whole(width, "the width", 1, MAX_CELLS), p=chances).astype(np.uint8)
 
 

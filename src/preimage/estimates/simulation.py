@@ -1,15 +1,18 @@
 """P(n) at large n by simulation, with a standard error from independent runs.
 
-A ring is at least as long as the cells that the block depends on, so each run's mean is exactly P(n).
+A ring is at least as long as the cells that the block depends on, so each run's mean is exactly P(n). The spread
+between runs allows for correlated cells, but not for an event that no run has met. docs/long-run.md says what does.
 """
 
 from __future__ import annotations
 
+import itertools
 import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -17,7 +20,7 @@ from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import BudgetExceeded, whole
 from preimage.estimates.batches import CELL_WORK, RUNS, Batch, step_work
 from preimage.rules.block import Array, BlocksLike
-from preimage.rules.measure import MeasureLike
+from preimage.rules.measure import MeasureLike, nearly
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 
@@ -32,6 +35,12 @@ _SIGNIFICANT = 3.6
 # Drift is measured over a multiple of the first of these that fits, so that it is not confused with a cycle.
 _PERIODS = (2520, 420, 60, 12, 6, 2)
 _WORK_PER_CALL = 2_000_000
+# Unless this many runs differ from the commonest result, their spread says little.
+_VARIED_RUNS = 10
+# An event that none of the runs met is expected fewer than 3 times, 19 times in 20. That is to be two errors.
+_UNSEEN_EVENTS = 1.5
+_ORDINARY = 4  # a planted run within this many deviations of the others shows no event
+_PLANTED_CELLS = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,7 +48,8 @@ class Estimate:
     """A simulated `value` of P(`steps`), with one standard `error`. It is neither exact nor proved.
 
     It is `drifting` if the same runs gave a clearly different value at about half as many steps, and
-    `oscillating` if they did one step earlier. Either way it is not an estimate of the limit.
+    `oscillating` if they did one step earlier. `exceptional_step` is a power of a prime at which they clearly left the
+    trend, as under an additive rule, or None. In each of these cases it is not an estimate of a limit.
     """
 
     value: float
@@ -47,6 +57,7 @@ class Estimate:
     steps: int
     drifting: bool = False
     oscillating: bool = False
+    exceptional_step: int | None = None
 
     @property
     def _texts(self) -> tuple[str, str]:
@@ -55,7 +66,12 @@ class Estimate:
 
     @property
     def _kind(self) -> str:
-        return "simulated" + ", still drifting" * self.drifting + ", changing from step to step" * self.oscillating
+        warnings = {
+            "still drifting": self.drifting,
+            "changing from step to step": self.oscillating,
+            f"clearly different at n = {self.exceptional_step}, so there may be no limit": self.exceptional_step,
+        }
+        return ", ".join(["simulated", *(text for text, applies in warnings.items() if applies)])
 
     def __str__(self) -> str:
         return f"about {' +/- '.join(self._texts)} at n = {self.steps} ({self._kind})"
@@ -64,8 +80,17 @@ class Estimate:
         return f"<Estimate: {self}>"
 
 
+def _has_rare_chances(question: AnyQuestion) -> bool:
+    """Whether some short word is so rare that the runs may all miss it."""
+    rows = [question.initial.chances, *getattr(question.rule, "chances", ())]
+    return any(0 < chance * 2 * question.rule.states < 1 for row in rows for chance in row)
+
+
 class Simulation:
-    """The batches that the work allows. They depend on the seed and the budget, and not on the machine."""
+    """The batches that the work allows. They depend on the seed and the budget, and not on the machine.
+
+    What each batch has seen is kept as it goes, so a simulation that is stopped still has results.
+    """
 
     def __init__(self, question: AnyQuestion, times: Sequence[int], seed: int, meter: Meter) -> None:
         self._question, self._times, self._meter = question, times, meter
@@ -75,60 +100,120 @@ class Simulation:
         self._length = max(question.length(times[-1]), int(min(_SHORTEST_RING, meter.work_left / each)))
         self.least_work = each * self._length
         self.batches = max(int(meter.work_left / self.least_work), 1)
-        self.cells = self.batches * RUNS * self._length
+        self._seen: dict[int, dict[int, Array]] = {}  # by batch and time, the frequency in each run
+        self._planted: dict[int, Array] = {}
 
-    def _run(self, batch: int, stop: threading.Event) -> Array:
-        rule, found, now = self._question.rule, [], 0
-        rings = Batch(rule, self._chances, self._length, np.random.default_rng([self._seed, batch]))
-        stride = int(_WORK_PER_CALL / (step_work(rule) * self._length)) + 1
-        for time in self._times:
-            while now < time and not stop.is_set():
-                self._meter.tick()
-                rings.advance(min(stride, time - now))
-                now = min(now + stride, time)
-            found.append(rings.frequencies(self._question.blocks))
-        return np.array(found)
+    def _times_of(self, batch: int) -> Sequence[int]:
+        return self._times
 
-    def run(self, advance: Callable[[], None] = lambda: None) -> Array:
-        """Return the frequency of the blocks, with a row for each time and a column for each run."""
-        meter, stop, found = self._meter, threading.Event(), []
+    def _follow(self, rings: Batch, times: Sequence[int], seen: dict[int, Array], stop: threading.Event) -> None:
+        stride, now = int(_WORK_PER_CALL / (step_work(self._question.rule) * self._length)) + 1, 0
+        for time in times:
+            try:
+                while now < time and not stop.is_set():
+                    self._meter.tick()
+                    rings.advance(min(stride, time - now))
+                    now = min(now + stride, time)
+            finally:
+                seen[now] = rings.frequencies(self._question.blocks)
+            if stop.is_set():
+                return
+
+    def _run(self, batch: int, stop: threading.Event) -> None:
+        """The batch -1 has a stretch of evenly drawn cells planted in each ring, to show what a rare word can do."""
+        if stop.is_set():
+            return
+        generator = np.random.default_rng([self._seed, batch] if batch >= 0 else [self._seed, 0, 1])
+        rings = Batch(self._question.rule, self._chances, self._length, generator, _PLANTED_CELLS * (batch < 0))
+        self._follow(
+            rings, self._times_of(batch), self._seen.setdefault(batch, {}) if batch >= 0 else self._planted, stop
+        )
+
+    def run(self, advance: Callable[[], None] = lambda: None) -> None:
+        meter, stop = self._meter, threading.Event()
         if self.least_work > 3 * WORK_A_SECOND * meter.remaining:
             seconds = self.least_work / WORK_A_SECOND
             raise BudgetExceeded(f"simulating {self._times[-1]:,} steps needs a time budget of about {seconds:.0f} s")
         meter.reserve(_BYTES_A_CELL * self._length)
         threads = max(t for t in range(1, meter.threads + 1) if meter.allows(t * _BYTES_A_CELL * self._length))
+        batches = [0, *[-1] * _has_rare_chances(self._question), *range(1, self.batches)]
         with ThreadPoolExecutor(threads) as pool:
             try:
-                for first in range(0, self.batches, 64 * threads):
-                    batches = range(first, min(first + 64 * threads, self.batches))
-                    for frequencies in pool.map(lambda batch: self._run(batch, stop), batches):
-                        found.append(frequencies)
+                for first in range(0, len(batches), 64 * threads):
+                    for _ in pool.map(lambda batch: self._run(batch, stop), batches[first : first + 64 * threads]):
                         advance()
             finally:
                 stop.set()
-        return np.concatenate(found, axis=1)
 
-    def standard_error(self, runs: Array) -> float:
-        """Where all runs agree, as for a block that none of them saw, it is the weight of one cell."""
-        return max(float(runs.std(ddof=1)) / math.sqrt(len(runs)), 1 / self.cells)
+    def _runs(self, *times: int) -> Array:
+        """Return a row for each time, with the frequency in each run that was looked at at all those times."""
+        batches = [seen for _, seen in sorted(self._seen.items()) if all(time in seen for time in times)]
+        return np.array([np.ravel([seen[time] for seen in batches]) for time in times])
+
+    def _spread(self, runs: Array) -> float:
+        """The standard error of their mean, and at least the weight of one cell."""
+        return max(float(runs.std(ddof=1)) / math.sqrt(len(runs)), 1 / (len(runs) * self._length))
+
+    def _unseen_jump(self, time: int, runs: Array) -> float:
+        """Return by how much one event that the runs may have missed could change the frequency in a run."""
+        most = self._question.length(time) / self._length  # the places that one cell can reach
+        if len(runs) - np.unique(runs, return_counts=True)[1].max() < _VARIED_RUNS:
+            return most
+        if time not in self._planted:
+            return most * _has_rare_chances(self._question)
+        excess = np.abs(self._planted[time] - runs.mean()).max() - _ORDINARY * runs.std()
+        return float(np.clip(excess, 0, most))
+
+    def at(self, time: int) -> tuple[float, float]:
+        """Return the value and its error."""
+        (runs,) = self._runs(time)
+        unseen = _UNSEEN_EVENTS * self._unseen_jump(time, runs) / len(runs)
+        return float(runs.mean()), math.hypot(self._spread(runs), unseen)
+
+
+def _period_within(steps: int) -> int:
+    return next((period for period in _PERIODS if period <= steps), 1)
 
 
 class Estimation(Simulation):
-    """A simulation that also looks one step back, and about half-way back."""
+    """It also looks one step back and about half-way back, and in one batch around a power of a prime."""
 
     def __init__(self, question: AnyQuestion, steps: int, seed: int, meter: Meter) -> None:
         steps = whole(steps, "steps", 0, MAX_STEPS)
-        period = next((period for period in _PERIODS if period <= steps // 2), 1)
-        before = max(steps - 1, 0)
+        period, before = _period_within(steps // 2), max(steps - 1, 0)
         super().__init__(question, [min(steps - steps // 2 // period * period, before), before, steps], seed, meter)
+        states = question.rule.states
+        prime = next(divisor for divisor in range(2, states + 1) if states % divisor == 0)
+        around = ((power, _period_within(power // 4)) for power in (prime**e for e in range(20, 2, -1)))
+        self._around = next(((n - gap, n, n + gap) for n, gap in around if n + gap <= steps), ())
+
+    def _times_of(self, batch: int) -> Sequence[int]:
+        return sorted({*self._times, *self._around}) if batch == 0 else self._times
+
+    def _change(self, earlier: int, later: int) -> int:
+        """Return 1 or -1 if the runs clearly rose or fell between the two times, or else 0."""
+        first, second = self._runs(earlier, later)
+        if not len(first) or abs((second - first).mean()) <= _SIGNIFICANT * self._spread(second - first):
+            return 0
+        return int(np.sign((second - first).mean()))
+
+    def so_far(self) -> Estimate | None:
+        """Return the estimate at the last step that any run has reached."""
+        if (steps := max((time for seen in self._seen.values() for time in seen), default=None)) is None:
+            return None
+        half, before, _ = self._times
+        turns = [self._change(*pair) for pair in itertools.pairwise(self._around)]
+        return Estimate(
+            *self.at(steps),
+            steps=steps,
+            drifting=half < before and bool(self._change(half, steps)),
+            oscillating=bool(self._change(before, steps)),
+            exceptional_step=self._around[1] if sorted(turns) == [-1, 1] else None,
+        )
 
     def estimate(self, advance: Callable[[], None] = lambda: None) -> Estimate:
-        *earlier, last = self.run(advance)
-        drifting, oscillating = (
-            bool(abs((last - each).mean()) > _SIGNIFICANT * self.standard_error(last - each)) for each in earlier
-        )
-        half, before, steps = self._times
-        return Estimate(float(last.mean()), self.standard_error(last), steps, drifting and half < before, oscillating)
+        self.run(advance)
+        return cast(Estimate, self.so_far())
 
 
 def simulate(
@@ -142,11 +227,12 @@ def simulate(
 ) -> Estimate:
     """Estimate the probability of a block after `steps` steps, on all cores.
 
-    Four times the time budget (5 s by default) halves the error. One seed and budget give one result.
+    Four times the time budget (5 s by default) halves the error. One seed and budget give one result. `p` may be
+    any float.
 
     >>> estimate = simulate(22, steps=200)
     >>> round(estimate.value, 3), estimate.error < 1e-4
     (0.351, True)
     """
-    question = ask_probability(rule, block, p)
+    question = ask_probability(rule, block, nearly(p))
     return Estimation(question, steps, seed, Meter.for_search(budget, DEFAULT_SECONDS)).estimate()

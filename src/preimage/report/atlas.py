@@ -20,6 +20,7 @@ from PIL import Image
 
 from preimage.errors import PreimageError
 from preimage.estimates.rings import history, random_ring
+from preimage.estimates.simulation import Estimate
 from preimage.report.tables import short_name
 from preimage.rules.block import Array
 from preimage.rules.random_rule import read_any_rule
@@ -109,6 +110,10 @@ def _statements(long_run: Record, letter: str) -> list[str]:
     ]
 
 
+def _estimate(fields: Record) -> str:
+    return str(Estimate(**fields)).replace("+/-", "\N{PLUS-MINUS SIGN}")
+
+
 def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
     """Write a rule's page and pictures; return its row of the index."""
     rule, slug = read_any_rule(record["rule"]), _slug(record["rule"])
@@ -138,7 +143,13 @@ def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str])
         loader=PackageLoader("preimage.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     templates.filters.update(
-        typeset=typeset, rounded=_rounded, chart=_chart, download=_download, short=short_name, statements=_statements
+        typeset=typeset,
+        rounded=_rounded,
+        chart=_chart,
+        download=_download,
+        short=short_name,
+        statements=_statements,
+        estimate=_estimate,
     )
     with open_results(results) as survey:
         _prepare(site)

@@ -106,8 +106,8 @@ def plot_density(
     name = "ones" if str(question.blocks[0]) == "1" else short_name(question.blocks[0])
     ax = _axis(ax, question.rule, "step n", f"density of {name}")
     ax.plot([float(value) for value in values], label=label, zorder=3)
-    runs = simulation.run()
-    means, errors = runs.mean(axis=1), 2 * np.array([simulation.standard_error(each) for each in runs])
+    simulation.run()
+    means, errors = np.array([simulation.at(time) for time in times]).T * [[1], [2]]
     ax.plot(
         times, means, "o", markersize=4, fillstyle="none", label="simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
     )

@@ -133,3 +133,18 @@ def read_chance(value: Any) -> Chance:
     if not 0 <= chance <= 1:
         raise PreimageError(f"a probability lies between 0 and 1, not {brief(value)}")
     return chance
+
+
+def nearly(p: MeasureLike) -> MeasureLike:
+    """Let any float stand for a chance, as an estimate can. Floats that sum to nearly 1 are scaled to do so."""
+
+    def is_chance(value: object) -> bool:
+        return isinstance(value, float | np.floating) and bool(0 <= value <= 1)
+
+    if is_chance(p):
+        return Fraction(str(p))
+    if isinstance(p, list | tuple | np.ndarray) and np.ndim(p) == 1 and any(map(is_chance, p)):
+        chances = [read_chance(nearly(each)) for each in p]
+        total = sum(chances)
+        return [each / total for each in chances] if isinstance(total, Fraction) and abs(total - 1) < 1e-6 else chances
+    return p
