@@ -1,3 +1,4 @@
+from .analysis.answer import LongRun as LongRun
 from .analysis.blocks import block_distribution as block_distribution
 from .analysis.blocks import block_entropy as block_entropy
 from .analysis.blocks import most_probable_blocks as most_probable_blocks
@@ -7,7 +8,6 @@ from .analysis.emulators import emulated_rules as emulated_rules
 from .analysis.emulators import emulation as emulation
 from .analysis.formulas import formula as formula
 from .analysis.formulas import prove as prove
-from .analysis.longrun import LongRun as LongRun
 from .analysis.longrun import density as density
 from .analysis.longrun import long_run as long_run
 from .analysis.paper.audit import audit as audit

@@ -34,7 +34,7 @@ class BudgetExceeded(PreimageError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a count. `terms` holds every finished term.
+    """Ctrl-C during a count or a search. `terms` holds every finished term.
 
     It is no `PreimageError`, so that a loop which skips errors still stops on Ctrl-C.
     """

@@ -41,10 +41,10 @@ def test_limits_lie_within_their_bounds():
 
 def test_bounds_refute_a_conjectured_limit(monkeypatch):
     wrong = pre.guess([Fraction(1, 5) + Fraction(1, 2**n) for n in range(20)])
-    monkeypatch.setattr(longrun, "find_formula", lambda *_: wrong)
+    monkeypatch.setattr(longrun, "find_formulas", lambda answers, *_: setattr(answers[0], "formula", wrong))
     assert "refute" in pre.density(152).evidence and pre.density(152).status == "unknown"
     assert pre.long_run(152, budget=Effort(1)).limits is None
-    monkeypatch.setattr(longrun, "find_formula", lambda *_: replace(wrong, status="proved"))
+    wrong = replace(wrong, status="proved")
     with pytest.raises(Fault, match="outside"):
         pre.long_run(152, budget=Effort(1))
 

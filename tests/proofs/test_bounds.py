@@ -10,7 +10,7 @@ import preimage as pre
 from preimage import Rule
 from preimage.counting.counts import ask_probability
 from preimage.proofs import checker
-from preimage.proofs.bounds.search import find_bounds
+from preimage.proofs.bounds.search import bounds_certificates
 from preimage.proofs.certificate import parse_certificate
 from preimage.proofs.checker.bounds import words_that_can_occur
 from preimage.proofs.checker.verdicts import Work
@@ -19,7 +19,7 @@ from preimage.runtime.budget import Effort, Meter
 
 
 def bounds_of(rule, block, p, seconds):
-    return find_bounds(ask_probability(rule, block, p), Meter.for_search(Effort(seconds), 0))
+    return next(bounds_certificates(ask_probability(rule, block, p), Meter.for_search(Effort(seconds), 0)), None)
 
 
 def assert_true(content, work=2e7):

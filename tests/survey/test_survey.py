@@ -106,7 +106,7 @@ def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatc
 
     with monkeypatch.context() as patch:
         patch.setattr(formulas, "find_certificate", lambda *_: None)
-        patch.setattr(longrun, "find_bounds", lambda *_: None)
+        patch.setattr(longrun, "bounds_certificates", lambda *_: ())
         patch.setattr(longrun, "_estimate", lambda *_: None)
         patch.setattr(formulas, "_STAGES", (40,))
         assert statuses(200) == {"conjectured"}

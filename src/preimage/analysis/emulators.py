@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
-from preimage.analysis.longrun import LongRun, completed
-from preimage.counting.counts import AnyQuestion, Question, ask_probability
+from preimage.analysis.answer import Answer, LongRun
+from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formulas
+from preimage.analysis.longrun import complete
+from preimage.counting.counts import Question, ask_probability
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
 from preimage.rules.notation import gives_states
@@ -78,10 +79,13 @@ def distance(rule: RuleLike, other: RuleLike) -> Fraction:
     return Fraction(int(np.count_nonzero(ours != theirs)), len(ours))
 
 
-def verdict_of(question: AnyQuestion | None, formula: Formula, meter: Meter, prove: bool) -> Emulation:
-    if 0 in formula.terms:
-        return Emulation("exact", formula.terms.index(0), "proved", formula)
-    formula, long_run = completed(question, formula, meter) if prove and question else (formula, None)
+def verdict_of(answer: Answer, meter: Meter, prove: bool) -> Emulation:
+    """Read the verdict from the formula of d_n, with a look at its long run if need be."""
+    if 0 in answer.formula.terms:
+        return Emulation("exact", answer.formula.terms.index(0), "proved", answer.formula)
+    if prove:
+        complete(answer, meter)
+    formula, long_run = answer.formula, answer.long_run
     if long_run and any(lower > 0 for lower, _ in long_run.bounds):
         return Emulation("none", None, "proved", formula, long_run)
     if not formula.cycle:
@@ -95,9 +99,10 @@ def distance_question(rule: Rule, target: Rule) -> Question | None:
     return Question(rule, blocks, Measure.of(None, rule.states)) if blocks else None
 
 
-def no_distance() -> Formula:
+def of_equal_rules() -> Emulation:
     zero = (Fraction(0),)
-    return Formula("proved", "the rules are equal", zero, _law=Recurrence(((1,),), 0, zero), letter="d")
+    formula = Formula("proved", "the rules are equal", zero, _law=Recurrence(((1,),), 0, zero), letter="d")
+    return Emulation("exact", 0, "proved", formula)
 
 
 def emulation(
@@ -110,7 +115,10 @@ def emulation(
     """
     rule = as_rule(rule)
     question, meter = distance_question(rule, as_target(target, rule)), Meter.for_search(budget, DEFAULT_SECONDS)
-    return verdict_of(question, find_formula(question, "d", meter, prove) if question else no_distance(), meter, prove)
+    if question is None:
+        return of_equal_rules()
+    find_formulas([answer := Answer(question, "d")], meter, prove)
+    return verdict_of(answer, meter, prove)
 
 
 def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None = None) -> list[Emulated]:
@@ -125,13 +133,10 @@ def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None 
     if rule.states != 2:
         raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
     blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))
-    questions = [ask_probability(rule, block) for block in blocks]
-    formulas = find_formulas([(question, "P") for question in questions], meter, prove)
+    answers = {block: Answer(ask_probability(rule, block), "P") for block in blocks}
+    find_formulas(list(answers.values()), meter, prove)
     each = meter.work_left / len(blocks)
-    verdicts = {
-        question.blocks[0]: verdict_of(question, formula, meter.sparing(each), prove)
-        for question, formula in zip(questions, formulas, strict=True)
-    }
+    verdicts = {block: verdict_of(answer, meter.sparing(each), prove) for block, answer in answers.items()}
     found = []
     for target in map(Rule, range(256)):
         parts = [verdicts[block] for block in disagreements(rule, target)]

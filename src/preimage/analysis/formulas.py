@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from preimage.analysis.answer import Answer
 from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, ask
 from preimage.counting.shared import SharedTerms
@@ -102,13 +103,13 @@ def _stream(question: AnyQuestion, count: int, meter: Meter, hasty: bool, shared
 
 
 def _conjecture(
-    question: AnyQuestion,
-    letter: str,
+    answer: Answer,
     seconds: float,
     meter: Meter,
     hasty: bool = False,
     shared: SharedTerms | None = None,
-) -> tuple[Formula, Fit[Law] | None]:
+) -> Fit[Law] | None:
+    question, letter = answer.question, answer.letter
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
     affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
@@ -122,22 +123,28 @@ def _conjecture(
         try:
             for term in itertools.islice(stream, stage - len(terms)):
                 terms.append(term)
+                if not found:
+                    answer.formula = Formula("unknown", "the search was interrupted", tuple(terms), letter=letter)
         except BudgetExceeded as stop:
             why = str(stop) if stop.reason == "memory" else _LARGER
         if terms and (known := _by_theorem(question, terms)):
-            return replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1]), known[0]
+            answer.formula = replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1])
+            return known[0]
         try:
             thorough = bool(found) or stage <= _THOROUGH_TERMS or stage == _STAGES[-1]
             earlier, found = found, _fit(question, terms, meter, thorough)
         except BudgetExceeded:
             why = "the time budget ended the search for one"
+        if found:
+            answer.formula = conclude(terms, 0, found, letter)
         # A few more terms may show the equation behind polynomial coefficients, which a proof needs.
         wants_equation = found and isinstance(found.law, Recurrence) and found.law.degree and not earlier
         if why or (found and not wants_equation):
             break
     if not why and stages is affordable and stages[-1] < _STAGES[-1]:
         why = _LARGER
-    return conclude(terms, 0, found, letter, why), found
+    answer.formula = conclude(terms, 0, found, letter, why)
+    return found
 
 
 def _by_proof_alone(question: AnyQuestion, letter: str, meter: Meter) -> Formula | None:
@@ -155,42 +162,36 @@ def _by_proof_alone(question: AnyQuestion, letter: str, meter: Meter) -> Formula
     return None
 
 
-def find_formulas(
-    questions: Sequence[tuple[AnyQuestion, str]], meter: Meter, prove: bool, hasty: bool = False
-) -> list[Formula]:
-    """Answer each question, named by its letter, with an equal share of the budget. Proofs take what is left.
+def _seek_proof(answer: Answer, law: Law, meter: Meter) -> None:
+    formula = answer.formula
+    try:
+        certificate = find_certificate(answer.question, law, meter)
+    except BudgetExceeded as stop:
+        if formula.status == "conjectured":
+            hint = f"a larger {stop.reason} budget may find a proof"
+            answer.formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
+        return
+    if certificate:
+        evidence = formula.evidence if formula.status == "proved" else certificate._evidence
+        answer.formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
+
+
+def find_formulas(answers: Sequence[Answer], meter: Meter, prove: bool, hasty: bool = False) -> None:
+    """Give each answer its formula, with an equal share of the budget. Proofs take what is left.
 
     A `hasty` search gives up as soon as the terms get exponentially dearer.
     """
-    share, shared = meter.seconds / max(len(questions), 1), SharedTerms()
+    share, shared = meter.seconds / max(len(answers), 1), SharedTerms()
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
-    fitted = [
-        (proved, None)
-        if prove and (proved := _by_proof_alone(question, letter, meter))
-        else _conjecture(question, letter, share, meter, hasty, shared)
-        for question, letter in questions
-    ]
+    fitted = []
+    for answer in answers:
+        if prove and (proved := _by_proof_alone(answer.question, answer.letter, meter)):
+            answer.formula = proved
+        elif found := _conjecture(answer, share, meter, hasty, shared):
+            fitted.append((answer, found.law))
     shared.forget()
-    results = []
-    for (question, _), (formula, found) in zip(questions, fitted, strict=True):
-        certificate = None
-        if prove and found:
-            proving = meter.sparing(max(_PROOF_SECONDS, share / 2) * WORK_A_SECOND)
-            try:
-                certificate = find_certificate(question, found.law, proving)
-            except BudgetExceeded as stop:
-                if formula.status == "conjectured":
-                    hint = f"a larger {stop.reason} budget may find a proof"
-                    formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
-        if certificate:
-            evidence = formula.evidence if formula.status == "proved" else certificate._evidence
-            formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
-        results.append(formula)
-    return results
-
-
-def find_formula(question: AnyQuestion, letter: str, meter: Meter, prove: bool) -> Formula:
-    return find_formulas([(question, letter)], meter, prove)[0]
+    for answer, law in fitted if prove else ():
+        _seek_proof(answer, law, meter.sparing(max(_PROOF_SECONDS, share / 2) * WORK_A_SECOND))
 
 
 def formula(
@@ -205,7 +206,10 @@ def formula(
     <a(n) = 2**n*fibonacci(n + 2)/2 for n >= 1; proved (certificate: folded automaton with 11 states)>
     """
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
-    return find_formula(ask(rule, blocks, p), "a" if p is None else "P", meter, prove)
+    answer = Answer(ask(rule, blocks, p), "a" if p is None else "P")
+    with answer.keeping_terms():
+        find_formulas([answer], meter, prove)
+    return answer.formula
 
 
 def basic_blocks(states: int, length: int) -> list[Block]:
@@ -226,9 +230,10 @@ def prove(rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budge
     question, meter = ask(rule, blocks, p), Meter.for_search(budget, 2 * DEFAULT_SECONDS)
     if (proved := _by_proof_alone(question, "P", meter)) and proved.certificate:
         return proved.certificate
-    known, found = _conjecture(question, "a" if p is None else "P", meter.seconds / 2, meter)
+    answer = Answer(question, "a" if p is None else "P")
+    found = _conjecture(answer, meter.seconds / 2, meter)
     if certificate := find_certificate(question, found.law if found else None, meter):
         return certificate
     if found is None:
-        raise BudgetExceeded(f"there is no formula to prove: {known.evidence}")
-    raise CertificateError(f"no certificate was found within the limits, so the formula stays {known.status}")
+        raise BudgetExceeded(f"there is no formula to prove: {answer.formula.evidence}")
+    raise CertificateError(f"no certificate was found within the limits, so the formula stays {answer.formula.status}")

@@ -77,7 +77,7 @@ class RandomQuestion(Asked[RandomRule]):
             sum((math.prod(chances[cell] for cell in block) for block in self.blocks), Fraction(0))
             for chances in (list(map(min, by_state)), list(map(max, by_state)))
         )
-        return lower, min(upper, Fraction(1))
+        return Fraction(lower), Fraction(min(upper, 1))
 
     def updates(self, steps: int) -> int:
         """The number of random choices that the blocks depend on."""

@@ -7,7 +7,6 @@ the rule. So correlations over more cells than the order are dropped at each ste
 from __future__ import annotations
 
 import functools
-import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -65,11 +64,24 @@ def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[
         chances = chances / chances.sum()
 
 
-def approximations(question: AnyQuestion, order: int, times: range, meter: Meter) -> list[float]:
-    """Return the approximation to P(n) for each n in `times`."""
-    order = whole(order, "the order", 1)
-    chosen = itertools.islice(_distributions(question, order, meter), times.start, times.stop, times.step)
-    return [sum(_chance_of(block, each, question.rule.states, order) for block in question.blocks) for each in chosen]
+class LocalStructure:
+    """The frequencies of the blocks of `order` cells after `steps` steps. A step that is stopped changes neither."""
+
+    def __init__(self, question: AnyQuestion, order: int, meter: Meter) -> None:
+        self._question, self._order = question, whole(order, "the order", 1)
+        self._later = enumerate(_distributions(question, self._order, meter))
+        self.steps, self._chances = next(self._later)
+
+    def reach(self, steps: int) -> float:
+        steps = whole(steps, "steps", 0, MAX_STEPS)
+        while self.steps < steps:
+            self.steps, self._chances = next(self._later)
+        return self.value
+
+    @property
+    def value(self) -> float:
+        states = self._question.rule.states
+        return sum(_chance_of(block, self._chances, states, self._order) for block in self._question.blocks)
 
 
 def local_structure(
@@ -89,5 +101,4 @@ def local_structure(
     >>> round(local_structure(22, order=1), 7), round(local_structure(22, order=7), 7)
     (0.4226497, 0.3576683)
     """
-    steps = whole(steps, "steps", 0, MAX_STEPS)
-    return approximations(ask_probability(rule, block, nearly(p)), order, range(steps, steps + 1), Meter(budget))[0]
+    return LocalStructure(ask_probability(rule, block, nearly(p)), order, Meter(budget)).reach(steps)

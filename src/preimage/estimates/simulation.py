@@ -185,7 +185,7 @@ class Estimation(Simulation):
         states = question.rule.states
         prime = next(divisor for divisor in range(2, states + 1) if states % divisor == 0)
         around = ((power, _period_within(power // 4)) for power in (prime**e for e in range(20, 2, -1)))
-        self._around = next(((n - gap, n, n + gap) for n, gap in around if n + gap <= steps), ())
+        self._around = next(([n - gap, n, n + gap] for n, gap in around if n + gap <= steps), [])
 
     def _times_of(self, batch: int) -> Sequence[int]:
         return sorted({*self._times, *self._around}) if batch == 0 else self._times
@@ -211,10 +211,6 @@ class Estimation(Simulation):
             exceptional_step=self._around[1] if sorted(turns) == [-1, 1] else None,
         )
 
-    def estimate(self, advance: Callable[[], None] = lambda: None) -> Estimate:
-        self.run(advance)
-        return cast(Estimate, self.so_far())
-
 
 def simulate(
     rule: AnyRuleLike,
@@ -235,4 +231,6 @@ def simulate(
     (0.351, True)
     """
     question = ask_probability(rule, block, nearly(p))
-    return Estimation(question, steps, seed, Meter.for_search(budget, DEFAULT_SECONDS)).estimate()
+    estimation = Estimation(question, steps, seed, Meter.for_search(budget, DEFAULT_SECONDS))
+    estimation.run()
+    return cast(Estimate, estimation.so_far())

@@ -84,7 +84,7 @@ def _defines_the_same(proved: Law, law: Law) -> bool:
 
 
 def _proves(certificate: Certificate, question: AnyQuestion, law: Law | None) -> bool:
-    proved = certificate.formula and certificate.formula._law
+    proved = certificate.formula._law if certificate.formula else None
     return law is None or (proved is not None and _defines_the_same(renamed(proved, letters_of(question)), law))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from preimage.analysis.longrun import LongRun
+from preimage.analysis.answer import LongRun
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
 from preimage.text.decimals import DIGITS
@@ -26,7 +26,7 @@ def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterato
         if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
             yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
     elif not found.limits:
-        yield "bounds: none closer than 0 and 1 were found within the budget"
+        yield "bounds: none closer than 0 and 1 were found"
     if found.estimate:
         yield f"estimate, not proved: {found.estimate}"
 

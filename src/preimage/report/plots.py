@@ -9,12 +9,13 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from preimage.analysis.answer import Answer
 from preimage.analysis.emulators import emulation
-from preimage.analysis.formulas import find_formula
-from preimage.analysis.longrun import completed, density
+from preimage.analysis.formulas import find_formulas
+from preimage.analysis.longrun import complete, density
 from preimage.counting.counts import ask_probability
 from preimage.errors import PreimageError, whole
-from preimage.estimates.local import approximations
+from preimage.estimates.local import LocalStructure
 from preimage.estimates.rings import MAX_CELLS, history, random_ring
 from preimage.estimates.simulation import Simulation
 from preimage.report.tables import short_name
@@ -100,9 +101,13 @@ def plot_density(
     times = range(steps % (stride := steps // _MARKERS | 1), steps + 1, stride)  # an odd stride shows a 2-cycle
     simulation = Simulation(question, times, seed, Meter.for_search(None, _SIMULATED_SECONDS))
     meter = Meter.for_search(budget or _BRIEFLY, _BRIEFLY.seconds or 0)
-    approximated = [] if order is None else approximations(question, order, range(steps + 1), Meter(budget))
-    formula, long_run = completed(question, find_formula(question, "c", meter, True), meter)
-    values, label = _values(formula, min(steps, 1000))
+    approximated = (
+        [] if order is None else list(map(LocalStructure(question, order, Meter(budget)).reach, range(steps + 1)))
+    )
+    find_formulas([answer := Answer(question, "c")], meter, True)
+    complete(answer, meter)
+    long_run = answer.long_run
+    values, label = _values(answer.formula, min(steps, 1000))
     name = "ones" if str(question.blocks[0]) == "1" else short_name(question.blocks[0])
     ax = _axis(ax, question.rule, "step n", f"density of {name}")
     ax.plot([float(value) for value in values], label=label, zorder=3)

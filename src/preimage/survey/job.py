@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from preimage.rules.block import all_blocks
 from preimage.rules.notation import RANDOM
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
+
+if TYPE_CHECKING:
+    from preimage.analysis.answer import LongRun
+    from preimage.analysis.emulators import Emulation
+    from preimage.sequences.formula import Formula
 
 MAX_BASIC_BLOCKS = 32
 LONG_RUN = "long run"
@@ -43,50 +48,10 @@ class Outcome:
     long_run: Record | None = None
 
 
-def _density_alone(job: Job) -> Outcome:
-    """This is also all that a random rule is asked: it has no counts and no emulation."""
-    from preimage.analysis.formulas import find_formulas
-    from preimage.analysis.longrun import find_long_run, has_long_run, has_proved_limit, long_run_json
-    from preimage.counting.counts import ask_probability
+def _outcome(formulas: dict[str, Formula], long_run: LongRun | None, verdict: Emulation | None = None) -> Outcome:
+    from preimage.analysis.answer import long_run_json
     from preimage.sequences.record import formula_json
 
-    question, meter = ask_probability(job.rule, "1", job.p), Meter.for_search(job.budget, 1, threads=1)
-    portion = meter.portion(meter.seconds * _FORMULA_SHARES[job.promising])
-    (formula,) = find_formulas([(question, "c")], portion, True, job.density_only)
-    long_run = None
-    if has_long_run(question) and not has_proved_limit(formula):
-        formula, long_run = find_long_run(question, formula, meter, CLOSE if job.promising else None)
-    proofs = {"density": formula.certificate, LONG_RUN: long_run.certificate if long_run else None}
-    certificates = {name: proof.text for name, proof in proofs.items() if proof}
-    return Outcome(
-        {"density": formula_json(formula)}, certificates, long_run=long_run_json(long_run) if long_run else None
-    )
-
-
-def _answer(job: Job) -> Outcome:
-    from preimage.analysis.emulators import as_target, distance_question, no_distance, verdict_of
-    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
-    from preimage.analysis.longrun import completed, long_run_json
-    from preimage.counting.counts import Question, ask_probability
-    from preimage.sequences.record import formula_json
-
-    rule = Rule(job.rule)
-    questions = {"density": (ask_probability(rule, "1", job.p), "c")}
-    if distance := distance_question(rule, as_target(job.target, rule)):
-        questions["emulation"] = distance, "d"
-    for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
-        questions[f"block {block}"] = Question(rule, (block,)), "a"
-    asked = {name: question for name, question in questions.items() if name not in job.settled}
-    meter = Meter.for_search(job.budget, DEFAULT_SECONDS, threads=1)
-    formulas = dict(zip(asked, find_formulas(list(asked.values()), meter, True), strict=True))
-    if distance is None:
-        formulas["emulation"] = no_distance()
-    long_run, verdict = None, None
-    if "density" in formulas:
-        formulas["density"], long_run = completed(questions["density"][0], formulas["density"], meter)
-    if "emulation" in formulas:
-        verdict = verdict_of(distance, formulas["emulation"], meter.sparing(meter.work_left / 3), True)
-        formulas["emulation"] = verdict.distance
     answers = {name: formula_json(formula) for name, formula in formulas.items()}
     proofs = {name: formula.certificate for name, formula in formulas.items()}
     if verdict:
@@ -97,6 +62,47 @@ def _answer(job: Job) -> Outcome:
     proofs[LONG_RUN] = long_run.certificate if long_run else None
     certificates = {name: proof.text for name, proof in proofs.items() if proof}
     return Outcome(answers, certificates, long_run=long_run_json(long_run) if long_run else None)
+
+
+def _density_alone(job: Job) -> Outcome:
+    """This is also all that a random rule is asked: it has no counts and no emulation."""
+    from preimage.analysis.answer import Answer
+    from preimage.analysis.formulas import find_formulas
+    from preimage.analysis.longrun import find_long_run
+    from preimage.counting.counts import ask_probability
+
+    density, meter = Answer(ask_probability(job.rule, "1", job.p), "c"), Meter.for_search(job.budget, 1, threads=1)
+    find_formulas([density], meter.portion(meter.seconds * _FORMULA_SHARES[job.promising]), True, job.density_only)
+    if not density.has_proved_limit:
+        find_long_run(density, meter, CLOSE if job.promising else None)
+    return _outcome({"density": density.formula}, density.long_run)
+
+
+def _answer(job: Job) -> Outcome:
+    from preimage.analysis.answer import Answer
+    from preimage.analysis.emulators import as_target, distance_question, of_equal_rules, verdict_of
+    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
+    from preimage.analysis.longrun import complete
+    from preimage.counting.counts import Question, ask_probability
+
+    rule = Rule(job.rule)
+    answers = {"density": (density := Answer(ask_probability(rule, "1", job.p), "c"))}
+    if distance := distance_question(rule, as_target(job.target, rule)):
+        answers["emulation"] = Answer(distance, "d")
+    for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
+        answers[f"block {block}"] = Answer(Question(rule, (block,)), "a")
+    answers = {name: answer for name, answer in answers.items() if name not in job.settled}
+    meter = Meter.for_search(job.budget, DEFAULT_SECONDS, threads=1)
+    find_formulas(list(answers.values()), meter, True)
+    if "density" in answers:
+        complete(density, meter)
+    formulas = {name: answer.formula for name, answer in answers.items()}
+    verdict = None if distance else of_equal_rules()
+    if "emulation" in answers:
+        verdict = verdict_of(answers["emulation"], meter.sparing(meter.work_left / 3), True)
+    if verdict:
+        formulas["emulation"] = verdict.distance
+    return _outcome(formulas, density.long_run, verdict)
 
 
 def run_job(job: Job) -> Outcome:

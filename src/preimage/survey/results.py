@@ -142,7 +142,8 @@ def _corrected(long_run: Record) -> Record:
     """
     if not long_run["certificate"] or long_run["certificate"]["proof"]["kind"] == "bounds":
         return long_run
-    from preimage.analysis.longrun import bounds_json, settled_bounds
+    from preimage.analysis.answer import bounds_json
+    from preimage.analysis.longrun import settled_bounds
     from preimage.proofs.certificate import parse_certificate
 
     formula = parse_certificate(json.dumps(long_run["certificate"]), "a certificate").formula

@@ -1,7 +1,7 @@
 """The commands that find formulas: for counts, densities, emulation and the user's own terms."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
@@ -22,6 +22,7 @@ from preimage.cli.app import (
     show_record,
 )
 from preimage.cli.commands.counts import Blocks
+from preimage.cli.stopping import then_showing
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.reading.lines import Source
 from preimage.reading.terms import read_sequence
@@ -33,7 +34,7 @@ from preimage.text.decimals import DIGITS, beside
 from preimage.text.exact import Exact, exact_text
 
 if TYPE_CHECKING:
-    from preimage.analysis.longrun import LongRun
+    from preimage.analysis.answer import LongRun
     from preimage.sequences.formula import Formula
 
 
@@ -71,7 +72,7 @@ def show_formula(
 def _long_run_field(long_run: "LongRun | None") -> dict[str, object]:
     if long_run is None:
         return {}
-    from preimage.analysis.longrun import long_run_json
+    from preimage.analysis.answer import long_run_json
 
     return {"long_run": long_run_json(long_run)}
 
@@ -110,34 +111,40 @@ def formula(
       preimage formula 172 101
       preimage formula 184 --format latex
     """
-    from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formula, find_formulas
+    from preimage.analysis.answer import Answer
+    from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formulas
     from preimage.counting.counts import ask
     from preimage.sequences.record import formula_json
 
-    meter, chance, letter = Meter.for_search(budget, DEFAULT_SECONDS), p, "a" if p is None else "P"
-    if blocks:
-        question = ask(rule, set(blocks), chance)
-        if paper_test:
-            _show_paper_test(list(question.terms(range(1, 11), meter)), style)
+    meter, letter = Meter.for_search(budget, DEFAULT_SECONDS), "a" if p is None else "P"
+    questions = [ask(rule, each, p) for each in ([set(blocks)] if blocks else basic_blocks(rule.states, rule.inputs))]
+    answers = [Answer(question, letter) for question in questions]
+
+    def show_table(records: list[dict[str, object]], header: list[str], rows: Iterable[Sequence[object]]) -> None:
+        if style == "json":
+            show_json([{**question.describe(), **record} for question, record in zip(questions, records, strict=True)])
         else:
-            one = find_formula(question, letter, meter, prove)
-            show_formula(one, style, question.describe(), p is not None, digits=digits)
-        return
-    questions = [ask(rule, block, chance) for block in basic_blocks(rule.states, rule.inputs)]
-    if paper_test:
+            named = ([question.blocks[0], *row] for question, row in zip(questions, rows, strict=True))
+            show(table_lines(style, ["block", *header], named))
+
+    def show_answers(stopped: str | None) -> None:
+        found = [answer.formula for answer in answers]
+        if blocks:
+            show_formula(found[0], style, questions[0].describe(), p is not None, digits=digits)
+        else:
+            header = ["status", "confirmed", "from n"] * (style == "text") + [f"{letter}(n)"]
+            rows = [_row(each) if style == "text" else [each] for each in found]
+            show_table([formula_json(each) for each in found if style == "json"], header, rows)
+
+    if not paper_test:
+        with then_showing(show_answers):
+            find_formulas(answers, meter, prove)
+    elif blocks:
+        _show_paper_test(list(questions[0].terms(range(1, 11), meter)), style)
+    else:
         records = [_paper_record(list(question.terms(range(1, 11), meter))) for question in questions]
-        header, rows = list(records[0]), [list(record.values()) for record in records]
-    else:
-        found = find_formulas([(question, letter) for question in questions], meter, prove)
-        records = [formula_json(each) for each in found if style == "json"]
-        header = ["status", "confirmed", "from n"] * (style == "text") + [f"{letter}(n)"]
-        rows = [_row(each) if style == "text" else [each] for each in found]
-    if style == "json":
-        show_json([{**question.describe(), **record} for question, record in zip(questions, records, strict=True)])
-    else:
-        named = ([question.blocks[0], *row] for question, row in zip(questions, rows, strict=True))
-        show(table_lines(style, ["block", *header], named))
-        show([_PAPER_TEST] * (paper_test and style == "text"))
+        show_table(records, list(records[0]), [list(record.values()) for record in records])
+        show([_PAPER_TEST] * (style == "text"))
 
 
 def _row(found: "Formula") -> list[object]:
@@ -182,35 +189,47 @@ def density(
       preimage density 184 00 --p 1/2
       preimage density 140 --p p
     """
-    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formula
-    from preimage.analysis.longrun import completed
+    from preimage.analysis.answer import Answer
+    from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
+    from preimage.analysis.longrun import complete
     from preimage.counting.counts import ask_probability, depths_to
 
     question, meter = ask_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
     depths = range(0) if steps is None else depths_to(steps, True)
-    found = find_formula(question, "c", meter, prove)
-    found, long_run = completed(question, found, meter) if prove else (found, None)
-    about, values = question.describe(), []
-    try:
-        for n in depths:  # a conjecture does not stand in for the exact value
-            is_known = found.status == "proved" or n < len(found.terms)
-            values.append(
-                found(n) if is_known else next(question.terms(depths, Meter(budget, seconds=DEFAULT_SECONDS)))
-            )
-            about |= {"steps": n, "value": exact_text(values[0])}
-    except BudgetExceeded as stop:
-        raise BudgetExceeded(f"{stop}; the command estimate simulates {steps} steps", stop.reason) from None
-    finally:
-        show_formula(found, style, about, True, long_run, digits)
-    if values and style != "json":
-        value = values[0]
-        show(
-            [
-                f"c({steps}) = {beside(value, digits)}"
-                if style == "text"
-                else rf"\[ c({steps}) = {cell_latex(value)[1:-1]} \]"
-            ]
+    answer, values = Answer(question, "c"), list[Exact]()
+
+    def show_answer(stopped: str | None) -> None:
+        exact = {"steps": steps, "value": exact_text(values[0])} if values else {}
+        show_formula(
+            answer.formula, style, {**question.describe(), **exact, "stopped": stopped}, True, answer.long_run, digits
         )
+        if values and style == "text":
+            show([f"c({steps}) = {beside(values[0], digits)}"])
+        elif values and style == "latex":
+            show([rf"\[ c({steps}) = {cell_latex(values[0])[1:-1]} \]"])
+
+    def value_at(n: int) -> Exact:
+        """A conjecture does not stand in for the exact value."""
+        if answer.formula.status == "proved" or n < len(answer.formula.terms):
+            return answer.formula(n)
+        try:
+            return next(question.terms(depths, Meter(budget, seconds=DEFAULT_SECONDS)))
+        except BudgetExceeded as stop:
+            raise BudgetExceeded(f"{stop}; the command estimate simulates {steps} steps", stop.reason) from None
+
+    refusal = None
+    with then_showing(show_answer):
+        find_formulas([answer], meter, prove)
+        if prove:
+            complete(answer, meter)
+        try:
+            values += map(value_at, depths)
+        except BudgetExceeded:
+            raise
+        except PreimageError as error:  # a term past a limit does not cost the formula
+            refusal = error
+    if refusal:
+        raise refusal
 
 
 @command("emulate")

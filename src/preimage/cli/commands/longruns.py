@@ -1,5 +1,6 @@
 """The commands about large n: limits and bounds, and estimates."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +9,12 @@ from typer import Option
 from preimage.cli.app import Chance, Digits, FormulaFormat, FormulaStyle, command, progress_bar, show, show_json
 from preimage.cli.commands.certificates import check_folder
 from preimage.cli.commands.counts import Blocks
+from preimage.cli.stopping import then_showing
 from preimage.errors import CertificateError, PreimageError
 from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.decimals import DIGITS
+from preimage.text.exact import exact_text
 
 
 @command("limit")
@@ -33,25 +36,32 @@ def limit(
       preimage limit 152
       preimage limit 6 10 --p 1/3 --seconds 10 -o bounds.json
     """
-    from preimage.analysis.longrun import long_run, long_run_json
+    from preimage.analysis.answer import Answer, long_run_json
+    from preimage.analysis.longrun import find_limit
     from preimage.counting.counts import ask_probability
+    from preimage.report.formulas import formula_lines
     from preimage.report.longruns import long_run_latex, long_run_lines
 
     check_folder(output)
-    question = ask_probability(rule, set(blocks or ["1"]), p)
-    found = long_run(rule, question.blocks, p, budget)
-    if style == "json":
-        show_json({**question.describe(), **long_run_json(found)})
-    else:
-        show(
-            long_run_lines(found, "P", digits)
-            if style == "text"
-            else (rf"\[ {s} \]" for s in long_run_latex(found, "P"))
-        )
-    if output is not None:
-        if found.certificate is None:
-            raise CertificateError(f"no bounds have a certificate, so {output} is not written")
-        found.certificate.save(output)
+    answer = Answer(ask_probability(rule, set(blocks or ["1"]), p), "P")
+
+    def show_answer(stopped: str | None) -> None:
+        found = answer.as_long_run()
+        if style == "json":
+            terms = {"terms": list(map(exact_text, answer.formula.terms))} if stopped else {}
+            show_json({**answer.question.describe(), **long_run_json(found), **terms, "stopped": stopped})
+        elif style == "latex":
+            show(rf"\[ {line} \]" for line in long_run_latex(found, "P"))
+        else:
+            show(formula_lines(answer.formula, digits=digits) if stopped else ())
+            show(long_run_lines(found, "P", digits))
+        if output is not None and found.certificate:
+            found.certificate.save(output)
+
+    with then_showing(show_answer):
+        find_limit(answer, budget)
+    if output is not None and answer.certificate is None:
+        raise CertificateError(f"no bounds have a certificate, so {output} is not written")
 
 
 @command("estimate")
@@ -75,25 +85,36 @@ def estimate(
       preimage estimate 22 --order 7 --steps 2000
     """
     from preimage.counting.counts import ask_probability
-    from preimage.estimates.local import local_structure
+    from preimage.estimates.local import LocalStructure
     from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation
 
     question = ask_probability(rule, set(blocks or ["1"]), p)
+
+    def show_estimate(record: Mapping[str, object], value: str, kind: str, stopped: str | None) -> None:
+        if style == "json":
+            show_json({**question.describe(), "status": "estimate", "estimate": record, "stopped": stopped})
+        elif style == "latex":
+            value = value.replace("+/-", r"\pm")
+            show([rf"\[ P({record['steps']}) \approx {value} \quad (\text{{{kind}}}) \]"])
+        else:
+            show([f"estimate, not proved: about {value} at n = {record['steps']} ({kind})"])
+
+    def show_simulation(stopped: str | None) -> None:
+        if found := plan.so_far():
+            record = {"method": "simulation", "seed": seed or 0, **vars(found)}
+            show_estimate(record, " +/- ".join(found._texts), found._kind, stopped)
+
+    def show_approximation(stopped: str | None) -> None:
+        record = {"method": "local structure", "order": order, "value": theory.value, "steps": theory.steps}
+        show_estimate(record, f"{theory.value:.7f}", f"local structure of order {order}, with no error bound", stopped)
+
     if order is None:
         plan = Estimation(question, steps, seed or 0, Meter.for_search(budget, DEFAULT_SECONDS))
-        with progress_bar("runs", plan.batches, estimate=True) as advance:
-            found = plan.estimate(advance)
-        record = {"method": "simulation", "seed": seed or 0, **vars(found)}
-        text, value, kind = str(found), r" \pm ".join(found._texts), found._kind
+        with then_showing(show_simulation), progress_bar("runs", plan.batches, estimate=True) as advance:
+            plan.run(advance)
     elif seed is not None:
         raise PreimageError("local structure draws nothing at random, so it takes no --seed")
     else:
-        number = local_structure(rule, question.blocks, order, steps, p, budget=budget)
-        record = {"method": "local structure", "order": order, "value": number, "steps": steps}
-        value, kind = f"{number:.7f}", f"local structure of order {order}, with no error bound"
-        text = f"about {value} at n = {steps} ({kind})"
-    if style == "json":
-        show_json({**question.describe(), "status": "estimate", "estimate": record})
-    else:
-        latex = rf"\[ P({steps}) \approx {value} \quad (\text{{{kind}}}) \]"
-        show([f"estimate, not proved: {text}" if style == "text" else latex])
+        theory = LocalStructure(question, order, Meter(budget))
+        with then_showing(show_approximation):
+            theory.reach(steps)

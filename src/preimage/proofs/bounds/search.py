@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -18,7 +18,7 @@ from preimage.proofs.certificate import CHECKER_STEP, Certificate, certify, fits
 from preimage.proofs.checker import bounds as checker
 from preimage.proofs.formats import BoundsClaim, BoundsProof, ListedFunction
 from preimage.rules.block import Block
-from preimage.runtime.budget import Meter
+from preimage.runtime.budget import WORK_A_SECOND, Meter
 from preimage.text.exact import number_text
 
 # Shares of the work: for the sample, for the linear programs, and for the checker of what those leave.
@@ -40,18 +40,19 @@ _ROOM, _REACH = 0.7, 3
 _FALL = 0.6  # the width falls with depth no faster than this power of the checker's work
 _SHALLOW = (0.001, 0.01, 0.04, 0.15, 0.4)  # shares of the checker's work, for certificates that are quicker to check
 
+_LAST_WORD = 0.5 * WORK_A_SECOND  # after Ctrl-C, for certifying what has been found
+
+_Functions: TypeAlias = tuple[Function, Function]
+_Found: TypeAlias = dict[float, _Functions]  # by their gap
 _Weighing: TypeAlias = Callable[[Pair, float], Means | None]  # the bounds from a share of the checker's work
 
 
-def _leaders(
-    question: Question, sample: Sample, transient: int, meter: Meter, goal: Fraction | None
-) -> list[tuple[Function, Function]]:
-    """Return the pairs worth weighing, the closest first. The others are simpler, so the checker gets deeper."""
-    found: dict[float, tuple[Function, Function]] = {}
+def _improve(found: _Found, pairs: Iterable[_Functions], sample: Sample, meter: Meter, goal: Fraction | None) -> None:
+    """Collect pairs of functions until more of them are not worth the work."""
     work, mark = meter.work_left, (0.0, 1.0)
     floor = 0 if sample.unrest > _RESTLESS and work > _THOROUGH and not goal else 1.5 * sample.unrest + 2 * _CLOSE
     with contextlib.suppress(BudgetExceeded):
-        for upper, lower in closer_pairs(question, sample, transient, meter):
+        for upper, lower in pairs:
             gap, used = upper.gap + lower.gap, 1 - meter.work_left / work
             found[gap] = upper, lower
             mark = (used, gap) if gap * _APART < mark[1] else mark
@@ -61,6 +62,10 @@ def _leaders(
                 break
             if goal and (gap < _ROOM * goal or gap * used > 1.5 * goal):
                 break
+
+
+def _leaders(found: _Found) -> list[_Functions]:
+    """Return the pairs worth weighing, the closest first. The others are simpler, so the checker gets deeper."""
     gaps = sorted(gap for gap in found if gap < 1 / _BETTER)
     leaders = gaps[:1]
     while wider := [gap for gap in gaps if gap > leaders[-1]]:
@@ -93,26 +98,30 @@ def _aimed(pairs: Iterable[Pair], means: _Weighing, goal: Fraction) -> Means | N
     return next((each for each in found if each.bounds.width <= 1.5 * found[-1].bounds.width), None)
 
 
-def _best_means(question: Question, meter: Meter, goal: Fraction | None) -> tuple[Means, int] | None:
-    """Return the closest bounds, and the transient that they need."""
-    rule, work = question.rule, meter.affordable
+def _sample(question: Question, work: float, meter: Meter) -> tuple[Sample, int]:
+    """Return a sample at about the depth that the checker will reach, and the transient that suits that depth."""
+    rule = question.rule
     blocks = [Automaton.of([Block(b.cells[::way]) for b in question.blocks], rule.states) for way in (1, -1)]
     depth = deepest(rule, blocks, work / CHECKER_STEP / 20, MAX_DEPTH // 4, 1, meter).depth
     cells = _SAMPLING * work * CELL_STEPS_A_UNIT / (depth + MAX_PERIOD)
     sample = Sample(question, depth, int(min(max(cells, FEWEST_CELLS), MOST_CELLS)), meter)
-    transient = min(max(depth // 2, 1), _MAX_TRANSIENT)
-    leaders = _leaders(question, sample, transient, meter.sparing(_PROGRAMS * work), goal)
-    checking, timed = _CHECKING * meter.affordable / CHECKER_STEP, meter.on_the_clock()
+    return sample, min(max(depth // 2, 1), _MAX_TRANSIENT)
+
+
+def _best_means(
+    question: Question, leaders: list[_Functions], transient: int, work: float, meter: Meter, goal: Fraction | None
+) -> Means | None:
+    """Return the closest bounds that the checker can follow with this much work."""
+    rule, checking = question.rule, _CHECKING * work / CHECKER_STEP
     if goal and leaders and sum(each.gap for each in leaders[0]) > _REACH * goal:
         checking, goal = checking * _SHALLOW[1], None
 
     def means(pair: Pair, share: float) -> Means | None:
         steps = min(share * checking, 0.8 * checker.MAX_WORK) - pair.upper.checking - pair.lower.checking
-        return pair.means(rule, question.initial.weights, transient, steps, timed)
+        return pair.means(rule, question.initial.weights, transient, steps, meter)
 
-    pairs = (Pair(upper, lower, rule.states, timed) for upper, lower in leaders)
-    found = _aimed(pairs, means, goal) if goal else _closest(pairs, means)
-    return found and (found, transient)
+    pairs = (Pair(upper, lower, rule.states, meter) for upper, lower in leaders)
+    return _aimed(pairs, means, goal) if goal else _closest(pairs, means)
 
 
 def _fields(function: Function) -> ListedFunction:
@@ -120,18 +129,38 @@ def _fields(function: Function) -> ListedFunction:
     return ListedFunction(period=function.period, length=function.length, scale=function.scale, values=values)
 
 
-def find_bounds(question: Question, meter: Meter, goal: Fraction | None = None) -> Certificate | None:
-    """Return a certificate of bounds closer than 0 and 1, if one is found within the budget.
-
-    With a `goal` for the width, little is spent on bounds that are closer still, or that will miss it.
-    """
-    if question.measure is None or not fits_the_checker(question) or not (found := _best_means(question, meter, goal)):
-        return None
-    (upper, lower, mirrored, bounds), transient = found
-    if set(bounds.pairs) == {(0, 1)}:
-        return None
+def _certified(question: Question, means: Means | None, transient: int, meter: Meter) -> Iterator[Certificate]:
+    if means is None or means.bounds.says_nothing:
+        return
+    upper, lower, mirrored, bounds = means
     claim = BoundsClaim(start=bounds.start, bounds=[list(map(number_text, pair)) for pair in bounds.pairs])
     proof = BoundsProof(
         kind="bounds", transient=transient, mirrored=int(mirrored), upper=_fields(upper), lower=_fields(lower)
     )
-    return certify(question, claim, proof, meter.on_the_clock())
+    if certificate := certify(question, claim, proof, meter):
+        yield certificate
+
+
+def bounds_certificates(question: Question, meter: Meter, goal: Fraction | None = None) -> Iterator[Certificate]:
+    """Yield a certificate of bounds closer than 0 and 1, if one is found within the budget.
+
+    With a `goal` for the width, little is spent on bounds that are closer still, or that will miss it. On Ctrl-C it
+    yields a shallow certificate of what it has, and then passes the interruption on.
+    """
+    if question.measure is None or not fits_the_checker(question):
+        return
+    work, timed = meter.affordable, meter.on_the_clock()
+    sample, transient = _sample(question, work, meter)
+    found: _Found = {}
+
+    def certified(checking: float) -> Iterator[Certificate]:
+        means = _best_means(question, _leaders(found), transient, checking, timed, goal)
+        return _certified(question, means, transient, timed)
+
+    try:
+        solving = meter.sparing(_PROGRAMS * work)
+        _improve(found, closer_pairs(question, sample, transient, solving), sample, solving, goal)
+        yield from certified(meter.affordable)
+    except KeyboardInterrupt:
+        yield from certified(_LAST_WORD)
+        raise

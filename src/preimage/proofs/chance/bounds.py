@@ -126,7 +126,7 @@ def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | 
         for program in _programs(question, meter):
             sides = (filter(None, [program.side(sign, factor, searching) for factor in _FACTORS]) for sign in (1, -1))
             upper, lower = (min(each, key=lambda side: side.most, default=None) for each in sides)
-            if upper and lower and (width := min(upper.most, 1) + min(lower.most, 0)) < narrowest:
+            if upper and lower and (width := min(upper.most, Fraction(1)) + min(lower.most, Fraction(0))) < narrowest:
                 best, narrowest = (program, upper, lower), 0.99 * float(width)
     except BudgetExceeded:
         meter.on_the_clock().tick()

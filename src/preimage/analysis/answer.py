@@ -1,0 +1,133 @@
+"""What is known of one question. It is filled in as the work goes on, so Ctrl-C loses nothing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy as sp
+
+from preimage.counting.counts import AnyQuestion
+from preimage.errors import Interrupted
+from preimage.estimates.simulation import Estimate
+from preimage.proofs.certificate import Certificate
+from preimage.sequences.enclosure import Enclosure, Pair, settled_digits
+from preimage.sequences.formula import Formula
+from preimage.sequences.solution import shortest_cycle
+from preimage.text.decimals import rounded
+from preimage.text.display import lines_html, table_html, typeset
+from preimage.text.exact import number_text
+
+# Bounds this close say more than a simulation can.
+SETTLED = Fraction(1, 10_000)
+
+
+@dataclass(frozen=True, repr=False)
+class LongRun:
+    """What is known of P(n) for large n.
+
+    `bounds[n % period]` is a pair of fractions that encloses P(n) for every n >= `start`. That is proved by
+    `certificate`, or else they are 0 and 1, or what a random rule's own chances give. `limits[n % period]` comes from
+    a formula and has its `status`; with no formula they are None and "unknown". `estimate` is a simulation at one
+    large n, or None where limits or close bounds make it needless.
+    """
+
+    bounds: tuple[Pair, ...]
+    start: int
+    certificate: Certificate | None
+    limits: tuple[sp.Expr, ...] | None
+    status: str
+    estimate: Estimate | None
+
+    @property
+    def period(self) -> int:
+        return len(self.bounds)
+
+    @property
+    def _enclosure(self) -> Enclosure:
+        return Enclosure(shortest_cycle(list(self.bounds)), self.start)
+
+    @property
+    def _cycle(self) -> tuple[sp.Expr, ...]:
+        return shortest_cycle(list(self.limits)) if self.limits else ()
+
+    def __str__(self) -> str:
+        parts = [f"limit {', '.join(map(str, self._cycle))} ({self.status})"] if self.limits else []
+        if not self._enclosure.says_nothing:
+            parts += [f"{statement} (proved)" for statement in self._enclosure.statements("P", 20)]
+        return "; ".join([*parts, *[str(self.estimate)] * bool(self.estimate)]) or "unknown"
+
+    def __repr__(self) -> str:
+        return f"<LongRun: {self}>"
+
+    def _repr_html_(self) -> str:
+        period = len(self._cycle)
+        along = (f" along n = {residue} mod {period}" * (period > 1) for residue in range(period))
+        limits = (
+            typeset(sp.latex(limit)) + (f" ~ {text}" if (text := rounded(limit)) else "") + where
+            for limit, where in zip(self._cycle, along, strict=True)
+        )
+        bounds = () if self._enclosure.says_nothing else self._enclosure.statements("P", 30)
+        rows = [(f"limit, {self.status}", lines_html(limits)), ("bounds, proved", lines_html(bounds))]
+        return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
+
+
+def bounds_json(pairs: tuple[Pair, ...], start: int) -> dict[str, object]:
+    return {
+        "period": len(pairs),
+        "bounds": [list(map(number_text, pair)) for pair in pairs],
+        "start": start,
+        "settled_digits": list(map(settled_digits, pairs)),
+    }
+
+
+def long_run_json(found: LongRun) -> dict[str, object]:
+    """Return the plain data that JSON output and survey files share. Only the estimate holds floats."""
+    return {
+        **bounds_json(found.bounds, found.start),
+        "limits": found.limits and list(map(str, found.limits)),
+        "status": found.status,
+        "estimate": found.estimate and vars(found.estimate),
+    }
+
+
+class Answer:
+    """`letter` names the sequence. `bounds` is None until the long run is looked at, and `certificate` is theirs."""
+
+    def __init__(self, question: AnyQuestion, letter: str) -> None:
+        self.question, self.letter = question, letter
+        self.formula = Formula("unknown", "the search had not begun", (), letter=letter)
+        self.bounds: Enclosure | None = None
+        self.certificate: Certificate | None = None
+        self.estimate: Estimate | None = None
+
+    @property
+    def has_proved_limit(self) -> bool:
+        return self.formula.status == "proved" and bool(self.formula.cycle)
+
+    @property
+    def long_run(self) -> LongRun | None:
+        return None if self.bounds is None else self.as_long_run()
+
+    def as_long_run(self) -> LongRun:
+        bounds, cycle = self.bounds or Enclosure(), self.formula.cycle
+        period = math.lcm(len(cycle) or 1, len(bounds.pairs))
+        return LongRun(
+            bounds=bounds.pairs * (period // len(bounds.pairs)),
+            start=bounds.start,
+            certificate=self.certificate,
+            limits=cycle * (period // len(cycle)) if cycle else None,
+            status=self.formula.status if cycle else "unknown",
+            estimate=self.estimate if bounds.width > SETTLED else None,
+        )
+
+    @contextmanager
+    def keeping_terms(self) -> Iterator[None]:
+        """Hand the terms to a caller in Python who presses Ctrl-C."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            raise Interrupted(list(self.formula.terms)) from None
