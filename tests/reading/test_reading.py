@@ -201,3 +201,37 @@ def test_rule_lists(saved, text):
 def test_a_bad_first_rule_is_no_title(saved, text):
     with pytest.raises(PreimageError, match="line 1"):
         read_rules(saved(text), Rule)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rule,states,inputs\n110,3,\n6,,2\n",
+        "Notes,K,Radius,Rule\nsee; also,3.0,1,110\none; two; three,2,1/2,6\n",
+        'rule;k;offsets;notes\n110;3;"-1, 0, 1";a, b\n6;2;-1,0;c\n',
+        "rule\tstates\tm\n110 k=3\t3\n6\t2\t2\n",
+    ],
+)
+def test_columns_give_a_rules_settings(saved, text):
+    assert read_rules(saved(text), Rule) == [Rule(110, 3), Rule(6, inputs=2)]
+
+
+def test_a_column_that_disagrees_with_its_rule_is_refused(saved):
+    with pytest.raises(PreimageError, match=r"line 2.*states=4, against 3"):
+        read_rules(saved("rule,states\n110 k=3,4\n"), Rule)
+
+
+def test_a_semicolon_in_a_note_parts_no_terms(saved):
+    assert read_sequence(saved("n,a,notes\n0,5,new; checked\n1,7,old\n"), "a") == ([5, 7], 0)
+
+
+@pytest.mark.parametrize("first", ["Rul 30", "rle30", "W11O", "l10", "identiy", "totalistc 20", "async 50 rate=1/2"])
+def test_a_mistyped_first_rule_is_refused(saved, first):
+    with pytest.raises(PreimageError, match="line 1"):
+        read_rules(saved(f"{first}\n110\n90\n"), Rule)
+
+
+def test_any_other_title_over_rules_gets_a_note():
+    notes = []
+    assert read_rules(Source("list", "My favourites\n30\n90", notes.append), Rule) == [Rule(30), Rule(90)]
+    assert notes == ["note: line 1, 'My favourites', is taken as a title"]

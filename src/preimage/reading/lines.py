@@ -109,9 +109,16 @@ def data_lines(source: Source, is_heading: Callable[[str], bool]) -> tuple[list[
     return titles, data
 
 
-def separator_of(lines: list[Line]) -> str:
-    sample = re.sub(r'"[^"\n]*"', "", "\n".join(line.text.rstrip() for line in lines[:200]))
-    return next((mark for mark in "\t;," if mark in sample), " ")
+def separator_of(lines: list[Line], header: Line | None = None) -> str:
+    """Notes may hold any mark. So one that the header has too comes first, and then one that every line has."""
+    texts = [re.sub(r'"[^"]*"', "", line.text.rstrip()) for line in lines[:200]]
+
+    def rank(mark: str) -> tuple[bool, bool]:
+        everywhere = all(mark in text for text in texts)
+        return everywhere and header is not None and mark in header.text, everywhere and mark != ","
+
+    marks = [mark for mark in "\t;," if any(mark in text for text in texts)]
+    return max(marks, key=rank, default=" ")
 
 
 def is_words(text: str) -> bool:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import difflib
 import re
 from collections.abc import Callable
 
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, brief
 from preimage.reading.lines import (
     RULE_TITLES,
     Line,
@@ -28,6 +29,41 @@ _WITH_COMMAS = re.compile(
     re.IGNORECASE,
 )
 _COMMA = "\0"
+_NAMES = ("rule", "w", "wolfram", "identity", "zero", "totalistic", "outer-totalistic", "cellpylib", "table", "shift")
+# The columns that describe a rule, by their titles.
+_SETTINGS = {name: name for name in ("states", "inputs", "radius", "offsets", "rate")}
+_SETTINGS |= {"k": "states", "colors": "states", "colours": "states", "m": "inputs", "r": "radius"}
+
+
+def _separator(lines: list[Line], header: Line | None) -> str:
+    """A header that has a column of rules shows the separator, whatever the notes below it hold."""
+    for mark in "\t;,":
+        if (
+            header
+            and mark in header.text
+            and {cell.strip(' "').lower() for cell in header.text.split(mark)} & {*RULE_TITLES}
+        ):
+            return mark
+    return separator_of(lines, header).replace(" ", ",")
+
+
+def _with_settings(cells: list[str], column: int, settings: dict[int, str]) -> str:
+    """Return the text of a row's rule, with the settings that its other columns give."""
+    given = (
+        f"{name}={cells[place].removesuffix('.0')}" for place, name in settings.items() if any(cells[place : place + 1])
+    )
+    return " ".join([*cells[column : column + 1], *(each.replace(" ", "") for each in given)])
+
+
+def _check_no_rule_is_lost(source: Source, headings: list[Line]) -> None:
+    """Refuse a title that looks like a mistyped rule, and mention any other."""
+    for title in headings:
+        text = title.text.replace(_COMMA, ",").strip(' ",;\t')
+        name, rest = re.split(r"(?![^\W\d]|-)", text.lower(), maxsplit=1)
+        has_a_name = difflib.get_close_matches(name, _NAMES, cutoff=0.7) and re.fullmatch(r"(\W*\w*[0-9]\w*)?", rest)
+        if has_a_name or re.search(r"^\S*[0-9]\S*$|\w=\S", text):
+            raise title.fail(f"{brief(text)} is not a rule: correct it or, if it is a title, put # before it")
+        source.note(f"note: line {title.number}, {brief(text)}, is taken as a title")
 
 
 def read_rules(source: Source, parse: Callable[[str], AnyRule]) -> list[AnyRule]:
@@ -46,18 +82,21 @@ def read_rules(source: Source, parse: Callable[[str], AnyRule]) -> list[AnyRule]
     if "[" in source.text and (pasted := listed(source)):
         return [parsed(item.text, item) for item in pasted.items]
     headings, lines = data_lines(source, is_heading)
-    check_titles(source, headings)
+    check_titles(source._replace(note=lambda message: None), headings)
     header = headings[-1] if headings else None
-    separator = separator_of(lines).replace(" ", ",")
+    separator = _separator(lines, header)
     titles = [title.lower() for title in header.cells(separator)] if header else []
     column = next((titles.index(name) for name in RULE_TITLES if name in titles), None)
+    if column is None:
+        _check_no_rule_is_lost(source, headings)
+    settings = {place: _SETTINGS[title] for place, title in enumerate(titles) if title in _SETTINGS}
     if column is None and len(titles) > 1 and len(lines) > 1 and len(lines[0].cells(separator)) == len(titles):
         raise PreimageError(f"{lines[0].source} has several columns, and none is headed 'rule'")
     rules = []
     for line in lines:
         cells = line.cells(separator)
         if column is not None and (len(titles) > 1 or len(cells) == 1):
-            cells = cells[column : column + 1] or [""]
+            cells = [_with_settings(cells, column, settings)]
         elif len(lines) > 1 and len(cells) > 1 and not lines[0].text.endswith(separator):
             raise line.fail("it has several columns: head the one that holds the rules with 'rule'")
         if len(cells) == 1 and re.fullmatch(r"[1-9][0-9]*( +[1-9][0-9]*)+", cells[0]) and len(lines) == 1:

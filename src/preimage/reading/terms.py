@@ -61,7 +61,7 @@ def _from_lines(header: Line | None, lines: list[Line], column: str | None) -> t
     lines[0] = lines[0]._replace(text=lines[0].text.lstrip("[{("))
     lines[-1] = lines[-1]._replace(text=lines[-1].text.rstrip("]}) .\N{HORIZONTAL ELLIPSIS}"))
     lines = [line for line in lines if line.text.strip()] or lines[:1]
-    separator = separator_of(lines)
+    separator = separator_of(lines, header)
     for line in lines:
         if re.fullmatch(r"[0-9]+,[0-9]+[eE][+-]?[0-9]+", line.text):
             _term(line.text, line)
