@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import _thread
+import codecs
 import contextlib
+import io
 import os
 import signal
 import sys
 import threading
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import preimage
@@ -50,6 +53,14 @@ def _hearing_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
+def _by_name(error: UnicodeError) -> tuple[str, int]:
+    """Write a Greek letter that the output cannot encode as its name, and anything else as an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    char = error.object[error.start]
+    name = unicodedata.name(char, "").replace("LAMDA", "LAMBDA").partition("GREEK SMALL LETTER ")[2].lower()
+    return name or ascii(char)[1:-1], error.start + 1
+
+
 def _run(arguments: list[str]) -> int:
     if arguments == ["--version"]:
         print(preimage.__version__)
@@ -67,6 +78,9 @@ def _run(arguments: list[str]) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if done, 1 if a check failed, 2 for bad input, 3 if a budget ran out."""
     sys.set_int_max_str_digits(0)  # SymPy prints integers with str
+    codecs.register_error("preimage-by-name", _by_name)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="preimage-by-name")
     try:
         with _hearing_ctrl_c():
             code = _run(list(sys.argv[1:] if arguments is None else arguments) or ["--help"])

@@ -21,7 +21,7 @@ from preimage.errors import BudgetExceeded, whole
 from preimage.estimates.batches import CELL_WORK, RUNS, Batch, step_work
 from preimage.rules.block import Array, BlocksLike
 from preimage.rules.measure import MeasureLike, nearly
-from preimage.rules.random_rule import AnyRuleLike
+from preimage.rules.random_rule import AnyRuleLike, RandomRule, float_chances
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 
 DEFAULT_SECONDS = 5
@@ -82,7 +82,7 @@ class Estimate:
 
 def _has_rare_chances(question: AnyQuestion) -> bool:
     """Whether some short word is so rare that the runs may all miss it."""
-    rows = [question.initial.chances, *getattr(question.rule, "chances", ())]
+    rows = [question.initial.floats, *(float_chances(rule) if isinstance(rule := question.rule, RandomRule) else ())]
     return any(0 < chance * 2 * question.rule.states < 1 for row in rows for chance in row)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from preimage.errors import PreimageError, brief
-from preimage.text.exact import number_text, parse_number, to_fraction
+from preimage.rules.arithmetic import parse_arithmetic
+from preimage.text.exact import number_text, to_fraction
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -22,10 +22,6 @@ Weights: TypeAlias = tuple[int, ...]
 Chance: TypeAlias = "Fraction | Expr"
 ChanceLike: TypeAlias = "int | float | str | Fraction | Decimal | Expr"
 MeasureLike: TypeAlias = "ChanceLike | Iterable[ChanceLike] | None"
-
-_GREEK = "alpha beta gamma delta epsilon eta theta kappa lambda mu nu rho sigma tau phi chi psi omega"
-# Any other word, such as "half", is more likely a slip than the name of a symbol.
-LETTER = re.compile(rf"([^\W\d_]|{_GREEK.replace(' ', '|')})(_?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -104,15 +100,8 @@ class Measure:
 
 
 def read_chance(value: Any) -> Chance:
-    """Read one chance: a number from 0 to 1, a letter, or a SymPy polynomial."""
-    if isinstance(value, str) and LETTER.fullmatch(value.strip()):
-        from sympy import Symbol
-
-        return Symbol(value.strip())
-    if isinstance(value, str) and (rest := re.fullmatch(rf"\s*1\s*-\s*({LETTER.pattern})\s*", value)):
-        return 1 - read_chance(rest[1])
-    if isinstance(value, str) and value.strip()[:1].isalpha():
-        raise PreimageError(f"{brief(value)} is not a probability: give a number, a letter, or a name such as rho")
+    """Read one chance: a number from 0 to 1, or a polynomial, as text or from SymPy."""
+    given, value = value, parse_arithmetic(str(value)) if isinstance(value, str | Decimal) else value
     if getattr(value, "free_symbols", None):
         from sympy import Float, Poly
 
@@ -124,14 +113,12 @@ def read_chance(value: Any) -> Chance:
         if len(written.as_tuple().digits) > np.finfo(type(value)).precision - 2:
             raise PreimageError(f"the probability {value} looks rounded: give a Fraction, or text such as '1/3'")
         chance = Fraction(written)
-    elif isinstance(value, str | Decimal):
-        chance = parse_number(str(value))
     elif hasattr(value, "denominator") and not isinstance(value, bool):
         chance = to_fraction(value)
     else:
         raise PreimageError(f"{brief(value)} is not a probability: give a fraction or a SymPy symbol")
     if not 0 <= chance <= 1:
-        raise PreimageError(f"a probability lies between 0 and 1, not {brief(value)}")
+        raise PreimageError(f"a probability lies between 0 and 1, not {brief(given)}")
     return chance
 
 

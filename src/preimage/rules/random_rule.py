@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 MAX_TABLE, _SHOWN_ROWS = 1 << 12, 32
 _RATE = re.compile(r"[\s,;]+rate\s*=\s*([^\s,;]+)", re.IGNORECASE)
+_SPACED_SIGN = re.compile(r"\s*([*/^])\s*|\s+([-+])\s+")
+_OTHER_SETTING = re.compile(r"[\s,;]+(\w+)\s*=\s*([^\s,;]*)")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -81,7 +83,7 @@ class RandomRule:
         return tuple(sorted(found, key=str))
 
     def __str__(self) -> str:
-        """Text that `RandomRule` and the command line read back, unless a chance is a longer polynomial."""
+        """Text that `RandomRule` and the command line read back."""
         listed = (chance for row in self.chances for chance in (row[1:] if self.states == 2 else row))
         settings = str(Rule(0, self.states, offsets=self.offsets)).split()[1:]
         text = "chances:" + ",".join(exact_text(chance).replace(" ", "") for chance in listed)
@@ -130,10 +132,18 @@ def _row(row: MeasureLike, states: int, window: Block) -> tuple[Chance, ...]:
     return tuple(chance if getattr(chance, "free_symbols", None) else read_chance(chance) for chance in chances)
 
 
+def _unbracketed(text: str) -> str:
+    """Drop the brackets of a pasted list or its rows, and keep those inside a chance."""
+    while re.search(r"\([^()]*[,; ][^()]*\)", text):
+        text = re.sub(r"\(([^()]*[,; ][^()]*)\)", r"\1", text)
+    return text.strip("[] ")
+
+
 def _parse(
     text: str, states: int | None, inputs: int | None, offsets: Iterable[int] | None
 ) -> tuple[Sequence[MeasureLike], int, tuple[int, ...] | None, str]:
     """Return the rows, the states, the offsets and the text to know the rule by."""
+    text = _SPACED_SIGN.sub(lambda sign: sign[1] or sign[2], text)
     if not (match := RANDOM.match(text)):
         raise PreimageError(
             f"{brief(text)} is not a random rule: write async:RULE rate=R, mix:RULE,RULE rate=R, "
@@ -142,11 +152,14 @@ def _parse(
     kind, rates = match[1].lower(), _RATE.findall(text)
     body, shape = split_settings(_RATE.sub("", text[match.end() :]), states, inputs, offsets)
     k = shape.states
+    if kind != "chances" and not rates and (other := _OTHER_SETTING.search(body)):
+        meant = f"{kind}:{_OTHER_SETTING.sub('', body)} rate={other[2]}"
+        raise PreimageError(f"{other[1]}= is no setting of a rule: the chance is called rate, as in {brief(meant, 80)}")
     if len(rates) != (kind != "chances"):
         needs = "takes no rate" if kind == "chances" else f"needs one rate, as in '{kind}:{body} rate=1/2'"
         raise PreimageError(f"a rule with {kind}: {needs}")
     if kind == "chances":
-        listed = re.split(r"\s*[,;]\s*|\s+", body.strip("[]() "))
+        listed = re.split(r"\s*[,;]\s*|\s+", _unbracketed(body))
         if k > 2 and len(listed) % k:
             raise PreimageError(f"{k} states need {k} chances for each neighbourhood, and {len(listed)} were given")
         return listed if k == 2 else [listed[i : i + k] for i in range(0, len(listed), k)], k, shape.cells, ""
@@ -168,7 +181,7 @@ def _parse(
             if cells == neighbourhood(len(cells), None)
             else f"offsets={','.join(map(str, cells))}"
         )
-    name = " ".join([f"{kind}:{','.join(names)}", *settings, f"rate={exact_text(rate)}"])
+    name = " ".join([f"{kind}:{','.join(names)}", *settings, f"rate={exact_text(rate).replace(' ', '')}"])
     return [rows[a * k + b] for a, b in zip(first.tolist(), second.tolist(), strict=True)], k, tuple(window), name
 
 

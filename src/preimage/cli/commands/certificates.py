@@ -61,7 +61,7 @@ def prove(
     from preimage.analysis import formulas
 
     check_folder(output)
-    certificate = formulas.prove(rule, read_blocks(blocks), p=p, budget=budget)
+    certificate = formulas.prove(rule, read_blocks(blocks, states=rule.states), p=p, budget=budget)
     if output is None:
         tell("note: -o FILE saves the certificate")
     else:

@@ -1,5 +1,6 @@
 """The commands that count and list preimages."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -21,7 +22,7 @@ from preimage.cli.app import (
     show_json,
 )
 from preimage.cli.workers import Scheduler, open_executor
-from preimage.errors import BudgetExceeded, PreimageError, whole
+from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.reading.lines import Source
 from preimage.reading.words import read_word
 from preimage.report.tables import table_lines
@@ -45,6 +46,9 @@ def read_blocks(given: list[str] | None, file: str | None = None, states: int = 
         return {str(read_word(Source.of_file(file, tell), states))}
     if not given:
         raise PreimageError("no block was given: give one after the rule, such as 1 or 010")
+    for block in given:
+        if re.search(r"[0-9][./][0-9]|^\.[0-9]|[0-9]e-[0-9]", block) or (block in ("p", "q", "rho") and states < 26):
+            raise PreimageError(f"{brief(block)} is not a block: for the initial density, write --p {block}")
     return set(given)
 
 

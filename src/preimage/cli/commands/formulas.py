@@ -21,7 +21,7 @@ from preimage.cli.app import (
     show_json,
     show_record,
 )
-from preimage.cli.commands.counts import Blocks
+from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.cli.stopping import then_showing
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.reading.lines import Source
@@ -117,7 +117,8 @@ def formula(
     from preimage.sequences.record import formula_json
 
     meter, letter = Meter.for_search(budget, DEFAULT_SECONDS), "a" if p is None else "P"
-    questions = [ask(rule, each, p) for each in ([set(blocks)] if blocks else basic_blocks(rule.states, rule.inputs))]
+    wanted = [read_blocks(blocks, states=rule.states)] if blocks else basic_blocks(rule.states, rule.inputs)
+    questions = [ask(rule, each, p) for each in wanted]
     answers = [Answer(question, letter) for question in questions]
 
     def show_table(records: list[dict[str, object]], header: list[str], rows: Iterable[Sequence[object]]) -> None:
@@ -194,7 +195,10 @@ def density(
     from preimage.analysis.longrun import complete
     from preimage.counting.counts import ask_probability, depths_to
 
-    question, meter = ask_probability(rule, set(blocks or ["1"]), p), Meter.for_search(budget, DEFAULT_SECONDS)
+    question, meter = (
+        ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p),
+        Meter.for_search(budget, DEFAULT_SECONDS),
+    )
     depths = range(0) if steps is None else depths_to(steps, True)
     answer, values = Answer(question, "c"), list[Exact]()
 

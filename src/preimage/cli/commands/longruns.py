@@ -8,7 +8,7 @@ from typer import Option
 
 from preimage.cli.app import Chance, Digits, FormulaFormat, FormulaStyle, command, progress_bar, show, show_json
 from preimage.cli.commands.certificates import check_folder
-from preimage.cli.commands.counts import Blocks
+from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.cli.stopping import then_showing
 from preimage.errors import CertificateError, PreimageError
 from preimage.rules.random_rule import AnyRule
@@ -43,7 +43,7 @@ def limit(
     from preimage.report.longruns import long_run_latex, long_run_lines
 
     check_folder(output)
-    answer = Answer(ask_probability(rule, set(blocks or ["1"]), p), "P")
+    answer = Answer(ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p), "P")
 
     def show_answer(stopped: str | None) -> None:
         found = answer.as_long_run()
@@ -88,7 +88,7 @@ def estimate(
     from preimage.estimates.local import LocalStructure
     from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation
 
-    question = ask_probability(rule, set(blocks or ["1"]), p)
+    question = ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p)
 
     def show_estimate(record: Mapping[str, object], value: str, kind: str, stopped: str | None) -> None:
         if style == "json":
