@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lowest lint docs bench
 
 demo: .venv/installed
 	$(BIN)/preimage count 110 1 --steps 30
@@ -13,13 +13,16 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
+lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest -q -W ignore tests/test_libraries.py
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check src tests benchmarks
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-docs: .venv/installed-docs
+docs: .venv/installed-dev
 	$(BIN)/sphinx-build -q -W -b html docs build/docs
 
 bench: .venv/installed-bench
@@ -34,4 +37,11 @@ $(BIN)/python:
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -q -e ".[$*]"
+	touch $@
+
+# Each dependency at the floor that pyproject.toml declares.
+FLOORS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"])
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install -q --no-compile -e . pytest $$($(PYTHON) -c '$(FLOORS)' | sed 's/>=/==/g')
 	touch $@

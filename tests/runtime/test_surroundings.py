@@ -1,4 +1,4 @@
-import resource
+import os
 import signal
 import subprocess
 import sys
@@ -61,6 +61,8 @@ def test_nested_control_groups(tmp_path, line, folder, names):
 
 @pytest.mark.parametrize(("kilobytes", "code"), [(150_000, 3), (400_000, 3), (600_000, 3), (1_000_000, 0)])
 def test_a_limit_on_address_space_is_met_or_named(kilobytes, code):
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (kilobytes << 10,) * 2)
 
@@ -75,6 +77,7 @@ def test_a_closed_pipe_is_no_failure():
         assert (process.stderr.read(), process.wait()) == ("", 0)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sets a signal in the child process")
 @pytest.mark.parametrize("module", ["typer", "numpy._core._multiarray_umath", "numba"])
 def test_ctrl_c_during_an_import(module):
     script = f"""

@@ -1,8 +1,6 @@
 import json
 import os
-import resource
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
@@ -150,7 +148,7 @@ def test_killing_a_worker_and_then_the_survey_loses_nothing(tmp_path, start, exp
     workers = [child for child in psutil.Process(survey.pid).children() if "spawn_main" in " ".join(child.cmdline())]
     workers[0].kill()
     wait_for(lambda: len(finished(path)) > 4)
-    survey.send_signal(signal.SIGKILL)
+    survey.kill()
     survey.wait()
     kept = finished(path)
     again = start(*line, stderr=subprocess.PIPE)
@@ -174,6 +172,8 @@ def test_dask_gives_the_same_results_with_a_worker_killed(tmp_path, start, expec
 
 
 def test_a_full_disk_leaves_a_readable_file(tmp_path, start, expected):
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000))
 
