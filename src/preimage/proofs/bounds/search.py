@@ -40,7 +40,7 @@ _ROOM, _REACH = 0.7, 3
 _FALL = 0.6  # the width falls with depth no faster than this power of the checker's work
 _SHALLOW = (0.001, 0.01, 0.04, 0.15, 0.4)  # shares of the checker's work, for certificates that are quicker to check
 
-_LAST_WORD = 0.5 * WORK_A_SECOND  # after Ctrl-C, for certifying what has been found
+_LAST_WORD = 2 * WORK_A_SECOND  # after Ctrl-C, for certifying what has been found
 
 _Functions: TypeAlias = tuple[Function, Function]
 _Found: TypeAlias = dict[float, _Functions]  # by their gap
