@@ -31,6 +31,9 @@ from .report.plots import plot_density as plot_density
 from .report.plots import plot_distance as plot_distance
 from .report.plots import plot_response as plot_response
 from .report.plots import plot_spacetime as plot_spacetime
+from .rings.gardens import gardens_of_eden as gardens_of_eden
+from .rings.predecessors import count_on_ring as count_on_ring
+from .rings.predecessors import preimages_on_ring as preimages_on_ring
 from .rules.block import Block as Block
 from .rules.conservation import is_number_conserving as is_number_conserving
 from .rules.pairs import is_injective as is_injective
@@ -42,12 +45,9 @@ from .runtime.budget import Budget as Budget
 from .sequences.formula import Formula as Formula
 from .sequences.guessing import guess as guess
 from .sequences.guessing import paper_test as paper_test
-from .structure.gardens import gardens_of_eden as gardens_of_eden
 from .structure.images import Image as Image
 from .structure.images import image as image
 from .structure.images import shortest_orphan as shortest_orphan
-from .structure.rings import count_on_ring as count_on_ring
-from .structure.rings import preimages_on_ring as preimages_on_ring
 from .survey.results import read_survey as read_survey
 from .survey.runner import run_survey as run_survey
 

@@ -12,15 +12,16 @@ import pytest
 
 import preimage as pre
 from preimage import Block, Budget, Rule
-from preimage.automata import dense_kernels
-from preimage.automata import weigh as weighing
-from preimage.automata.dense import GradedSteps, LastSteps
-from preimage.automata.reuse import Reuse, Room
-from preimage.automata.sweep import sweep
-from preimage.automata.transducer import Transducer
-from preimage.counting import parts, small
-from preimage.counting.descent import Side
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.reusing.reuse import Reuse, Room
+from preimage.automata.weighing import dense_kernels
+from preimage.automata.weighing import weigh as weighing
+from preimage.automata.weighing.dense import GradedSteps, LastSteps
+from preimage.automata.weighing.sweep import sweep
+from preimage.counting import small
 from preimage.counting.enumeration import enumerate_total
+from preimage.counting.large import parts
+from preimage.counting.large.descent import Side
 from preimage.errors import Fault, ensure
 from preimage.runtime.budget import Meter
 
@@ -161,7 +162,7 @@ def test_a_nine_digit_p():
 
 def test_an_overflow_that_got_past_the_guards_would_raise(monkeypatch):
     monkeypatch.setattr(weighing, "MAX_STEP_WEIGHT", 1 << 40)
-    monkeypatch.setattr("preimage.automata.dense.MAX_STEP_WEIGHT", 1 << 40)
+    monkeypatch.setattr("preimage.automata.weighing.dense.MAX_STEP_WEIGHT", 1 << 40)
     automaton = descend(Rule(124), [Block("1")], False, 12).automaton
     with pytest.raises(Fault, match="checksum"):
         last_steps(Rule(124), 4, True, (876543211, 123456789)).weigh(automaton, Meter())
@@ -209,8 +210,8 @@ def test_a_distribution_agrees_with_its_single_blocks(rule, p):
 @pytest.mark.parametrize("most", [0, 10**6])
 @pytest.mark.parametrize(("code", "steps", "p"), [(110, 15, None), (41, 13, "1/3"), (184, 165, None)])
 def test_a_distribution_of_blocks_that_share_their_plans(monkeypatch, code, steps, p, most):
-    monkeypatch.setattr("preimage.counting.engine._MANY_BLOCKS", 4)
-    monkeypatch.setattr("preimage.counting.engine._VERY_MANY_BLOCKS", most)
+    monkeypatch.setattr("preimage.counting.large.engine._MANY_BLOCKS", 4)
+    monkeypatch.setattr("preimage.counting.large.engine._VERY_MANY_BLOCKS", most)
     for block, chance in list(pre.block_distribution(code, 4, steps, p).items())[1::3]:
         assert chance == pre.probability(code, block, steps, p)
 

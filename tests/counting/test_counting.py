@@ -10,13 +10,13 @@ import sympy
 
 import preimage as pre
 from preimage import Block, Budget, PreimageError, Rule
-from preimage.automata import weigh as weighing
-from preimage.automata.dense import LastSteps
-from preimage.automata.reuse import Reuse, Room
-from preimage.automata.transducer import Transducer
-from preimage.counting import engine
-from preimage.counting.descent import Side
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.reusing.reuse import Reuse, Room
+from preimage.automata.weighing import weigh as weighing
+from preimage.automata.weighing.dense import LastSteps
 from preimage.counting.enumeration import enumerate_total
+from preimage.counting.large import engine
+from preimage.counting.large.descent import Side
 from preimage.runtime.budget import Meter
 
 
@@ -56,8 +56,8 @@ def test_sum_over_blocks_and_symmetries(rng, states, inputs):
 @pytest.mark.parametrize(("states", "inputs", "most"), [(2, 2, 6), (2, 3, 5), (2, 5, 2), (3, 3, 2), (4, 2, 3)])
 @pytest.mark.parametrize("from_right", [False, True])
 def test_dense_steps_agree_with_enumeration(rng, monkeypatch, states, inputs, most, from_right):
-    monkeypatch.setattr("preimage.automata.sweep._THREAD_WORK", 16)
-    monkeypatch.setattr("preimage.automata.sweep._WORK_PER_CALL", 256)
+    monkeypatch.setattr("preimage.automata.weighing.sweep._THREAD_WORK", 16)
+    monkeypatch.setattr("preimage.automata.weighing.sweep._WORK_PER_CALL", 256)
     for dense in range(1, most + 1):
         rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, 2)
         weights = (1, *(rng.choice([0, 1, 3, 2**20]) for _ in range(states - 1)))

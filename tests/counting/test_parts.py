@@ -8,7 +8,7 @@ import pytest
 
 import preimage as pre
 from preimage import Block, Budget, PreimageError
-from preimage.counting import engine, parts
+from preimage.counting.large import engine, parts
 from preimage.runtime.pool import LocalPool
 
 SMALL = Budget(memory="2M")

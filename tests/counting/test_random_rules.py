@@ -9,8 +9,8 @@ import sympy as sp
 
 import preimage as pre
 from preimage import RandomRule
-from preimage.automata.chance import dense, kernels
-from preimage.counting.chances import Engine, RandomQuestion
+from preimage.automata.random import dense, kernels
+from preimage.counting.random_rules import Engine, RandomQuestion
 from preimage.rules.block import as_blocks
 from preimage.rules.measure import Measure
 from preimage.runtime.budget import Meter

@@ -10,7 +10,7 @@ from mutants import mutate
 import preimage as pre
 from preimage.counting.counts import ask_probability
 from preimage.proofs.certificate import parse_certificate
-from preimage.proofs.chance.bounds import find_random_bounds
+from preimage.proofs.random.bounds import find_random_bounds
 from preimage.runtime.budget import Effort, Meter
 from preimage.text.decimals import rounded
 

@@ -120,7 +120,7 @@ def test_gardens_by_steps(run, monkeypatch, code, length, steps):
     rings = plain.all_words(2, length)
     lost = sorted(set(rings) - {plain.step_ring(pre.Rule(code), ring, steps) for ring in rings})
     for small in (1 << 20, 0):
-        monkeypatch.setattr("preimage.structure.gardens._SMALL_RING", small)
+        monkeypatch.setattr("preimage.rings.gardens._SMALL_RING", small)
         assert pre.gardens_of_eden(code, length, steps) == len(lost)
         assert run(f"gardens {code} -l {length} -n {steps} --list").out.split() == lost
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import preimage as pre
-from preimage.automata import dense_kernels, weigh_kernels
+from preimage.automata.weighing import dense_kernels, weigh_kernels
 from preimage.runtime import instructions
 from preimage.runtime.fingerprint import fingerprint
 
@@ -55,7 +55,7 @@ def test_an_upgrade_in_place_compiles_again_what_it_changes(tmp_path):
     shutil.copytree(Path(pre.__file__).parent, tmp_path / "preimage", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "script.py").write_text("""
 import numpy as np
-from preimage.automata.weigh_kernels import RADIX_BITS
+from preimage.automata.weighing.weigh_kernels import RADIX_BITS
 from preimage.runtime.jit import kernel, lowest_bit
 
 @kernel

@@ -12,8 +12,8 @@ import sympy as sp
 import preimage as pre
 from preimage import Rule
 from preimage.automata import debruijn
+from preimage.rings import predecessors as rings
 from preimage.rules import pairs
-from preimage.structure import rings
 
 SMALL = [(2, 1), (2, 2), (2, 3), (2, 4), (3, 2), (3, 3), (4, 2)]
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, fmpz_mat
 
-from preimage.automata.transducer import Transducer
+from preimage.automata.layers.transducer import Transducer
 from preimage.counting.counts import AnyQuestion, Question, ask_probability, depths_to
-from preimage.counting.engine import Counts
+from preimage.counting.large.engine import Counts
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights

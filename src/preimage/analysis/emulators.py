@@ -19,7 +19,7 @@ from preimage.rules.notation import gives_states
 from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
 from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.formula import Formula
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.display import table_html
 
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 import sympy as sp
 
 from preimage.analysis.answer import Answer
-from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, ask
+from preimage.counting.random_rules import RandomQuestion
 from preimage.counting.shared import SharedTerms
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
 from preimage.proofs.certificate import Certificate, fits_the_checker
@@ -23,11 +23,12 @@ from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
-from preimage.sequences.fitting import SKIPPED_TERMS, Fit
+from preimage.sequences.evidence import Fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.guessing import conclude, fit_any
-from preimage.sequences.parametric import ParametricRecurrence
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.holonomic.fitting import SKIPPED_TERMS
+from preimage.sequences.linear.parametric import ParametricRecurrence
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import Exact
 
 DEFAULT_SECONDS = 30

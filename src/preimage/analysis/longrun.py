@@ -15,14 +15,14 @@ from preimage.errors import BudgetExceeded, PreimageError, ensure
 from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimation
 from preimage.proofs.bounds.search import bounds_certificates
 from preimage.proofs.certificate import fits_the_checker
-from preimage.proofs.chance.bounds import find_random_bounds
+from preimage.proofs.random.bounds import find_random_bounds
 from preimage.rules.block import BlocksLike
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair
 from preimage.sequences.formula import Formula
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.decimals import approximate
 from preimage.text.exact import places_to_resolve
 

@@ -13,9 +13,9 @@ from preimage.rules.block import BlockLike, as_block
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.sequences.evidence import SPARE_TERMS
-from preimage.sequences.fitting import fit_constant
 from preimage.sequences.formula import Formula
 from preimage.sequences.guessing import conclude
+from preimage.sequences.linear.fitting import fit_constant
 
 MAX_CELLS = 1000
 

@@ -1,1 +1,1 @@
-"""The layered automaton, transducers, weighing, and their kernels."""
+"""Automata of words, in a folder for each job."""

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from preimage.automata import debruijn
 from preimage.counting import enumeration, small
-from preimage.counting.chances import RandomQuestion
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.counting.question import Asked, check_method
+from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded, Interrupted, whole
 from preimage.rules.block import BlocksLike, as_blocks
 from preimage.rules.measure import Measure, MeasureLike, Weights
@@ -85,7 +85,7 @@ class Question(Asked[Rule]):
         if checkpoint is None and small.suits(self.rule, self.blocks, weights, depths[-1], meter):
             depths = yield from small.totals(self.rule, self.blocks, depths, weights, meter)
         if depths:
-            from preimage.counting.engine import totals
+            from preimage.counting.large.engine import totals
 
             yield from totals(self.rule, self.blocks, depths, weights, meter, executor, checkpoint)
 

@@ -9,10 +9,10 @@ from typing import TypeVar
 import numpy as np
 
 from preimage.automata import debruijn
-from preimage.automata.automaton import Automaton
-from preimage.automata.weigh import suffix_weights
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.weighing.weigh import suffix_weights
 from preimage.counting.counts import Question, depths_to
-from preimage.counting.descent import Descent, Side
+from preimage.counting.large.descent import Descent, Side
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike
 from preimage.rules.rule import RuleLike

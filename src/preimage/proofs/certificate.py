@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
 
-from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion
+from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE

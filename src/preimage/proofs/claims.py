@@ -18,10 +18,11 @@ from preimage.proofs.checker.chance.problem import MAX_LETTERS
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.exponential import to_flint
-from preimage.sequences.fitting import Fit, fit_constant
-from preimage.sequences.parametric import ParametricRecurrence, fit_parametric, is_never_negative
-from preimage.sequences.recurrence import Recurrence, last_root
+from preimage.sequences.evidence import Fit
+from preimage.sequences.linear.exponential import to_flint
+from preimage.sequences.linear.fitting import fit_constant
+from preimage.sequences.linear.parametric import ParametricRecurrence, fit_parametric, is_never_negative
+from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, number_text, to_fmpq
 
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from preimage.automata.transducer import refine
+from preimage.automata.layers.transducer import refine
 from preimage.runtime.budget import Meter
 
 # Past each of these sizes the checker would refuse the certificate, or take too long over it.

@@ -23,8 +23,8 @@ from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.rules.block import DIGITS, Array, Block, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
-from preimage.sequences.fitting import fit_constant
-from preimage.sequences.parametric import PROBE, from_probe
+from preimage.sequences.linear.fitting import fit_constant
+from preimage.sequences.linear.parametric import PROBE, from_probe
 
 # Past each of these sizes the checker would refuse the certificate, or take too long over it.
 _MAX_TABLE = 1 << 17  # words whose images are tabulated

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from preimage.automata.automaton import Automaton
+from preimage.automata.layers.automaton import Automaton
 from preimage.errors import ensure
 from preimage.rules.block import Array, Block
 from preimage.rules.rule import Rule, outputs

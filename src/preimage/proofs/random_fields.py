@@ -5,7 +5,7 @@ from __future__ import annotations
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from preimage.algebra.letters import to_mpoly
-from preimage.counting.chances import RandomQuestion
+from preimage.counting.random_rules import RandomQuestion
 from preimage.proofs.checker.multivariate import Multi
 from preimage.proofs.formats import RandomProblemFields
 from preimage.text.exact import to_fmpq

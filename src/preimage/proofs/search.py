@@ -7,23 +7,23 @@ from collections.abc import Iterable, Iterator
 
 from sympy import Symbol
 
-from preimage.counting.chances import RandomQuestion
 from preimage.counting.counts import AnyQuestion, Question
+from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import Certificate, certify, fits_the_checker
-from preimage.proofs.chance.invariant import weighted_proofs
 from preimage.proofs.claims import claim_fields, equation_fields, letters_of
 from preimage.proofs.folded import folded_proofs
 from preimage.proofs.formats import ClaimFields, Proof
 from preimage.proofs.invariant import all_defects, balance_proof, invariant_proofs, shift_proofs
 from preimage.proofs.membership import Membership
+from preimage.proofs.random.invariant import weighted_proofs
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.formula import Law
-from preimage.sequences.parametric import ParametricRecurrence
-from preimage.sequences.products import ProductLaw
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.holonomic.products import ProductLaw
+from preimage.sequences.linear.parametric import ParametricRecurrence
+from preimage.sequences.linear.recurrence import Recurrence
 
 # L* first looks for a small automaton, which most rules have. A large one is the dearest search, so it is last.
 _FEW_STATES, _MANY_STATES = 50, 400

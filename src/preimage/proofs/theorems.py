@@ -21,11 +21,11 @@ from preimage.proofs.formats import PlainProof, WeightedProof
 from preimage.proofs.random_fields import from_checker
 from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.exponential import from_flint
 from preimage.sequences.formula import Formula, Law
-from preimage.sequences.parametric import ParametricRecurrence
-from preimage.sequences.products import ProductLaw, t
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.holonomic.products import ProductLaw, t
+from preimage.sequences.linear.exponential import from_flint
+from preimage.sequences.linear.parametric import ParametricRecurrence
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import exact_text, to_fraction
 
 _P = sp.Symbol("p")

@@ -24,8 +24,8 @@ from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
 from preimage.rules.rule import RuleLike, as_rule, name_of
 from preimage.runtime.budget import Budget, Effort, Meter
-from preimage.sequences.exponential import to_flint
 from preimage.sequences.formula import Formula
+from preimage.sequences.linear.exponential import to_flint
 from preimage.text.decimals import rounded
 from preimage.text.exact import Exact, to_fmpq
 

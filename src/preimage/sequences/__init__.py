@@ -1,1 +1,1 @@
-"""Recurrences, closed forms and limits. Nothing here knows of automata."""
+"""Laws of sequences, in a folder for each family. Nothing here knows of automata."""

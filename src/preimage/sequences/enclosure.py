@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import decimal_text, number_text, places_to_resolve
 
 Pair: TypeAlias = tuple[Fraction, Fraction]

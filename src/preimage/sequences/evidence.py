@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Generic, NamedTuple, TypeVar
 
 SPARE_TERMS = 10
 # The spare terms pay for a transient and an order up to these. Each further term or order costs bits,
@@ -41,3 +42,11 @@ def is_convincing(terms: Sequence[Fraction], used: int, order: int, degree: int,
     if len(held) > 2 * _FREE_TRANSIENT and len(broken) > 1:
         needed = max(needed, _STAIRCASE * max(broken))
     return len(terms) - used >= SPARE_TERMS and sum(worth[used:]) >= needed
+
+
+Found = TypeVar("Found", covariant=True)
+
+
+class Fit(NamedTuple, Generic[Found]):
+    law: Found
+    used: int  # the number of first terms that determine it

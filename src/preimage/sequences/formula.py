@@ -13,13 +13,13 @@ from markupsafe import Markup
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.exponential import solve_constant
-from preimage.sequences.hypergeometric import solve_polynomial
-from preimage.sequences.parametric import ParametricRecurrence, solve_parametric
-from preimage.sequences.products import ProductLaw, solve_product
-from preimage.sequences.recurrence import Recurrence
+from preimage.sequences.holonomic.hypergeometric import solve_polynomial
+from preimage.sequences.holonomic.products import ProductLaw, solve_product
+from preimage.sequences.holonomic.sums import as_sum
+from preimage.sequences.linear.exponential import solve_constant
+from preimage.sequences.linear.parametric import ParametricRecurrence, solve_parametric
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.sequences.solution import Form, Solution, n, unused_symbol
-from preimage.sequences.sums import as_sum
 from preimage.text.decimals import rounded
 from preimage.text.display import table_html, typeset
 from preimage.text.exact import Exact, exact_text, plain, shortened

@@ -12,9 +12,10 @@ from preimage.algebra.linear import solve
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
-from preimage.sequences.evidence import SPARE_TERMS
-from preimage.sequences.fitting import SKIPPED_TERMS, Fit, fit_constant, fit_polynomial, is_confirmed
+from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
+from preimage.sequences.holonomic.fitting import SKIPPED_TERMS, fit_polynomial
+from preimage.sequences.linear.fitting import fit_constant, is_confirmed
 from preimage.text.exact import Exact, parse_number, plain, to_fmpq, to_fraction
 
 MAX_TERMS = 20_000

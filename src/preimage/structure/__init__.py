@@ -1,1 +1,1 @@
-"""Images, orphans, rings and Gardens of Eden."""
+"""Images and orphans."""

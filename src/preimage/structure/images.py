@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from flint import fmpz_mat
 
+from preimage.automata.subsets import context_moves, follow
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import DIGITS, Block, BlockLike, as_block
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.structure.subsets import context_moves, follow
 from preimage.text.decimals import beside
 from preimage.text.display import table_html
 
@@ -110,7 +110,7 @@ class Image:
 
 def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
     """Determinise the pairs of an old state and a context, and minimise."""
-    from preimage.automata.transducer import refine
+    from preimage.automata.layers.transducer import refine
 
     k, contexts = rule.states, _check_size(rule)
     pairs = [(0, 0)]

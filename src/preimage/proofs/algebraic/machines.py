@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.pull_kernels import number_rows
-from preimage.automata.transducer import refine
+from preimage.automata.layers.pull_kernels import number_rows
+from preimage.automata.layers.transducer import refine
 from preimage.proofs.algebraic.walks import Walk
 from preimage.proofs.algebraic.windows import Frame, Prefix, Residuals
 from preimage.proofs.checker.machine import Move

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.automaton import Automaton
-from preimage.automata.transducer import Transducer
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import Transducer
 from preimage.counting.counts import Question
 from preimage.rules.block import Array, words
 from preimage.rules.rule import advance

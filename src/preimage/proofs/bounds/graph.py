@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.pull_kernels import number_rows
+from preimage.automata.layers.pull_kernels import number_rows
 from preimage.proofs.bounds.contexts import Contexts
 from preimage.proofs.bounds.kernels import futures, on_endless_paths, product
 from preimage.proofs.checker.bounds import SETTLING_STEPS

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.automaton import Automaton
-from preimage.automata.transducer import Transducer
-from preimage.automata.weigh import weigh_ends
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.weighing.weigh import weigh_ends
 from preimage.proofs.bounds.contexts import Contexts, values_on
 from preimage.proofs.bounds.functions import Function
 from preimage.proofs.checker.layers import STEPS_A_CONTEXT

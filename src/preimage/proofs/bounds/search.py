@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import TypeAlias
 
-from preimage.automata.automaton import Automaton
+from preimage.automata.layers.automaton import Automaton
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.bounds.functions import UNSEEN, Function, closer_pairs

@@ -14,9 +14,8 @@ from preimage.algebra import curves
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE, Relation, Residues, in_p, lifted, powers
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.evidence import SPARE_TERMS, is_convincing
-from preimage.sequences.exponential import to_flint
-from preimage.sequences.fitting import Fit
+from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
+from preimage.sequences.linear.exponential import to_flint
 from preimage.text.exact import Exact, to_fmpq, to_fraction
 
 MAX_DEGREE = 8

@@ -20,7 +20,7 @@ from preimage.algebra.curves import X, Y, embedded
 from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.algebraic.branch import Branch, Expansion
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.exponential import kind_of
+from preimage.sequences.linear.exponential import kind_of
 from preimage.sequences.solution import n, shortest_cycle
 from preimage.text.precision import working_precision
 

@@ -21,7 +21,7 @@ from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors
 from preimage.algebra.numbers import Undecided, chances_among_roots
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
-from preimage.sequences.exponential import factored
+from preimage.sequences.linear.exponential import factored
 from preimage.text.exact import to_fraction
 
 _MAX_PIECES = 12

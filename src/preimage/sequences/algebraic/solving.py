@@ -14,10 +14,10 @@ from preimage.algebra.numbers import Undecided
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.algebraic.response import response
-from preimage.sequences.exponential import factored, kind_of, solve_constant
-from preimage.sequences.hypergeometric import solve_polynomial
+from preimage.sequences.holonomic.hypergeometric import solve_polynomial
+from preimage.sequences.holonomic.sums import as_sum, as_symbolic_sum
+from preimage.sequences.linear.exponential import factored, kind_of, solve_constant
 from preimage.sequences.solution import Solution, n
-from preimage.sequences.sums import as_sum, as_symbolic_sum
 from preimage.text.exact import to_fmpq
 
 # Past this product of degrees the recurrence fills pages, and no closed form is sought from it.

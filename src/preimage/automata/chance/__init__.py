@@ -1,1 +1,0 @@
-"""The chance of a block under a random rule, by three methods."""

@@ -1,0 +1,1 @@
+"""The layered automaton, and its pull-back through a transducer."""

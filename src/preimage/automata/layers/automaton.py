@@ -1,0 +1,167 @@
+"""A set of equally long words, held as a minimal acyclic automaton with one layer a cell."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from preimage.automata.layers.pull_kernels import (
+    CACHED_SLOTS,
+    FREE_LAYER,
+    lay_out,
+    mark,
+    mark_by_sets,
+    merge,
+    name_ends,
+    number_rows,
+)
+from preimage.automata.layers.transducer import Transducer
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Array, Block
+from preimage.runtime.budget import Meter
+
+# A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
+_WORK_PER_CALL = 1 << 21
+# Setting up a pass in Python takes as long as building this many states.
+CALL_WORK = 1000
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """Layer i is `spans[i, 1]` rows from row `spans[i, 0]`; a row names one state of the next layer a cell.
+
+    In every layer state 0 is dead. State 1 starts in the first layer and accepts after the last.
+    Rows 0 and 1 are a layer that accepts any cell, so padding a word only adds `FREE_LAYER` to the spans.
+    The empty set has a first layer of width 1.
+
+    With more than two `ends`, it is a function of words: its value is the state after the last layer.
+    """
+
+    rows: Array
+    spans: Array
+    ends: int = 2
+
+    @classmethod
+    def from_layers(cls, layers: Sequence[Array], ends: int = 2) -> Automaton:
+        k = layers[0].shape[1]
+        widths = np.array([len(layer) for layer in layers])
+        rows = np.concatenate([_free_rows(k), *layers]).astype(np.uint32)
+        return cls(rows, np.column_stack([2 + np.cumsum(widths) - widths, widths]), ends)
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block], states: int) -> Automaton:
+        """Build the automaton of distinct, equally long blocks from their prefix tree."""
+        cells = np.array([np.frombuffer(block.cells, np.uint8) for block in sorted(blocks)])
+        if len(cells) == 1:
+            chain = np.zeros((cells.size, 2, states), np.uint32)
+            chain[np.arange(cells.size), 1, cells[0]] = 1
+            spans = np.column_stack([2 + 2 * np.arange(cells.size), np.full(cells.size, 2)])
+            return cls(np.concatenate([_free_rows(states), chain.reshape(-1, states)]), spans)
+        return cls.of_function(cells, np.ones(len(cells), np.uint32), states)
+
+    @classmethod
+    def of_function(cls, cells: Array, values: Array, states: int) -> Automaton:
+        """Build the function that has these positive values on these words, which are in order, and 0 elsewhere."""
+        branches_at = np.concatenate([[-1], (cells[1:] != cells[:-1]).argmax(axis=1)])
+        names = values
+        layers = []
+        for place in reversed(range(cells.shape[1])):
+            prefix = np.cumsum(branches_at < place)
+            rows = np.zeros((prefix[-1] + 1, states), np.uint32)
+            rows[prefix, cells[:, place]] = names
+            numbers = number_rows(rows)
+            layers.append(rows[np.unique(numbers, return_index=True)[1]])
+            names = numbers[prefix]
+        return cls.from_layers(layers[::-1], int(values.max()) + 1)
+
+    @property
+    def states(self) -> int:
+        """The number of states of a cell."""
+        return int(self.rows.shape[1])
+
+    @property
+    def length(self) -> int:
+        return len(self.spans)
+
+    @property
+    def size(self) -> int:
+        """The number of states of the automaton, in all layers."""
+        return len(self.rows)
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.spans[0, 1] < 2)
+
+    def layer(self, place: int) -> Array:
+        start, width = self.spans[place]
+        return self.rows[start : start + width]
+
+    def padded(self, before: int, after: int = 0) -> Array:
+        """Return the spans for these words with any `before` cells in front and any `after` behind."""
+        spans = np.empty((before + self.length + after, 2), np.int64)
+        spans[:] = FREE_LAYER
+        spans[before : before + self.length] = self.spans
+        return spans
+
+    def pull_back(self, transducer: Transducer, meter: Meter) -> Automaton:
+        """Return the automaton of the words that the transducer maps into this set."""
+        k, shift = self.states, transducer.shift
+        spans, bounds, widest = lay_out(self.spans, transducer.lead, self.ends, shift)
+        length, words = len(spans), int(bounds[-1])
+        if self.is_empty:
+            spans[:] = FREE_LAYER[0], 1
+            return Automaton(_free_rows(k), spans, self.ends)
+        held = self.rows.nbytes + 8 * words + 8 * widest + 96 * length
+        meter.reserve(held)
+
+        marks, pairs = np.zeros(words, np.uint64), np.zeros(length, np.int64)
+        marks[1 << shift >> 6] = 1 << (1 << shift) % 64  # the start state with the first context
+        shared = self.rows.ravel(), spans, transducer.moves, np.uint64(shift), (0,) * k, marks, bounds, pairs
+        calls = [(0, length)] if 64 * words < _WORK_PER_CALL else runs(spans[:, 1] << shift)
+        total = most = 0
+        for first, last in calls:
+            meter.tick()
+            marked, widest_marked = (mark if shift > 3 else mark_by_sets)(*shared, first, last)
+            total, most = total + marked, max(most, widest_marked)
+
+        meter.spend(CALL_WORK + total)
+        slots = max(min(4 * most, CACHED_SLOTS), 2 * most) + 1
+        rows_needed = total + length + 3
+        if slots >= 1 << 32:
+            raise BudgetExceeded("a layer of the automaton passes the limit of 2^31 states", "memory")
+        meter.reserve(held + 4 * slots + 4 * k * rows_needed)
+        rows, new_spans = np.empty((rows_needed, k), np.uint32), np.empty((length + 1, 2), np.int64)
+        names, table = np.zeros((2, widest), np.uint32), np.empty(slots, np.uint32)
+        name_ends(rows, new_spans, names, self.ends, shift, transducer.stops)
+        for first, last in reversed(calls):
+            meter.tick()
+            merge(*shared, names, table, rows.ravel(), new_spans, first, last)
+        # The unused end of `rows` was never written, so it takes no memory.
+        return Automaton(rows[: new_spans[0, 0] + new_spans[0, 1]], new_spans[:length], self.ends)
+
+    def restrict(self, place: int, cell: int, meter: Meter) -> Automaton:
+        """Return the words that have `cell` at `place`. This automaton is spoiled, to save a copy."""
+        self.layer(place)[:, np.arange(self.states) != cell] = 0
+        return self.trimmed(meter)
+
+    def trimmed(self, meter: Meter) -> Automaton:
+        """Return the minimal automaton of the same words."""
+        k = self.states
+        copying = Transducer(np.arange(k, dtype=np.uint32)[None], np.zeros((1, k), np.uint32), 0)
+        return self.pull_back(copying, meter)
+
+
+def _free_rows(states: int) -> Array:
+    return np.array([[0] * states, [1] * states], np.uint32)
+
+
+def runs(work: Array, limit: int = _WORK_PER_CALL) -> list[tuple[int, int]]:
+    """Cut the layers into runs of about `limit` work. A layer with more than that is a run of its own."""
+    done = np.cumsum(work)
+    if done[-1] <= limit:
+        return [(0, len(work))]
+    cuts = np.flatnonzero((done[1:] // limit > done[:-1] // limit) | (work[:-1] >= limit)) + 1
+    return list(pairwise([0, *cuts.tolist(), len(work)]))

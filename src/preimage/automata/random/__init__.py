@@ -1,0 +1,1 @@
+"""The probability of a block under a random rule, by three methods."""

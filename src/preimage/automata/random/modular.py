@@ -1,0 +1,147 @@
+"""The chance of a block modulo a prime, from two weighted automata that meet in the middle.
+
+The block is pulled back, as a layered automaton, and the measure is pushed forward, as an automaton with one
+layer that repeats. Each is cut down to its rank after every step. Exact weights would grow as minors do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from preimage.automata.random.kernels import MAX_DIMENSION, extend_basis, product, through_contexts
+from preimage.errors import BudgetExceeded, ensure
+from preimage.rules.block import Array, Block
+from preimage.runtime.budget import Meter
+
+# Measured, in units of work: a product of residues, an entry of a new matrix, and a call.
+_PRODUCT, _ENTRY, _CALL = 0.001, 0.03, 150
+_BYTES_AN_ENTRY = 24
+_MEETINGS = 5  # a wider measure makes the later meetings dearer, and up to this many are allowed for
+
+
+class Meeting:
+    def __init__(self, blocks: Sequence[Block], table: Array, weights: Array, prime: int, meter: Meter) -> None:
+        k = self._k = len(weights)
+        self._prime, self._meter, self._contexts, self.work = np.uint64(prime), meter, len(table) // k, 0.0
+        self._table = table
+        self._start, self._matrices, self._end = _ones(1, 1), weights.reshape(k, 1, 1), _ones(1, 1)
+        self._layers, prefixes = [], [b""]
+        for place in range(1, len(blocks[0]) + 1):
+            longer = sorted({block.cells[:place] for block in blocks})
+            names = {prefix: name for name, prefix in enumerate(prefixes)}
+            self._layers.append(layer := self._zeros(k, len(prefixes), len(longer) if place < len(blocks[0]) else 1))
+            for name, word in enumerate(longer):
+                layer[word[-1], names[word[:-1]], name % layer.shape[2]] = 1
+            prefixes = longer
+
+    def _spend(self, work: float) -> None:
+        self.work += _CALL + work
+        self._meter.spend(_CALL + work)
+
+    def _zeros(self, *shape: int) -> Array:
+        if max(shape[1:]) > MAX_DIMENSION:
+            raise BudgetExceeded(f"a weighted automaton passes the limit of {MAX_DIMENSION:,} states a cell", "memory")
+        self._meter.reserve(_BYTES_AN_ENTRY * int(np.prod(shape)))
+        return np.zeros(shape, np.uint32)
+
+    def _times(self, left: Array, right: Array) -> Array:
+        ensure(left.shape[1] == len(right) <= MAX_DIMENSION, "two matrices do not fit the kernel")
+        self._spend(_PRODUCT * left.size * right.shape[1] + _ENTRY * len(left) * right.shape[1])
+        return np.asarray(product(np.ascontiguousarray(left), np.ascontiguousarray(right), self._prime))
+
+    def _extend(self, vectors: Array, basis: Array, pivots: Array, rank: int) -> tuple[Array, int]:
+        coordinates, rank = extend_basis(np.ascontiguousarray(vectors), basis, pivots, rank, self._prime)
+        self._spend((_PRODUCT * rank + _ENTRY) * vectors.size)
+        return coordinates, rank
+
+    def _in_basis(self, images: Array) -> tuple[Array, Array]:
+        """Return the coordinates of the vectors for each cell in a basis of their span, and that basis."""
+        k, rows, size = images.shape
+        basis = self._zeros(1, min(k * rows, size), size)[0]
+        coordinates, rank = self._extend(images.reshape(k * rows, size), basis, np.empty(len(basis), np.int64), 0)
+        return coordinates[:, :rank].reshape(k, rows, rank), basis[:rank]
+
+    def _pull_block(self) -> None:
+        """Go backwards, keeping the span of what words tell apart, and then forwards, keeping what they reach."""
+        k, contexts, layers = self._k, self._contexts, []
+        basis = _ones(1, contexts)
+        for layer in reversed(self._layers):
+            rows, (_, before, after) = len(basis), layer.shape
+            by_output = self._times(basis.reshape(rows * contexts, after), layer.reshape(k * before, after).T)
+            images = through_contexts(by_output.reshape(rows, contexts, k, before), self._table, self._prime)
+            self._spend(_ENTRY * images.size)
+            coordinates, basis = self._in_basis(images.reshape(k, rows, contexts * before))
+            layers.append(coordinates)
+        while contexts > 1:  # the first cells only fill the context
+            contexts //= k
+            coordinates, basis = self._in_basis(basis.reshape(len(basis), contexts, k).transpose(2, 0, 1))
+            layers.append(coordinates)
+        basis, self._layers = basis.T, []
+        while layers:
+            _, after, before = (layer := layers.pop()).shape
+            images = self._times(basis, layer.reshape(k * after, before).T).reshape(len(basis), k, after).swapaxes(0, 1)
+            images, basis = self._in_basis(images) if layers else (images, basis)
+            self._layers.append(images)
+
+    def _closed(self, start: Array, matrices: Array, end: Array) -> tuple[Array, Array, Array]:
+        """Cut the measure's automaton down to the span of what words reach. Return it transposed."""
+        size, done = start.size, 0
+        basis, pivots, moves = (
+            np.empty((size, size), np.uint32),
+            np.empty(size, np.int64),
+            self._zeros(self._k, size, size),
+        )
+        matrices = np.ascontiguousarray(matrices)
+        first, rank = self._extend(start, basis, pivots, 0)
+        while done < rank:
+            rows = slice(done, done := rank)
+            for matrix, move in zip(matrices, moves, strict=True):
+                move[rows], rank = self._extend(self._times(basis[rows], matrix), basis, pivots, rank)
+        return self._times(basis[:rank], end).T, moves[:, :rank, :rank].swapaxes(1, 2), first[:, :rank].T
+
+    def _push_measure(self) -> None:
+        start, width, k, contexts = self._start, self._start.size, self._k, self._contexts
+        matrices = self._zeros(k, contexts * width, contexts * width)
+        for window, chances in enumerate(self._table):
+            part = matrices.reshape(k, contexts, width, contexts, width)[:, window // k, :, window % contexts]
+            part[:] = (part + chances[:, None, None] * self._matrices[window % k].astype(np.uint64)) % self._prime
+        while len(start) < self._contexts:
+            start = self._times(start, np.hstack(list(self._matrices))).reshape(len(start) * self._k, width)
+        end = np.tile(self._end, (self._contexts, 1))
+        self._start, self._matrices, self._end = self._closed(*self._closed(start.reshape(1, -1), matrices, end))
+
+    def total(self) -> int:
+        pairs = self._start
+        for layer in self._layers:
+            terms = (
+                self._times(ours.T, self._times(pairs, theirs))
+                for ours, theirs in zip(layer, self._matrices, strict=True)
+            )
+            pairs = sum(terms, next(terms)) % np.uint32(self._prime)
+        return int(self._times(pairs, self._end)[0, 0])
+
+    def totals(self, depths: range) -> Iterator[int]:
+        """Yield the total at each depth. Each step goes to the side whose next one looks the cheaper."""
+        last = {self._pull_block: 0.0, self._push_measure: 0.0}
+        expected = dict(last)
+        for depth in range(depths.stop):
+            if depth:
+                meetings = (
+                    min(len(depths), _MEETINGS) * len(self._layers) * max(layer.shape[1] for layer in self._layers)
+                )
+                is_pushed = (
+                    expected[self._push_measure] + _PRODUCT * meetings * self._matrices.size
+                    < expected[self._pull_block]
+                )
+                step, before = self._push_measure if is_pushed else self._pull_block, self.work
+                step()
+                cost = self.work - before
+                expected[step], last[step] = cost**2 / (last[step] or cost), cost
+            if depth in depths:
+                yield self.total()
+
+
+def _ones(*shape: int) -> Array:
+    return np.ones(shape, np.uint32)

@@ -1,0 +1,1 @@
+"""Pull-backs and weighings that remember what they made of each layer."""

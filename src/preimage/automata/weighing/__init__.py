@@ -1,0 +1,1 @@
+"""The total weight of an automaton's words, with or without dense last steps."""

@@ -1,0 +1,190 @@
+"""The total weight of the preimages of an automaton's words under a few more steps, which are never built."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from preimage.automata.layers.automaton import CALL_WORK, Automaton
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.weighing.dense_kernels import arrange, cells_that_fit, weigh_dense
+from preimage.automata.weighing.sweep import sweep
+from preimage.automata.weighing.weigh import fits_kernels, limbs_for
+from preimage.automata.weighing.weigh_kernels import MAX_STEP_WEIGHT, RADIX_BITS
+from preimage.errors import ensure
+from preimage.rules.block import Array
+from preimage.rules.measure import Weights
+from preimage.runtime.budget import Meter
+
+# This many bytes of the layers take as long as a unit of work, and as a word of a plain weighing.
+_BYTES_A_UNIT, _BYTES_A_WORD = 64, 8
+# Measured times, in those of a 16-bit number: one of 32 bits, a limb of a longer one, and one in Python.
+_NARROW_COST, _LIMB_COST, _PYTHON_COST = 2.0, 4.0, 3000.0
+_FEW = 0.02  # at most this share of the states may be left to Python, whose time grows with their numbers
+_SPARE = 12  # finding a state's children takes as long as this many more contexts
+_WEIGHTED, _GRADED = 1.4, 1.3  # the factors for weights other than 1, and for a coefficient
+
+
+class Tails(NamedTuple):
+    """For each d, the states that are more than d cells from the end, and the sum of their distances."""
+
+    states: list[int]
+    cells: list[int]
+
+    @classmethod
+    def of(cls, automaton: Automaton) -> Tails:
+        widths = automaton.spans[:, 1]
+        return cls(*(each.cumsum()[::-1].tolist() for each in (widths, widths * np.arange(len(widths), 0, -1))))
+
+
+class LastSteps:
+    """Some steps of a rule as a transducer, which reads a word from the left or `from_right`.
+
+    It starts in state 0 at the end that it reads first, and may stop in any state.
+    """
+
+    def __init__(self, transducer: Transducer, from_right: bool, weights: Weights) -> None:
+        ensure(fits_kernels(weights), "the weights are too large for the dense kernel")
+        self.transducer, self.from_right, self._weights = transducer, from_right, weights
+        self.contexts = -(-transducer.size // 8) * 8  # the numbers held for each state; the spare ones stay 0
+        moves: Array = np.arange(transducer.output.size, dtype=np.uint32)
+        before, self._cells = np.divmod(moves, np.uint32(len(weights)))
+        self._sources: Array = before if from_right else transducer.successor.ravel()
+        self._targets: Array = transducer.successor.ravel() if from_right else before
+        self._factors, self._degrees = np.array(weights, np.uint32)[self._cells], np.zeros(len(moves), bool)
+        self._end = np.ones(transducer.size, np.uint32)
+        self._end[1:] = not from_right
+
+    @cached_property
+    def fits(self) -> bool:
+        """Whether the weights that meet in one context fit the kernel.
+
+        From the left those are the k edges that leave it. From the right they are all that enter it.
+        """
+        if sum(self._weights) * self.transducer.size < MAX_STEP_WEIGHT:
+            return True
+        meeting = np.zeros(self.transducer.size, np.int64)
+        np.add.at(meeting, self._targets, self._factors)
+        return bool(meeting.max() < MAX_STEP_WEIGHT)
+
+    @cached_property
+    def fitting(self) -> tuple[int, int]:
+        """The most cells from the end at which a number fits in 16 bits, and in 32."""
+        short, narrow = cells_that_fit(self._sources, self._targets, self._factors, self._end)
+        return short, narrow
+
+    def cost(self, tails: Tails, stretch: float) -> float:
+        """Return the time to weigh an automaton that has `stretch` layers for each of these, in 16-bit numbers."""
+        (states, _), (long, _), (wide, cells) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
+        limbs = wide / 2 + cells * math.log2(sum(self._weights)) / RADIX_BITS
+        words = states - long + _NARROW_COST * (long - wide) + _LIMB_COST * limbs
+        return words * (self.contexts + _SPARE) * (_WEIGHTED if max(self._weights) > 1 else 1)
+
+    def _beyond(self, tails: Tails, stretch: float, distance: int) -> tuple[float, float]:
+        """Return the states that are more than so many cells from the end, and the sum of their distances."""
+        behind = self.transducer.lead * self.from_right
+        place = min(max(int((distance - behind) / stretch), 0), len(tails.states) - 1)
+        return tails.states[place], tails.cells[place] * stretch + tails.states[place] * behind
+
+    def _limbs(self, length: int) -> Array:
+        limbs = limbs_for(length, self._weights)
+        limbs[-1 - self.fitting[1] :] = 1
+        return limbs
+
+    def number_bytes(self, length: int) -> Array:
+        """Return the bytes of a number in each layer of an automaton of this length, once padded, and at the end."""
+        sizes = 4 * self._limbs(length + self.transducer.lead)
+        sizes[-1 - self.fitting[0] :] //= 2
+        return sizes
+
+    def _layout(self, automaton: Automaton) -> tuple[Array, Array, int, int]:
+        """Return the spans of the layers, their bytes, the first with 16-bit words, and the bytes of a buffer."""
+        lead = self.transducer.lead
+        spans = automaton.padded(0, lead) if self.from_right else automaton.padded(lead)
+        layers = np.append(spans[:, 1], 2) * self.number_bytes(automaton.length) * self.contexts
+        turn = max(len(spans) - self.fitting[0], 0)
+        return spans, layers, turn, int(max(layers.max(), 2 * layers[turn]))  # that layer is widened
+
+    def memory(self, automaton: Automaton) -> int:
+        return automaton.rows.nbytes + 2 * self._layout(automaton)[3]
+
+    def _numbers(self, automaton: Automaton, first: int, meter: Meter) -> tuple[Array, Array]:
+        """Return the spans, and the numbers of their layer `first` by state, limb and state of the transducer."""
+        spans, layers, turn, room = self._layout(automaton)
+        contexts, length, machine = self.contexts, len(spans), self.transducer
+        meter.reserve(automaton.rows.nbytes + 2 * room)
+        meter.spend(CALL_WORK + int(layers.sum()) // _BYTES_A_UNIT)
+        written = machine.output.ravel()
+        edges, places = arrange(self._sources, self._targets, written, self._factors, self._degrees, machine.size)
+        buffers, limbs = np.empty((2, room // 4), np.uint32), self._limbs(length)
+        short = buffers.view(np.uint16)
+
+        def run(words: Array, skipped: int, first: int, last: int, share: int, shares: int) -> None:
+            part = skipped + first, skipped + last, share, shares
+            ensure(weigh_dense(automaton.rows, spans, limbs, edges, words, *part), "a dense layer fails its checksum")
+
+        end = short[length % 2, : 2 * contexts]
+        end[:], end[contexts + places] = 0, self._end
+        sweep(partial(run, short, turn), layers[turn:-1] // _BYTES_A_WORD, meter)
+        aside = short[1 - turn % 2, : layers[turn] // 2]
+        aside[:] = short[turn % 2, : len(aside)]
+        buffers[turn % 2, : len(aside)] = aside
+        sweep(partial(run, buffers, first), layers[first:turn] // _BYTES_A_WORD, meter)
+        shape = spans[first, 1] if first < length else 2, limbs[first], contexts
+        return spans, buffers[first % 2, : math.prod(shape)].reshape(shape)[:, :, places]
+
+    def _total(self, automaton: Automaton, meter: Meter) -> int:
+        start = self._numbers(automaton, 0, meter)[1][1]
+        limbs = start.sum(axis=1) if self.from_right else start[:, 0]
+        return sum(limb << RADIX_BITS * place for place, limb in enumerate(limbs.tolist()))
+
+    def weigh(self, automaton: Automaton, meter: Meter) -> int:
+        """Sum, over the preimages of the words of the set, the product of the cells' weights."""
+        ensure(automaton.ends == 2, "a function of words was weighed as a set")
+        ensure(self.fits, "the weights are too large for the dense kernel")
+        return 0 if automaton.is_empty else self._total(automaton, meter)
+
+
+class GradedSteps(LastSteps):
+    """For two weights of any size. The words are counted by how many of their cells have the second.
+
+    Those counts pass 32 bits only in the narrow first layers, which are weighed in Python's integers.
+    """
+
+    def __init__(self, transducer: Transducer, from_right: bool, weights: Weights) -> None:
+        ensure(len(set(weights)) == 2, "a polynomial in one letter needs two weights")
+        super().__init__(transducer, from_right, (1,) * len(weights))
+        self._given, self._degrees = weights, np.array([each != weights[0] for each in weights])[self._cells]
+
+    def cost(self, tails: Tails, stretch: float) -> float:
+        (_, cells), (_, long), (wide, far) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
+        if wide > _FEW * tails.states[0]:
+            return math.inf
+        words = tails.states[0] + cells - long + _NARROW_COST * (long - far)
+        return (_GRADED * words + _PYTHON_COST * (wide + self.transducer.lead)) * (self.contexts + _SPARE)
+
+    def _limbs(self, length: int) -> Array:
+        limbs, first = np.arange(length + 1, 0, -1), max(length - self.fitting[1], 0)
+        limbs[:first] = 16 + limbs[:first] * sum(self._given).bit_length() // 16  # the room for Python's integers
+        return limbs
+
+    def _total(self, automaton: Automaton, meter: Meter) -> int:
+        first, kinds = max(automaton.length + self.transducer.lead - self.fitting[1], 0), dict.fromkeys(self._given)
+        spans, counts = self._numbers(automaton, first, meter)
+        low, high = kinds
+        powers = np.array([low ** (counts.shape[1] - 1 - j) * high**j for j in range(counts.shape[1])], object)
+        values = np.empty((len(counts), self.transducer.size), object)
+        for state, each in enumerate(counts):
+            meter.spend(each.size * 2)
+            values[state] = powers @ each.astype(object)
+        factors, written = np.array(self._given, object)[self._cells], self.transducer.output.ravel()
+        for start, width in spans[:first][::-1].tolist():
+            below, values = values, np.zeros((width, self.transducer.size), object)
+            for state in range(1, width):
+                meter.spend(len(factors) * 6)
+                children = automaton.rows[start + state][written]
+                np.add.at(values[state], self._targets, below[children, self._sources] * factors)
+        return int(values[1].sum() if self.from_right else values[1, 0])

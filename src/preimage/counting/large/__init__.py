@@ -1,0 +1,1 @@
+"""Counts in the kernels: the orientation, the plan, and the parts."""

@@ -1,0 +1,132 @@
+"""The preimage automaton for a growing number of steps: its orientation, and where to stop building it."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.weighing.weigh import weigh
+from preimage.counting.large.planning import Finishes, Plan
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+from preimage.runtime.budget import Meter
+
+# Below this many states a step costs less than planning it.
+_SMALL = 4000
+_GROWTH_STEPS = 4  # sizes swing with a period of 2 or 4 steps, so growth is measured over 4
+
+# The race between the orientations doubles the work, so it ends once it is decided or dear.
+_RACE_STEPS = 40  # an automaton that is still small by then grows slowly either way
+_RACE_STATES, _FAR_GOAL = 100_000, 14  # this size is negligible beside what that many more steps will build
+_CLEAR_LEAD, _CLEAR_STATES = 4, 2000  # a lead by this factor decides it, unless both are below that size
+_RACE_BYTES = 64  # for each move of the larger automaton, to build both
+
+
+@dataclass
+class Side:
+    """The automaton of f^-depth(B) in one orientation."""
+
+    rule: Rule
+    automaton: Automaton
+    mirrored: bool = False
+    depth: int = 0
+    sizes: list[float] = field(default_factory=list)
+    _finishes: dict[Weights, Finishes] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.transducer = Transducer.of(self.rule)
+        self.sizes.append(self.automaton.size)
+
+    @classmethod
+    def of(cls, rule: Rule, blocks: Sequence[Block], mirrored: bool, apart: bool = False) -> Side:
+        """Blocks that are kept `apart` lead to the end states 1, 2 and so on."""
+        if mirrored:
+            rule, blocks = rule.mirror(), [Block(block.cells[::-1]) for block in blocks]
+        if not apart:
+            return cls(rule, Automaton.of(blocks, rule.states), mirrored)
+        order = sorted(range(len(blocks)), key=blocks.__getitem__)
+        cells = np.array([list(blocks[place]) for place in order], np.uint8)
+        return cls(rule, Automaton.of_function(cells, np.array(order, np.uint32) + 1, rule.states), mirrored)
+
+    def anew(self, block: Block) -> Side:
+        """Return the side of another block in this orientation, which shares the transducers."""
+        side = copy.copy(self)
+        side.automaton = Automaton.of([Block(block.cells[:: -1 if self.mirrored else 1])], self.rule.states)
+        side.depth, side.sizes = 0, [side.automaton.size]
+        return side
+
+    def step(self, meter: Meter) -> None:
+        self.automaton = self.automaton.pull_back(self.transducer, meter)
+        self.depth += 1
+        self.sizes.append(self.automaton.size)
+
+    def restrict(self, place: int, cell: int, meter: Meter) -> None:
+        self.automaton = self.automaton.restrict(place, cell, meter)
+        self.sizes = [size * self.automaton.size / self.sizes[-1] for size in self.sizes]
+
+    @property
+    def growth(self) -> float:
+        """The factor by which the automaton has lately grown in a step."""
+        back = min(_GROWTH_STEPS, (self.depth + 1) // 2)
+        return max((self.sizes[-1] / self.sizes[-1 - back]) ** (1 / back), 1.0) if back else 1.0
+
+    def plan(self, steps: int, weights: Weights, streaming: bool) -> Plan:
+        """Estimate, from the growth so far, the quickest way to the total after `steps` steps."""
+        if self.automaton.size < _SMALL:
+            return Plan(0, 0, self.automaton.size)
+        if weights not in self._finishes:
+            self._finishes[weights] = Finishes(self.rule, self.transducer, weights)
+        return self._finishes[weights].plan(self.automaton, self.growth, steps - self.depth, streaming)
+
+    def finish(self, steps: int, weights: Weights, plan: Plan, meter: Meter) -> int | None:
+        """Return the total after `steps` steps, or None if it is better to build one more step first."""
+        left = steps - self.depth
+        if self.automaton.is_empty:
+            return 0
+        if not left:
+            return weigh(self.automaton, weights, meter)
+        last = plan.last if left == plan.dense else None
+        return last.weigh(self.automaton, meter) if last and meter.allows(last.memory(self.automaton)) else None
+
+
+class Descent:
+    """Both mirror orientations, built side by side until one is clearly smaller or the race gets dear."""
+
+    def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter, apart: bool = False) -> None:
+        self._meter = meter
+        self._sides = [Side.of(rule, blocks, False, apart)]
+        if rule.mirror().table != rule.table or {Block(b.cells[::-1]) for b in blocks} != set(blocks):
+            self._sides.append(Side.of(rule, blocks, True, apart))
+
+    @property
+    def best(self) -> Side:
+        # Sizes swing with the parity of the step, so two steps are compared.
+        return min(self._sides, key=lambda side: sum(side.sizes[-2:]))
+
+    def step(self, goal: float) -> None:
+        """Build one more step, on the way to `goal` steps."""
+        if len(self._sides) > 1:
+            best = self.best
+            small, large = sorted(side.automaton.size for side in self._sides)
+            limit = _RACE_STATES if goal - best.depth > _FAR_GOAL else _SMALL
+            decided = large > max(_CLEAR_LEAD * small, _CLEAR_STATES)
+            crowded = not self._meter.allows(_RACE_BYTES * large * best.rule.states)
+            if best.depth >= _RACE_STEPS or small > limit or decided or crowded:
+                self._sides = [best]
+        for side in self._sides:
+            side.step(self._meter)
+
+    def restart(self, block: Block) -> None:
+        """Go on to another block, in the orientation that has been best."""
+        self._sides = [self.best.anew(block)]
+
+    def reach(self, steps: int) -> Side:
+        while self.best.depth < steps:
+            self.step(steps)
+        return self.best

@@ -1,0 +1,135 @@
+"""The weighted number of preimages after n steps, for n in increasing order."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+
+from preimage.automata.reusing.reuse import PERIOD, Reuse, Room, hardly_changes
+from preimage.automata.weighing.weigh import fits_kernels, weigh_ends
+from preimage.counting.large.checkpoint import Checkpoint
+from preimage.counting.large.descent import Descent, Side
+from preimage.counting.large.parts import Part, check_parts, is_too_large, sum_parts
+from preimage.counting.large.planning import Plan
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
+
+# A large count is split until it holds about this many bytes for each state of the automaton that it
+# stands for, even where the budget allows more.
+_BYTES_A_STATE = 7
+_SPLIT_FROM_BYTES = 64 << 20
+_LONGEST = 10  # long weights make long numbers, and may take up to this many times that memory
+# Splitting to save memory should take few of the parts allowed: it shrinks the plan by their number to this power.
+_SHRINKING = 0.3
+# Reuse is considered at these depths, by the last of which a transient is over. Below the range of mean widths its
+# look-ups cost more than the kernels, and above it the growth is faster than linear.
+_REUSE_AT, _REUSE_WIDTHS = (20, 80), (8, 2000)
+# Fewer blocks are quicker one by one: without dense steps, and with them.
+_MANY_BLOCKS, _VERY_MANY_BLOCKS = 16, 256
+
+
+def totals(
+    rule: Rule,
+    blocks: tuple[Block, ...],
+    depths: range,
+    weights: Weights,
+    meter: Meter,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Iterator[int]:
+    """Yield for each n in `depths` the sum, over the n-step preimages, of the product of the cells' weights."""
+    saved = Checkpoint(checkpoint, rule, blocks, weights)
+    descent = None
+    for steps in depths:
+        descent = descent or Descent(rule, blocks, meter)
+        plan, outcome = _in_one_piece(descent, steps, depths, weights, meter, saved.counts)
+        if isinstance(outcome, Reuse):
+            yield from map(outcome.total, range(steps, depths.stop))
+            return
+        if outcome is None:
+            mirrored, descent = descent.best.mirrored, None
+            check_parts(plan, meter)
+            budget = Budget(memory=meter.memory)
+            part = Part(rule, blocks, weights, steps, mirrored, _aim(plan, weights, meter), budget)
+            outcome = sum_parts(part, meter, executor, saved)
+        yield outcome
+
+
+class Counts:
+    """The totals of many single blocks after the same steps. They share an orientation and their plans."""
+
+    def __init__(self, rule: Rule, steps: int, meter: Meter) -> None:
+        self._rule, self._depths, self._meter = rule, range(steps, steps + 1), meter
+        self._descent: Descent | None = None
+        self._ends_densely = False
+
+    def _of_one(self, block: Block, weights: Weights) -> int:
+        if self._descent:
+            self._descent.restart(block)
+        self._descent = descent = self._descent or Descent(self._rule, [block], self._meter)
+        plan, outcome = _in_one_piece(descent, self._depths[0], self._depths, weights, self._meter, ())
+        self._ends_densely |= plan.dense > 1
+        descent.restart(block)  # lets go of the automaton
+        if isinstance(outcome, Reuse):
+            return outcome.total(self._depths[0])
+        return next(totals(self._rule, (block,), self._depths, weights, self._meter)) if outcome is None else outcome
+
+    def of_each(self, blocks: Sequence[Block], weights: Weights) -> list[int]:
+        """Equally long blocks share most states of one automaton that tells them apart. But it has no dense steps."""
+        if len(blocks) >= _MANY_BLOCKS and (not self._ends_densely or len(blocks) > _VERY_MANY_BLOCKS):
+            try:
+                side = Descent(self._rule, blocks, self._meter, apart=True).reach(self._depths[0])
+                return weigh_ends(side.automaton, weights, self._meter)
+            except BudgetExceeded as stop:
+                if stop.reason != "memory":  # a count for each block needs less, and can be split
+                    raise
+        return [self._of_one(block, weights) for block in blocks]
+
+
+def _reuse(side: Side, goal: int, weights: Weights, meter: Meter) -> Reuse | None:
+    """Look a few steps ahead, and hand over if reusing layers will pay and fit in memory."""
+    automaton = later = side.automaton
+    wide_enough = _REUSE_WIDTHS[0] * automaton.length <= automaton.size <= _REUSE_WIDTHS[1] * automaton.length
+    if side.depth not in _REUSE_AT or goal < 2 * _REUSE_AT[-1] or not wide_enough or not fits_kernels(weights):
+        return None
+    if not meter.allows((room := Room.for_growth(automaton, goal / side.depth)).memory):
+        return None
+    for _ in range(PERIOD):
+        # Not charged, or a search that watches its work would take the jump for exponential growth.
+        later = later.pull_back(side.transducer, meter.on_the_clock())
+    if not hardly_changes(automaton, later):
+        return None
+    return Reuse(automaton, side.depth, side.transducer, weights, meter, room)
+
+
+def _aim(plan: Plan, weights: Weights, meter: Meter) -> int:
+    longer = min(max((sum(weights) // len(weights)).bit_length() // 2, 1), _LONGEST)
+    lean = max(longer * max(_BYTES_A_STATE * plan.states, _SPLIT_FROM_BYTES), plan.memory / meter.parts**_SHRINKING)
+    return int(min(lean, meter.memory))
+
+
+def _in_one_piece(
+    descent: Descent, steps: int, depths: range, weights: Weights, meter: Meter, begun: Iterable[int]
+) -> tuple[Plan, int | Reuse | None]:
+    """Return the last plan with the total, or what is to carry on, or None for a count that is to be split."""
+    while True:
+        side = descent.best
+        plan = side.plan(steps, weights, streaming=len(depths) > 1)
+        if meter.parts > 1 and plan.memory:
+            large = plan.memory > _SPLIT_FROM_BYTES or not meter.allows(int(plan.memory))
+            if steps in begun or (large and is_too_large(side, plan, steps, _aim(plan, weights, meter))):
+                return plan, None
+        try:
+            if (total := side.finish(steps, weights, plan, meter)) is not None:
+                return plan, total
+            descent.step(depths[-1])
+            if reuse := _reuse(descent.best, depths[-1], weights, meter):
+                return plan, reuse
+        except BudgetExceeded as error:
+            if error.reason != "memory" or meter.parts == 1:
+                raise
+            return Plan(0, 0, meter.memory), None

@@ -1,0 +1,196 @@
+"""A count as a sum of independent parts, each of which fits in memory.
+
+A cut fixes one cell of the configuration at some step between the words and their image. The k values
+of that cell divide the preimages into k parts. A part is named by its cuts alone and rebuilds its own
+automaton, so it can run on any worker.
+"""
+
+from __future__ import annotations
+
+import copy
+import functools
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+from preimage.automata.layers.automaton import Automaton
+from preimage.counting.large.checkpoint import Checkpoint, Cuts, Progress
+from preimage.counting.large.descent import Side
+from preimage.counting.large.planning import Plan
+from preimage.errors import BudgetExceeded, PreimageError
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.jobs import run_jobs
+from preimage.runtime.memory import size_text
+
+# A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
+_CUT_AT_STATES = 3000
+_TRUSTED_STATES = 20_000  # growth measured on less is too rough to cut by
+_CUT_PLACES = 10  # the cells just before the widest layer are those that its states remember
+_USEFUL_SHARE = 0.95  # a cut that leaves a part larger than this multiplies the work for nothing
+_IMBALANCE = 1.5  # shares are raised to this power, since the larger part is the one that is cut again
+
+# A plan assumes exponential growth. Below this factor a step the growth is polynomial, and it overestimates.
+_EXPONENTIAL = 1.2
+# An estimate is taken as it stands within this factor of the end. Further off, it must be over by the margin,
+# which widens by the drift for each step to go.
+_NEAR, _MARGIN, _DRIFT = 16, 2, 1.1
+
+# A thread needs this much memory, and this many parts, for its own cuts not to eat what it gains.
+_LEAST_SHARE, _PARTS_A_THREAD = 16 << 20, 64
+_OVERLAP = 0.9  # parts seldom peak together, so n threads divide the aim by n to this power only
+
+
+@dataclass(frozen=True)
+class Part:
+    rule: Rule
+    blocks: tuple[Block, ...]
+    weights: Weights
+    steps: int
+    mirrored: bool
+    aim: int  # bytes to stay within, if a cut can do it
+    budget: Budget
+    cuts: Cuts = ()
+
+
+def is_too_large(side: Side, plan: Plan, steps: int, memory: float) -> bool:
+    """Return whether the plan will pass `memory`. An estimate from further off needs a wider margin."""
+    ahead = steps - side.depth - plan.dense
+    if side.growth < _EXPONENTIAL and ahead:
+        return False
+    if side.growth ** min(ahead, 64) < _NEAR:
+        return plan.memory > memory
+    return side.automaton.size > _TRUSTED_STATES and plan.memory > memory * _MARGIN * _DRIFT ** min(ahead, 64)
+
+
+def _start(part: Part, meter: Meter) -> Side:
+    side = Side.of(part.rule, part.blocks, part.mirrored)
+    for depth, place, cell in part.cuts:
+        while side.depth < depth:
+            side.step(meter)
+        side.restrict(place, cell, meter)
+    return side
+
+
+def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
+    """Try the cells before the widest layer; return the depth and place of the best, if it helps."""
+    side = _start(part, meter)
+    size = min(_CUT_AT_STATES, part.aim // 1000)
+    while side.depth < part.steps - 1 and side.automaton.size < size:
+        side.step(meter)
+
+    def size_later(place: int | None, cell: int) -> int:
+        trial = copy.copy(side)
+        trial.sizes = side.sizes.copy()
+        if place is not None:
+            trial.automaton = Automaton(side.automaton.rows.copy(), side.automaton.spans)
+            trial.restrict(place, cell, meter)
+        while trial.depth < min(side.depth + 2, part.steps) and trial.automaton.size < 4 * size:
+            trial.step(meter)
+        return int(trial.automaton.size * side.growth ** (side.depth + 2 - trial.depth))
+
+    widest = int(side.automaton.spans[:, 1].argmax())
+    places = range(widest, max(widest - _CUT_PLACES, -1), -1)
+    whole = size_later(None, 0)
+    shares = {place: [size_later(place, cell) / whole for cell in range(part.rule.states)] for place in places}
+    useful = [place for place in places if max(shares[place]) < _USEFUL_SHARE]
+    if not useful:
+        return None
+    return side.depth, min(useful, key=lambda place: sum(share**_IMBALANCE for share in shares[place]))
+
+
+def run_part(part: Part, stop: threading.Event | None = None) -> int | tuple[int, int]:
+    """Return the part's total or, if it is too large, the depth and place at which to cut it."""
+    meter = Meter(part.budget, threads=1, stop=stop)
+    aim: float = min(part.aim, meter.memory)
+    try:
+        side = _start(part, meter)
+        while True:
+            plan = side.plan(part.steps, part.weights, streaming=False)
+            if is_too_large(side, plan, part.steps, aim):
+                if cut := _choose_cut(part, meter):
+                    return cut
+                aim = float("inf")
+            if (total := side.finish(part.steps, part.weights, plan, meter)) is not None:
+                return total
+            side.step(meter)
+    except BudgetExceeded as error:
+        if error.reason == "memory" and (cut := _choose_cut(part, meter)):
+            return cut
+        raise
+
+
+def _too_many(meter: Meter) -> BudgetExceeded:
+    return BudgetExceeded(
+        f"the memory budget of {size_text(meter.memory)} ran out: the count needs more than {meter.parts:,} parts",
+        "memory",
+    )
+
+
+def check_parts(plan: Plan, meter: Meter) -> None:
+    """Refuse at once a count that no allowed number of parts can fit."""
+    if plan.memory > meter.memory * meter.parts:
+        raise _too_many(meter)
+
+
+def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: Checkpoint) -> int:
+    """Return the total of a split count. With no executor, each core takes parts within its share of memory."""
+    if executor:
+        return _run_parts(whole, run_part, executor, meter, checkpoint)
+    threads, stop = (
+        max(min(meter.threads, meter.parts // _PARTS_A_THREAD, whole.aim // _LEAST_SHARE), 1),
+        threading.Event(),
+    )
+    shared = replace(whole, aim=int(whole.aim / threads**_OVERLAP), budget=Budget(memory=meter.memory // threads))
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            return _run_parts(shared, functools.partial(run_part, stop=stop), pool, meter, checkpoint)
+        finally:
+            stop.set()
+
+
+def _run_parts(
+    whole: Part, run: Callable[[Part], int | tuple[int, int]], executor: Executor, meter: Meter, checkpoint: Checkpoint
+) -> int:
+    """Run the parts, cutting those that prove too large, and record each one that finishes."""
+    progress = checkpoint.counts.setdefault(whole.steps, Progress(whole.mirrored, [()]))
+    waiting = list(progress.pending)
+    uncut: set[Cuts] = set()  # with no parts to spare, these may use their whole budget
+
+    def next_part() -> Part | None:
+        if not waiting:
+            return None
+        meter.tick()
+        budget = replace(whole.budget, seconds=max(meter.remaining, 1e-9))
+        cuts = waiting.pop()
+        aim = sys.maxsize if cuts in uncut else whole.aim
+        return replace(whole, mirrored=progress.mirrored, cuts=cuts, aim=aim, budget=budget)
+
+    for part, future in run_jobs(run, next_part, executor, tick=meter.tick):
+        if isinstance(error := future.exception(), BudgetExceeded):
+            meter.tick()  # a part's deadline is the caller's, so report the caller's budget
+        elif error and not isinstance(error, KeyboardInterrupt | MemoryError):
+            raise PreimageError(
+                f"a part failed on its worker ({error!r}); a checkpoint keeps the finished ones"
+            ) from error
+        outcome = future.result()
+        if isinstance(outcome, int):
+            progress.total += outcome
+            progress.finished += 1
+        else:
+            pieces = [(*part.cuts, (*outcome, cell)) for cell in range(whole.rule.states)]
+            if progress.finished + len(progress.pending) + len(pieces) - 1 > meter.parts:
+                if part.cuts in uncut:
+                    raise _too_many(meter)
+                uncut.add(part.cuts)
+                waiting.append(part.cuts)
+                continue
+            progress.pending += pieces
+            waiting += pieces
+        progress.pending.remove(part.cuts)
+        checkpoint.save()
+    return progress.total

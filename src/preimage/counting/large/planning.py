@@ -1,0 +1,101 @@
+"""Where to stop building an automaton, and take the last steps densely."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.weighing.dense import GradedSteps, LastSteps, Tails
+from preimage.automata.weighing.weigh import fits_kernels
+from preimage.automata.weighing.weigh_kernels import RADIX_BITS
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule
+
+# Past this many moves a transducer's vectors leave the cache, and dense steps stop paying.
+_MAX_MOVES = 1 << 13
+# A transducer is built only to be costed, so it may take no more than this share of the best plan.
+_PLANNING_SHARE, _MAX_CHAINED = 1 / 8, 1 << 20
+# Measured times, in those of a 16-bit number of a dense layer: a limb without dense steps (twice that if the weights
+# are long), building a state, and a move of a chained transducer.
+_PLAIN_COST, _BUILD_COST, _MOVE_COST = 8.0, 50.0, 250.0
+_GRADED_FROM = 32  # smaller weights are quicker as they are than as letters
+_HOPELESS = 2.5  # a direction of reading is given up once its transducer is this many times larger
+_BYTES_TO_BUILD = 14  # at the peak of a pull-back, for each move of the automaton that it starts from
+_SLOWING = 0.985  # later steps grow less than early ones, by about this factor on average
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How many last steps to take densely, and estimates of the peak bytes and of the full automaton."""
+
+    dense: int
+    memory: float
+    states: float
+    last: LastSteps | None = None
+
+
+class Finishes:
+    """The ways to take the last steps of a rule densely. Each is built when it is first costed."""
+
+    def __init__(self, rule: Rule, transducer: Transducer, weights: Weights) -> None:
+        self._weights, self._bits = weights, math.log2(sum(weights))
+        self._steps = {False: transducer}
+        if (mirror := rule.mirror()).table != rule.table:
+            self._steps[True] = Transducer.of(mirror)
+        self._kinds = [LastSteps] * fits_kernels(weights)
+        self._kinds += [GradedSteps] * (len(set(weights)) == 2 and sum(weights) >= _GRADED_FROM)
+        self._latest = self._steps if self._kinds and transducer.lead else {}
+        self._known = [self._ways_of(self._latest)]
+
+    def _ways_of(self, machines: dict[bool, Transducer]) -> list[LastSteps]:
+        small = {way: each for way, each in machines.items() if each.output.size <= _MAX_MOVES}
+        ways = (kind(each, way, self._weights) for way, each in small.items() for kind in self._kinds)
+        return [last for last in ways if last.fits]
+
+    def _ways(self, dense: int, affordable: float) -> list[LastSteps]:
+        if dense > len(self._known):
+            least = min((each.size for each in self._latest.values()), default=0)
+            rivals = {way: each for way, each in self._latest.items() if each.size <= _HOPELESS * least}
+            moves = sum(each.output.size * self._steps[way].size for way, each in rivals.items())
+            if least * len(self._weights) > _MAX_MOVES or moves > min(affordable / _MOVE_COST, _MAX_CHAINED):
+                return []
+            self._latest = {way: self._steps[way].then(each) for way, each in rivals.items()}
+            self._known.append(self._ways_of(self._latest))
+        return self._known[dense - 1]
+
+    def plan(self, automaton: Automaton, growth: float, left: int, streaming: bool) -> Plan:
+        """A dense step saves a single count its dearest pull-back. In a sequence it only puts that off."""
+        length, lead, widths = automaton.length, self._steps[False].lead, automaton.spans[:, 1]
+        tails, plain = Tails.of(automaton), _PLAIN_COST * (2 - fits_kernels(self._weights))
+
+        def weighing(last: LastSteps | None, stretch: float) -> float:
+            if last:
+                return last.cost(tails, stretch)
+            return plain * (tails.states[0] + tails.cells[0] * stretch * self._bits / RADIX_BITS)
+
+        building = _BUILD_COST * automaton.size * (1 if streaming else growth / max(growth - 1, 0.01))
+        best: tuple[int, float, LastSteps | None] = 0, 1, None
+        least = math.inf
+        for dense in range(left + 1):
+            scale, before = math.exp(min((left - dense) * math.log(growth), 200)), least
+            for last in self._ways(dense, least * _PLANNING_SHARE) if dense else [None]:
+                if (cost := scale * (building + weighing(last, 1 + (left - dense) * lead / length))) < least:
+                    best, least = (dense, scale, last), cost
+            if dense > 1 and least == before:
+                break
+        dense, scale, last = best
+        grown = length + (left - dense) * lead
+        if last:
+            sizes = last.number_bytes(grown)[last.transducer.lead * (not last.from_right) :]
+            numbers = sizes[np.arange(length) * grown // length] * last.contexts
+        else:
+            numbers = 4 * (np.arange(length, 0, -1) * (self._bits * grown / length) // RADIX_BITS + 1)
+        memory = max(
+            automaton.rows.nbytes + 2 * float((widths * numbers).max()),
+            automaton.rows.size * _BYTES_TO_BUILD * (dense < left),
+        )
+        return Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left, last)

@@ -1,0 +1,256 @@
+"""The probability of a block under a random rule, by whichever method is the cheapest.
+
+An automaton with exact weights serves while it is narrow. After that, numbers go to automata modulo primes,
+and to a dense sweep if those widen too fast. Polynomials go straight to the dense sweep.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from flint import fmpq, fmpq_mpoly
+
+from preimage.algebra.primes import from_residues, primes, primes_for
+from preimage.automata.random import dense
+from preimage.automata.random.weighted import TooDear, WeightedAutomaton
+from preimage.counting.question import Asked, check_method
+from preimage.errors import BudgetExceeded, PreimageError
+from preimage.rules.block import Array
+from preimage.rules.random_rule import RandomRule
+from preimage.runtime.budget import Meter
+from preimage.text.exact import Exact, to_fmpq, to_fraction
+
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+MAX_HISTORIES = 1 << 22
+# For each term the exact automaton may do the work of a dense sweep, or this much if that is more.
+_TRIAL_WORK = 1_000_000
+# A polynomial costs this many residues, for each step and letter, in work and in memory.
+_POLYNOMIAL_WORK, _POLYNOMIAL_BYTES = 12, 3
+# Past this width exact weights may grow as minors do, so residues are cheaper.
+_NARROW = 6
+_CHEAP_WORK = 200_000  # a dense sweep below this is not worth avoiding
+# The primes that a sequence needs depend on its last term, so it is computed in runs that end this much later.
+_LONGER = 1.3
+
+
+class RandomQuestion(Asked[RandomRule]):
+    is_balanced = False
+
+    @cached_property
+    def letters(self) -> tuple[Symbol, ...]:
+        """Those of the measure come first."""
+        found = (*sorted(self.initial.symbols, key=str), *self.rule.letters)
+        if len({letter.name for letter in found}) < len(set(found)):
+            raise PreimageError("two different symbols have the same name")
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def is_halved(self) -> bool:
+        """Whether exchanging two states, perhaps in a mirror, keeps the process and maps the blocks to all others."""
+        rule, words = self.rule, {block.cells for block in self.blocks}
+        if rule.states != 2 or not self.initial.is_uniform or 2 * len(words) != 2 ** self.length(0):
+            return False
+        table = np.array(rule.chances, object).reshape((2,) * (rule.inputs + 1))
+        mirrored = table.transpose(*reversed(range(rule.inputs)), rule.inputs)
+        return any(
+            (np.flip(image) == table).all()
+            and words.isdisjoint(bytes(1 - cell for cell in word[::way]) for word in words)
+            for image, way in ((table, 1), (mirrored, -1))
+        )
+
+    @cached_property
+    def own_bounds(self) -> tuple[Fraction, Fraction]:
+        """What the rule's chances alone say of P(n) for n >= 1: each cell has a least and a greatest chance."""
+        by_state = list(zip(*self.rule.chances, strict=True))
+        lower, upper = (
+            sum((math.prod(chances[cell] for cell in block) for block in self.blocks), Fraction(0))
+            for chances in (list(map(min, by_state)), list(map(max, by_state)))
+        )
+        return Fraction(lower), Fraction(min(upper, 1))
+
+    def updates(self, steps: int) -> int:
+        """The number of random choices that the blocks depend on."""
+        return steps * (self.length(0) + self.length(steps - 1)) // 2
+
+    def terms(
+        self,
+        depths: range,
+        meter: Meter,
+        method: str = "automaton",
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> Iterator[Exact]:
+        check_method(method)
+        if executor or checkpoint:
+            raise PreimageError("a random rule's probability is not split into parts: drop the workers and checkpoint")
+        engine = Engine(self, meter)
+        if method != "enumeration":
+            return engine.terms(depths)
+        if min(longest := self.length(depths[-1]), 23) > 22 or self.rule.states ** (2 * longest) > MAX_HISTORIES:
+            raise PreimageError("enumerating the words and their images is past the limit of 2^22: use the automaton")
+        return map(engine.enumerated, depths)
+
+
+class Engine:
+    def __init__(self, question: RandomQuestion, meter: Meter) -> None:
+        self._question, self._meter, self._letters = question, meter, question.letters
+        rows = [*question.rule.chances, question.initial.chances]
+        if self._letters:
+            from preimage.algebra.letters import to_mpoly
+
+            converted = {row: [to_mpoly(chance, self._letters) for chance in row] for row in set(rows)}
+        else:
+            converted = {row: list(map(to_fmpq, row)) for row in set(rows)}
+        *self._table, self._weights = (converted[row] for row in rows)
+
+    def _exact(self, value: fmpq | fmpq_mpoly | int) -> Exact:
+        if not self._letters:
+            return to_fraction(value)
+        from preimage.algebra.letters import from_mpoly
+
+        polynomial = self._weights[0] * 0 + value
+        self._meter.spend(1000 * len(polynomial))
+        return from_mpoly(polynomial, self._letters)
+
+    def enumerated(self, steps: int) -> Exact:
+        """Follow the chance of every word through every step."""
+        rule, k = self._question.rule, self._question.rule.states
+        words = itertools.product(range(k), repeat=self._question.length(steps))
+        chances = {word: math.prod(self._weights[cell] for cell in word) for word in words}
+        rows = dict(zip(itertools.product(range(k), repeat=rule.inputs), self._table, strict=True))
+        for _ in range(steps):
+            before, chances = chances, defaultdict(int)
+            for word, chance in before.items():
+                self._meter.tick()
+                outcomes = [rows[word[i : i + rule.inputs]] for i in range(len(word) - rule.inputs + 1)]
+                for image in itertools.product(*([s for s in range(k) if row[s]] for row in outcomes)):
+                    chances[image] += math.prod((row[s] for row, s in zip(outcomes, image, strict=True)), start=chance)
+        return self._exact(sum(chances[tuple(block)] for block in self._question.blocks))
+
+    @cached_property
+    def _scales(self) -> tuple[int, int]:
+        rows = ([chance for row in self._table for chance in row], self._weights)
+        of_rule, of_measure = (math.lcm(*(int(chance.q) for chance in row)) for row in rows)
+        return of_rule, of_measure
+
+    def _primes(self, steps: int) -> int:
+        of_rule, of_measure = map(math.log2, self._scales)
+        return primes_for(self._question.updates(steps) * of_rule + self._question.length(steps) * of_measure)
+
+    def _plan(self, steps: int) -> dense.Plan:
+        """Return the dense plan, with the work and the entries for all primes or for polynomials."""
+        question = self._question
+        plan = dense.Plan.of(question.rule.states, question.rule.inputs - 1, question.length(0), steps)
+        if not self._letters:
+            return plan._replace(work=plan.work * self._primes(steps))
+        size = (steps + 2.0) ** min(len(self._letters) + len(question.rule.letters), 20)
+        return plan._replace(work=plan.work * _POLYNOMIAL_WORK * size, entries=plan.entries * _POLYNOMIAL_BYTES * size)
+
+    def _dense_work(self, steps: int) -> float:
+        plan = self._plan(steps)
+        return plan.work if self._meter.allows(plan.memory) else math.inf
+
+    def _modulo(self, prime: int) -> tuple[Array, Array]:
+        of_rule, of_measure = self._scales
+        table = [[int((chance * of_rule).p) % prime for chance in row] for row in self._table]
+        return np.array(table, np.uint32), np.array([int((w * of_measure).p) % prime for w in self._weights], np.uint32)
+
+    def _lifted(self, residues: Callable[[int], list[int]], depths: range, threads: int) -> list[Fraction]:
+        question, (of_rule, of_measure) = self._question, self._scales
+        wholes = [of_rule ** question.updates(steps) * of_measure ** question.length(steps) for steps in depths]
+        return list(map(Fraction, from_residues(residues, wholes, threads), wholes))
+
+    def densely(self, steps: int) -> Exact:
+        blocks, plan, meter = self._question.blocks, self._plan(steps), self._meter
+        meter.reserve(plan.memory)
+        meter.spend(plan.work)
+        if self._letters:
+            return self._exact(dense.polynomial_total(blocks, self._table, self._weights, plan, meter))
+
+        def residues(prime: int) -> list[int]:
+            return [dense.total_modulo(blocks, *self._modulo(prime), prime, plan, meter)]
+
+        threads = max(count for count in range(1, meter.threads + 1) if meter.allows(count * plan.memory))
+        return self._lifted(residues, range(steps, steps + 1), threads)[0]
+
+    def by_meeting(self, depths: range, most_work: float = math.inf) -> list[Fraction] | None:
+        """Return the terms, or None if the first prime shows that they take more than that work."""
+        from preimage.automata.random.modular import Meeting
+
+        def meeting(prime: int, meter: Meter) -> Meeting:
+            return Meeting(self._question.blocks, *self._modulo(prime), prime, meter)
+
+        count, first = self._primes(depths[-1]), next(primes())
+        trial = meeting(first, self._meter.sparing(most_work / count))
+        try:
+            known = list(trial.totals(depths))
+        except BudgetExceeded:
+            self._meter.tick()
+            if most_work == math.inf:
+                raise
+            return None
+        self._meter.spend(trial.work * count)
+        timed = self._meter.on_the_clock()
+        return self._lifted(
+            lambda prime: known if prime == first else list(meeting(prime, timed).totals(depths)), depths, timed.threads
+        )
+
+    def automaton(self) -> WeightedAutomaton[fmpq]:
+        if not self._letters:
+            return WeightedAutomaton(self._question.blocks, self._table, fmpq(1), self._meter)
+        from preimage.algebra.letters import Ratio
+
+        table = [list(map(Ratio, row)) for row in self._table]
+        return WeightedAutomaton(self._question.blocks, table, Ratio(self._weights[0] ** 0), self._meter)
+
+    def mean(self, automaton: WeightedAutomaton[fmpq]) -> Exact:
+        if not self._letters:
+            return self._exact(automaton.weigh(self._weights) or 0)
+        from preimage.algebra.letters import Ratio
+
+        found = automaton.weigh(list(map(Ratio, self._weights)))
+        return self._exact(found.top / found.bottom if found else 0)
+
+    def _while_narrow(self, depths: range) -> Generator[Exact, None, range]:
+        """Yield terms from the exact automaton, and return the depths that are left."""
+        automaton, done = self.automaton(), 0
+        for depth in depths:
+            automaton.limit = automaton.work + max(self._dense_work(depth), _TRIAL_WORK)
+            try:
+                while done < depth:
+                    if automaton.width > _NARROW and not self._letters:
+                        raise TooDear
+                    automaton.step()
+                    done += 1
+                found = self.mean(automaton)
+            except TooDear:
+                return range(depth, depths.stop)
+            yield found
+        return range(0)
+
+    def terms(self, depths: range) -> Iterator[Exact]:
+        depths = yield from self._while_narrow(depths)
+        while depths and not self._letters:
+            run = depths[: max(int((_LONGER - 1) * depths.start), 1)]
+            run = depths if depths[-1] < _LONGER * run[-1] and self._dense_work(run[-1]) == math.inf else run
+            if (work := sum(map(self._dense_work, run))) < _CHEAP_WORK * len(run):
+                yield from map(self.densely, run)
+            elif found := self.by_meeting(run, work):
+                yield from found
+            elif run.start > 2 * _NARROW:
+                break
+            else:
+                yield from map(self.densely, run)
+            depths = depths[len(run) :]
+        yield from map(self.densely, depths)

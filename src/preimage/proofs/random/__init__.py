@@ -1,0 +1,1 @@
+"""Search for the proofs about random rules."""

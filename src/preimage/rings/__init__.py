@@ -1,0 +1,1 @@
+"""Everything on a ring: predecessors and Gardens of Eden."""

@@ -1,0 +1,116 @@
+"""The Gardens of Eden of a ring, counted without listing them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import refine
+from preimage.automata.subsets import context_moves, follow
+from preimage.automata.weighing.weigh import weigh
+from preimage.counting.listing import words_in
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Array, Block, words
+from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule
+from preimage.runtime.budget import Budget, Meter
+
+MAX_LENGTH = 100_000
+MAX_CONTEXTS = 1024
+_SMALL_RING = 1 << 20
+DEFAULT_SECONDS = 60
+
+
+def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
+    """Return the moves between the relations of words up to `length`, and which relate no context to itself.
+
+    A relation is an array with the number of one set of contexts for each context.
+    """
+    moves, contexts = context_moves(rule), len(rule.table) // rule.states
+    sets = [1 << context for context in range(contexts)]
+    set_numbers, set_moves = {each: number for number, each in enumerate(sets)}, list[list[int]]()
+    frontier = np.arange(contexts, dtype=np.uint32)[None]
+    numbers, rows, orphaned = {frontier.tobytes(): 0}, [], [np.array([False])]
+    for _ in range(length):
+        for each in sets[len(set_moves) :]:
+            meter.tick()
+            targets = [follow(each, move) for move in moves]
+            set_moves.append([set_numbers.setdefault(target, len(set_numbers)) for target in targets])
+        sets = list(set_numbers)
+        meter.reserve(
+            (len(numbers) + 3 * len(frontier) * rule.states) * (150 + 4 * contexts) + 9 * len(sets) * contexts
+        )
+        longer = np.array(set_moves, np.uint32)[frontier].transpose(0, 2, 1).reshape(-1, contexts)
+        known, keys = len(numbers), np.ascontiguousarray(longer).view(f"V{4 * contexts}").ravel()
+        found: list[int] = []
+        for start in range(0, len(keys), 1 << 16):
+            meter.tick()
+            found += [numbers.setdefault(key, len(numbers)) for key in keys[start : start + (1 << 16)].tolist()]
+        rows.append(np.reshape(found, (-1, rule.states)))
+        distinct, places = np.unique(rows[-1], return_index=True)
+        frontier = longer[places[distinct >= known]]
+        packed = np.frombuffer(b"".join(each.to_bytes(contexts // 8 + 1, "little") for each in sets), np.uint8)
+        holds = np.unpackbits(packed, bitorder="little").reshape(len(sets), -1)
+        orphaned.append(holds[frontier, np.arange(contexts)].sum(axis=1) == 0)
+        if not len(frontier):
+            break
+    rows.append(np.zeros((len(frontier), rule.states), int))  # no word is long enough to move on from these
+    return np.concatenate(rows), np.concatenate(orphaned)
+
+
+def gardens_of_eden(rule: RuleLike, length: int, steps: int = 1, *, budget: Budget | None = None) -> int:
+    """Return the number of configurations of a ring that have no predecessor `steps` steps back.
+
+    A word relates each context to those at which a preimage that starts there can end, and it has a
+    predecessor on the ring if some context is related to itself. Words are counted by their relation.
+
+    >>> [2**length - gardens_of_eden(184, length) for length in range(1, 9)]
+    [2, 4, 8, 12, 22, 40, 72, 132]
+    """
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
+    rule = as_rule(rule)
+    return weigh(gardens(rule, length, steps, meter), (1,) * rule.states, meter)
+
+
+def _among_all(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
+    """The rings that occur only get fewer, so the steps can stop once none is lost."""
+    meter.reserve(16 * length * rule.states**length)
+    rings = words(rule.states, length)
+    successor = advance_ring(rule, rings) @ rule.states ** np.arange(length)[::-1]
+    reached = np.arange(len(rings))
+    for _ in range(steps):
+        meter.tick()
+        if len(reached) == len(reached := np.unique(successor[reached])):
+            break
+    lost = np.delete(rings, reached, axis=0)
+    if not len(lost):
+        return Automaton.from_layers([np.zeros((1, rule.states), np.uint32)] * length)
+    return Automaton.of_function(lost, np.ones(len(lost), np.uint32), rule.states)
+
+
+def gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
+    length, steps = whole(length, "the length of the ring", 1, MAX_LENGTH), whole(steps, "steps")
+    if steps != 1 and length <= 20 and rule.states**length <= _SMALL_RING:
+        return _among_all(rule, length, steps, meter)
+    if (lead := steps * (rule.inputs - 1)) > 10 or rule.states**lead > MAX_CONTEXTS:
+        raise PreimageError(
+            f"for Gardens of Eden, states^(steps * (inputs - 1)) is limited to {MAX_CONTEXTS}, "
+            "unless the steps are several and the ring has at most 2^20 configurations"
+        )
+    rule **= steps
+    moves, orphaned = _relations(rule, length, meter)
+    classes, members = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
+    moves = np.vstack([np.zeros_like(moves[0]), moves[members]])
+    inner, last = classes[moves] + 1, orphaned[moves].astype(np.uint32)
+    inner[0] = last[0] = 0
+    layers = Automaton.from_layers([inner, last])
+    spans = layers.spans[[0] * (length - 1) + [1]]
+    spans[0, 1] = 2  # only the start state is in the first layer
+    return Automaton(layers.rows, spans)
+
+
+def listed_gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Iterator[Block]:
+    """Return them in order. Trimming the automaton first leaves no path that leads nowhere."""
+    found = gardens(rule, length, steps, meter)
+    return words_in(found.trimmed(meter), False)

@@ -1,0 +1,94 @@
+"""The n-step predecessors of a configuration on a ring."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from preimage.automata import debruijn
+from preimage.automata.layers.automaton import Automaton
+from preimage.automata.layers.transducer import Transducer
+from preimage.automata.weighing.weigh import weigh
+from preimage.counting.counts import MAX_STEPS
+from preimage.counting.listing import words_in
+from preimage.errors import PreimageError, whole
+from preimage.rules.block import Array, Block, BlockLike, as_block, words
+from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule, outputs
+from preimage.runtime.budget import Budget, Meter
+
+_SMALL_RING = 1 << 12  # evolving this many rings takes less time than setting up the automaton
+_MAX_CONTEXTS = 256
+
+
+def _is_small(rule: Rule, ring: Block) -> bool:
+    """Whether to evolve every ring: there are few, or no more than the table has entries."""
+    return len(ring) <= 20 and rule.states ** len(ring) <= max(_SMALL_RING, len(rule.table))
+
+
+def _among_all(rule: Rule, ring: Block, steps: int) -> Array:
+    rings = words(rule.states, len(ring))
+    successor = advance_ring(rule, rings) @ rule.states ** np.arange(len(ring))[::-1]
+    reached = np.arange(len(rings))
+    for bit in bin(steps)[:1:-1]:
+        reached, successor = successor[reached] if bit == "1" else reached, successor[successor]
+    return rings[reached == int(str(ring), rule.states)]
+
+
+def _closing(rule: Rule) -> Transducer:
+    """The rule as a transducer that remembers its first m - 1 cells, and must end with them again."""
+    k, lead = rule.states, rule.inputs - 1
+    contexts = k**lead
+    if contexts > _MAX_CONTEXTS:
+        raise PreimageError(f"on a ring this long, states^(inputs - 1) is limited to {_MAX_CONTEXTS}")
+    opening = (contexts - 1) // (k - 1)  # the states of a tree that reads the first cells
+    tree = np.arange(1, opening * k + 1)
+    tree = np.where(tree < opening, tree, opening + (tree - opening) * (contexts + 1))
+    first, window = np.divmod(np.arange(contexts * contexts * k), contexts * k)
+    successor = np.concatenate([tree, opening + first * contexts + window % contexts]).reshape(-1, k)
+    output = np.concatenate([np.zeros_like(tree), outputs(rule)[window]]).reshape(-1, k)
+    final = np.concatenate([np.zeros(opening, bool), np.eye(contexts, dtype=bool).ravel()])
+    return Transducer(output, successor, lead, final)
+
+
+def _automaton(rule: Rule, ring: Block, steps: int, meter: Meter) -> Automaton:
+    # The transducer writes each cell's image under the left end of its neighbourhood, so the ring turns.
+    turn = -steps * rule.offsets[0] % len(ring)
+    automaton = Automaton.of([Block(ring.cells[turn:] + ring.cells[:turn])], rule.states)
+    transducer = _closing(rule)
+    for _ in range(whole(steps, "steps", 0, MAX_STEPS)):
+        unrolled = automaton.pull_back(transducer, meter)
+        automaton = Automaton(unrolled.rows, unrolled.spans[: len(ring)])  # the repeated cells go
+        np.minimum(automaton.layer(len(ring) - 1), 1, out=automaton.layer(len(ring) - 1))
+    return automaton
+
+
+def count_on_ring(rule: RuleLike, ring: BlockLike, steps: int = 1, *, budget: Budget | None = None) -> int:
+    """Return the number of rings that `steps` steps map to this one. Rotations count as different.
+
+    >>> count_on_ring(90, "111"), count_on_ring(90, "000")
+    (0, 2)
+    """
+    rule, meter = as_rule(rule), Meter(budget)
+    cells, steps = as_block(ring, rule.states), whole(steps, "steps")
+    if _is_small(rule, cells):
+        return len(_among_all(rule, cells, steps))
+    if debruijn.suits(rule, [cells], steps):
+        matrix = debruijn.Tree(rule**steps, cells, meter).top
+        return int(sum(matrix[i, i] for i in range(matrix.nrows())))
+    return weigh(_automaton(rule, cells, steps, meter), (1,) * rule.states, meter)
+
+
+def preimages_on_ring(
+    rule: RuleLike, ring: BlockLike, steps: int = 1, *, budget: Budget | None = None
+) -> Iterator[Block]:
+    """Return the rings that `steps` steps map to this one, lazily and in lexicographic order.
+
+    >>> [str(ring) for ring in preimages_on_ring(184, "10101")]
+    ['11001', '11010']
+    """
+    rule, meter = as_rule(rule), Meter(budget)
+    cells, steps = as_block(ring, rule.states), whole(steps, "steps")
+    if _is_small(rule, cells):
+        return (Block(row.tobytes()) for row in _among_all(rule, cells, steps))
+    return words_in(_automaton(rule, cells, steps, meter), False)

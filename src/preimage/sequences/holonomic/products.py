@@ -1,0 +1,102 @@
+"""Sequences that an operator turns into a product over the powers of one number."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from preimage.algebra.letters import from_mpoly, to_mpoly
+from preimage.errors import PreimageError
+from preimage.sequences.linear.exponential import factored
+from preimage.sequences.linear.parametric import conditions
+from preimage.sequences.solution import Solution, n, unused_symbol
+from preimage.text.exact import Exact, to_fraction
+
+t = sp.Dummy("t")
+
+_MAX_STEPS, _MAX_SYMBOLIC_STEPS = 1000, 30  # the size of a term is quadratic in n, and cubic with letters
+
+
+@dataclass(frozen=True)
+class ProductLaw:
+    """The sum of `operator[i]` a(n + i) is `defect`(q^n) times the product over i < n of `factor`(q^i).
+
+    Those two are polynomials in `t`, q is the `ratio`, and the operator ends in 1. `terms` start the sequence.
+    """
+
+    operator: tuple[sp.Expr, ...]
+    ratio: sp.Expr
+    defect: sp.Expr
+    factor: sp.Expr
+    terms: tuple[Exact, ...]
+    symbols: tuple[sp.Symbol, ...]
+    offset = start = 0
+    degree = 1
+
+    @property
+    def order(self) -> int:
+        return len(self.operator)
+
+    def renamed(self, symbols: tuple[sp.Symbol, ...]) -> ProductLaw:
+        names = dict(zip(self.symbols, symbols, strict=True))
+        operator, terms = (tuple(sp.Tuple(*each).xreplace(names)) for each in (self.operator, self.terms))
+        ratio, defect, factor = (each.xreplace(names) for each in (self.ratio, self.defect, self.factor))
+        return ProductLaw(operator, ratio, defect, factor, terms, symbols) if symbols else self
+
+    def value(self, index: int) -> Exact:
+        if index > (limit := _MAX_SYMBOLIC_STEPS if self.symbols else _MAX_STEPS):
+            raise PreimageError(f"for this product, n is limited to {limit:,}: use the closed form")
+        variables = (*self.symbols, t)
+        above, below = sp.fraction(sp.cancel(self.factor))
+        ratio, defect, top, bottom = (to_mpoly(each, variables) for each in (self.ratio, self.defect, above, below))
+        *lower, one = (to_mpoly(c, variables) for c in self.operator)
+        letters, terms = one.context().gens()[:-1], [to_mpoly(term, variables) for term in self.terms[: len(lower)]]
+        power, product, divisor = one, one, one
+        while len(terms) <= index:
+            earlier = sum(c * term for c, term in zip(lower, terms[len(terms) - len(lower) :], strict=True))
+            terms.append(defect.compose(*letters, power) * product / divisor - earlier)
+            power, product, divisor = power * ratio, product * top.compose(*letters, power), divisor * bottom
+        found = from_mpoly(terms[index], variables)
+        return found if self.symbols else to_fraction(found)
+
+    @cached_property
+    def _parts(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        """The right side as a polynomial in t, a base for the power n, and a factor that starts with 1 if it can."""
+        lowest = min(power for (power,) in sp.Poly(self.defect, t).monoms())
+        first = self.factor.subs(t, 0) or sp.S.One
+        factor = sp.Add(*(factored(c) * t**power for (power,), c in sp.Poly(sp.cancel(self.factor / first), t).terms()))
+        return factored(sp.cancel(self.defect / t**lowest)), factored(sp.cancel(first * self.ratio**lowest)), factor
+
+    def _right_side(self, steps: sp.Expr) -> sp.Expr:
+        (defect, base, factor), q, i = self._parts, factored(self.ratio), unused_symbol("ij", self.symbols)
+        return defect.subs(t, q**steps) * base**steps * sp.Product(factor.subs(t, q**i), (i, 0, steps - 1))
+
+    def coefficients(self) -> list[sp.Expr]:
+        """Return those of a recurrence, as polynomials in q^n."""
+        later, now = sp.fraction(sp.cancel(self.defect.subs(t, self.ratio * t) * self.factor / self.defect))
+        shifted = zip((0, *self.operator), (*self.operator, 0), strict=True)
+        return [sp.factor(now * a - later * b).subs(t, factored(self.ratio) ** n) for a, b in shifted]
+
+
+def solve_product(law: ProductLaw) -> Solution:
+    """The terms are chances, so no base lies outside the unit circle. Where one is on it, that is an exception."""
+    (defect, base, factor), q, k = law._parts, factored(law.ratio), unused_symbol("km", law.symbols)
+    expr, limit, bases = None, None, [q]
+    if len(law.operator) == 1:
+        expr = law._right_side(n)
+        endless = expr.atoms(sp.Product).pop().subs(n, sp.oo) if expr.has(sp.Product) else None
+        limit, bases = (defect.subs(t, 0) * endless, [q]) if base == 1 and endless else (sp.S.Zero, [q, base])
+    elif len(law.operator) == 2:
+        root, first = factored(-law.operator[0]), factored(sp.S.One * law.terms[0])
+        expr = root**n * first + sp.Sum(root ** (n - 1 - k) * law._right_side(k), (k, 0, n - 1))
+        limit, bases = (sp.S.Zero, [q, base, root]) if root != 1 else (None, [])
+    numbers = [each for each in bases if each.is_number]
+    if limit is None or factor.subs(t, 0) != 1 or any(abs(each) >= 1 for each in numbers):
+        return Solution(expr, 0)
+    edges = [sp.numer(sp.together(each**2 - 1)) for each in bases if not each.is_number]
+    exceptions = dict.fromkeys(conditions(edges, law.symbols) if edges else (), ())
+    poles = conditions([sp.denom(sp.together(each)) for each in (base, factor)], law.symbols) if law.symbols else []
+    rate = None if law.symbols else max(map(abs, numbers if limit else numbers[1:]))
+    return Solution(expr, 0, (limit,), "exponential", rate, tuple(poles), exceptions)

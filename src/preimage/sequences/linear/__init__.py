@@ -1,0 +1,1 @@
+"""Linear recurrences, and all that follows where their coefficients are constant."""

@@ -1,0 +1,277 @@
+"""Closed forms and limits for constant coefficients, built from the factors of the characteristic polynomial.
+
+The coefficients are rationals, or rational functions of one symbol.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import acb, fmpq, fmpq_poly, fmpz_poly
+from sympy.polys.domains import Domain
+from sympy.polys.matrices import DomainMatrix
+
+from preimage.algebra import curves
+from preimage.algebra.numbers import Root, Undecided, bits_for
+from preimage.sequences.linear.recurrence import Recurrence
+from preimage.sequences.linear.residues import by_residue
+from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
+from preimage.text.exact import to_fmpq, to_fraction
+from preimage.text.precision import working_precision
+
+_MAX_PERIOD = 10_000
+_MAX_CASES, _MAX_STRIDE = 60, 8  # of a closed form by residue, and of an index such as 2n in F(2n)
+MAX_SOLVED_ORDER = 200
+_LONG = 1 << 64
+
+
+@dataclass(frozen=True)
+class Component:
+    """The sum, over the roots r of the monic irreducible `factor`, of n^`power` * `weight`(r) * r^n."""
+
+    factor: sp.Poly
+    power: int
+    weight: sp.Poly
+
+    def at(self, index: int) -> sp.Expr:
+        """Return the sum at n = `index` >= 0, without the power of n."""
+        sums = _power_sums(self.factor, index + self.factor.degree())
+        weights = self.weight.rep.to_list()[::-1]
+        domain = self.factor.domain
+        return domain.to_sympy(sum((w * s for w, s in zip(weights, sums[index:], strict=False)), domain.zero))
+
+
+def _power_sums(factor: sp.Poly, count: int) -> list[sp.Expr]:
+    """Return the sums of the roots' powers 0 to `count` - 1, by Newton's identities."""
+    degree, c = factor.degree(), factor.rep.to_list()
+    sums = [factor.domain(degree)]
+    for j in range(1, count):
+        total = c[j] * j if j <= degree else factor.domain.zero
+        sums.append(-sum((c[i] * sums[j - i] for i in range(1, min(j - 1, degree) + 1)), total))
+    return sums
+
+
+def components(
+    characteristic: Sequence[sp.Expr], first: Sequence[sp.Expr], start: int, domain: Domain
+) -> list[Component]:
+    """Split the sequence that begins with `first` at n = `start`. Both lists hold SymPy values, lowest first."""
+    order = len(first)
+    if not order:
+        return []
+    r = unused_symbol("rs", getattr(domain, "symbols", ()))
+    polynomial = sp.Poly(characteristic[::-1], r, domain=domain)
+    factors = [(factor.monic(), times) for factor, times in polynomial.factor_list()[1]]
+    columns = []
+    for factor, times in factors:
+        sums = _power_sums(factor, order + factor.degree())
+        for power in range(times):
+            for i in range(factor.degree()):
+                columns.append([sums[i + j] * (start + j) ** power for j in range(order)])
+    rows = [[*row, domain.from_sympy(term)] for *row, term in zip(*columns, first, strict=True)]
+    reduced = DomainMatrix(rows, (order, order + 1), domain).rref()[0].to_list()
+    solved = iter(row[-1] for row in reduced)
+    found = []
+    for factor, times in factors:
+        root = sp.Poly(r, r, domain=domain)
+        back = _power_modulo(root.invert(factor) if start > 0 else root, abs(start), factor)
+        for power in range(times):
+            weight = sp.Poly.from_list([next(solved) for _ in range(factor.degree())][::-1], r, domain=domain)
+            if not weight.is_zero:
+                found.append(Component(factor, power, (weight * back).rem(factor)))
+    return found
+
+
+def _power_modulo(base: sp.Poly, exponent: int, modulus: sp.Poly) -> sp.Poly:
+    result = modulus.one
+    for bit in bin(exponent)[2:]:
+        result = (result**2 * base ** int(bit)).rem(modulus)
+    return result
+
+
+def factored(value: sp.Expr) -> sp.Expr:
+    """Factor a rational function of a probability as people write it: p (1 - p), not -p (p - 1)."""
+    half = dict.fromkeys(value.free_symbols, sp.S.Half)
+    factors = []
+    for factor in sp.Mul.make_args(sp.factor(value)):
+        base, exponent = factor.as_base_exp()
+        factors += [(-1) ** exponent, (-base) ** exponent] if base.is_Add and base.subs(half) < 0 else [factor]
+    return sp.Mul(*factors)
+
+
+def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
+    """Return coefficient * root^n, with the coefficient taken into the exponent where it is a power."""
+    if root == 1:
+        return coefficient
+    if coefficient.is_Rational and root.is_Rational and root != -1:
+        for shift in sorted(range(-12, 13), key=abs):
+            if abs(coefficient) == abs(root) ** shift:
+                return coefficient / root**shift * root ** (n + shift)
+    if root.free_symbols:
+        powers = (base ** (exponent * n) for base, exponent in root.as_powers_dict().items())
+        return sp.powsimp(sp.Mul(coefficient, *powers), combine="exp")
+    return coefficient * root**n
+
+
+def _fibonacci(part: Component, scale: sp.Expr, stride: int) -> sp.Expr:
+    """The roots are `scale` times those of the Fibonacci numbers to the power `stride`."""
+    first, second = part.at(0), part.at(1) / scale
+    for shift in sorted(range(-12, 13), key=abs):
+        for numbers in (sp.fibonacci, sp.lucas):
+            if first * numbers(shift + stride) == second * numbers(shift):
+                factor = first / numbers(shift) if first else second / numbers(shift + stride)
+                return factor * scale**n * numbers(stride * n + shift)
+    weight = (second - first * sp.fibonacci(stride + 1)) / sp.fibonacci(stride)
+    return scale**n * (weight * sp.fibonacci(stride * n) + first * sp.fibonacci(stride * n + 1))
+
+
+def _expression(part: Component) -> sp.Expr:
+    factor, weight = part.factor, part.weight.as_expr()
+    if factor.degree() == 1:
+        return times_power(factored(weight), factored(-factor.TC()))
+    if factor.degree() == 2:
+        with contextlib.suppress(ValueError):  # SymPy fails to factor some long radicands
+            return _in_radicals(part)
+    summand = sp.Lambda(factor.gen, weight * factor.gen**n)
+    if any(c.is_Rational and c.q >= _LONG for c in factor.all_coeffs()):  # or SymPy would factor the coefficients
+        return sp.RootSum._new(sp.PurePoly(factor.clear_denoms(convert=True)[1]), summand)
+    return sp.RootSum(factor.as_expr(), summand, factor.gen)
+
+
+def _in_radicals(part: Component) -> sp.Expr:
+    _, linear, constant = part.factor.all_coeffs()
+    middle, square = -linear / 2, factored(linear**2 / 4 - constant)
+    slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
+    for stride in range(1, _MAX_STRIDE + 1) if linear.is_Rational and linear else ():
+        if constant * sp.lucas(stride) ** 2 == (-1) ** stride * linear**2:
+            return _fibonacci(part, -linear / sp.lucas(stride), stride)
+    if square.is_negative and (linear**2 / constant).is_Integer:  # a root of unity, scaled
+        angle = sp.acos(middle / sp.sqrt(constant)) * n
+        return sp.sqrt(constant) ** n * (2 * level * sp.cos(angle) - 2 * slope * sp.sqrt(-square) * sp.sin(angle))
+    return sum((level + sign * slope * sp.sqrt(square)) * (middle + sign * sp.sqrt(square)) ** n for sign in (1, -1))
+
+
+def _turn(part: Component) -> tuple[int, sp.Expr] | None:
+    """Return the least power that takes all the roots to one rational number, and that number."""
+    if part.factor.as_expr().free_symbols - {part.factor.gen}:
+        return None
+    modulus, power = fmpq_poly(_flint(part.factor)), fmpq_poly([1])
+    for period in range(1, _MAX_CASES + 1):
+        if (power := power.left_shift(1) % modulus).degree() < 1:
+            return period, sp.Rational(to_fraction(power[0]))
+    return None
+
+
+def closed_form(parts: Sequence[Component]) -> sp.Expr:
+    """Irrational roots that have a rational power are written by the residue of n, with all parts of their size."""
+    turns = [(part, turn) for part in parts if (turn := _turn(part))]
+    periodic = [turn for part, turn in turns if part.factor.degree() > 1]
+    period = math.lcm(*(each for each, _ in periodic))
+    sizes = {value ** (2 * period // each) for each, value in periodic if value ** (period // each) < 0}
+    if any(each == 1 and value ** (2 * period) in sizes for _, (each, value) in turns):
+        period *= 2  # so that a rational root of the same size joins the cases
+    if not periodic or period > _MAX_CASES:
+        return sp.Add(*(n**part.power * _expression(part) for part in parts))
+    bases = dict.fromkeys(value ** (period // each) for each, value in periodic)
+    grouped = [
+        (part, base)
+        for part, (each, value) in turns
+        if period % each == 0 and (base := value ** (period // each)) in bases
+    ]
+
+    def case(residue: int) -> sp.Expr:
+        terms = []
+        for base in bases:
+            weight = sp.factor(sp.Add(*(n**part.power * part.at(residue) for part, own in grouped if own == base)))
+            if (root := base ** sp.Rational(1, period)).is_Rational:
+                number, rest = (weight / root**residue).as_content_primitive()
+                terms.append(times_power(number, root) * rest)
+            else:
+                terms.append(weight * base ** ((n - residue) / period))
+        return sp.Add(*terms)
+
+    others = [part for part in parts if all(part is not own for own, _ in grouped)]
+    return by_residue(list(map(case, range(period)))) + sp.Add(*(n**part.power * _expression(part) for part in others))
+
+
+def to_flint(polynomial: sp.Expr, symbol: sp.Symbol) -> fmpq_poly:
+    by_power: dict[int, fmpq] = {}
+    for term in sp.Add.make_args(sp.S.One * polynomial):  # much quicker than Poly, where it is expanded already
+        c, rest = term.as_coeff_Mul()
+        base, power = rest.as_base_exp()
+        if rest != 1 and (base != symbol or not power.is_Integer or power < 0):
+            return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
+        by_power[0 if rest == 1 else int(power)] = fmpq(c.p, c.q)
+    return fmpq_poly([by_power.get(power, 0) for power in range(max(by_power) + 1)])
+
+
+def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
+
+
+def _flint(factor: sp.Poly) -> fmpz_poly:
+    return to_flint(factor.as_expr(), factor.gen).numer()
+
+
+def period_of(part: Component) -> int:
+    """Return the order of the roots if they are roots of unity, or else 0."""
+    return 0 if part.factor.as_expr().free_symbols - {part.factor.gen} else int(_flint(part.factor).is_cyclotomic())
+
+
+def limit_cycle(parts: Sequence[Component]) -> tuple[sp.Expr, ...]:
+    """Return the limits of the sequence, given that every root but the roots of unity dies away."""
+    lasting = [part for part in parts if period_of(part)]
+    period = math.lcm(*map(period_of, lasting))
+    if period > _MAX_PERIOD or any(part.power for part in lasting):
+        return ()
+    tables = [[part.at(index) for index in range(period_of(part))] for part in lasting]
+    return shortest_cycle([factored(sp.Add(*(t[i % len(t)] for t in tables))) for i in range(period)])
+
+
+def kind_of(cycle: tuple[sp.Expr, ...], decays: bool, law: str = "exponential") -> str | None:
+    return None if not cycle else "oscillating" if len(cycle) > 1 else law if decays else "constant"
+
+
+def _modulus(deflated: fmpz_poly, power: int, root: acb) -> Root:
+    """Return the modulus of the `power`-th roots of a root."""
+    modulus = Root.within(fmpz_poly(deflated.coeffs()[::-1]), 1 / root).inverse_modulus()
+    return modulus.image(curves.Y**power - curves.X, acb(modulus.ball.real.root(power))) if power > 1 else modulus
+
+
+def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr | None:
+    """Roots that the balls cannot rank must tie exactly. Return None if that cannot be decided."""
+    deflations = [_flint(factor).deflation() for factor in factors]
+    with working_precision(bits_for(deflated for deflated, _ in deflations)), contextlib.suppress(Undecided):
+        roots = [
+            (abs(root).root(power), deflated, power, root)
+            for deflated, power in deflations
+            for root, _ in deflated.complex_roots()
+            if not root.imag < 0
+        ]
+        least = max(size.lower() for size, *_ in roots)
+        first, *others = (_modulus(*root) for size, *root in roots if size.upper() >= least)
+        if all(map(first.is_the_same, others)):
+            return first.real_value()
+    return None
+
+
+def _dies_away(factor: sp.Poly) -> bool:
+    """Certified by ball arithmetic: every root lies inside the unit circle."""
+    polynomial = _flint(factor)
+    with working_precision(bits_for([polynomial])):
+        return all(abs(root) < 1 for root, _ in polynomial.complex_roots())
+
+
+def solve_constant(recurrence: Recurrence) -> Solution:
+    if recurrence.order > MAX_SOLVED_ORDER:
+        return Solution(None, recurrence.start)
+    characteristic = [sp.Integer(each[0] if each else 0) for each in recurrence.coefficients]
+    first = [sp.Rational(term) for term in recurrence.values(recurrence.start, recurrence.order)]
+    parts = components(characteristic, first, recurrence.start, sp.QQ)
+    fading = {part.factor for part in parts if not period_of(part)}
+    cycle = limit_cycle(parts) if all(map(_dies_away, fading)) else ()
+    rate = _largest_modulus(fading) if cycle and fading else None
+    return Solution(closed_form(parts), recurrence.start, cycle, kind_of(cycle, bool(fading)), rate)

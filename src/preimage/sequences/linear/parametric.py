@@ -1,0 +1,209 @@
+"""Sequences of polynomials in some probabilities: their recurrence, closed form and limit as functions of those."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpz_poly
+
+from preimage.algebra.letters import from_mpoly, to_mpoly
+from preimage.algebra.linear import primitive
+from preimage.algebra.numbers import chances_among_roots
+from preimage.errors import PreimageError
+from preimage.sequences.evidence import Fit
+from preimage.sequences.linear.exponential import (
+    closed_form,
+    components,
+    factored,
+    kind_of,
+    limit_cycle,
+    period_of,
+    solve_constant,
+    to_flint,
+)
+from preimage.sequences.linear.fitting import fit_constant
+from preimage.sequences.linear.recurrence import Recurrence
+from preimage.sequences.solution import Solution, n
+from preimage.text.exact import to_fmpq, to_fraction
+
+MAX_UNROLLED, _MAX_MONOMIALS = 2000, 20_000
+_BITS = 128
+PROBE = Fraction(1, 1 << _BITS)
+_STRIDE = 16  # each further symbol is probed at this power of the one before, so their degrees must be lower
+
+
+def is_never_negative(polynomial: sp.Expr) -> bool:
+    """Return whether a polynomial in one symbol is at least 0 from 0 to 1."""
+    if not polynomial.free_symbols:
+        return bool(polynomial >= 0)
+    sign, factors = to_flint(polynomial, *polynomial.free_symbols).numer().factor_squarefree()
+    odd = math.prod((factor for factor, times in factors if times % 2), start=fmpz_poly([sign]))
+    return set(chances_among_roots(odd)) <= {0, 1} and bool(odd(fmpq(1, 2)) > 0)
+
+
+@dataclass(frozen=True)
+class ParametricRecurrence:
+    """The sum over i of `coefficients[i]` a(n + i) is 0 for n >= `start`. The last coefficient is 1."""
+
+    coefficients: tuple[sp.Expr, ...]
+    start: int
+    terms: tuple[sp.Expr, ...]
+    symbols: tuple[sp.Symbol, ...]
+    offset = 0
+    degree = 0
+
+    @property
+    def order(self) -> int:
+        return len(self.coefficients) - 1
+
+    def value(self, index: int) -> sp.Expr:
+        if index < len(self.terms):
+            return self.terms[index]
+        if index > MAX_UNROLLED:
+            raise PreimageError(f"with a symbolic p, n is limited to {MAX_UNROLLED:,}: use the closed form")
+        lower = [to_mpoly(c, self.symbols) for c in self.coefficients[:-1]]
+        window = [to_mpoly(term, self.symbols) for term in self.terms[self.start : self.start + self.order]]
+        for _ in range(index - self.start if window else 0):
+            window = [*window, -sum(c * term for c, term in zip(lower, window, strict=True))][1:]
+            if len(window[-1]) > _MAX_MONOMIALS:
+                raise PreimageError(f"the term is past the limit of {_MAX_MONOMIALS:,} monomials: use the closed form")
+        return from_mpoly(window[0], self.symbols) if window else sp.S.Zero
+
+    def renamed(self, symbols: tuple[sp.Symbol, ...]) -> ParametricRecurrence:
+        names = dict(zip(self.symbols, symbols, strict=True))
+        coefficients, terms = (tuple(sp.Tuple(*each).xreplace(names)) for each in (self.coefficients, self.terms))
+        return ParametricRecurrence(coefficients, self.start, terms, symbols)
+
+    def cycle_at(self, symbol: sp.Symbol, value: sp.Expr) -> tuple[sp.Expr, ...]:
+        """Return the limits where one symbol has a rational value. Roots that vanish there lengthen the transient."""
+        values = [sp.expand(c.subs(symbol, value)) for c in self.coefficients]
+        zeros = next(i for i, each in enumerate(values) if each != 0)
+        terms = tuple(sp.expand(term.subs(symbol, value)) for term in self.terms[: self.start + self.order])
+        if others := tuple(each for each in self.symbols if each != symbol):
+            found = solve_parametric(ParametricRecurrence(tuple(values[zeros:]), self.start + zeros, terms, others))
+            return () if found.limit_exceptions and self.symbols[2:] else _with_exceptions(found, others[0])
+        coefficients = tuple((c,) for c in primitive(values[zeros:]))
+        return solve_constant(Recurrence(coefficients, self.start + zeros, tuple(map(to_fraction, terms)))).cycle
+
+
+def _with_exceptions(found: Solution, symbol: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Write the exceptions into the limits, as cases."""
+    if not all(found.limit_exceptions.values()):
+        return ()
+    period = math.lcm(len(found.cycle), *map(len, found.limit_exceptions.values()))
+    cases = [*((cycle, sp.Eq(symbol, at)) for at, cycle in found.limit_exceptions.items()), (found.cycle, True)]
+    return tuple(sp.Piecewise(*((cycle[r % len(cycle)], where) for cycle, where in cases)) for r in range(period))
+
+
+def _read_digits(value: Fraction, symbols: Sequence[sp.Symbol]) -> sp.Expr:
+    """Return the polynomial with small coefficients that takes this value at the probe."""
+    degree = ((value.denominator & -value.denominator).bit_length() + _BITS // 2) // _BITS
+    value *= 1 << _BITS * degree
+    number, terms, half = value.numerator, [], 1 << _BITS - 1
+    for power in range(degree, -1, -1):
+        number, digit = divmod(number + half, 2 * half)
+        powers = [power // _STRIDE**i % (_STRIDE if symbols[i + 1 :] else degree + 1) for i in range(len(symbols))]
+        terms += [sp.Mul(sp.Rational(digit - half, value.denominator), *map(sp.Pow, symbols, powers))] * (digit != half)
+    return sp.Add(*terms)
+
+
+def from_probe(found: Recurrence, symbols: Sequence[sp.Symbol], terms: Sequence[sp.Expr] = ()) -> ParametricRecurrence:
+    """Guess the recurrence for all values from the one at the probe, whose digits spell the polynomials."""
+    leading = found.coefficients[-1][0]
+    coefficients = tuple(_read_digits(Fraction(c, leading), symbols) for (c,) in found.coefficients)
+    return ParametricRecurrence(coefficients, found.start, tuple(terms), tuple(symbols))
+
+
+def fit_parametric(terms: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Fit[ParametricRecurrence] | None:
+    """Fit the values at one tiny point, and test the polynomials that this suggests exactly."""
+    polynomials = [to_mpoly(term, symbols) for term in terms]
+
+    def fit_at(point: Sequence[fmpq]) -> Fit[Recurrence] | None:
+        return fit_constant([to_fraction(polynomial(*point)) for polynomial in polynomials])
+
+    found = fit_at([fmpq(1, 1009 + i) for i in range(len(symbols))])  # a cheap test first
+    found = found and fit_at([to_fmpq(PROBE) ** _STRIDE**i for i in range(len(symbols))])
+    if found is None:
+        return None
+    law = from_probe(found.law, symbols, terms)
+    coefficients = [to_mpoly(c, symbols) for c in law.coefficients]
+    for index in range(law.start, len(terms) - law.order):
+        if sum(c * polynomials[index + i] for i, c in enumerate(coefficients)) != 0:
+            return None
+    return Fit(law, found.used)
+
+
+def _has_no_zero(polynomial: fmpq_mpoly) -> bool:
+    """Return True only if it has none while each letter is from 0 to 1: its Bernstein coefficients have one sign."""
+    degrees, signs = polynomial.degrees(), set()
+    for corner in itertools.product(*(range(degree + 1) for degree in degrees)):
+        shares = (
+            c * math.prod(map(fmpq, map(math.comb, corner, e), map(math.comb, degrees, e)))
+            for e, c in polynomial.terms()
+        )
+        signs.add(((total := sum(shares)) > 0) - (total < 0))
+    return signs in ({1}, {-1})
+
+
+def conditions(polynomials: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """Return values of a single symbol, or else equations, that cover the zeros with each symbol from 0 to 1."""
+    if len(symbols) == 1:
+        return _zeros(polynomials, symbols[0])
+    found = set()
+    for factor, _ in (each for polynomial in polynomials for each in to_mpoly(polynomial, symbols).factor()[1]):
+        expr = from_mpoly(factor, symbols)
+        if len(letters := expr.free_symbols) == 1:
+            found |= {sp.Eq(*letters, at) for at in _zeros([expr], *letters)}
+        elif not _has_no_zero(factor):
+            found.add(sp.Eq(factored(expr), 0))
+    return sorted(found, key=str)
+
+
+def _zeros(polynomials: Sequence[sp.Expr], symbol: sp.Symbol) -> list[sp.Expr]:
+    """Return where in [0, 1] any of the polynomials vanishes."""
+    factors = (to_flint(each, symbol).numer() for each in polynomials if each.has(symbol))
+    return chances_among_roots(math.prod(factors, start=fmpz_poly([1])))
+
+
+def solve_parametric(recurrence: ParametricRecurrence) -> Solution:
+    """Solve a sequence of probabilities.
+
+    They are bounded, so no root lies outside the unit circle. A root that depends on a symbol
+    is on the circle only where its factor shares a root with its own reversal, which a resultant shows.
+    """
+    symbols, start = recurrence.symbols, recurrence.start
+    first = recurrence.terms[start : start + recurrence.order]
+    parts = components(recurrence.coefficients, first, start, sp.QQ.frac_field(*symbols))
+    expr = closed_form(parts)
+    poles = conditions([sp.denom(sp.cancel(c)) for part in parts for c in part.weight.coeffs()], symbols)
+
+    def place(at: sp.Expr) -> tuple[sp.Symbol, sp.Expr] | None:
+        symbol, value = at.args if isinstance(at, sp.Eq) else (symbols[0], at)
+        return (symbol, value) if symbol.is_Symbol and value.is_Rational else None
+
+    def is_undefined(at: sp.Expr) -> bool:
+        values = (
+            [expr.subs(n, start).subs(*where), expr.subs(*where).subs(n, start)] if (where := place(at)) else [sp.nan]
+        )
+        return any(value.has(sp.nan, sp.zoo, sp.oo) for value in values)
+
+    fading = {part.factor for part in parts if not period_of(part)}
+    touching = [
+        sp.numer(sp.cancel(factor.resultant(sp.Poly(factor.all_coeffs()[::-1], factor.gen, domain=factor.domain))))
+        for factor in fading
+    ]
+    cycle = () if 0 in touching else limit_cycle(parts)
+    exceptions = {}
+    for at in sorted({*poles, *conditions(touching, symbols)}, key=sp.default_sort_key) if cycle else ():
+        actual = recurrence.cycle_at(*where) if (where := place(at)) else ()
+        generic = [limit.subs(*where) for limit in cycle] if where else []
+        pairs = zip(generic * len(actual), actual * len(generic), strict=True)
+        if not actual or any(b.has(sp.Piecewise) or sp.cancel(a - b) != 0 for a, b in pairs):
+            exceptions[at] = actual
+    undefined = tuple(filter(is_undefined, poles))
+    return Solution(expr, start, cycle, kind_of(cycle, bool(fading)), None, undefined, exceptions)
