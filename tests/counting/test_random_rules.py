@@ -184,7 +184,8 @@ def test_commands(run):
         assert run(f"plot {kind} -o {kind}.png", rule).code == 0 and Path(f"{kind}.png").stat().st_size > 5000
     assert run("plot response", "chances:0,a,a,b").code == 2
     Path("rules.txt").write_text("mix:184,226 rate=1/10\nchances:0,1/3,1/3,1/2\nasync:140 rate=1/3\n172\n")
-    assert run("survey --rules rules.txt --seconds 1 --workers 1").code == 0 and run("atlas survey.sqlite").code == 0
+    assert run("survey --rules rules.txt --density-only --seconds 1 --workers 1").code == 0
+    assert run("atlas survey.sqlite").code == 0
     records = list(pre.read_survey("survey.sqlite"))
     assert [record["limit"] for record in records] == ["1/2", None, "1/4", "1/8"]
     assert float(records[1]["upper_bound"]) < 0.1

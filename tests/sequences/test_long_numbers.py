@@ -7,7 +7,7 @@ import sympy as sp
 from flint import fmpz_poly
 
 import preimage as pre
-from preimage.algebra.numbers import chances_among_roots, real_root
+from preimage.algebra.numbers import real_root, roots_from_0_to_1
 from preimage.text.decimals import approximate, rounded
 
 TINY = Fraction(1, 10**120)
@@ -35,9 +35,9 @@ def test_a_numbered_root_factors_no_coefficient():
     assert abs(approximate(real_root(fmpz_poly([-hard, hard, 0, 1]), 0), 20) - 1) < Fraction(1, 10**19)
 
 
-def test_chances_among_roots():
+def test_roots_from_0_to_1():
     polynomial = fmpz_poly([0, 1]) * fmpz_poly([-1, 1]) * fmpz_poly([-1, 1, 1]) * fmpz_poly([-(10**60) - 1, 10**60])
-    assert chances_among_roots(polynomial) == [0, (sp.sqrt(5) - 1) / 2, 1]
+    assert roots_from_0_to_1(polynomial) == [0, (sp.sqrt(5) - 1) / 2, 1]
 
 
 def test_a_decimal_survives_cancellation():

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 RING = fmpz_mpoly_ctx.get(("x", "y", "p"), "lex")
@@ -55,11 +54,6 @@ def at_p(polynomial: fmpz_mpoly, p: Fraction) -> fmpz_mpoly:
     parts = coefficients_in(polynomial, "p")
     scaled = (part * p.numerator**e * p.denominator ** (len(parts) - 1 - e) for e, part in enumerate(parts))
     return sum(scaled, 0 * ONE)
-
-
-def to_sympy(polynomial: fmpz_mpoly, *values: sp.Expr) -> sp.Expr:
-    """`values` stand for x, y and p."""
-    return sp.Add(*(sp.Mul(int(c), *map(sp.Pow, values, map(int, powers))) for powers, c in polynomial.terms()))
 
 
 def at_series(curve: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpq_poly:

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly
 
-from preimage.text.exact import Exact, to_fmpq
+from preimage.errors import ensure
+from preimage.text.exact import Exact, to_fmpq, to_fraction
 
 
 def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:
@@ -21,18 +22,35 @@ def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:
         c, rest = term.as_coeff_Mul()
         powers = dict(rest.as_powers_dict()) if rest != 1 else {}
         if not set(powers) <= set(symbols):
-            return to_mpoly(sp.expand(value), symbols)
+            ensure((expanded := sp.expand(value)) != value, "an expression is no polynomial in its letters")
+            return to_mpoly(expanded, symbols)
         terms[tuple(int(powers.get(symbol, 0)) for symbol in symbols)] = fmpq(c.p, c.q)
     return ring.from_dict(terms)
 
 
-def from_mpoly(polynomial: fmpq_mpoly, symbols: Sequence[sp.Symbol]) -> sp.Expr:
-    return sp.Add(
-        *(
-            sp.Mul(sp.Rational(int(c.p), int(c.q)), *map(sp.Pow, symbols, map(int, powers)))
-            for powers, c in polynomial.terms()
-        )
-    )
+def from_mpoly(polynomial: fmpq_mpoly | fmpz_mpoly, values: Sequence[sp.Expr | int]) -> sp.Expr:
+    """`values` stand for the variables."""
+    terms = ((to_fraction(c), map(sp.Pow, values, map(int, powers))) for powers, c in polynomial.terms())
+    return sp.Add(*(sp.Mul(sp.Rational(c), *powers) for c, powers in terms))
+
+
+def to_flint(polynomial: Exact, symbol: sp.Symbol) -> fmpq_poly:
+    by_power = {int(power): c for (power,), c in to_mpoly(polynomial, [symbol]).terms()}
+    return fmpq_poly([by_power.get(power, 0) for power in range(max(by_power, default=0) + 1)])
+
+
+def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
+
+
+def factored(value: sp.Expr) -> sp.Expr:
+    """Factor a rational function of a probability as people write it: p (1 - p), not -p (p - 1)."""
+    half = dict.fromkeys(value.free_symbols, sp.S.Half)
+    factors = []
+    for factor in sp.Mul.make_args(sp.factor(value)):
+        base, exponent = factor.as_base_exp()
+        factors += [(-1) ** exponent, (-base) ** exponent] if base.is_Add and base.subs(half) < 0 else [factor]
+    return sp.Mul(*factors)
 
 
 class Ratio:

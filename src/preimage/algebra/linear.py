@@ -6,17 +6,20 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mat, fmpz, nmod_mat
+from flint import fmpq, fmpq_mat, fmpz, nmod, nmod_mat
 
 from preimage.text.exact import to_fraction
 
 
-def residues(terms: Sequence[Fraction], below: int) -> tuple[list[int], int]:
-    """Return the terms modulo the largest prime under `below` that divides no denominator, and that prime."""
-    prime = below
-    while not fmpz(prime).is_prime() or any(term.denominator % prime == 0 for term in terms):
-        prime -= 1
-    return [term.numerator % prime * pow(term.denominator, -1, prime) % prime for term in terms], prime
+def residues(terms: Sequence[Fraction | fmpq], prime: int) -> list[int]:
+    """Raise ZeroDivisionError if the prime divides a denominator."""
+    return [int(nmod(term.numerator, prime) / term.denominator) for term in terms]
+
+
+def suitable_prime(terms: Sequence[Fraction], below: int) -> int:
+    """Return the largest prime under `below` that divides no denominator."""
+    primes = (number for number in range(below, 1, -1) if fmpz(number).is_prime())
+    return next(prime for prime in primes if all(term.denominator % prime for term in terms))
 
 
 def pivots(matrix: nmod_mat | fmpq_mat) -> list[int]:

@@ -15,7 +15,6 @@ from preimage.text.precision import working_precision
 
 _MAX_DEGREE = 400
 _EASILY_FACTORED = 1 << 64
-_X = sp.Symbol("x")
 
 
 class Undecided(ArithmeticError):
@@ -61,24 +60,23 @@ class Root(NamedTuple):
 
     def real_value(self) -> sp.Expr:
         """Return it as a SymPy number. It must be real."""
-        real = sorted((ball for ball, _ in self.polynomial.complex_roots() if ball.imag == 0), key=_middle)
-        places = [place for place, ball in enumerate(real) if ball.overlaps(self.ball)]
+        places = [place for place, ball in enumerate(_real_balls(self.polynomial)) if ball.overlaps(self.ball)]
         if len(places) != 1:
             raise Undecided
         return real_root(self.polynomial, places[0])
 
 
-def _middle(ball: acb) -> arb:
-    return ball.real.mid()
+def _real_balls(polynomial: fmpz_poly) -> list[acb]:
+    return sorted((ball for ball, _ in polynomial.complex_roots() if ball.imag == 0), key=lambda ball: ball.real.mid())
 
 
-def real_root(irreducible: fmpz_poly, place: int, variable: sp.Symbol = _X) -> sp.Expr:
+def real_root(irreducible: fmpz_poly, place: int) -> sp.Expr:
     """Return a real root, counted from the least: in radicals up to the degree 2, and as a numbered root past that.
 
     SymPy tidies a root by factoring integers. For long ones that may not end, or may fail with a ValueError.
     """
     coefficients = [int(c) for c in reversed(irreducible.coeffs())]
-    polynomial = sp.Poly(coefficients, variable)
+    polynomial = sp.Poly(coefficients, sp.Symbol("x"))
     if len(coefficients) == 2:
         return sp.Rational(-coefficients[1], coefficients[0])
     if len(coefficients) == 3:
@@ -96,12 +94,21 @@ def bits_for(polynomials: Iterable[fmpz_poly]) -> int:
     return 300 + 2 * max((each.height_bits() for each in polynomials), default=0)
 
 
-def chances_among_roots(polynomial: fmpz_poly) -> list[sp.Expr]:
-    """Return the roots from 0 to 1, in order."""
-    found = []
+def _real_roots(polynomial: fmpz_poly) -> list[tuple[arb, fmpz_poly, int]]:
+    """Return each in order: its ball, its minimal polynomial, and its place among the real roots of that."""
     with working_precision(bits_for([polynomial])):
-        for factor, _ in polynomial.factor()[1]:
-            real = sorted((ball for ball, _ in factor.complex_roots() if ball.imag == 0), key=_middle)
-            inside = [place for place, ball in enumerate(real) if not (ball.real < 0 or ball.real > 1)]
-            found += [(_middle(real[place]), real_root(factor, place)) for place in inside]
-    return [root for _, root in sorted(found, key=lambda pair: pair[0])]
+        found = [
+            (ball.real, factor, place)
+            for factor, _ in polynomial.factor()[1]
+            for place, ball in enumerate(_real_balls(factor))
+        ]
+    return sorted(found, key=lambda root: root[0].mid())
+
+
+def roots_from_0_to_1(polynomial: fmpz_poly) -> list[sp.Expr]:
+    return [real_root(factor, place) for ball, factor, place in _real_roots(polynomial) if not (ball < 0 or ball > 1)]
+
+
+def largest_real_root(polynomial: fmpz_poly) -> sp.Expr:
+    _, factor, place = _real_roots(polynomial)[-1]
+    return real_root(factor, place)

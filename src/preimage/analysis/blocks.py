@@ -49,7 +49,9 @@ def _by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> list
     return [int(total) for total in (fmpz_mat(first.tolist()) * fmpz_mat(second.T.tolist())).entries()]
 
 
-def _chances(first: AnyQuestion, blocks: list[Block], steps: int, counts: Counts | None, meter: Meter) -> list[Exact]:
+def _probabilities(
+    first: AnyQuestion, blocks: list[Block], steps: int, counts: Counts | None, meter: Meter
+) -> list[Exact]:
     depths, question = range(steps, steps + 1), replace(first, blocks=(blocks[0],))
     if counts and isinstance(question, Question):
         weights = question.weights(steps)
@@ -71,13 +73,15 @@ def _from_shorter_blocks(rule: AnyRule, measure: Measure, length: int, steps: in
         early = np.bincount(ring, minlength=k).tolist()
     common = bytes([early.index(max(early))])
     others, known = [bytes([cell]) for cell in range(k) if bytes([cell]) != common], dict[bytes, Exact]()
-    first = ask_probability(rule, Block(common), measure.chances)
+    first = ask_probability(rule, Block(common), measure.probabilities)
     counts = Counts(first.rule, steps, meter) if isinstance(first, Question) and not first.is_balanced else None
     for size in range(1, length + 1):
         listed = [block.cells for block in all_blocks(k, size)]
         rare = [w for w in listed if common not in (w[:1], w[-1:]) and not (is_symmetric and w[::-1] < w)]
-        for word, chance in zip(rare, _chances(first, list(map(Block, rare)), steps, counts, meter), strict=True):
-            known[word] = known[word[::-1] if is_symmetric else word] = chance
+        for word, probability in zip(
+            rare, _probabilities(first, list(map(Block, rare)), steps, counts, meter), strict=True
+        ):
+            known[word] = known[word[::-1] if is_symmetric else word] = probability
         known[b""] = 1
         for word in sorted((w for w in listed if w not in known), key=lambda w: w[:1] == common):
             meter.tick()
@@ -110,7 +114,7 @@ def block_distribution(
 
 
 def _numeric(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
-    numbers = {block: chance for block, chance in distribution.items() if isinstance(chance, Fraction)}
+    numbers = {block: probability for block, probability in distribution.items() if isinstance(probability, Fraction)}
     if len(numbers) < len(distribution):
         raise PreimageError("the most probable blocks and the entropy need a number for p, not a symbol")
     return numbers
@@ -119,14 +123,18 @@ def _numeric(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
 def most_probable(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
     numbers = _numeric(distribution)
     top = max(numbers.values())
-    return {block: chance for block, chance in numbers.items() if chance == top}
+    return {block: probability for block, probability in numbers.items() if probability == top}
 
 
 def entropy(distribution: dict[Block, Exact], digits: int) -> Decimal:
     """Ball arithmetic bounds the error, so the result is within one unit of its last digit."""
     with working_precision(4 * digits + 100):
-        chances = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
-        scaled = -sum(chance * chance.log() * times for chance, times in chances) / arb(2).log() * 10**digits
+        probabilities = [(arb(to_fmpq(p)), times) for p, times in Counter(_numeric(distribution).values()).items() if p]
+        scaled = (
+            -sum(probability * probability.log() * times for probability, times in probabilities)
+            / arb(2).log()
+            * 10**digits
+        )
         assert scaled.rad() < 0.25
         return Decimal(f"{(scaled.mid() + 0.5).floor().unique_fmpz()}E-{digits}")
 

@@ -27,7 +27,7 @@ from preimage.text.display import table_html
 class Emulation:
     """`kind` is "exact", "asymptotic", "none" or "unknown", and `status` says how far to trust it.
 
-    `distance` is d_n, the chance that after n steps one more step differs from a step of the target.
+    `distance` is d_n, the probability that after n steps one more step differs from a step of the target.
     `level` is the least n with d_n = 0 for exact emulation, and otherwise None. `long_run` is that of
     d_n where it has no proved limit: bounds that keep it from 0 prove that there is no emulation.
     """

@@ -71,7 +71,7 @@ def _by_theorem(question: AnyQuestion, terms: list[Exact]) -> tuple[Fit[Law], st
         return Fit(law((-ratio, 1), 0), len(terms)), "Hedlund's theorem: the rule is surjective"
     if isinstance(question, RandomQuestion) and question.is_halved:
         return Fit(law((-1, 1), 0), min(len(terms), 2)), "exchanging the two states maps the blocks to all others"
-    if 0 in terms and 0 not in question.initial.chances:
+    if 0 in terms and 0 not in question.initial.probabilities:
         empty = terms.index(0)
         return Fit(law((1,), empty), empty), f"there is no {empty}-step preimage"
     return None

@@ -76,11 +76,11 @@ class Tree:
             found = [np.asarray(values), *found[: len(found) * keep]]
         return found
 
-    def sample(self, chance: random.Random) -> Block:
+    def sample(self, draws: random.Random) -> Block:
         """Draw the contexts at both ends, then between each two halves, then the cells of all pieces."""
 
         def pick(weights: list[fmpz]) -> int:
-            return draw(weights, chance.randrange(int(sum(weights))))[0]
+            return draw(weights, draws.randrange(int(sum(weights))))[0]
 
         contexts = range(self.top.nrows())
         ends = list(divmod(pick(self.top.entries()), len(contexts)))
@@ -91,7 +91,7 @@ class Tree:
                     finer.append(pick([level[2 * i][u, c] * level[2 * i + 1][c, v] for c in contexts]))
                 finer.append(v)
             ends = finer
-        generator = np.random.default_rng(chance.getrandbits(128))
+        generator = np.random.default_rng(draws.getrandbits(128))
         drawn, at = [words(self._states, self._lead, np.array(ends[:1]))], 0
         for pieces in self._batches:
             context, last = (np.array(ends[at + side : at + side + len(pieces)]) for side in (0, 1))

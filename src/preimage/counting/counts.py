@@ -193,9 +193,9 @@ def probability(
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Exact:
-    """Return the chance of seeing a block at a given place after `steps` steps from independent cells.
+    """Return the probability of seeing a block at a given place after `steps` steps from independent cells.
 
-    `p` is the chance of state 1, or one chance a state; by default all states are equally likely.
+    `p` is the probability of state 1, or one probability a state; by default all states are equally likely.
     The result is a Fraction, or a SymPy polynomial if `p` or a random rule holds letters.
 
     >>> probability(160, "1", steps=2, p=Fraction(1, 3))

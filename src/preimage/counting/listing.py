@@ -93,12 +93,12 @@ def sample(
     """
     question, meter, steps = Question.of(rule, blocks), Meter(budget), depths_to(steps)[-1]
     size = whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(steps)))
-    chance = random.Random(None if seed is None else whole(seed, "the seed"))
+    draws = random.Random(None if seed is None else whole(seed, "the seed"))
     if debruijn.suits(question.rule, question.blocks, steps):
         tree = debruijn.Tree(question.rule**steps, question.blocks[0], meter, keep=True)
         if not any(tree.top.entries()):
             raise PreimageError(f"there is no {steps}-step preimage to sample")
-        return [tree.sample(chance) for _ in range(size)]
+        return [tree.sample(draws) for _ in range(size)]
     side = _build(question, steps, meter)
     automaton = side.automaton
     if automaton.is_empty:
@@ -107,7 +107,7 @@ def sample(
     found = []
     for _ in range(size):
         meter.tick()
-        ticket, state, cells = chance.randrange(below[0][1]), 1, bytearray()
+        ticket, state, cells = draws.randrange(below[0][1]), 1, bytearray()
         for place in range(automaton.length):
             children = automaton.layer(place)[state]
             cell, ticket = debruijn.draw(below[place + 1][children].tolist(), ticket)

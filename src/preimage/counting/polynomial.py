@@ -24,23 +24,23 @@ def _digit_bytes(states: int, length: int) -> int:
 
 
 def packing_weights(measure: Measure, length: int) -> Weights:
-    """Return the weights for words of up to `length` cells. States with equal chances share one."""
-    kinds = list(dict.fromkeys(measure.chances))
-    digit = 8 * _digit_bytes(len(measure.chances), length)
+    """Return the weights for words of up to `length` cells. States with equal probabilities share one."""
+    kinds = list(dict.fromkeys(measure.probabilities))
+    digit = 8 * _digit_bytes(len(measure.probabilities), length)
     if digit * (length + 1) ** (len(kinds) - 1) > MAX_BITS:
         raise PreimageError(
             f"a polynomial in {len(kinds)} weights for words of {length} cells is past the limit of 2^26 bits"
         )
     powers = [0, *((length + 1) ** place for place in range(len(kinds) - 1))]
-    return tuple(1 << digit * powers[kinds.index(chance)] for chance in measure.chances)
+    return tuple(1 << digit * powers[kinds.index(probability)] for probability in measure.probabilities)
 
 
 def unpack(total: int, measure: Measure, length: int, longest: int) -> Expr:
     """Return the expanded polynomial for a total over words of `length` cells, packed for `longest`."""
     from sympy import QQ, sring
 
-    ring, kinds = sring(list(dict.fromkeys(measure.chances)), domain=QQ)
-    size = _digit_bytes(len(measure.chances), longest)
+    ring, kinds = sring(list(dict.fromkeys(measure.probabilities)), domain=QQ)
+    size = _digit_bytes(len(measure.probabilities), longest)
     digits = total.to_bytes(size * (longest + 1) ** (len(kinds) - 1), "little")
     first_powers = [ring.one]
     for _ in range(length):

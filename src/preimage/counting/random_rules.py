@@ -105,7 +105,7 @@ class RandomQuestion(Asked[RandomRule]):
 class Engine:
     def __init__(self, question: RandomQuestion, meter: Meter) -> None:
         self._question, self._meter, self._letters = question, meter, question.letters
-        rows = [*question.rule.chances, question.initial.chances]
+        rows = [*question.rule.chances, question.initial.probabilities]
         if self._letters:
             from preimage.algebra.letters import to_mpoly
 

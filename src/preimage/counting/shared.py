@@ -12,7 +12,7 @@ from flint import fmpq
 from preimage.algebra.linear import solve
 from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import BudgetExceeded
-from preimage.rules.block import Array
+from preimage.rules.block import Array, numbers_of
 from preimage.text.exact import Exact
 
 _MAX_WORDS = 128
@@ -46,7 +46,7 @@ def _whole(question: Question, steps: int) -> int:
 def _indicator(question: Question, length: int) -> Array:
     k = question.rule.states
     values = np.zeros(k ** question.length(0), np.int64)
-    values[[int(str(block), k) for block in question.blocks]] = 1
+    values[numbers_of(question.blocks, k)] = 1
     return np.repeat(values, k ** (length - question.length(0)))
 
 
@@ -89,5 +89,7 @@ class SharedTerms:
 def _combined(question: Question, constant: Fraction, parts: list[tuple[Fraction, _Remembered]]) -> Iterator[Exact]:
     streams = [(weight, each.question, iter(each)) for weight, each in parts]
     for n in itertools.count():
-        chance = constant + sum(weight * Fraction(next(terms)) / _whole(asked, n) for weight, asked, terms in streams)
-        yield chance if question.measure else int(chance * _whole(question, n))
+        probability = constant + sum(
+            weight * Fraction(next(terms)) / _whole(asked, n) for weight, asked, terms in streams
+        )
+        yield probability if question.measure else int(probability * _whole(question, n))

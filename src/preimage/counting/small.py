@@ -7,7 +7,7 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from preimage.rules.block import Array, Block
+from preimage.rules.block import Array, Block, prefix_tree
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule, outputs
 from preimage.runtime.budget import Meter
@@ -27,15 +27,8 @@ def suits(rule: Rule, blocks: Sequence[Block], weights: Weights, steps: int, met
 
 def _tree(blocks: Sequence[Block], states: int) -> list[Array]:
     """State 0 of each later layer is dead. The first layer has only the start, and the end state 1 accepts."""
-    layers, names = [], {b"": 0}
-    for length in range(1, len(blocks[0]) + 1):
-        prefixes = sorted({block.cells[:length] for block in blocks})
-        longer = {prefix: 1 if length == len(blocks[0]) else name for name, prefix in enumerate(prefixes, 1)}
-        layers.append(np.zeros((max(names.values()) + 1, states), np.int64))
-        for prefix, name in longer.items():
-            layers[-1][names[prefix[:-1]], prefix[-1]] = name
-        names = longer
-    return layers
+    first, *later = (layer + 1 for layer in prefix_tree(blocks, states))
+    return [first, *(np.pad(layer, ((1, 0), (0, 0))) for layer in later)]
 
 
 def _pulled(rule: Rule, layers: list[Array]) -> list[Array]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.estimates.kernels import step_bits, step_by_chance, step_bytes
+from preimage.estimates.kernels import step_at_random, step_bits, step_bytes
 from preimage.rules.block import Array, Block
 from preimage.rules.random_rule import AnyRule, RandomRule, float_chances
 from preimage.rules.rule import outputs
@@ -57,9 +57,9 @@ def draw_bounds(rule: RandomRule) -> Array:
     )
 
 
-def random_cells(chances: Sequence[float], shape: tuple[int, ...], generator: np.random.Generator) -> Array:
+def random_cells(start: Sequence[float], shape: tuple[int, ...], generator: np.random.Generator) -> Array:
     draws, cells = generator.random(shape), np.zeros(shape, np.uint8)
-    for bound in np.cumsum(chances)[:-1]:
+    for bound in np.cumsum(start)[:-1]:
         cells += draws >= bound
     return cells
 
@@ -68,13 +68,13 @@ class Batch:
     """`RUNS` rings of `length` independent cells. In the first `planted` cells all states are equally likely."""
 
     def __init__(
-        self, rule: AnyRule, chances: Sequence[float], length: int, generator: np.random.Generator, planted: int = 0
+        self, rule: AnyRule, start: Sequence[float], length: int, generator: np.random.Generator, planted: int = 0
     ) -> None:
         self._generator = generator
         self._rule, self._length, self._circuit = rule, length, circuit_of(rule)
         self._cells: Array = np.empty((RUNS, length + rule.inputs - 1), np.uint8)
         for ring in self._cells:
-            ring[:length] = random_cells(chances, (length,), generator)
+            ring[:length] = random_cells(start, (length,), generator)
         if planted:
             self._cells[:, :planted] = generator.integers(rule.states, size=self._cells[:, :planted].shape)
         if self._circuit:
@@ -83,7 +83,7 @@ class Batch:
     def advance(self, steps: int) -> None:
         if isinstance(self._rule, RandomRule):
             seed = self._generator.integers(1 << 64, dtype=np.uint64)
-            step_by_chance(self._cells, self._length, draw_bounds(self._rule), seed, steps)
+            step_at_random(self._cells, self._length, draw_bounds(self._rule), seed, steps)
         elif self._circuit:
             step_bits(self._cells, self._length, *self._circuit, steps)
         else:

@@ -64,7 +64,7 @@ def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int)
 
 
 @kernel
-def step_by_chance(rings: Array, length: int, bounds: Array, seed: np.uint64, steps: int) -> None:
+def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, steps: int) -> None:
     """Like `step_bytes`. The new state is the number of `bounds[window]` that a draw of 53 bits reaches.
 
     The draws are SplitMix64's, from this seed.

@@ -23,17 +23,17 @@ from preimage.runtime.memory import size_text
 _BYTES_A_WORD = 32
 
 
-def _conditional(chances: Array, states: int) -> Array:
-    """Return the chance of each last cell, given the cells before it."""
-    rows = chances.reshape(-1, states)
+def _conditional(frequencies: Array, states: int) -> Array:
+    """Return the probability of each last cell, given the cells before it."""
+    rows = frequencies.reshape(-1, states)
     totals = rows.sum(axis=1, keepdims=True)
     return np.asarray(rows / np.where(totals > 0, totals, 1))
 
 
-def _chance_of(block: Block, chances: Array, states: int, order: int) -> float:
+def _frequency_of(block: Block, frequencies: Array, states: int, order: int) -> float:
     text = str(block)
-    found = float(chances.reshape(states ** min(len(text), order), -1)[int(text[:order], states)].sum())
-    following = _conditional(chances, states).ravel() if len(text) > order else chances
+    found = float(frequencies.reshape(states ** min(len(text), order), -1)[int(text[:order], states)].sum())
+    following = _conditional(frequencies, states).ravel() if len(text) > order else frequencies
     for start in range(1, len(text) - order + 1):
         found *= float(following[int(text[start : start + order], states)])
     return found
@@ -53,15 +53,15 @@ def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[
             f"order {order} needs the frequencies of {k}^{length} words, past the memory budget of "
             f"{size_text(meter.memory)}"
         )
-    chances, step = functools.reduce(np.kron, [first] * order), _step(rule, order)
+    frequencies, step = functools.reduce(np.kron, [first] * order), _step(rule, order)
     while True:
-        yield chances
+        yield frequencies
         meter.tick()
-        following = _conditional(chances, k)
+        following = _conditional(frequencies, k)
         for _ in range(rule.inputs - 1):
-            chances = chances.reshape(-1, len(following), 1) * following
-        chances = step(chances.ravel())
-        chances = chances / chances.sum()
+            frequencies = frequencies.reshape(-1, len(following), 1) * following
+        frequencies = step(frequencies.ravel())
+        frequencies = frequencies / frequencies.sum()
 
 
 class LocalStructure:
@@ -81,7 +81,7 @@ class LocalStructure:
     @property
     def value(self) -> float:
         states = self._question.rule.states
-        return sum(_chance_of(block, self._chances, states, self._order) for block in self._question.blocks)
+        return sum(_frequency_of(block, self._chances, states, self._order) for block in self._question.blocks)
 
 
 def local_structure(

@@ -14,8 +14,8 @@ MAX_CELLS = 1 << 25
 
 
 def random_ring(rule: AnyRule, width: int, p: MeasureLike, seed: int) -> Array:
-    chances, generator = Measure.of(nearly(p), rule.states).floats, np.random.default_rng(whole(seed, "the seed"))
-    return generator.choice(rule.states, whole(width, "the width", 1, MAX_CELLS), p=chances).astype(np.uint8)
+    start, generator = Measure.of(nearly(p), rule.states).floats, np.random.default_rng(whole(seed, "the seed"))
+    return generator.choice(rule.states, whole(width, "the width", 1, MAX_CELLS), p=start).astype(np.uint8)
 
 
 def _by_chance(rule: RandomRule, ring: Array, bounds: Array, generator: np.random.Generator) -> Array:

@@ -94,7 +94,7 @@ class Simulation:
 
     def __init__(self, question: AnyQuestion, times: Sequence[int], seed: int, meter: Meter) -> None:
         self._question, self._times, self._meter = question, times, meter
-        self._chances, self._seed = question.initial.floats, whole(seed, "the seed")
+        self._start, self._seed = question.initial.floats, whole(seed, "the seed")
         cells = whole(len(question.blocks) * question.length(0), "the size of the blocks", 1, MAX_BLOCK_CELLS)
         each = step_work(question.rule) * times[-1] + CELL_WORK * (1 + len(times) * (2 + cells) / 12)
         self._length = max(question.length(times[-1]), int(min(_SHORTEST_RING, meter.work_left / each)))
@@ -124,7 +124,7 @@ class Simulation:
         if stop.is_set():
             return
         generator = np.random.default_rng([self._seed, batch] if batch >= 0 else [self._seed, 0, 1])
-        rings = Batch(self._question.rule, self._chances, self._length, generator, _PLANTED_CELLS * (batch < 0))
+        rings = Batch(self._question.rule, self._start, self._length, generator, _PLANTED_CELLS * (batch < 0))
         self._follow(
             rings, self._times_of(batch), self._seen.setdefault(batch, {}) if batch >= 0 else self._planted, stop
         )

@@ -11,6 +11,7 @@ import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
 
 from preimage.algebra import curves
+from preimage.algebra.letters import to_flint
 from preimage.algebra.relations import PROBE
 from preimage.counting.counts import AnyQuestion, Question
 from preimage.errors import PreimageError
@@ -19,7 +20,6 @@ from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.evidence import Fit
-from preimage.sequences.linear.exponential import to_flint
 from preimage.sequences.linear.fitting import fit_constant
 from preimage.sequences.linear.parametric import ParametricRecurrence, fit_parametric, is_never_negative
 from preimage.sequences.linear.recurrence import Recurrence, last_root
@@ -37,9 +37,9 @@ def symbol_of(question: Question) -> sp.Symbol | None:
     if len(symbols) > 1 or any(symbol.name == "n" for symbol in symbols):
         raise PreimageError("a formula takes one symbol in its probabilities, and n is taken: use p")
     symbol = symbols.pop()
-    for chance in question.measure.chances:
-        if not is_never_negative(chance):
-            raise PreimageError(f"the probability {chance} is negative for some {symbol} between 0 and 1")
+    for probability in question.measure.probabilities:
+        if not is_never_negative(probability):
+            raise PreimageError(f"the probability {probability} is negative for some {symbol} between 0 and 1")
     return symbol
 
 
@@ -69,15 +69,17 @@ def polynomial_text(polynomial: fmpq_poly) -> str:
 
 
 def _scale(question: Question) -> int:
-    """Return the least number that makes each state's chance an integer, or a polynomial with integers."""
+    """Return the least number that makes each state's probability an integer, or a polynomial with integers."""
     if question.measure is None:
         return 1
-    return math.lcm(*(int(_polynomial(question, chance).denom()) for chance in question.measure.chances))
+    return math.lcm(
+        *(int(_polynomial(question, probability).denom()) for probability in question.measure.probabilities)
+    )
 
 
 def integer_weights(question: Question) -> list[fmpq_poly]:
-    chances = question.measure.chances if question.measure else (1,) * question.rule.states
-    return [_polynomial(question, chance) * _scale(question) for chance in chances]
+    probabilities = question.measure.probabilities if question.measure else (1,) * question.rule.states
+    return [_polynomial(question, probability) * _scale(question) for probability in probabilities]
 
 
 def integer_totals(question: Question, terms: Sequence[Exact]) -> list[fmpq_poly]:

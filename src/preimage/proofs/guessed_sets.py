@@ -57,13 +57,13 @@ class GuessedSet:
         self.added += [word] * new
         return new
 
-    def samples(self, chance: random.Random, walks: int, length: int) -> list[str]:
+    def samples(self, draws: random.Random, walks: int, length: int) -> list[str]:
         """Return the accepted prefixes of some random walks."""
         found: dict[str, None] = {}
         for _ in range(walks):
             state, word = "<", ""
             while self.moves[state] and len(word) < length:
-                cell, state = chance.choice(list(self.moves[state].items()))
+                cell, state = draws.choice(list(self.moves[state].items()))
                 word += cell
                 if state in self.accepting:
                     found[word] = None
@@ -71,7 +71,7 @@ class GuessedSet:
 
     def close(self, defects: list[str], closure: Closure) -> None:
         """Add preimages until those of many random words bring nothing new."""
-        chance, queue = random.Random(0), list(defects)
+        draws, queue = random.Random(0), list(defects)
         for _ in range(_MAX_ROUNDS):
             size = len(queue)
             for word in queue:
@@ -82,7 +82,7 @@ class GuessedSet:
                     raise TooLarge
             if len(queue) == size and queue != defects:
                 return
-            queue = [w for word in self.samples(chance, 150, 2 * self.width + 2) for w in closure.pulled(word)]
+            queue = [w for word in self.samples(draws, 150, 2 * self.width + 2) for w in closure.pulled(word)]
         raise TooLarge
 
     def minimal(self, cells: str) -> tuple[list[list[int]], list[int]]:

@@ -20,7 +20,7 @@ from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import scaled_coefficients, symbol_of
 from preimage.proofs.formats import InvariantProof
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
-from preimage.rules.block import DIGITS, Array, Block, words
+from preimage.rules.block import DIGITS, Array, Block, numbers_of, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
 from preimage.sequences.linear.fitting import fit_constant
@@ -81,7 +81,7 @@ def all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
     if k ** question.length(0) > _MAX_TABLE:
         return
     inside = np.zeros(k ** question.length(0), bool)
-    inside[[int(str(block), k) for block in question.blocks]] = True
+    inside[numbers_of(question.blocks, k)] = True
     tables = [inside]
     for steps in range(41):
         length = question.length(steps)
@@ -169,17 +169,17 @@ class _Closure:
 
 def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[list[str]]:
     """Fit one recurrence to a random mixture of the sequences of ever more words of the set."""
-    chance = random.Random(0)
-    pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(chance, 50, 20)
-    sample = [Block(word) for pool in pools for word in chance.sample(pool, min(len(pool), 16))]
+    draws = random.Random(0)
+    pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(draws, 50, 20)
+    sample = [Block(word) for pool in pools for word in draws.sample(pool, min(len(pool), 16))]
     measure, symbol = question.measure, symbol_of(question)
     if measure and symbol:
         measure = measure.at(symbol, PROBE)
     mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
     used, steady = -1, 0
-    chance.shuffle(sample)
+    draws.shuffle(sample)
     for count, block in enumerate(sample, 1):
-        weight = chance.randrange(1, 1 << 20)
+        weight = draws.randrange(1, 1 << 20)
         terms = Question(question.rule, (block,), measure).terms(range(len(mixture)), meter.sparing(_MAX_STATES))
         try:
             mixture = [total + weight * term for total, term in zip(mixture, terms, strict=True)]

@@ -27,7 +27,7 @@ def from_checker(polynomial: Multi, variables: int) -> fmpq_mpoly:
 
 
 def random_problem_fields(question: RandomQuestion) -> RandomProblemFields:
-    rows = (*question.rule.chances, question.initial.chances)
+    rows = (*question.rule.chances, question.initial.probabilities)
     *chances, weights = ([monomials_text(to_mpoly(chance, question.letters)) for chance in row] for row in rows)
     return {
         "states": question.rule.states,

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq_poly
 
 from preimage.algebra import curves
-from preimage.algebra.letters import from_mpoly
+from preimage.algebra.letters import from_flint, from_mpoly
 from preimage.algebra.linear import primitive
 from preimage.proofs import checker
 from preimage.proofs.checker.multivariate import Multi
@@ -23,7 +23,6 @@ from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.holonomic.products import ProductLaw, t
-from preimage.sequences.linear.exponential import from_flint
 from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import exact_text, to_fraction
@@ -143,9 +142,9 @@ def subject_of(problem: checker.Problem) -> str:
     blocks = _blocks(problem)
     subject = f"the number of words that n steps of rule {rule} map to {blocks}"
     if not problem.is_count:
-        chances = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
+        start = ", ".join(str(_expression(weight) / problem.sum) for weight in problem.weights.values())
         subject = f"the probability of {blocks} after n steps of rule {rule}, from independent cells whose states "
-        subject += f"have the probabilities {chances}"
+        subject += f"have the probabilities {start}"
     return subject
 
 

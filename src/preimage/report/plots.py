@@ -9,6 +9,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from preimage.algebra.letters import to_flint
 from preimage.analysis.answer import Answer
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import find_formulas
@@ -25,7 +26,6 @@ from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
 from preimage.rules.rule import RuleLike, as_rule, name_of
 from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.sequences.formula import Formula
-from preimage.sequences.linear.exponential import to_flint
 from preimage.text.decimals import rounded
 from preimage.text.exact import Exact, to_fmpq
 
@@ -141,20 +141,20 @@ def plot_response(
     budget: Budget | None = None,
     p: MeasureLike = None,
 ) -> Axes:
-    """Draw a block's probability against the initial chance of state 1, and its limit where that is known.
+    """Draw a block's probability against the initial probability of state 1, and its limit where that is known.
 
     The other states share the rest equally. If a random rule has a letter, the curves run over that letter
-    instead, from the initial chances `p`.
+    instead, from the start `p`.
     """
     rule = as_any_rule(rule)
     if isinstance(rule, RandomRule) and rule.letters:
-        letter, chances, across = rule.letters[0], p, f"{rule.letters[0]} in the rule"
+        letter, start, across = rule.letters[0], p, f"{rule.letters[0]} in the rule"
     elif p is None:
         letter, across = sp.Symbol("p"), "initial density p"
-        chances = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]
+        start = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]
     else:
         raise PreimageError("this response curve runs over p, so it takes none; a rule such as 'async:140 rate=a' does")
-    question, meter = ask_probability(rule, block, chances), Meter(budget, seconds=60)
+    question, meter = ask_probability(rule, block, start), Meter(budget, seconds=60)
     if len(question.letters) > 1:
         raise PreimageError(f"a response curve runs over one letter: give {question.letters[-1]} a value")
     grid = [sp.Rational(i, 100) for i in range(101)]
@@ -164,7 +164,7 @@ def plot_response(
     for n, polynomial in curves.items():
         exact = to_flint(polynomial, letter)  # evaluated exactly, since its coefficients cancel heavily
         ax.plot(np.array(grid, float), [float(exact(to_fmpq(at))) for at in grid], label=f"n = {n}")
-    found = density(rule, chances, block=block, budget=budget or _BRIEFLY)
+    found = density(rule, start, block=block, budget=budget or _BRIEFLY)
     kinks = {bound.rhs for limit in found.cycle for bound in limit.atoms(sp.StrictLessThan)}
     inside = sorted({*grid, *kinks} - set(found.limit_exceptions))
     for place, limit in enumerate(found.cycle):

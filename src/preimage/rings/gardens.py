@@ -12,8 +12,9 @@ from preimage.automata.subsets import context_moves, follow
 from preimage.automata.weighing.weigh import weigh
 from preimage.counting.listing import words_in
 from preimage.errors import PreimageError, whole
-from preimage.rules.block import Array, Block, words
-from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule
+from preimage.rings.successors import all_rings
+from preimage.rules.block import Array, Block
+from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 
 MAX_LENGTH = 100_000
@@ -76,8 +77,7 @@ def gardens_of_eden(rule: RuleLike, length: int, steps: int = 1, *, budget: Budg
 def _among_all(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
     """The rings that occur only get fewer, so the steps can stop once none is lost."""
     meter.reserve(16 * length * rule.states**length)
-    rings = words(rule.states, length)
-    successor = advance_ring(rule, rings) @ rule.states ** np.arange(length)[::-1]
+    rings, successor = all_rings(rule, length)
     reached = np.arange(len(rings))
     for _ in range(steps):
         meter.tick()

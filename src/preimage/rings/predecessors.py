@@ -13,8 +13,9 @@ from preimage.automata.weighing.weigh import weigh
 from preimage.counting.counts import MAX_STEPS
 from preimage.counting.listing import words_in
 from preimage.errors import PreimageError, whole
-from preimage.rules.block import Array, Block, BlockLike, as_block, words
-from preimage.rules.rule import Rule, RuleLike, advance_ring, as_rule, outputs
+from preimage.rings.successors import all_rings
+from preimage.rules.block import Array, Block, BlockLike, as_block
+from preimage.rules.rule import Rule, RuleLike, as_rule, outputs
 from preimage.runtime.budget import Budget, Meter
 
 _SMALL_RING = 1 << 12  # evolving this many rings takes less time than setting up the automaton
@@ -27,8 +28,7 @@ def _is_small(rule: Rule, ring: Block) -> bool:
 
 
 def _among_all(rule: Rule, ring: Block, steps: int) -> Array:
-    rings = words(rule.states, len(ring))
-    successor = advance_ring(rule, rings) @ rule.states ** np.arange(len(ring))[::-1]
+    rings, successor = all_rings(rule, len(ring))
     reached = np.arange(len(rings))
     for bit in bin(steps)[:1:-1]:
         reached, successor = successor[reached] if bit == "1" else reached, successor[successor]

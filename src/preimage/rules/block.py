@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -136,3 +136,21 @@ def words(states: int, length: int, numbers: Array | None = None) -> Array:
 
 def all_blocks(states: int, length: int) -> list[Block]:
     return [Block(word) for word in words(states, length)]
+
+
+def prefix_tree(blocks: Sequence[Block], states: int) -> list[Array]:
+    """Return `layer[prefix, cell]` for each length: the number of the longer prefix, or -1. All blocks end in 0."""
+    layers, names = [], {b"": 0}
+    for length in range(1, len(blocks[0]) + 1):
+        prefixes = sorted({block.cells[:length] for block in blocks})
+        longer = {prefix: name * (length < len(blocks[0])) for name, prefix in enumerate(prefixes)}
+        layers.append(np.full((len(names), states), -1))
+        for prefix, name in longer.items():
+            layers[-1][names[prefix[:-1]], prefix[-1]] = name
+        names = longer
+    return layers
+
+
+def numbers_of(blocks: Iterable[Block], states: int) -> list[int]:
+    """Return each block as a numeral, which is its place among the `words`."""
+    return [int(str(block), states) for block in blocks]

@@ -1,4 +1,4 @@
-"""The chance of each state in a random initial configuration."""
+"""The probability of each state in a random initial configuration."""
 
 from __future__ import annotations
 
@@ -19,20 +19,20 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 Weights: TypeAlias = tuple[int, ...]
-Chance: TypeAlias = "Fraction | Expr"
-ChanceLike: TypeAlias = "int | float | str | Fraction | Decimal | Expr"
-MeasureLike: TypeAlias = "ChanceLike | Iterable[ChanceLike] | None"
+Probability: TypeAlias = "Fraction | Expr"
+ProbabilityLike: TypeAlias = "int | float | str | Fraction | Decimal | Expr"
+MeasureLike: TypeAlias = "ProbabilityLike | Iterable[ProbabilityLike] | None"
 
 
 @dataclass(frozen=True)
 class Measure:
-    """One chance a state: all Fractions, or SymPy polynomials. They sum to 1."""
+    """One probability a state: all Fractions, or SymPy polynomials. They sum to 1."""
 
-    chances: tuple[Chance, ...]
+    probabilities: tuple[Probability, ...]
 
     @classmethod
     def of(cls, p: MeasureLike, states: int) -> Measure:
-        """Read None (uniform), the chance of state 1 of two, or one chance a state.
+        """Read None (uniform), the probability of state 1 of two, or one probability a state.
 
         >>> Measure.of("0.1", 2).weights, Measure.of("1/2,1/3,1/6", 3).weights
         ((9, 1), (3, 2, 1))
@@ -42,65 +42,67 @@ class Measure:
         if isinstance(p, str) and "," in p:
             p = p.split(",")
         if isinstance(p, str) or not isinstance(p, Iterable) or getattr(p, "ndim", 1) == 0:
-            chance = read_chance(p)
+            probability = read_probability(p)
             if states != 2:
                 raise PreimageError(f"{states} states need one probability a state, as in 1/2,1/4,1/4")
-            chances = [1 - chance, chance]
+            probabilities = [1 - probability, probability]
         elif isinstance(p, set | frozenset | dict):
             raise PreimageError(f"give the probabilities as a list in the order of the states, not {brief(p)}")
         else:
             items = list(p)
             rest = [place for place, item in enumerate(items) if isinstance(item, str) and item.strip() == "rest"][:1]
-            chances = [read_chance(0 if [place] == rest else item) for place, item in enumerate(items)]
+            probabilities = [read_probability(0 if [place] == rest else item) for place, item in enumerate(items)]
             for place in rest:
-                chances[place] = read_chance(1 - sum(chances))
-        if len(chances) != states:
-            raise PreimageError(f"{states} states need {states} probabilities, not {len(chances)}")
-        total = sum(chances)
+                probabilities[place] = read_probability(1 - sum(probabilities))
+        if len(probabilities) != states:
+            raise PreimageError(f"{states} states need {states} probabilities, not {len(probabilities)}")
+        total = sum(probabilities)
         if not isinstance(total, Fraction):
             from sympy import Rational, expand
 
-            chances = [Rational(c.numerator, c.denominator) if isinstance(c, Fraction) else c for c in chances]
-            total = expand(sum(chances))
+            probabilities = [
+                Rational(c.numerator, c.denominator) if isinstance(c, Fraction) else c for c in probabilities
+            ]
+            total = expand(sum(probabilities))
         if total != 1:
             raise PreimageError(f"the probabilities of the states must sum to 1, not {total}")
-        return cls(tuple(chances))
+        return cls(tuple(probabilities))
 
     @property
     def is_symbolic(self) -> bool:
-        return not isinstance(self.chances[0], Fraction)
+        return not isinstance(self.probabilities[0], Fraction)
 
     @property
     def symbols(self) -> set[Expr]:
-        return {symbol for chance in self.chances for symbol in getattr(chance, "free_symbols", ())}
+        return {symbol for probability in self.probabilities for symbol in getattr(probability, "free_symbols", ())}
 
     def at(self, symbol: Expr, value: Fraction) -> Measure:
-        chances = [c if isinstance(c, Fraction) else c.subs(symbol, value) for c in self.chances]
-        return Measure.of(chances, len(chances))
+        probabilities = [c if isinstance(c, Fraction) else c.subs(symbol, value) for c in self.probabilities]
+        return Measure.of(probabilities, len(probabilities))
 
     @property
     def is_uniform(self) -> bool:
-        return len(set(self.chances)) == 1
+        return len(set(self.probabilities)) == 1
 
     @property
     def weights(self) -> Weights:
-        """The least integers in proportion to rational chances."""
-        scale = math.lcm(*(chance.denominator for chance in self.chances))
-        return tuple(int(chance * scale) for chance in self.chances)
+        """The least integers in proportion to rational probabilities."""
+        scale = math.lcm(*(probability.denominator for probability in self.probabilities))
+        return tuple(int(probability * scale) for probability in self.probabilities)
 
     @property
     def floats(self) -> list[float]:
         if self.is_symbolic:
             raise PreimageError("a simulation or an approximation needs a number for p, not a symbol")
-        return [float(chance) for chance in self.chances]
+        return [float(probability) for probability in self.probabilities]
 
     def __str__(self) -> str:
-        shown = self.chances[1:] if len(self.chances) == 2 else self.chances
+        shown = self.probabilities[1:] if len(self.probabilities) == 2 else self.probabilities
         return ",".join(str(c) if self.is_symbolic else number_text(c) for c in shown)
 
 
-def read_chance(value: Any) -> Chance:
-    """Read one chance: a number from 0 to 1, or a polynomial, as text or from SymPy."""
+def read_probability(value: Any) -> Probability:
+    """Read one probability: a number from 0 to 1, or a polynomial, as text or from SymPy."""
     given, value = value, parse_arithmetic(str(value)) if isinstance(value, str | Decimal) else value
     if getattr(value, "free_symbols", None):
         from sympy import Float, Poly
@@ -112,26 +114,30 @@ def read_chance(value: Any) -> Chance:
         written = Decimal(str(value))
         if len(written.as_tuple().digits) > np.finfo(type(value)).precision - 2:
             raise PreimageError(f"the probability {value} looks rounded: give a Fraction, or text such as '1/3'")
-        chance = Fraction(written)
+        probability = Fraction(written)
     elif hasattr(value, "denominator") and not isinstance(value, bool):
-        chance = to_fraction(value)
+        probability = to_fraction(value)
     else:
         raise PreimageError(f"{brief(value)} is not a probability: give a fraction or a SymPy symbol")
-    if not 0 <= chance <= 1:
+    if not 0 <= probability <= 1:
         raise PreimageError(f"a probability lies between 0 and 1, not {brief(given)}")
-    return chance
+    return probability
 
 
 def nearly(p: MeasureLike) -> MeasureLike:
-    """Let any float stand for a chance, as an estimate can. Floats that sum to nearly 1 are scaled to do so."""
+    """Let any float stand for a probability, as an estimate can. Floats that sum to nearly 1 are scaled to do so."""
 
-    def is_chance(value: object) -> bool:
+    def is_probability(value: object) -> bool:
         return isinstance(value, float | np.floating) and bool(0 <= value <= 1)
 
-    if is_chance(p):
+    if is_probability(p):
         return Fraction(str(p))
-    if isinstance(p, list | tuple | np.ndarray) and np.ndim(p) == 1 and any(map(is_chance, p)):
-        chances = [read_chance(nearly(each)) for each in p]
-        total = sum(chances)
-        return [each / total for each in chances] if isinstance(total, Fraction) and abs(total - 1) < 1e-6 else chances
+    if isinstance(p, list | tuple | np.ndarray) and np.ndim(p) == 1 and any(map(is_probability, p)):
+        probabilities = [read_probability(nearly(each)) for each in p]
+        total = sum(probabilities)
+        return (
+            [each / total for each in probabilities]
+            if isinstance(total, Fraction) and abs(total - 1) < 1e-6
+            else probabilities
+        )
     return p

@@ -91,7 +91,7 @@ def is_a_plain_code(text: str) -> bool:
     return bool(_WOLFRAM.fullmatch(_SETTING.sub("", text.lower()).strip()))
 
 
-def not_for_chance(rule: object) -> PreimageError:
+def not_deterministic(rule: object) -> PreimageError:
     return PreimageError(
         f"{brief(str(rule))} is a random rule, and this question needs a deterministic one. "
         "Ask for a probability: density, limit, blocks, or count with --p; in Python, probability"
@@ -107,7 +107,7 @@ def parse_table(
     (-2, -1, 0, 1, 2)
     """
     if RANDOM.match(text):
-        raise not_for_chance(text)
+        raise not_deterministic(text)
     body, shape = split_settings(_normalised(text), states, inputs, offsets)
     if re.fullmatch(r"0b[01\s_]*[01]", body):
         return _binary(_GAPS.sub("", body[2:]), shape)

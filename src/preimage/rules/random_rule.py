@@ -12,7 +12,7 @@ import numpy as np
 
 from preimage.errors import PreimageError, brief
 from preimage.rules.block import Array, Block, as_block, words
-from preimage.rules.measure import Chance, Measure, MeasureLike, read_chance
+from preimage.rules.measure import Measure, MeasureLike, Probability, read_probability
 from preimage.rules.notation import RANDOM, split_settings
 from preimage.rules.rule import Rule, aligned, as_rule, shift
 from preimage.rules.table import inputs_for, int_states, neighbourhood, spread, table_size
@@ -42,7 +42,7 @@ class RandomRule:
     (Fraction(1, 3), Fraction(2, 3))
     """
 
-    chances: tuple[tuple[Chance, ...], ...]
+    chances: tuple[tuple[Probability, ...], ...]
     states: int
     offsets: tuple[int, ...]
     _text: str = field(compare=False)
@@ -122,14 +122,14 @@ def _listed(table: object, states: int | None) -> list[MeasureLike]:
     return found
 
 
-def _row(row: MeasureLike, states: int, window: Block) -> tuple[Chance, ...]:
+def _row(row: MeasureLike, states: int, window: Block) -> tuple[Probability, ...]:
     try:
         if row is None:
             raise PreimageError("None is not a probability")
-        chances = Measure.of(row, states).chances
+        chances = Measure.of(row, states).probabilities
     except PreimageError as error:
         raise PreimageError(f"the neighbourhood {window}: {error}") from None
-    return tuple(chance if getattr(chance, "free_symbols", None) else read_chance(chance) for chance in chances)
+    return tuple(chance if getattr(chance, "free_symbols", None) else read_probability(chance) for chance in chances)
 
 
 def _unbracketed(text: str) -> str:
@@ -166,7 +166,7 @@ def _parse(
     names = [name.strip() for name in body.split(",")] if kind == "mix" else [body]
     if len(names) != 1 + (kind == "mix"):
         raise PreimageError(f"mix: needs two rules, as in 'mix:184,232 rate=1/10', not {brief(body)}")
-    rate, rules = read_chance(rates[0]), [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
+    rate, rules = read_probability(rates[0]), [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
     k = rules[0].states
     _check_size(k, rules[0].inputs)
     first, second, window = aligned(shift(k, 0) if kind == "async" else rules[0], rules[-1])

@@ -12,7 +12,7 @@ import numpy as np
 from preimage.errors import PreimageError, brief, whole
 from preimage.rules.block import Array, Block, BlockLike, as_block, words
 from preimage.rules.icon import table_svg
-from preimage.rules.notation import is_a_plain_code, not_for_chance, parse_table
+from preimage.rules.notation import is_a_plain_code, not_deterministic, parse_table
 from preimage.rules.table import Table, code_of, int_states, neighbourhood, spread, symmetries, table_size
 from preimage.text.exact import number_text
 
@@ -234,7 +234,7 @@ def as_rule(value: object) -> Rule:
     if isinstance(value, Rule):
         return value
     if hasattr(value, "chances"):
-        raise not_for_chance(value)
+        raise not_deterministic(value)
     if not isinstance(value, str | int | np.integer):
         raise PreimageError(
             f"{brief(value)} is not a rule: see Rule, Rule.from_table, Rule.from_function, Rule.from_cellpylib"

@@ -97,15 +97,13 @@ class Image:
     @cached_property
     def growth(self) -> Expr:
         """The factor by which one more cell multiplies the number of blocks, as an exact algebraic number."""
-        import sympy as sp
+        from preimage.algebra.numbers import largest_real_root
 
         size = len(self.moves)
         if size > MAX_GROWTH_STATES:
             raise PreimageError(f"the growth rate is limited to {MAX_GROWTH_STATES} states, and there are {size}")
         matrix = fmpz_mat([[row.count(target) for target in range(size)] for row in self.moves])
-        factors = [factor for factor, _ in matrix.charpoly().factor()[1]]
-        real = [sp.Poly([int(c) for c in factor.coeffs()[::-1]], sp.Symbol("x")).real_roots() for factor in factors]
-        return max((roots[-1] for roots in real if roots), key=lambda root: sp.N(root, 50))
+        return largest_real_root(matrix.charpoly())
 
 
 def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:

@@ -15,7 +15,8 @@ import numpy as np
 from flint import fmpq_mpoly
 
 from preimage.algebra.primes import PRIME_BITS
-from preimage.rules.block import Array, Block
+from preimage.automata.random.pushing import pushed
+from preimage.rules.block import Array, Block, numbers_of
 from preimage.runtime.budget import Meter
 
 _TERMS_A_SUM = 1 << 64 - 2 * PRIME_BITS
@@ -72,21 +73,16 @@ class _Sweep:
 
     def measure(self, steps: int) -> tuple[Array, Array]:
         """Return the start and the matrix for each cell. A state is the last cells of each earlier step."""
-        k, contexts = self._k, self._contexts
-        start, moves = np.ones((1, 1), self._table.dtype), self._weights.reshape(k, 1, 1)
+        start, moves = np.ones((1, 1), self._table.dtype), self._weights.reshape(self._k, 1, 1)
         for _ in range(steps):
-            while len(start) < contexts:
-                start = self._times(start, np.hstack(list(moves))).reshape(-1, moves.shape[1])
-            longer = np.zeros((k, contexts, moves.shape[1], contexts, moves.shape[1]), moves.dtype)
-            for window, chances in enumerate(self._table):
-                longer[:, window // k, :, window % contexts] += chances[:, None, None] * moves[window % k]
-            start, moves = start.reshape(1, -1), self._reduce(longer).reshape(k, start.size, start.size)
+            start, longer = pushed(start, moves, self._table, self._times)
+            moves = self._reduce(longer)
         return start, moves
 
     def total(self, blocks: Sequence[Block], plan: Plan) -> Array:
         k, cells = self._k, len(blocks[0])
         values = np.zeros(k**cells, self._table.dtype)
-        values[[int(str(block), k) for block in blocks]] = 1
+        values[numbers_of(blocks, k)] = 1
         for _ in range(plan.steps - plan.first):
             values, cells = self.pulled(values, cells), cells + round(math.log(self._contexts, k))
         left, moves = self.measure(plan.first)

@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from preimage.automata.random.kernels import MAX_DIMENSION, extend_basis, product, through_contexts
+from preimage.automata.random.pushing import pushed
 from preimage.errors import BudgetExceeded, ensure
-from preimage.rules.block import Array, Block
+from preimage.rules.block import Array, Block, prefix_tree
 from preimage.runtime.budget import Meter
 
 # Measured, in units of work: a product of residues, an entry of a new matrix, and a call.
@@ -27,14 +28,10 @@ class Meeting:
         self._prime, self._meter, self._contexts, self.work = np.uint64(prime), meter, len(table) // k, 0.0
         self._table = table
         self._start, self._matrices, self._end = _ones(1, 1), weights.reshape(k, 1, 1), _ones(1, 1)
-        self._layers, prefixes = [], [b""]
-        for place in range(1, len(blocks[0]) + 1):
-            longer = sorted({block.cells[:place] for block in blocks})
-            names = {prefix: name for name, prefix in enumerate(prefixes)}
-            self._layers.append(layer := self._zeros(k, len(prefixes), len(longer) if place < len(blocks[0]) else 1))
-            for name, word in enumerate(longer):
-                layer[word[-1], names[word[:-1]], name % layer.shape[2]] = 1
-            prefixes = longer
+        self._layers = []
+        for targets in prefix_tree(blocks, k):
+            self._layers.append(layer := self._zeros(k, len(targets), targets.max() + 1))
+            layer[:] = targets.T[:, :, None] == np.arange(layer.shape[2])
 
     def _spend(self, work: float) -> None:
         self.work += _CALL + work
@@ -102,15 +99,13 @@ class Meeting:
         return self._times(basis[:rank], end).T, moves[:, :rank, :rank].swapaxes(1, 2), first[:, :rank].T
 
     def _push_measure(self) -> None:
-        start, width, k, contexts = self._start, self._start.size, self._k, self._contexts
-        matrices = self._zeros(k, contexts * width, contexts * width)
-        for window, chances in enumerate(self._table):
-            part = matrices.reshape(k, contexts, width, contexts, width)[:, window // k, :, window % contexts]
-            part[:] = (part + chances[:, None, None] * self._matrices[window % k].astype(np.uint64)) % self._prime
-        while len(start) < self._contexts:
-            start = self._times(start, np.hstack(list(self._matrices))).reshape(len(start) * self._k, width)
+        size = self._contexts * self._start.size
+        matrices = self._zeros(self._k, size, size)
+        start, sums = pushed(self._start, self._matrices, self._table.astype(np.uint64), self._times)
+        np.remainder(sums, self._prime, out=matrices, casting="unsafe")
+        del sums
         end = np.tile(self._end, (self._contexts, 1))
-        self._start, self._matrices, self._end = self._closed(*self._closed(start.reshape(1, -1), matrices, end))
+        self._start, self._matrices, self._end = self._closed(*self._closed(start, matrices, end))
 
     def total(self) -> int:
         pairs = self._start

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, Protocol, Self, TypeAlias, TypeVar
 
-from preimage.rules.block import Block
+from preimage.rules.block import Block, prefix_tree
 from preimage.runtime.budget import Meter
 
 # Measured: the work of one product and sum of small fractions, and the bits that double it.
@@ -53,14 +53,10 @@ class WeightedAutomaton(Generic[Weight]):
         self._k, self._one, self._meter, self.work = len(table[0]), one, meter, 0
         self._table = [[(state, chance) for state, chance in enumerate(row) if chance] for row in table]
         self._contexts, self.limit = len(table) // self._k, math.inf
-        self.layers: list[Layer[Weight]] = []
-        prefixes = [b""]
-        for place in range(len(blocks[0])):
-            longer = {cells: i for i, cells in enumerate(sorted({block.cells[: place + 1] for block in blocks}))}
-            longer = dict.fromkeys(longer, 0) if place + 1 == len(blocks[0]) else longer
-            after = [[prefix + bytes([cell]) for prefix in prefixes] for cell in range(self._k)]
-            self.layers.append([[{longer[word]: one} if word in longer else {} for word in row] for row in after])
-            prefixes = list(longer)
+        self.layers: list[Layer[Weight]] = [
+            [[{} if target < 0 else {target: one} for target in row] for row in layer.T.tolist()]
+            for layer in prefix_tree(blocks, self._k)
+        ]
 
     @property
     def width(self) -> int:

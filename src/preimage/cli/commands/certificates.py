@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from preimage.cli import tell
-from preimage.cli.app import Chance, PlainFormat, PlainStyle, command, show, show_json
+from preimage.cli.app import PlainFormat, PlainStyle, Start, command, show, show_json
 from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
 from preimage.rules.random_rule import AnyRule
@@ -48,7 +48,7 @@ def prove(
     budget: Budget,
     blocks: Blocks = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write the certificate here.")] = None,
-    p: Chance = None,
+    p: Start = None,
     style: PlainFormat = PlainStyle.text,
 ) -> None:
     """Find a certificate that proves a block's formula for all n; with --p p, for all p too.

@@ -10,10 +10,10 @@ from typer import Argument, Option
 
 from preimage.cli import tell
 from preimage.cli.app import (
-    Chance,
     Digits,
     Format,
     Seed,
+    Start,
     Steps,
     Style,
     command,
@@ -60,7 +60,7 @@ def count(
     file: File = None,
     steps: Steps = 1,
     last: Annotated[bool, Option("--last", help="Only the last term, which is quicker.")] = False,
-    p: Chance = None,
+    p: Start = None,
     digits: Digits = DIGITS,
     style: Format = Style.text,
     method: Annotated[str, Option(help="automaton, or enumeration of every word.")] = "automaton",

@@ -9,10 +9,10 @@ from typer import Argument, Option
 
 from preimage.cli import tell
 from preimage.cli.app import (
-    Chance,
     Digits,
     FormulaFormat,
     FormulaStyle,
+    Start,
     TableFormat,
     TableStyle,
     command,
@@ -98,7 +98,7 @@ def formula(
     rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
-    p: Chance = None,
+    p: Start = None,
     prove: Prove = True,
     paper_test: PaperTest = False,
     digits: Digits = DIGITS,
@@ -171,7 +171,7 @@ def density(
     rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
-    p: Chance = None,
+    p: Start = None,
     steps: Annotated[
         int | None, Option("--steps", "-n", help="Also give its exact value after this many steps.")
     ] = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from preimage.cli.app import Chance, Digits, FormulaFormat, FormulaStyle, command, progress_bar, show, show_json
+from preimage.cli.app import Digits, FormulaFormat, FormulaStyle, Start, command, progress_bar, show, show_json
 from preimage.cli.commands.certificates import check_folder
 from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.cli.stopping import then_showing
@@ -22,7 +22,7 @@ def limit(
     rule: AnyRule,
     budget: Budget,
     blocks: Blocks = None,
-    p: Chance = None,
+    p: Start = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write the bounds' certificate here.")] = None,
     digits: Digits = DIGITS,
     style: FormulaFormat = FormulaStyle.text,
@@ -70,7 +70,7 @@ def estimate(
     budget: Budget,
     blocks: Blocks = None,
     steps: Annotated[int, Option("--steps", "-n", help="Number of steps.")] = 1000,
-    p: Chance = None,
+    p: Start = None,
     seed: Annotated[int | None, Option(help="Seed of the simulation.  [default: 0]")] = None,
     order: Annotated[int | None, Option(help="Use local structure theory of this order; 1 is the mean field.")] = None,
     style: FormulaFormat = FormulaStyle.text,

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from preimage.cli.app import Chance, Inputs, Offsets, Radius, States, command, read_any_rule
+from preimage.cli.app import Inputs, Offsets, Radius, Start, States, command, read_any_rule
 from preimage.errors import PreimageError, whole
 from preimage.runtime.budget import Budget
 from preimage.text.files import write_file
@@ -38,7 +38,7 @@ def plot(
     budget: Budget,
     output: Annotated[Path, Option("--output", "-o", help="A .png, .svg or .pdf file.")] = Path("plot.png"),
     steps: Annotated[int | None, Option("--steps", "-n", help="The last step drawn.")] = None,
-    p: Chance = None,
+    p: Start = None,
     seed: Annotated[int | None, Option(help="Seed of the random cells.  [default: 0]")] = None,
     width: Annotated[int | None, Option(help="spacetime: cells in the ring.  [default: 100]")] = None,
     start: Annotated[str | None, Option(help="spacetime: the first row, or with --width its middle.")] = None,

@@ -7,12 +7,12 @@ from typer import Argument, Option
 
 from preimage.cli import tell
 from preimage.cli.app import (
-    Chance,
     Format,
     FormulaFormat,
     FormulaStyle,
     PlainFormat,
     PlainStyle,
+    Start,
     Steps,
     Style,
     TableFormat,
@@ -226,7 +226,7 @@ def blocks(
     budget: Budget,
     length: Annotated[int, Option("--length", "-l", help="Cells in a block.")],
     steps: Steps = 1,
-    p: Chance = None,
+    p: Start = None,
     top: Annotated[bool, Option("--top", help="List only the most probable blocks.")] = False,
     digits: Annotated[int, Option(help="Decimal places of the entropy, and digits of the decimals.")] = 12,
     style: TableFormat = TableStyle.text,
@@ -248,10 +248,10 @@ def blocks(
         summary = {"most_probable": _texts(best), "entropy_in_bits": f"{statistics.entropy(found, digits):f}"}
         found = dict(best) if top else found
     if style == "json":
-        chances = {str(block): exact_text(chance) for block, chance in found.items()}
-        show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": chances, **summary})
+        texts = {str(block): exact_text(value) for block, value in found.items()}
+        show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": texts, **summary})
         return
-    rows = ((block, beside(chance, max(digits, 1)) if style == "text" else chance) for block, chance in found.items())
+    rows = ((block, beside(value, max(digits, 1)) if style == "text" else value) for block, value in found.items())
     show(table_lines(style, ["block", "probability"], rows, [max(length, 5), 0]))
     if style == "text":
         show_record(style, summary)

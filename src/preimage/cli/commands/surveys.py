@@ -10,9 +10,9 @@ from typer import Argument, Option
 
 from preimage.cli import tell
 from preimage.cli.app import (
-    Chance,
     Inputs,
     Radius,
+    Start,
     States,
     TableFormat,
     TableStyle,
@@ -48,7 +48,7 @@ def survey(
     radius: Radius = None,
     sample: Annotated[int | None, Option(help="Survey this many random classes.")] = None,
     seed: Annotated[int, Option(help="Seed of the sample.")] = 0,
-    p: Chance = None,
+    p: Start = None,
     target: Annotated[str, Option(help="The target of emulation.")] = "identity",
     density_only: Annotated[bool, Option("--density-only", help="Only the density and its long run.")] = False,
     promising: Annotated[bool, Option("--promising", help="Retry only rules whose bounds are fairly close.")] = False,

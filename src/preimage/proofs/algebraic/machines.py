@@ -116,11 +116,11 @@ class _Learner:
 
     def samples(self, level: int) -> list[_Node]:
         """Return some random prefixes that have just climbed to this level."""
-        chance, found = random.Random(0), list[_Node]()
+        draws, found = random.Random(0), list[_Node]()
         for _ in range(_SAMPLES):
-            node = self.extend(self.start, b"".join(chance.choices(self.letters, k=chance.randrange(1, 6))))
+            node = self.extend(self.start, b"".join(draws.choices(self.letters, k=draws.randrange(1, 6))))
             while node.level < level and node.prefix.length < 2 * _PUMP_CELLS:
-                options = (self.extend(node, b"".join(chance.choices(self.letters, k=2))) for _ in range(4))
+                options = (self.extend(node, b"".join(draws.choices(self.letters, k=2))) for _ in range(4))
                 node = max(options, key=lambda option: option.level)
             found += [node] * (node.level >= level)
         return found

@@ -11,7 +11,7 @@ import numpy as np
 from preimage.automata.layers.automaton import Automaton
 from preimage.automata.layers.transducer import Transducer
 from preimage.counting.counts import Question
-from preimage.rules.block import Array, words
+from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter
 from preimage.runtime.jit import kernel
@@ -73,7 +73,7 @@ def _first_function(question: Question, frame: Frame) -> Automaton:
     cells, values = words(k, frame.length), np.zeros(k**frame.length, np.uint32)
     for r in range(frame.period):
         found = advance(question.rule, cells, r)[:, frame.place : frame.place + size] @ k ** np.arange(size)[::-1]
-        values |= np.isin(found, [int(str(block), k) for block in question.blocks]).astype(np.uint32) << r
+        values |= np.isin(found, numbers_of(question.blocks, k)).astype(np.uint32) << r
     return Automaton.of_function(cells[values > 0], values[values > 0], k)
 
 

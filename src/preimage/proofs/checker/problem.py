@@ -84,7 +84,7 @@ class Problem(Alphabet):
 
 
 def weights_are_usable(weights: list[Number], is_count: bool, work: Work) -> int:
-    """The weights are in proportion to the chances of a measure, for every p from 0 to 1. Return their sum."""
+    """The weights are in proportion to the probabilities of a measure, for every p from 0 to 1. Return their sum."""
     total = sum(weights)
     if not isinstance(total, int) or total < 1:
         raise Malformed("the weights must sum to a positive integer")

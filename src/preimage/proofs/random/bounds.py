@@ -18,7 +18,7 @@ from preimage.proofs.certificate import CHECKER_STEP, Certificate, certify
 from preimage.proofs.checker.bounds import MAX_WORK
 from preimage.proofs.formats import BoundsClaim, FunctionFields, WeightedBoundsProof
 from preimage.proofs.linear_program import Rows, is_optimal, minimised
-from preimage.rules.block import Array, words
+from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.random_rule import float_chances, spread_forwards
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import rounded_outwards
@@ -48,7 +48,7 @@ class _Program:
         k, length = rule.states, width + rule.inputs - 1
         self.place = (width - question.length(0)) // 2
         middles = np.arange(k**width) // k ** (width - self.place - question.length(0)) % k ** question.length(0)
-        self._here = np.isin(middles, [int(str(block), k) for block in question.blocks]).astype(np.int64)
+        self._here = np.isin(middles, numbers_of(question.blocks, k)).astype(np.int64)
         windows = (
             np.lib.stride_tricks.sliding_window_view(words(k, length), rule.inputs, axis=1)
             @ k ** np.arange(rule.inputs)[::-1]

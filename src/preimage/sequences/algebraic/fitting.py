@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq, fmpq_poly, fmpz_mpoly
+from flint import fmpq_poly, fmpz_mpoly
 
-from preimage.algebra import curves
+from preimage.algebra import curves, linear
+from preimage.algebra.letters import to_flint
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE, Relation, Residues, in_p, lifted, powers
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
-from preimage.sequences.linear.exponential import to_flint
 from preimage.text.exact import Exact, to_fmpq, to_fraction
 
 MAX_DEGREE = 8
@@ -49,12 +49,6 @@ def least_curve(
     return None
 
 
-def _residues(values: Sequence[fmpq], prime: int) -> list[int]:
-    if any(value.q % prime == 0 for value in values):
-        raise ZeroDivisionError
-    return [int(value.p % prime) * pow(int(value.q % prime), -1, prime) % prime for value in values]
-
-
 def _holds_for_all_p(curve: fmpz_mpoly, terms: Sequence[fmpq_poly]) -> bool:
     """A polynomial with integers is 0 if it vanishes at a p that exceeds twice its coefficients."""
     scale = math.lcm(*(int(term.denom()) for term in terms))
@@ -71,7 +65,7 @@ def fit_algebraic(
         return None
     polynomials = [to_flint(term, symbol) for term in terms] if symbol else []
     values = [each(PROBE) for each in polynomials] or [to_fmpq(term) for term in terms]
-    found = least_curve(functools.partial(_residues, values[:_MAX_FITTED]), bool(symbol), spend)
+    found = least_curve(functools.partial(linear.residues, values[:_MAX_FITTED]), bool(symbol), spend)
     if found is None:
         return None
     curve, used = found

@@ -11,9 +11,9 @@ import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from preimage.algebra import curves
+from preimage.algebra.letters import from_flint, to_flint
 from preimage.errors import PreimageError
 from preimage.sequences.algebraic.differential import recurrence_of
-from preimage.sequences.linear.exponential import from_flint, to_flint
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, to_fmpq, to_fraction
 

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import sympy as sp
 from flint import fmpz_mpoly
 
-from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors, to_sympy, univariate
-from preimage.algebra.numbers import Undecided, chances_among_roots
+from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors, univariate
+from preimage.algebra.letters import factored, from_mpoly
+from preimage.algebra.numbers import Undecided, roots_from_0_to_1
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
-from preimage.sequences.linear.exponential import factored
 from preimage.text.exact import to_fraction
 
 _MAX_PIECES = 12
@@ -40,7 +40,7 @@ def _edge(curve: fmpz_mpoly, s: int) -> fmpz_mpoly:
 
 
 def _zeros(polynomial: fmpz_mpoly) -> set[sp.Expr]:
-    return set(chances_among_roots(univariate(polynomial)))
+    return set(roots_from_0_to_1(univariate(polynomial)))
 
 
 def _touching(curve: fmpz_mpoly) -> fmpz_mpoly:
@@ -75,7 +75,7 @@ def _root_through(edge: fmpz_mpoly, p: Fraction, value: sp.Expr, symbol: sp.Symb
     y = sp.Dummy()
     for factor in factors(edge):
         if factor.degrees()[1] in (1, 2) and not value.has(sp.CRootOf) and at_p(factor, p):
-            for root in sp.roots(to_sympy(factor, 0, y, symbol), y):
+            for root in sp.roots(from_mpoly(factor, [0, y, symbol]), y):
                 if sp.minimal_polynomial(root.subs(symbol, p) - value, y) == y:
                     return root
     raise Undecided

@@ -10,13 +10,13 @@ import sympy as sp
 from flint import fmpq_poly, fmpz_mpoly
 
 from preimage.algebra import curves
+from preimage.algebra.letters import factored, from_mpoly
 from preimage.algebra.numbers import Undecided
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.algebraic.response import response
-from preimage.sequences.holonomic.hypergeometric import solve_polynomial
-from preimage.sequences.holonomic.sums import as_sum, as_symbolic_sum
-from preimage.sequences.linear.exponential import factored, kind_of, solve_constant
+from preimage.sequences.holonomic.sums import as_symbolic_sum, solve_recurrence
+from preimage.sequences.linear.exponential import kind_of
 from preimage.sequences.solution import Solution, n
 from preimage.text.exact import to_fmpq
 
@@ -29,11 +29,8 @@ def _closed_form(law: Algebraic) -> Solution:
         return Solution(None, law.offset)
     if law.symbol:
         found = as_symbolic_sum(law.coefficients(n), law.start, law.terms, law.symbol)
-    elif law.recurrence.degree:
-        found = solve_polynomial(law.recurrence)
-        found = as_sum(law.recurrence) or found if found.expr is None else found
     else:
-        found = solve_constant(law.recurrence)
+        found = solve_recurrence(law.recurrence)
     return Solution(None, law.offset) if found is None or found.expr is None else found
 
 
@@ -58,7 +55,7 @@ def _readable(polynomial: fmpz_mpoly, x: sp.Symbol, symbol: sp.Symbol | None) ->
     constant, parts = polynomial.factor()
     product = [sp.Integer(int(constant))]
     for factor, times in parts:
-        by_power = [curves.to_sympy(c, 1, 1, symbol or 1) for c in curves.coefficients_in(factor, "x")]
+        by_power = [from_mpoly(c, [1, 1, symbol or 1]) for c in curves.coefficients_in(factor, "x")]
         sign = -1 if next(filter(None, by_power)).subs(symbol or x, sp.Rational(1, 7)) < 0 else 1
         product += [sign**times, sp.Add(*(factored(sign * c) * x**i for i, c in enumerate(by_power))) ** times]
     return sp.Mul(*product)
@@ -96,10 +93,9 @@ def quadratic_root(law: Algebraic, x: sp.Symbol) -> sp.Expr | None:
     slope = curves.at_series(curves.at_p(law.curve, p).derivative("y"), series, len(law.terms))
     sign = 1 if next(filter(None, slope.coeffs())) * curves.univariate(lowest)(at) > 0 else -1
 
-    bottom = curves.to_sympy(first, 1, 1, law.symbol or 1)
+    bottom = from_mpoly(first, [1, 1, law.symbol or 1])
     inside = [
-        factored(curves.to_sympy(each, 1, 1, law.symbol or 1) / bottom)
-        for each in curves.coefficients_in(radicand, "x")
+        factored(from_mpoly(each, [1, 1, law.symbol or 1]) / bottom) for each in curves.coefficients_in(radicand, "x")
     ]
     root = sp.sqrt(sp.Add(*(each * x**i for i, each in enumerate(inside))))
     common = b.gcd(outside).gcd(2 * a)

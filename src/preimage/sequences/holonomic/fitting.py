@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpz_poly, nmod_mat
 
-from preimage.algebra.linear import pivots, primitive, residues, solve_square
+from preimage.algebra.linear import pivots, primitive, residues, solve_square, suitable_prime
 from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.linear.fitting import holds_from, is_confirmed
 from preimage.sequences.linear.recurrence import Recurrence, last_root
@@ -30,8 +30,8 @@ def fit_polynomial(
     The first `skip` terms are left out of the fit. Where most terms are 0 or repeat, a polynomial that
     vanishes at the others solves the equations of a low order and confirms nothing, so the search goes on.
     """
-    reduced, prime = residues(terms[skip:], _NARROW_PRIME)
-    values = np.array(reduced, np.int64)
+    prime = suitable_prime(terms[skip:], _NARROW_PRIME)
+    values = np.array(residues(terms[skip:], prime), np.int64)
     usable = min(len(values), MAX_UNKNOWNS + 50)
 
     def system(order: int, degree: int) -> nmod_mat:

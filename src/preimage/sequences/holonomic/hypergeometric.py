@@ -14,8 +14,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy as sp
-from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
+from preimage.algebra.letters import to_flint
 from preimage.algebra.linear import solve
 from preimage.errors import ensure
 from preimage.sequences.linear.exponential import kind_of, solve_constant, times_power
@@ -115,8 +116,7 @@ def _degrees(factor: sp.Expr) -> tuple[int, int]:
 
 def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr, int, int]:
     """Return the least that is left of the factor beside a power of binomial(dn + u, an + v), with u and v."""
-    fraction = (sp.Poly(each, n).all_coeffs() for each in sp.fraction(sp.cancel(factor)))
-    parts = [fmpq_poly([fmpq(c.p, c.q) for c in reversed(each)]) for each in fraction]
+    parts = [to_flint(each, n) for each in sp.fraction(sp.cancel(factor))]
 
     def size(offsets: tuple[int, int]) -> tuple[int, bool, int]:
         (u, v), left = offsets, parts.copy()

@@ -7,9 +7,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from preimage.algebra.letters import from_mpoly, to_mpoly
+from preimage.algebra.letters import factored, from_mpoly, to_mpoly
 from preimage.errors import PreimageError
-from preimage.sequences.linear.exponential import factored
 from preimage.sequences.linear.parametric import conditions
 from preimage.sequences.solution import Solution, n, unused_symbol
 from preimage.text.exact import Exact, to_fraction
@@ -81,7 +80,7 @@ class ProductLaw:
 
 
 def solve_product(law: ProductLaw) -> Solution:
-    """The terms are chances, so no base lies outside the unit circle. Where one is on it, that is an exception."""
+    """The terms are bounded, so no base lies outside the unit circle. Where one is on it, that is an exception."""
     (defect, base, factor), q, k = law._parts, factored(law.ratio), unused_symbol("km", law.symbols)
     expr, limit, bases = None, None, [q]
     if len(law.operator) == 1:

@@ -15,15 +15,16 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq_poly
 
+from preimage.algebra.letters import factored, to_flint
 from preimage.algebra.linear import primitive
-from preimage.algebra.numbers import chances_among_roots
+from preimage.algebra.numbers import roots_from_0_to_1
 from preimage.sequences.holonomic.hypergeometric import (
     Family,
     hypergeometric_solutions,
     solve_polynomial,
     term_expression,
 )
-from preimage.sequences.linear.exponential import factored, times_power, to_flint
+from preimage.sequences.linear.exponential import solve_constant, times_power
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, unused_symbol
 from preimage.text.exact import Exact, to_fraction
@@ -113,4 +114,13 @@ def as_symbolic_sum(
         first -= 1
     found = Solution(_partial_sums(factored(sp.S.One * terms[first]), first, summand) if summed else summand, first)
     poles = to_flint(sp.denom(sp.together(summand.subs(n, first))), symbol).numer()
-    return replace(found, undefined_at=tuple(chances_among_roots(poles)))
+    return replace(found, undefined_at=tuple(roots_from_0_to_1(poles)))
+
+
+def solve_recurrence(recurrence: Recurrence) -> Solution:
+    """Solve it by the method that its coefficients call for, with one sum if nothing simpler will do."""
+    if not recurrence.degree:
+        return solve_constant(recurrence)
+    found = solve_polynomial(recurrence)
+    summed = as_sum(recurrence) if found.expr is None else None
+    return replace(found, expr=summed.expr, valid_from=summed.valid_from) if summed else found

@@ -11,16 +11,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import acb, fmpq, fmpq_poly, fmpz_poly
+from flint import acb, fmpq_poly, fmpz_poly
 from sympy.polys.domains import Domain
 from sympy.polys.matrices import DomainMatrix
 
 from preimage.algebra import curves
+from preimage.algebra.letters import factored, to_flint
 from preimage.algebra.numbers import Root, Undecided, bits_for
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.sequences.linear.residues import by_residue
 from preimage.sequences.solution import Solution, n, shortest_cycle, unused_symbol
-from preimage.text.exact import to_fmpq, to_fraction
+from preimage.text.exact import to_fraction
 from preimage.text.precision import working_precision
 
 _MAX_PERIOD = 10_000
@@ -90,16 +91,6 @@ def _power_modulo(base: sp.Poly, exponent: int, modulus: sp.Poly) -> sp.Poly:
     for bit in bin(exponent)[2:]:
         result = (result**2 * base ** int(bit)).rem(modulus)
     return result
-
-
-def factored(value: sp.Expr) -> sp.Expr:
-    """Factor a rational function of a probability as people write it: p (1 - p), not -p (p - 1)."""
-    half = dict.fromkeys(value.free_symbols, sp.S.Half)
-    factors = []
-    for factor in sp.Mul.make_args(sp.factor(value)):
-        base, exponent = factor.as_base_exp()
-        factors += [(-1) ** exponent, (-base) ** exponent] if base.is_Add and base.subs(half) < 0 else [factor]
-    return sp.Mul(*factors)
 
 
 def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
@@ -195,21 +186,6 @@ def closed_form(parts: Sequence[Component]) -> sp.Expr:
 
     others = [part for part in parts if all(part is not own for own, _ in grouped)]
     return by_residue(list(map(case, range(period)))) + sp.Add(*(n**part.power * _expression(part) for part in others))
-
-
-def to_flint(polynomial: sp.Expr, symbol: sp.Symbol) -> fmpq_poly:
-    by_power: dict[int, fmpq] = {}
-    for term in sp.Add.make_args(sp.S.One * polynomial):  # much quicker than Poly, where it is expanded already
-        c, rest = term.as_coeff_Mul()
-        base, power = rest.as_base_exp()
-        if rest != 1 and (base != symbol or not power.is_Integer or power < 0):
-            return fmpq_poly([to_fmpq(to_fraction(c)) for c in reversed(sp.Poly(polynomial, symbol).all_coeffs())])
-        by_power[0 if rest == 1 else int(power)] = fmpq(c.p, c.q)
-    return fmpq_poly([by_power.get(power, 0) for power in range(max(by_power) + 1)])
-
-
-def from_flint(polynomial: fmpq_poly, symbol: sp.Symbol) -> sp.Expr:
-    return sp.Add(*(sp.Rational(to_fraction(c)) * symbol**power for power, c in enumerate(polynomial.coeffs())))
 
 
 def _flint(factor: sp.Poly) -> fmpz_poly:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpz_mod_poly_ctx, fmpz_poly
 
-from preimage.algebra.linear import primitive, residues, solve_square
+from preimage.algebra.linear import primitive, residues, solve_square, suitable_prime
 from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq
@@ -40,7 +40,8 @@ def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_
     """Return the minimal recurrence with constant coefficients, if `spare` further terms confirm it."""
     if len(terms) < spare:
         return None
-    reduced, prime = residues(terms, _WIDE_PRIME)
+    prime = suitable_prime(terms, _WIDE_PRIME)
+    reduced = residues(terms, prime)
     exact = [to_fmpq(term) for term in terms]
     # Berlekamp-Massey pays two terms for each exceptional one, so later starts are tried too.
     room = len(terms) - spare

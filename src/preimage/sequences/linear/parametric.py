@@ -11,20 +11,18 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpz_poly
 
-from preimage.algebra.letters import from_mpoly, to_mpoly
+from preimage.algebra.letters import factored, from_mpoly, to_flint, to_mpoly
 from preimage.algebra.linear import primitive
-from preimage.algebra.numbers import chances_among_roots
+from preimage.algebra.numbers import roots_from_0_to_1
 from preimage.errors import PreimageError
 from preimage.sequences.evidence import Fit
 from preimage.sequences.linear.exponential import (
     closed_form,
     components,
-    factored,
     kind_of,
     limit_cycle,
     period_of,
     solve_constant,
-    to_flint,
 )
 from preimage.sequences.linear.fitting import fit_constant
 from preimage.sequences.linear.recurrence import Recurrence
@@ -43,7 +41,7 @@ def is_never_negative(polynomial: sp.Expr) -> bool:
         return bool(polynomial >= 0)
     sign, factors = to_flint(polynomial, *polynomial.free_symbols).numer().factor_squarefree()
     odd = math.prod((factor for factor, times in factors if times % 2), start=fmpz_poly([sign]))
-    return set(chances_among_roots(odd)) <= {0, 1} and bool(odd(fmpq(1, 2)) > 0)
+    return set(roots_from_0_to_1(odd)) <= {0, 1} and bool(odd(fmpq(1, 2)) > 0)
 
 
 @dataclass(frozen=True)
@@ -167,7 +165,7 @@ def conditions(polynomials: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> 
 def _zeros(polynomials: Sequence[sp.Expr], symbol: sp.Symbol) -> list[sp.Expr]:
     """Return where in [0, 1] any of the polynomials vanishes."""
     factors = (to_flint(each, symbol).numer() for each in polynomials if each.has(symbol))
-    return chances_among_roots(math.prod(factors, start=fmpz_poly([1])))
+    return roots_from_0_to_1(math.prod(factors, start=fmpz_poly([1])))
 
 
 def solve_parametric(recurrence: ParametricRecurrence) -> Solution:
