@@ -24,7 +24,6 @@ from .errors import PreimageError as PreimageError
 from .estimates.local import local_structure as local_structure
 from .estimates.simulation import Estimate as Estimate
 from .estimates.simulation import simulate as simulate
-from .proofs.certificate import Certificate as Certificate
 from .proofs.certificate import verify as verify
 from .report.atlas import write_atlas as write_atlas
 from .report.plots import plot_density as plot_density
@@ -42,6 +41,7 @@ from .rules.random_rule import RandomRule as RandomRule
 from .rules.rule import Rule as Rule
 from .rules.symmetry import minimal_rules as minimal_rules
 from .runtime.budget import Budget as Budget
+from .sequences.formula import Certificate as Certificate
 from .sequences.formula import Formula as Formula
 from .sequences.guessing import guess as guess
 from .sequences.guessing import paper_test as paper_test

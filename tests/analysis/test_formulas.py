@@ -8,7 +8,7 @@ import sympy as sp
 
 import preimage as pre
 from preimage import Rule
-from preimage.analysis.formulas import _until_exponential
+from preimage.analysis.kinds import until_exponential
 from preimage.counting.counts import ask, ask_probability
 from preimage.counting.shared import SharedTerms
 from preimage.runtime.budget import Clock, Effort, Meter
@@ -172,11 +172,11 @@ def test_a_recurrence_that_needs_many_terms_survives_the_search_for_its_equation
     terms = [1, 2, 3, 4, 5]
     for n in range(755):
         terms.append(sum((n**5 + i * n**2 + i) * each for i, each in enumerate(terms[-5:], 1)))
-    monkeypatch.setattr("preimage.analysis.formulas._stream", lambda *_: iter(terms))
+    monkeypatch.setattr("preimage.analysis.kinds.Deterministic.terms", lambda *_: iter(terms))
     found = pre.formula(110, "1", prove=False, budget=Effort(3))
     assert (found.status, len(found.terms)) == ("conjectured", 160)
 
 
 def test_a_hasty_search_follows_polynomial_work_past_the_look_for_reuse():
     terms = ask_probability("3627 m=4").terms(range(480), meter := Meter.for_search(Effort(30), 0))
-    assert len(list(itertools.islice(_until_exponential(terms, meter), 90))) == 90
+    assert len(list(itertools.islice(until_exponential(terms, meter), 90))) == 90

@@ -9,10 +9,10 @@ from mutants import mutate
 import preimage as pre
 from preimage import Rule
 from preimage.counting.counts import ask_probability
-from preimage.proofs import checker
 from preimage.proofs.bounds.search import bounds_certificates
 from preimage.proofs.certificate import parse_certificate
-from preimage.proofs.checker.bounds import words_that_can_occur
+from preimage.proofs.checker.kinds.bounds import words_that_can_occur
+from preimage.proofs.checker.problem import Problem
 from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.claims import problem_fields
 from preimage.runtime.budget import Effort, Meter
@@ -53,7 +53,7 @@ def test_bounds_hold_on_later_terms(rng, states, inputs):
 def test_no_word_that_occurs_is_left_out(rng, states, inputs):
     for _ in range(10):
         rule, length, steps = plain.random_rule(rng, states, inputs), rng.randint(1, 5), rng.randint(0, 4)
-        problem = checker.Problem(problem_fields(ask_probability(rule)), Work(id))
+        problem = Problem(problem_fields(ask_probability(rule)), Work(id))
         occurring = {word for word in plain.all_words(states, length) if pre.count(rule, word, steps)}
         assert occurring <= words_that_can_occur(problem, length, steps)
 

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from preimage.proofs import checker
-from preimage.proofs.checker.polynomials import from_coefficients, has_integer_zero_from, is_never_negative
+from preimage.proofs.checker.arithmetic.polynomials import from_coefficients, has_integer_zero_from, is_never_negative
 from preimage.proofs.checker.verdicts import Work
 
 x = sp.Symbol("x")

@@ -15,7 +15,7 @@ import pytest
 
 import preimage as pre
 from preimage import Budget, PreimageError, Rule
-from preimage.analysis import formulas, longrun
+from preimage.analysis import formulas, kinds, longrun
 from preimage.report.export import totals_lines
 from preimage.runtime.budget import Effort
 from preimage.runtime.jobs import run_jobs
@@ -85,7 +85,7 @@ def test_records_match_the_library(expected):
 
 def test_resume_retries_only_the_unknown_and_only_with_more_budget(tmp_path, monkeypatch):
     path, asked, answer = tmp_path / "s.sqlite", [], job._answer
-    monkeypatch.setattr(job, "_answer", lambda each: asked.append(each) or answer(each))
+    monkeypatch.setattr(job, "_answer", lambda each, density: asked.append(each) or answer(each, density))
     assert pre.run_survey(path, [30, 110, "W30"], budget=Effort(seconds=0.5)) == 2
     assert pre.run_survey(path, [30, 110], budget=Effort(seconds=0.5)) == 0
     before = list(pre.read_survey(path))
@@ -103,8 +103,8 @@ def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatc
         return {record["density_status"] for record in pre.read_survey(path)}
 
     with monkeypatch.context() as patch:
-        patch.setattr(formulas, "find_certificate", lambda *_: None)
-        patch.setattr(longrun, "bounds_certificates", lambda *_: ())
+        patch.setattr(kinds.Kind, "certificate", lambda *_: None)
+        patch.setattr(kinds, "bounds_certificates", lambda *_: ())
         patch.setattr(longrun, "_estimate", lambda *_: None)
         patch.setattr(formulas, "_STAGES", (40,))
         assert statuses(200) == {"conjectured"}
@@ -115,7 +115,7 @@ def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatc
 
 def test_a_failure_is_recorded_and_stops_nothing(tmp_path, monkeypatch):
     answer = job._answer
-    monkeypatch.setattr(job, "_answer", lambda each: 1 / 0 if each.rule == "4" else answer(each))
+    monkeypatch.setattr(job, "_answer", lambda each, density: 1 / 0 if each.rule == "4" else answer(each, density))
     pre.run_survey(tmp_path / "s.sqlite", [4, 8])
     records = list(pre.read_survey(tmp_path / "s.sqlite"))
     assert [record["status"] for record in records] == ["failed", "proved"] and "ZeroDivision" in records[0]["error"]
@@ -264,7 +264,7 @@ def test_a_promising_rule_that_failed_is_tried_again(tmp_path, monkeypatch):
     path, more = tmp_path / "s.sqlite", {"density_only": True, "promising": True, "budget": pre.Budget(seconds=8)}
     pre.run_survey(path, [134], density_only=True)
     with monkeypatch.context() as patch:
-        patch.setattr(job, "_density_alone", lambda _: 1 / 0)
+        patch.setattr(job, "_density_alone", lambda *_: 1 / 0)
         assert pre.run_survey(path, [134], **more) == 1
     counts, failures = totals_lines(pre.read_survey(path), True)
     assert "1 wider bounds" in counts and failures.startswith("1 failed") and "134': ZeroDivisionError" in failures

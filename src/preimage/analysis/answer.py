@@ -10,12 +10,12 @@ from fractions import Fraction
 
 import sympy as sp
 
+from preimage.analysis.kinds import kind_of
 from preimage.counting.counts import AnyQuestion
 from preimage.errors import Interrupted
 from preimage.estimates.simulation import Estimate
-from preimage.proofs.certificate import Certificate
 from preimage.sequences.enclosure import Enclosure, Pair, settled_digits
-from preimage.sequences.formula import Formula
+from preimage.sequences.formula import Certificate, Formula
 from preimage.sequences.solution import shortest_cycle
 from preimage.text.decimals import rounded
 from preimage.text.display import lines_html, table_html, typeset
@@ -98,7 +98,9 @@ class Answer:
     """`letter` names the sequence. `bounds` is None until the long run is looked at, and `certificate` is theirs."""
 
     def __init__(self, question: AnyQuestion, letter: str) -> None:
-        self.question, self.letter = question, letter
+        self.question = question
+        self.kind = kind_of(question)
+        self.letter = letter
         self.formula = Formula("unknown", "the search had not begun", (), letter=letter)
         self.bounds: Enclosure | None = None
         self.certificate: Certificate | None = None

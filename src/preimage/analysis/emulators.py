@@ -18,7 +18,7 @@ from preimage.rules.measure import Measure
 from preimage.rules.notation import gives_states
 from preimage.rules.rule import Rule, RuleLike, aligned, as_rule, disagreements
 from preimage.runtime.budget import Budget, Meter
-from preimage.sequences.formula import Formula
+from preimage.sequences.formula import Formula, formula_html
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.display import table_html
 
@@ -50,7 +50,9 @@ class Emulation:
     def _repr_html_(self) -> str:
         long_run = self.long_run and Markup(self.long_run._repr_html_())
         return str(
-            table_html((), [("verdict", self._verdict), ("distance", self.distance._html), ("its long run", long_run)])
+            table_html(
+                (), [("verdict", self._verdict), ("distance", formula_html(self.distance)), ("its long run", long_run)]
+            )
         )
 
 

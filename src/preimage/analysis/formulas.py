@@ -4,30 +4,27 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 import sympy as sp
 
 from preimage.analysis.answer import Answer
-from preimage.counting.counts import AnyQuestion, ask
-from preimage.counting.random_rules import RandomQuestion
+from preimage.analysis.kinds import AnyKind
+from preimage.counting.counts import ask
 from preimage.counting.shared import SharedTerms
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
-from preimage.proofs.certificate import Certificate, fits_the_checker
-from preimage.proofs.claims import fit_terms, letters_of
-from preimage.proofs.search import find_certificate, renamed
 from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
 from preimage.sequences.evidence import Fit
-from preimage.sequences.formula import Formula, Law
+from preimage.sequences.formula import Certificate, Formula, Law, evidence_of, law_of
 from preimage.sequences.guessing import conclude, fit_any
 from preimage.sequences.holonomic.fitting import SKIPPED_TERMS
-from preimage.sequences.linear.parametric import ParametricRecurrence
+from preimage.sequences.linear.parametric import ParametricRecurrence, fit_parametric
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import Exact
 
@@ -38,69 +35,39 @@ _STAGES = (40, 80, 160, 320, 480, 750)
 # Polynomial coefficients are dear to seek, and rare without an equation. Past this only the last stage seeks them.
 _THOROUGH_TERMS = 80
 _SYMBOLIC_STAGES = (30, 60, 100)
-_RANDOM_STAGES = (16, 22)  # a random rule's terms are much longer, so fits start earlier and end sooner
 # Terms may take this share of a question's work. Proofs take the rest, and whatever the terms leave.
 _TERMS_SHARE = 5 / 8
 _FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the long run
 # A search for a proof gets the work of this many seconds or half its question's share, whichever is more.
 _PROOF_SECONDS = 10
-# A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
-_WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6
 _PRODUCT_WORK = 2 * WORK_A_SECOND
 _COMPARED = 4  # terms, against a formula that came from its proof alone
 _LARGER = "more terms need a larger time budget"
 
 
-def _fit(question: AnyQuestion, terms: list[Exact], meter: Meter, thorough: bool) -> Fit[Law] | None:
-    if letters := letters_of(question):
-        return fit_terms(question, terms) or (None if letters[1:] else fit_algebraic(terms, 0, meter.spend, letters[0]))
+def _fit(letters: tuple[sp.Symbol, ...], terms: list[Exact], meter: Meter, thorough: bool) -> Fit[Law] | None:
+    if letters:
+        return fit_parametric(terms, letters) or (
+            None if letters[1:] else fit_algebraic(terms, 0, meter.spend, *letters)
+        )
     skips = (SKIPPED_TERMS, 0) if len(terms) < 100 else (SKIPPED_TERMS,)  # more terms can always be fetched
     return fit_any(list(map(Fraction, terms)), 0, lambda _: meter.tick(), skips if thorough else ())
 
 
-def _by_theorem(question: AnyQuestion, terms: list[Exact]) -> tuple[Fit[Law], str] | None:
+def _by_theorem(kind: AnyKind, terms: list[Exact]) -> tuple[Fit[Law], str] | None:
     """Return the law and its reason where a theorem gives one. docs/proofs.md states each."""
 
     def law(coefficients: tuple[int, ...], start: int) -> Law:
-        if letters := letters_of(question):
+        if letters := kind.letters():
             return ParametricRecurrence(tuple(sp.Tuple(*coefficients)), start, tuple(sp.Tuple(*terms)), letters)
         return Recurrence(tuple((c,) for c in coefficients), start, tuple(map(Fraction, terms)))
 
-    if question.is_balanced:
-        ratio = 1 if question.measure else question.rule.states ** (question.rule.inputs - 1)
-        return Fit(law((-ratio, 1), 0), len(terms)), "Hedlund's theorem: the rule is surjective"
-    if isinstance(question, RandomQuestion) and question.is_halved:
-        return Fit(law((-1, 1), 0), min(len(terms), 2)), "exchanging the two states maps the blocks to all others"
-    if 0 in terms and 0 not in question.initial.probabilities:
+    if theorem := kind.theorem(len(terms)):
+        return Fit(law((-theorem.ratio, 1), 0), theorem.used), theorem.reason
+    if 0 in terms and 0 not in kind.question.initial.probabilities:
         empty = terms.index(0)
         return Fit(law((1,), empty), empty), f"there is no {empty}-step preimage"
     return None
-
-
-def _until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
-    """Stop once the work for the terms grows as no small power of n does."""
-    start, spent = meter.work_left, []
-    for n, term in enumerate(terms):
-        yield term
-        spent.append(start - meter.work_left)
-        if n >= 2 * _WATCHED and spent[n] > max(_CHEAP, spent[n - _WATCHED] * (n / (n - _WATCHED)) ** _POWER):
-            raise BudgetExceeded("the work grows exponentially")
-
-
-def _stream(question: AnyQuestion, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
-    """Yield terms. Where those of other questions give too few, this one's own may still be cheap."""
-    done = 0
-    if derived := shared.derived(question):
-        try:
-            for term in derived:
-                yield term
-                done += 1
-        except BudgetExceeded:
-            if done >= _STAGES[0]:
-                raise
-    own = question.terms(range(count), meter)
-    own = _until_exponential(own, meter) if hasty or derived else own
-    yield from itertools.islice(own if derived else shared.remember(question, own), done, None)
 
 
 def _conjecture(
@@ -110,14 +77,13 @@ def _conjecture(
     hasty: bool = False,
     shared: SharedTerms | None = None,
 ) -> Fit[Law] | None:
-    question, letter = answer.question, answer.letter
+    kind, letter = answer.kind, answer.letter
     # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
     affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
-    stages = _SYMBOLIC_STAGES if letters_of(question) else affordable
-    stages = [*_RANDOM_STAGES, *stages[:2]] if isinstance(question, RandomQuestion) else stages
+    stages = kind.stages(_SYMBOLIC_STAGES if kind.letters() else affordable)
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
-    stream = _stream(question, stages[-1], fetching, hasty, shared or SharedTerms())
+    stream = kind.terms(stages[-1], fetching, hasty, shared or SharedTerms())
     terms: list[Exact] = []
     found, earlier, why = None, None, ""
     for stage in stages:
@@ -128,12 +94,12 @@ def _conjecture(
                     answer.formula = Formula("unknown", "the search was interrupted", tuple(terms), letter=letter)
         except BudgetExceeded as stop:
             why = str(stop) if stop.reason == "memory" else _LARGER
-        if terms and (known := _by_theorem(question, terms)):
+        if terms and (known := _by_theorem(kind, terms)):
             answer.formula = replace(conclude(terms, 0, known[0], letter), status="proved", evidence=known[1])
             return known[0]
         try:
             thorough = bool(found) or stage <= _THOROUGH_TERMS or stage == _STAGES[-1]
-            earlier, found = found, _fit(question, terms, meter, thorough)
+            earlier, found = found, _fit(kind.letters(), terms, meter, thorough)
         except BudgetExceeded:
             why = "the time budget ended the search for one"
         if found:
@@ -148,32 +114,39 @@ def _conjecture(
     return found
 
 
-def _by_proof_alone(question: AnyQuestion, letter: str, meter: Meter) -> Formula | None:
-    """A random rule's terms are dear, and no fit finds a product, so a proof that needs neither is sought first."""
-    if not isinstance(question, RandomQuestion) or not fits_the_checker(question):
-        return None
-    letters = letters_of(question)
+def _by_proof_alone(answer: Answer, meter: Meter) -> bool:
+    """Return whether a proof that needs no fit has given the formula."""
+    if not answer.kind.proves_first:
+        return False
+    letters = answer.kind.letters()
     with contextlib.suppress(BudgetExceeded):
-        found = find_certificate(question, None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))
-        if found and found.formula and (law := found.formula._law):
-            law = renamed(law, letters)
-            terms = tuple(question.terms(range(_COMPARED), meter))
+        found = answer.kind.certificate(None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))
+        if found and (law := law_of(found.formula)):
+            law, terms = law.renamed(letters), tuple(answer.question.terms(range(_COMPARED), meter))
             ensure(tuple(map(law.value, range(_COMPARED))) == terms, "a proved formula differs from its terms")
-            return Formula("proved", found._evidence, terms, 0, len(terms), found, law, letter)
-    return None
+            answer.formula = Formula(
+                "proved",
+                evidence_of(found),
+                terms,
+                confirmed=len(terms),
+                certificate=found,
+                _law=law,
+                letter=answer.letter,
+            )
+    return answer.formula.status == "proved"
 
 
 def _seek_proof(answer: Answer, law: Law, meter: Meter) -> None:
     formula = answer.formula
     try:
-        certificate = find_certificate(answer.question, law, meter)
+        certificate = answer.kind.certificate(law, meter)
     except BudgetExceeded as stop:
         if formula.status == "conjectured":
             hint = f"a larger {stop.reason} budget may find a proof"
             answer.formula = replace(formula, evidence=f"{formula.evidence}; {hint}")
         return
     if certificate:
-        evidence = formula.evidence if formula.status == "proved" else certificate._evidence
+        evidence = formula.evidence if formula.status == "proved" else evidence_of(certificate)
         answer.formula = replace(formula, status="proved", evidence=evidence, certificate=certificate)
 
 
@@ -186,9 +159,9 @@ def find_formulas(answers: Sequence[Answer], meter: Meter, prove: bool, hasty: b
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
     fitted = []
     for answer in answers:
-        if prove and (proved := _by_proof_alone(answer.question, answer.letter, meter)):
-            answer.formula = proved
-        elif found := _conjecture(answer, share, meter, hasty, shared):
+        if prove and _by_proof_alone(answer, meter):
+            continue
+        if found := _conjecture(answer, share, meter, hasty, shared):
             fitted.append((answer, found.law))
     shared.forget()
     for answer, law in fitted if prove else ():
@@ -228,12 +201,14 @@ def prove(rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budge
     >>> prove(184, "00").formula
     <a(n) = binomial(2*n + 1, n) for n >= 0; proved (certificate: one-counter automaton with ... states)>
     """
-    question, meter = ask(rule, blocks, p), Meter.for_search(budget, 2 * DEFAULT_SECONDS)
-    if (proved := _by_proof_alone(question, "P", meter)) and proved.certificate:
-        return proved.certificate
-    answer = Answer(question, "a" if p is None else "P")
+    answer, meter = (
+        Answer(ask(rule, blocks, p), "a" if p is None else "P"),
+        Meter.for_search(budget, 2 * DEFAULT_SECONDS),
+    )
+    if _by_proof_alone(answer, meter) and answer.formula.certificate:
+        return answer.formula.certificate
     found = _conjecture(answer, meter.seconds / 2, meter)
-    if certificate := find_certificate(question, found.law if found else None, meter):
+    if certificate := answer.kind.certificate(found.law if found else None, meter):
         return certificate
     if found is None:
         raise BudgetExceeded(f"there is no formula to prove: {answer.formula.evidence}")

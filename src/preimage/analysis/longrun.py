@@ -10,18 +10,14 @@ import sympy as sp
 
 from preimage.analysis.answer import SETTLED, Answer, LongRun
 from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
-from preimage.counting.counts import AnyQuestion, Question, ask_probability
+from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import BudgetExceeded, PreimageError, ensure
-from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimation
-from preimage.proofs.bounds.search import bounds_certificates
-from preimage.proofs.certificate import fits_the_checker
-from preimage.proofs.random.bounds import find_random_bounds
 from preimage.rules.block import BlocksLike
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair
-from preimage.sequences.formula import Formula
+from preimage.sequences.formula import Formula, law_of
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.decimals import approximate
 from preimage.text.exact import places_to_resolve
@@ -38,27 +34,19 @@ _SPARE_DIGITS = 20  # beyond those that the width of the bounds resolves
 
 def settled_bounds(formula: Formula) -> Enclosure | None:
     """Return the exact terms of a formula that ends up constant or periodic."""
-    law = formula._law
+    law = law_of(formula)
     return Enclosure.of_periodic(law, len(formula.cycle)) if isinstance(law, Recurrence) and formula.cycle else None
 
 
 def _seek_bounds(answer: Answer, meter: Meter, goal: Fraction | None) -> None:
     """A proved formula that ends up constant or periodic is its own bounds. For any other they are sought."""
-    question, formula = answer.question, answer.formula
+    formula = answer.formula
     if formula.certificate and (settled := settled_bounds(formula)):
         answer.bounds, answer.certificate = settled, formula.certificate
         return
     with contextlib.suppress(BudgetExceeded):
-        if isinstance(question, Question):
-            for certificate in bounds_certificates(question, meter, goal):
-                answer.bounds, answer.certificate = certificate._bounds, certificate
-            return
-        least, most = question.own_bounds
-        answer.bounds = Enclosure(((least, most),), int((least, most) != (0, 1)))
-        if fits_the_checker(question) and (found := find_random_bounds(question, meter)) and found._bounds:
-            ((lower, upper),) = found._bounds.pairs
-            if least <= lower and upper <= most:
-                answer.bounds, answer.certificate = found._bounds, found
+        for bounds, certificate in answer.kind.bounds(meter, goal):
+            answer.bounds, answer.certificate = bounds, certificate
 
 
 def _is_within(limit: sp.Expr, pair: Pair) -> bool:
@@ -81,13 +69,11 @@ def tested(formula: Formula, bounds: Enclosure) -> Formula:
 
 
 def _estimate(answer: Answer, meter: Meter) -> None:
-    question = answer.question
-    if len(question.blocks) * question.length(0) > MAX_BLOCK_CELLS:
-        return
-    plans = [Estimation(question, steps, 0, meter) for steps in _ESTIMATE_STEPS]
-    affordable = next((plan for plan in plans if plan.least_work <= meter.work_left), plans[-1])
+    plans = list(filter(None, (answer.kind.estimation(steps, meter) for steps in _ESTIMATE_STEPS)))
+    affordable = [plan for plan in plans if plan.least_work <= meter.work_left] or plans[-1:]
     # Even a budget that has run out leaves an answer.
-    for plan in (affordable, Estimation(question, _ESTIMATE_STEPS[-2], 0, Meter.for_search(None, _MOMENT))):
+    last_resort = answer.kind.estimation(_ESTIMATE_STEPS[-2], Meter.for_search(None, _MOMENT))
+    for plan in filter(None, [*affordable[:1], last_resort]):
         try:
             plan.run()
             return

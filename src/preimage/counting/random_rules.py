@@ -45,8 +45,6 @@ _LONGER = 1.3
 
 
 class RandomQuestion(Asked[RandomRule]):
-    is_balanced = False
-
     @cached_property
     def letters(self) -> tuple[Symbol, ...]:
         """Those of the measure come first."""

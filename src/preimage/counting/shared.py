@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from preimage.algebra.linear import solve
-from preimage.counting.counts import AnyQuestion, Question
+from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
 from preimage.rules.block import Array, numbers_of
 from preimage.text.exact import Exact
@@ -58,16 +58,14 @@ class SharedTerms:
         """Let go of the automata."""
         self._fetched.clear()
 
-    def remember(self, question: AnyQuestion, terms: Iterator[Exact]) -> Iterator[Exact]:
-        if not isinstance(question, Question) or question.letters:
+    def remember(self, question: Question, terms: Iterator[Exact]) -> Iterator[Exact]:
+        if question.letters:
             return terms
         self._fetched.append(_Remembered(question, terms))
         return iter(self._fetched[-1])
 
-    def derived(self, question: AnyQuestion) -> Iterator[Exact] | None:
+    def derived(self, question: Question) -> Iterator[Exact] | None:
         """Return the terms if they are a combination of those of earlier questions."""
-        if not isinstance(question, Question):
-            return None
         alike = [e for e in self._fetched if (e.question.rule, e.question.initial) == (question.rule, question.initial)]
         k, length = question.rule.states, max(each.length(0) for each in [question, *(e.question for e in alike)])
         if not alike or k**length > _MAX_WORDS:

@@ -1,4 +1,4 @@
-"""Certificates that the checker has passed: their files, and the theorem and formula that they establish."""
+"""The way from a certificate's text or fields, through the checker, to a `Certificate`."""
 
 from __future__ import annotations
 
@@ -6,110 +6,36 @@ import json
 import os
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from fractions import Fraction
 from typing import cast
 
 from preimage.counting.counts import AnyQuestion
-from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import CertificateError, PreimageError, brief
 from preimage.proofs import checker
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
-from preimage.proofs.claims import problem_fields
-from preimage.proofs.formats import (
-    ClaimFields,
-    Content,
-    PlainProof,
-    ProblemFields,
-    Proof,
-    RandomProblemFields,
-    WeightedProof,
-)
-from preimage.proofs.random_fields import random_problem_fields
-from preimage.proofs.theorems import (
-    algebraic_of,
-    evidence_of,
-    law_of,
-    product_law_of,
-    random_subject_of,
-    subject_of,
-    theorem_of,
-    weighted_evidence_of,
-)
+from preimage.proofs.claims import Candidate, Fields
+from preimage.proofs.theorems import established
 from preimage.runtime.budget import Meter
-from preimage.sequences.enclosure import Enclosure
-from preimage.sequences.formula import Formula
-from preimage.text.display import lines_html, table_html
-from preimage.text.exact import plain
-from preimage.text.files import read_text, source_name, write_file
+from preimage.sequences.formula import Certificate
+from preimage.text.files import read_text, source_name
 
 MAX_CERTIFICATE_BYTES = 8 << 20
 CHECKER_STEP = 5  # in units of work
 
 
-@dataclass(frozen=True, repr=False)
-class Certificate:
-    """A proof that has passed the checker. `kind` is "folded", "invariant", "counter" or "bounds".
-
-    `theorem` states in words what it establishes, and `text` is the JSON that `save` writes. `formula` is the
-    same as a `Formula`, or None for a certificate of bounds.
-    """
-
-    kind: str
-    theorem: str
-    formula: Formula | None
-    text: str
-    _evidence: str = ""
-    _bounds: Enclosure | None = None
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        write_file(path, self.text)
-
-    def __repr__(self) -> str:
-        return f"<Certificate: {self._evidence.removeprefix('certificate: ')}>"
-
-    def _repr_html_(self) -> str:
-        solved = self.formula and self.formula._html
-        rows = [("theorem", lines_html(self.theorem.splitlines())), ("solved", solved), ("proved by", self._evidence)]
-        return str(table_html((), rows))
-
-
-def checked(content: Content, report: Callable[[int], None] = lambda steps: None) -> Certificate:
-    """Run the checker. This is the only place where a `Certificate` is made."""
-    problem, claim = checker.check(content, report)
+def _checked(content: dict[str, Fields], report: Callable[[int], None] = lambda steps: None) -> Certificate:
+    """Run the checker. Every `Certificate` comes from here."""
+    problem, proved = checker.check(content, report)
     # Innermost lists go on one line, which keeps an automaton readable.
     text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1)) + "\n"
-    kind = content["proof"]["kind"]
-    if isinstance(problem, checker.RandomProblem):
-        evidence, subject = weighted_evidence_of(cast(WeightedProof, content["proof"])), random_subject_of(problem)
-    else:
-        evidence, subject = evidence_of(cast(PlainProof, content["proof"])), subject_of(problem)
-    if isinstance(claim, checker.Bounds):
-        bounds = Enclosure(tuple((Fraction(*low), Fraction(*high)) for low, high in claim.pairs), claim.start)
-        theorem = "\n  ".join([f"Let P(n) be {subject}. Then", *bounds.statements("P")])
-        return Certificate(kind, theorem, None, text, evidence, bounds)
-    if isinstance(claim, checker.ProductClaim):
-        law, is_count = product_law_of(cast(checker.RandomProblem, problem), claim), False
-    else:
-        problem = cast(checker.Problem, problem)
-        law = algebraic_of(problem, claim) if isinstance(claim, checker.Root) else law_of(problem, claim)
-        is_count = problem.is_count
-    terms = tuple(plain(Fraction(term)) for term in law.terms) if is_count else law.terms
-    formula = Formula("proved", evidence, terms, _law=law, letter="a" if is_count else "P")
-    return Certificate(kind, theorem_of(subject, formula, kind), formula, text, evidence)
+    return established(problem, proved, str(content["proof"]["kind"]), text)
 
 
-def certify(question: AnyQuestion, claim: ClaimFields, proof: Proof, meter: Meter) -> Certificate | None:
+def certify(kind: checker.Kind, problem: Fields, candidate: Candidate, meter: Meter) -> Certificate | None:
     """Return the certificate if the checker passes it."""
-    problem: ProblemFields | RandomProblemFields
-    if isinstance(question, RandomQuestion):
-        version, problem = checker.RANDOM_VERSION, random_problem_fields(question)
-    else:
-        version = max(version for version, kinds in checker.KINDS.items() if proof["kind"] in kinds)
-        problem = problem_fields(question)
-    content = Content(format=checker.FORMAT, version=version, problem=problem, claim=claim, proof=proof)
+    parts = {"problem": problem, "claim": candidate.claim, "proof": {"kind": kind.name, **candidate.proof}}
+    content = {"format": checker.FORMAT, "version": kind.version, **parts}
     try:
-        return checked(content, lambda steps: meter.spend(CHECKER_STEP * steps))
+        return _checked(cast(dict[str, Fields], content), lambda steps: meter.spend(CHECKER_STEP * steps))
     except (checker.Disproved, checker.Malformed):
         return None
 
@@ -130,7 +56,7 @@ def parse_certificate(text: str, name: str) -> Certificate:
     except (ValueError, RecursionError) as error:
         raise PreimageError(f"{name} is not a whole certificate: its JSON is broken ({error})") from None
     try:
-        return checked(content)
+        return _checked(content)
     except checker.Malformed as error:
         raise PreimageError(f"{name} is refused: {error}") from None
     except checker.Disproved as error:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz_mpoly
@@ -13,19 +14,24 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly
 from preimage.algebra import curves
 from preimage.algebra.letters import to_flint
 from preimage.algebra.relations import PROBE
-from preimage.counting.counts import AnyQuestion, Question
+from preimage.counting.counts import Question
 from preimage.errors import PreimageError
-from preimage.proofs.checker.chance.problem import MAX_LETTERS
 from preimage.proofs.checker.curves import MAX_TERMS
-from preimage.proofs.formats import EquationClaim, ProblemFields, RecurrenceClaim
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.evidence import Fit
-from preimage.sequences.linear.fitting import fit_constant
-from preimage.sequences.linear.parametric import ParametricRecurrence, fit_parametric, is_never_negative
+from preimage.sequences.linear.parametric import ParametricRecurrence, is_never_negative
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, number_text, to_fmpq
 
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
+
+Fields: TypeAlias = Mapping[str, object]  # a part of a certificate. docs/formats.md lists them, and the checker insists
+
+
+class Candidate(NamedTuple):
+    """What a finder offers. It may guess freely, since only the checker decides."""
+
+    claim: Fields
+    proof: Fields
 
 
 @functools.lru_cache(maxsize=16)
@@ -41,22 +47,6 @@ def symbol_of(question: Question) -> sp.Symbol | None:
         if not is_never_negative(probability):
             raise PreimageError(f"the probability {probability} is negative for some {symbol} between 0 and 1")
     return symbol
-
-
-def letters_of(question: AnyQuestion) -> tuple[sp.Symbol, ...]:
-    """Return the symbols that the question's formula will have."""
-    if isinstance(question, Question):
-        return (symbol,) if (symbol := symbol_of(question)) else ()
-    if len(question.letters) > MAX_LETTERS or any(letter.name == "n" for letter in question.letters):
-        raise PreimageError(f"a formula takes at most {MAX_LETTERS} letters, and n is taken")
-    return question.letters
-
-
-def fit_terms(question: AnyQuestion, terms: Sequence[Exact]) -> Fit[Recurrence | ParametricRecurrence] | None:
-    """Fit constant coefficients, which are polynomials in p if p is a symbol."""
-    if letters := letters_of(question):
-        return fit_parametric(terms, letters)
-    return fit_constant([Fraction(term) for term in terms])
 
 
 def _polynomial(question: Question, value: Exact) -> fmpq_poly:
@@ -92,7 +82,7 @@ def curve_text(curve: fmpz_mpoly) -> str:
     return ";".join(",".join(map(polynomial_text, row)) for row in rows)
 
 
-def problem_fields(question: Question) -> ProblemFields:
+def problem_fields(question: Question) -> Fields:
     rule, measure = question.rule, question.measure
     return {
         "rule": number_text(rule.code),
@@ -114,7 +104,7 @@ def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurren
     return [[polynomial_text(c * common / divisor) for c in each] for each in scaled]
 
 
-def equation_fields(question: Question, law: Algebraic) -> EquationClaim:
+def equation_fields(question: Question, law: Algebraic) -> Fields:
     scale, degree = _scale(question), int(law.curve.degrees()[1])
     x_scale, y_scale = scale ** (question.rule.inputs - 1), scale ** question.length(0)
     curve = curves.RING.from_dict(
@@ -128,7 +118,7 @@ def equation_fields(question: Question, law: Algebraic) -> EquationClaim:
     }
 
 
-def claim_fields(question: Question, law: Recurrence | ParametricRecurrence) -> RecurrenceClaim:
+def claim_fields(question: Question, law: Recurrence | ParametricRecurrence) -> Fields:
     first = last_root(law.polynomials()[-1], law.start - 1) + 1 if isinstance(law, Recurrence) else law.start
     totals = integer_totals(question, law.terms[: max(first + law.order, 1)])
     return {

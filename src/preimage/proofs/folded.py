@@ -7,10 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preimage.proofs.formats import FoldedProof
+from preimage.counting.counts import Question
+from preimage.proofs.claims import Fields
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.rule import advance
+from preimage.runtime.budget import Meter
 
 Letters = tuple[int, ...]
 
@@ -158,8 +160,9 @@ def _learn(learner: _Learner, most: int) -> bool:
     return False
 
 
-def folded_proofs(oracle: Membership, most: int) -> Iterator[FoldedProof]:
+def folded_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
     """Yield a folded automaton of up to `most` states, if one is found. The centre is the first fold tried."""
+    oracle = Membership(question.rule, question.blocks, meter)
     lead = oracle.rule.inputs - 1
     if not lead or oracle.rule.states**lead > MAX_LETTERS:
         return
@@ -167,5 +170,5 @@ def folded_proofs(oracle: Membership, most: int) -> Iterator[FoldedProof]:
         learner = _Learner(oracle, left)
         if _learn(learner, most):
             accepting = [state for state, accepts in enumerate(learner.accepting) if accepts]
-            yield {"kind": "folded", "left": left, "automaton": {"moves": learner.moves, "accepting": accepting}}
+            yield {"left": left, "automaton": {"moves": learner.moves, "accepting": accepting}}
             return

@@ -17,8 +17,7 @@ import numpy as np
 
 from preimage.counting.counts import Question
 from preimage.errors import BudgetExceeded
-from preimage.proofs.claims import scaled_coefficients, symbol_of
-from preimage.proofs.formats import InvariantProof
+from preimage.proofs.claims import Fields, scaled_coefficients, symbol_of
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.rules.block import DIGITS, Array, Block, numbers_of, words
 from preimage.rules.rule import advance
@@ -57,9 +56,8 @@ class Defects(NamedTuple):
 
 def _proof(
     states: int, moves: list[list[int]], accepting: Sequence[int], relation: list[str], motion: Motion
-) -> InvariantProof:
+) -> Fields:
     return {
-        "kind": "invariant",
         "transient": motion.transient,
         "period": motion.period,
         "shift": motion.shift,
@@ -69,13 +67,14 @@ def _proof(
     }
 
 
-def balance_proof(question: Question) -> InvariantProof:
-    """Hedlund's theorem: every word has k^(m-1) preimages."""
+def balance_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
+    """Hedlund's theorem: under a surjective rule every word has k^(m-1) preimages."""
     k = question.rule.states
-    return _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], Motion(0, 0, 0))
+    if question.is_balanced:
+        yield _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], Motion(0, 0, 0))
 
 
-def all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
+def _all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
     """Yield the defects of each transient and period, with the shift that leaves the fewest."""
     rule, k, lead = question.rule, question.rule.states, question.rule.inputs - 1
     if k ** question.length(0) > _MAX_TABLE:
@@ -101,7 +100,7 @@ def all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
             yield Defects(Motion(steps - period, period, shift), length, gained, lost)
 
 
-def shift_proofs(question: Question, defects: Iterable[Defects]) -> Iterator[InvariantProof]:
+def _shift_proofs(question: Question, defects: Iterable[Defects]) -> Iterator[Fields]:
     """Yield the identities that have no defects, or whose defects seem to cancel."""
     k = question.rule.states
     for motion, length, gained, lost in defects:
@@ -198,7 +197,7 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[
             yield relation
 
 
-def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> Iterator[InvariantProof]:
+def _set_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> Iterator[Fields]:
     """Yield candidates for the two least periods whose defects die away."""
     k, lead = question.rule.states, question.rule.inputs - 1
     if k ** (4 * lead) > _MAX_TABLE:
@@ -217,3 +216,10 @@ def invariant_proofs(question: Question, every: Sequence[Defects], meter: Meter)
                     guess.close(defects, closure)
                     for relation in _relations(question, guess, meter):
                         yield _proof(k, *guess.minimal(closure.cells), relation, motion)
+
+
+def invariant_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
+    """Identities are quick to find, and come first. The search for a set leaves half of the work to other finders."""
+    first, again = itertools.tee(_all_defects(question, meter))
+    yield from _shift_proofs(question, first)
+    yield from _set_proofs(question, list(again), meter.sparing(meter.work_left / 2))

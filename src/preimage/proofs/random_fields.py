@@ -6,8 +6,8 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from preimage.algebra.letters import to_mpoly
 from preimage.counting.random_rules import RandomQuestion
-from preimage.proofs.checker.multivariate import Multi
-from preimage.proofs.formats import RandomProblemFields
+from preimage.proofs.checker.arithmetic.multivariate import Multi
+from preimage.proofs.claims import Fields
 from preimage.text.exact import to_fmpq
 
 
@@ -26,7 +26,7 @@ def from_checker(polynomial: Multi, variables: int) -> fmpq_mpoly:
     return ring.from_dict({powers: to_fmpq(c) for powers, c in polynomial.by_powers(variables)})
 
 
-def random_problem_fields(question: RandomQuestion) -> RandomProblemFields:
+def random_problem_fields(question: RandomQuestion) -> Fields:
     rows = (*question.rule.chances, question.initial.probabilities)
     *chances, weights = ([monomials_text(to_mpoly(chance, question.letters)) for chance in row] for row in rows)
     return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,21 +12,27 @@ from flint import fmpq_poly
 from preimage.algebra import curves
 from preimage.algebra.letters import from_flint, from_mpoly
 from preimage.algebra.linear import primitive
-from preimage.proofs import checker
-from preimage.proofs.checker.multivariate import Multi
-from preimage.proofs.checker.polynomials import Number, coefficients_of
-from preimage.proofs.checker.problem import Alphabet
+from preimage.errors import Fault
+from preimage.proofs.checker.arithmetic.multivariate import Multi
+from preimage.proofs.checker.arithmetic.polynomials import Number, coefficients_of
+from preimage.proofs.checker.curves import Root
+from preimage.proofs.checker.kinds.bounds import Bounds
+from preimage.proofs.checker.kinds.random_invariant import ProductClaim
+from preimage.proofs.checker.problem import Alphabet, Problem
+from preimage.proofs.checker.random_problem import RandomProblem
 from preimage.proofs.checker.reading import multivariate
+from preimage.proofs.checker.recurrence import Claim
+from preimage.proofs.checker.verdicts import Proved
 from preimage.proofs.claims import curve_text
-from preimage.proofs.formats import PlainProof, WeightedProof
 from preimage.proofs.random_fields import from_checker
 from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.formula import Formula, Law
+from preimage.sequences.enclosure import Enclosure
+from preimage.sequences.formula import Certificate, Formula, Law, law_of
 from preimage.sequences.holonomic.products import ProductLaw, t
 from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
-from preimage.text.exact import exact_text, to_fraction
+from preimage.text.exact import exact_text, plain, to_fraction
 
 _P = sp.Symbol("p")
 
@@ -34,7 +41,18 @@ def _expression(value: Number) -> sp.Expr:
     return sp.Add(*(c * _P**power for power, c in enumerate(coefficients_of(value))))
 
 
-def law_of(problem: checker.Problem, claim: checker.Claim) -> Recurrence | ParametricRecurrence:
+@functools.singledispatch
+def _law_of(claim: object, problem: Alphabet) -> Law:
+    raise Fault("a claim that the checker passed has no law")
+
+
+@functools.singledispatch
+def _subject_of(problem: Alphabet) -> str:
+    raise Fault("a problem that the checker read has no words")
+
+
+@_law_of.register
+def _recurrence(claim: Claim, problem: Problem) -> Recurrence | ParametricRecurrence:
     """Turn the claim about integer totals into one about counts or probabilities."""
     scale = 1 if problem.is_count else problem.sum
     totals = [scale ** (problem.length + n * problem.lead) for n in range(len(claim.terms))]
@@ -49,11 +67,11 @@ def law_of(problem: checker.Problem, claim: checker.Claim) -> Recurrence | Param
     return Recurrence(numbers, claim.start + zeros, terms)
 
 
-def algebraic_of(problem: checker.Problem, claim: checker.Root) -> Algebraic:
+@_law_of.register
+def _equation(claim: Root, problem: Problem) -> Algebraic:
     """Turn the equation for the integer totals into one for counts or probabilities, and keep its own factor."""
     scale = 1 if problem.is_count else problem.sum
-    rows = {(i, j): in_p for j, row in claim.curve.split(2).items() for i, in_p in row.split(1).items()}
-    stated = curves.RING.from_dict({(i, j, e): int(c) for (i, j), in_p in rows.items() for e, c in in_p.terms.items()})
+    stated = curves.RING.from_dict({(i, j, e): int(c) for (e, i, j), c in claim.curve.by_powers(3)})
     # Two factors that vanish this far would make the derivative vanish further than the checker allows.
     own = next(f for f in curves.factors(stated) if not claim.first_terms_of(multivariate(curve_text(f)), claim.sure))
     top = own.degrees()[0]
@@ -68,7 +86,8 @@ def algebraic_of(problem: checker.Problem, claim: checker.Root) -> Algebraic:
     return Algebraic.of(curve, terms, 0, symbol)
 
 
-def product_law_of(problem: checker.RandomProblem, claim: checker.ProductClaim) -> Law:
+@_law_of.register
+def _product(claim: ProductClaim, problem: RandomProblem) -> Law:
     """Where the factor and the defect do not change with n, the claim is a recurrence with constant coefficients."""
     symbols = tuple(map(sp.Symbol, problem.letters))
 
@@ -95,15 +114,8 @@ def product_law_of(problem: checker.RandomProblem, claim: checker.ProductClaim) 
     return Recurrence(tuple((c,) for c in primitive(whole[start:])), start, tuple(map(Fraction, terms)))
 
 
-def weighted_evidence_of(proof: WeightedProof) -> str:
-    if proof["kind"] == "bounds":
-        return f"certificate: monotone means of {proof['width']} cells"
-    if not proof["defects"]:
-        return "certificate: an identity among a few patterns"
-    return f"certificate: invariant set with {len(proof['automaton']['moves'])} states"
-
-
-def random_subject_of(problem: checker.RandomProblem) -> str:
+@_subject_of.register
+def _under_a_random_rule(problem: RandomProblem) -> str:
     symbols = tuple(map(sp.Symbol, problem.letters))
     rows = [*problem.chances.values(), problem.weights]
     *table, weights = ([from_mpoly(from_checker(c, len(symbols)), symbols) for c in row.values()] for row in rows)
@@ -120,24 +132,8 @@ def _blocks(problem: Alphabet) -> str:
     return f"{'one of the blocks' if len(problem.blocks) > 1 else 'the block'} {', '.join(sorted(problem.blocks))}"
 
 
-def evidence_of(proof: PlainProof) -> str:
-    if proof["kind"] == "bounds":
-        rows = proof["values"] if "values" in proof else proof["upper"]["values"] + proof["lower"]["values"]
-        return f"certificate: monotone means of {max(len(str(row[0])) for row in rows)} cells"
-    if proof["kind"] == "counter":
-        return f"certificate: one-counter automaton with {len(proof['ground']) + len(proof['raised'])} states"
-    states, accepting = len(proof["automaton"]["moves"]), len(proof["automaton"]["accepting"])
-    if proof["kind"] == "folded":
-        return f"certificate: folded automaton with {states} states"
-    if not accepting:
-        name = "conservation law" if proof["conserved"] else "shift identity" if proof["period"] else "no preimages"
-        return f"certificate: {name}, from step {proof['transient']}"
-    if states == 1:
-        return "certificate: every word obeys one recurrence, as in Hedlund's theorem"
-    return f"certificate: invariant set with {states} states"
-
-
-def subject_of(problem: checker.Problem) -> str:
+@_subject_of.register
+def _under_a_rule(problem: Problem) -> str:
     rule = Rule(problem.code, len(problem.cells), problem.lead + 1)
     blocks = _blocks(problem)
     subject = f"the number of words that n steps of rule {rule} map to {blocks}"
@@ -148,9 +144,9 @@ def subject_of(problem: checker.Problem) -> str:
     return subject
 
 
-def theorem_of(subject: str, formula: Formula, kind: str) -> str:
+def _theorem_of(subject: str, formula: Formula, kind: str) -> str:
     letter, first = formula.letter, map(exact_text, formula.terms)
-    if isinstance(formula._law, Algebraic):
+    if isinstance(law_of(formula), Algebraic):
         statement = f"{formula.equation} = 0 at y = the sum of {letter}(n) x^n"
     else:
         statement = f"{formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from}"
@@ -162,3 +158,16 @@ def theorem_of(subject: str, formula: Formula, kind: str) -> str:
     if kind != "invariant":
         lines.append("The automaton accepts exactly the preimages, so it gives their probability for every n and p.")
     return "\n".join(lines)
+
+
+def established(problem: Alphabet, proved: Proved, kind: str, text: str) -> Certificate:
+    """Return what a certificate with this text stands for, now that it has passed."""
+    claim, evidence, subject = proved.claim, f"certificate: {proved.evidence}", _subject_of(problem)
+    if isinstance(claim, Bounds):
+        bounds = Enclosure(tuple((Fraction(*low), Fraction(*high)) for low, high in claim.pairs), claim.start)
+        theorem = "\n  ".join([f"Let P(n) be {subject}. Then", *bounds.statements("P")])
+        return Certificate(kind, theorem, None, text, evidence, bounds)
+    law = _law_of(claim, problem)
+    terms = tuple(plain(Fraction(term)) for term in law.terms) if problem.is_count else law.terms
+    formula = Formula("proved", evidence, terms, _law=law, letter="a" if problem.is_count else "P")
+    return Certificate(kind, _theorem_of(subject, formula, kind), formula, text, evidence)

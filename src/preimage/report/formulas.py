@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from sympy import Expr, Piecewise
 
-from preimage.sequences.formula import Formula
+from preimage.sequences.formula import Formula, forms_of, letters_in
 from preimage.sequences.solution import readable
 from preimage.text.decimals import DIGITS, beside, rounded
 from preimage.text.exact import exact_text
@@ -30,7 +30,7 @@ def cycle_text(cycle: tuple[Expr, ...], digits: int = DIGITS) -> str:
 
 def place_text(formula: Formula, at: Expr) -> str:
     """`at` is a value of the formula's one letter, or an equation in several."""
-    return f"{at.lhs} = {at.rhs}" if at.is_Equality else f"{formula._symbols[0]} = {at}"
+    return f"{at.lhs} = {at.rhs}" if at.is_Equality else f"{letters_in(formula)[0]} = {at}"
 
 
 def _limit_lines(formula: Formula, digits: int) -> Iterator[str]:
@@ -66,7 +66,7 @@ def _unknown_lines(formula: Formula, digits: int) -> Iterator[str]:
 
 def _known_lines(formula: Formula, digits: int) -> Iterator[str]:
     """The form that is the shortest to read comes first, and any other that is short after it."""
-    first, *others = formula._forms
+    first, *others = forms_of(formula)
     yield first.text("    ") if first.length <= 4 * _LONGEST_FORM else f"a long {first.name}: {_THE_REST} it"
     yield f"{formula.status} ({formula.evidence})"
     if formula.status == "proved" and formula.confirmed:
@@ -81,19 +81,19 @@ def _known_lines(formula: Formula, digits: int) -> Iterator[str]:
     if formula.undefined_at:
         values = " and at ".join(place_text(formula, at) for at in formula.undefined_at)
         yield f"the closed form fails at {values}; the recurrence holds"
-    named = {form.name for form in formula._forms}
+    named = {form.name for form in forms_of(formula)}
     if "generating function" not in named and (function := formula.generating_function) is not None:
         yield "generating function: " + (
             text if len(text := str(function)) <= _LONGEST_FORM else f"long; {_THE_REST} it"
         )
     needed = formula.recurrence_from - formula.offset + (formula.order or 0) if "recurrence" in named else 0
-    count = max(needed, 2 if formula._symbols else _FIRST_TERMS)
+    count = max(needed, 2 if letters_in(formula) else _FIRST_TERMS)
     terms = _listed(formula(formula.offset + i) for i in range(count))
     yield f"terms from n = {formula.offset}: {', '.join([*terms, '...'])}"
 
 
 def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS) -> Iterator[str]:
     """Yield the formula and how far to trust it, then its other forms."""
-    yield from (_known_lines if formula._forms else _unknown_lines)(formula, digits)
+    yield from (_known_lines if forms_of(formula) else _unknown_lines)(formula, digits)
     if limits:
         yield from _limit_lines(formula, digits)

@@ -9,6 +9,7 @@ import sympy as sp
 from preimage.analysis.answer import LongRun
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
+from preimage.sequences.formula import evidence_of
 from preimage.text.decimals import DIGITS
 
 _PLACES = 60
@@ -22,7 +23,7 @@ def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterato
     bounds = found._enclosure
     if not bounds.says_nothing:
         yield from bounds.statements(letter, _PLACES)
-        yield f"proved ({found.certificate._evidence if found.certificate else _OWN_CHANCES})"
+        yield f"proved ({evidence_of(found.certificate) if found.certificate else _OWN_CHANCES})"
         if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
             yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
     elif not found.limits:

@@ -1,11 +1,16 @@
-"""A sequence's formula, with how far to trust it."""
+"""A sequence's formula, and the certificate that proves it. Each of the two holds the other.
+
+Their attributes are public for good. So what only the package needs of them is given by the functions at the end.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import sympy as sp
 from markupsafe import Markup
@@ -13,22 +18,24 @@ from markupsafe import Markup
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
 from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.holonomic.hypergeometric import solve_polynomial
+from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.holonomic.products import ProductLaw, solve_product
-from preimage.sequences.holonomic.sums import as_sum
-from preimage.sequences.linear.exponential import solve_constant
+from preimage.sequences.holonomic.sums import solve_recurrence
 from preimage.sequences.linear.parametric import ParametricRecurrence, solve_parametric
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.sequences.solution import Form, Solution, n, unused_symbol
 from preimage.text.decimals import rounded
-from preimage.text.display import table_html, typeset
+from preimage.text.display import lines_html, table_html, typeset
 from preimage.text.exact import Exact, exact_text, plain, shortened
+from preimage.text.files import write_file
 
-if TYPE_CHECKING:
-    from preimage.proofs.certificate import Certificate
-
-
+# A law has `symbols` and `renamed`, a `value` for each n, and the `expressions`, `order` and `start` of a recurrence.
 Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw
+_SOLVERS: dict[type, Callable[..., Solution]] = {
+    Recurrence: solve_recurrence,
+    ParametricRecurrence: solve_parametric,
+    ProductLaw: solve_product,
+}
 
 # A closed form up to this many characters is shown first, even if another form is shorter.
 _ONE_LINE = 120
@@ -63,27 +70,13 @@ class Formula:
         counts = all(isinstance(term, int) for term in self.terms)
         return plain(value) if counts and isinstance(value, Fraction) else value
 
-    @property
-    def _symbols(self) -> tuple[sp.Symbol, ...]:
-        if isinstance(self._law, ParametricRecurrence | ProductLaw):
-            return self._law.symbols
-        return (self._law.symbol,) if isinstance(self._law, Algebraic) and self._law.symbol else ()
-
     @cached_property
     def _solution(self) -> Solution:
         if self._law is None:
             return Solution(None, self.offset)
-        if isinstance(self._law, ParametricRecurrence):
-            return solve_parametric(self._law)
         if isinstance(self._law, Algebraic):
             return solving.solve_algebraic(self._law, bounded=self.letter != "a")
-        if isinstance(self._law, ProductLaw):
-            return solve_product(self._law)
-        if not self._law.degree:
-            return solve_constant(self._law)
-        found = solve_polynomial(self._law)
-        summed = as_sum(self._law) if found.expr is None else None
-        return replace(found, expr=summed.expr, valid_from=summed.valid_from) if summed else found
+        return _SOLVERS[type(self._law)](self._law)
 
     @property
     def expr(self) -> sp.Expr | None:
@@ -100,15 +93,6 @@ class Formula:
         """The terms before `valid_from`."""
         return {index: self(index) for index in range(self.offset, self.valid_from)}
 
-    def _coefficients(self) -> list[sp.Expr]:
-        if isinstance(self._law, Recurrence):
-            return [sp.Add(*(c * n**power for power, c in enumerate(each))) for each in self._law.coefficients]
-        if isinstance(self._law, Algebraic):
-            return self._law.coefficients(n)
-        if isinstance(self._law, ProductLaw):
-            return self._law.coefficients()
-        return list(self._law.coefficients) if self._law else []
-
     @property
     def _has_short_recurrence(self) -> bool:
         """The recurrence that follows from a large equation is derived only on demand."""
@@ -120,7 +104,7 @@ class Formula:
         if self._law is None:
             return None
         a = sp.Function(self.letter)
-        *lower, leading = self._coefficients()
+        *lower, leading = self._law.expressions()
         scale = leading if leading.is_Number else 1
         tidy = sp.factor if self._has_short_recurrence and not isinstance(self._law, ProductLaw) else sp.Id
         right = sp.Add(*(tidy(-c / scale) * a(n + i) for i, c in enumerate(lower)))
@@ -137,7 +121,7 @@ class Formula:
 
     @property
     def _variables(self) -> tuple[sp.Symbol, sp.Symbol]:
-        return unused_symbol("xz", self._symbols), unused_symbol("yw", self._symbols)
+        return unused_symbol("xz", letters_in(self)), unused_symbol("yw", letters_in(self))
 
     @cached_property
     def equation(self) -> sp.Expr | None:
@@ -158,7 +142,7 @@ class Formula:
         if self._law is None or self._law.degree:
             return None
         count = self._law.start - self.offset + self._law.order
-        bottom = self._coefficients()[::-1]
+        bottom = self._law.expressions()[::-1]
         first = [sp.S.One * self(self.offset + j) for j in range(count)]
         top = [sp.Add(*(c * first[j - i] for i, c in enumerate(bottom[: j + 1]))) for j in range(count)]
         top_sum, bottom_sum = (sp.Poly(each[::-1] or [0], variable).as_expr() for each in (top, bottom))
@@ -250,3 +234,54 @@ class Formula:
 
     def __repr__(self) -> str:
         return f"<{self}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """A proof that has passed the checker. `kind` is "folded", "invariant", "counter" or "bounds".
+
+    `theorem` states in words what it establishes, and `text` is the JSON that `save` writes. `formula` is the
+    same as a `Formula`, or None for a certificate of bounds.
+    """
+
+    kind: str
+    theorem: str
+    formula: Formula | None
+    text: str
+    _evidence: str = ""
+    _bounds: Enclosure | None = None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        write_file(path, self.text)
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {self._evidence.removeprefix('certificate: ')}>"
+
+    def _repr_html_(self) -> str:
+        solved = self.formula and self.formula._html
+        rows = [("theorem", lines_html(self.theorem.splitlines())), ("solved", solved), ("proved by", self._evidence)]
+        return str(table_html((), rows))
+
+
+def law_of(formula: Formula | None) -> Law | None:
+    return formula._law if formula else None
+
+
+def letters_in(formula: Formula) -> tuple[sp.Symbol, ...]:
+    return formula._law.symbols if formula._law else ()
+
+
+def forms_of(formula: Formula) -> list[Form]:
+    return formula._forms
+
+
+def formula_html(formula: Formula) -> Markup:
+    return formula._html
+
+
+def evidence_of(certificate: Certificate) -> str:
+    return certificate._evidence
+
+
+def bounds_of(certificate: Certificate) -> Enclosure | None:
+    return certificate._bounds

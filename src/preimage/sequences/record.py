@@ -6,7 +6,7 @@ from typing import Any
 
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.solving import READABLE_SIZE
-from preimage.sequences.formula import Formula
+from preimage.sequences.formula import Formula, law_of
 from preimage.text.decimals import rounded
 from preimage.text.exact import exact_text
 
@@ -19,7 +19,7 @@ def _optional(value: object) -> str | None:
 
 
 def formula_json(formula: Formula) -> dict[str, Any]:
-    law = formula._law
+    law = law_of(formula)
     is_vast = isinstance(law, Algebraic) and law.size > (READABLE_SIZE if law.symbol else _LARGEST_RECORDED)
     recurrence = None if is_vast else formula.recurrence
     return {

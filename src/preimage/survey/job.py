@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from preimage.counting.counts import Question, ask_probability
 from preimage.rules.block import all_blocks
 from preimage.rules.notation import RANDOM
-from preimage.rules.rule import Rule
+from preimage.rules.rule import as_rule
 from preimage.runtime.budget import Budget, Meter
 
 if TYPE_CHECKING:
-    from preimage.analysis.answer import LongRun
+    from preimage.analysis.answer import Answer, LongRun
     from preimage.analysis.emulators import Emulation
     from preimage.sequences.formula import Formula
 
@@ -64,29 +65,26 @@ def _outcome(formulas: dict[str, Formula], long_run: LongRun | None, verdict: Em
     return Outcome(answers, certificates, long_run=long_run_json(long_run) if long_run else None)
 
 
-def _density_alone(job: Job) -> Outcome:
+def _density_alone(job: Job, density: Answer) -> Outcome:
     """This is also all that a random rule is asked: it has no counts and no emulation."""
-    from preimage.analysis.answer import Answer
     from preimage.analysis.formulas import find_formulas
     from preimage.analysis.longrun import find_long_run
-    from preimage.counting.counts import ask_probability
 
-    density, meter = Answer(ask_probability(job.rule, "1", job.p), "c"), Meter.for_search(job.budget, 1, threads=1)
+    meter = Meter.for_search(job.budget, 1, threads=1)
     find_formulas([density], meter.portion(meter.seconds * _FORMULA_SHARES[job.promising]), True, job.density_only)
     if not density.has_proved_limit:
         find_long_run(density, meter, CLOSE if job.promising else None)
     return _outcome({"density": density.formula}, density.long_run)
 
 
-def _answer(job: Job) -> Outcome:
+def _answer(job: Job, density: Answer) -> Outcome:
     from preimage.analysis.answer import Answer
     from preimage.analysis.emulators import as_target, distance_question, of_equal_rules, verdict_of
     from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
     from preimage.analysis.longrun import complete
-    from preimage.counting.counts import Question, ask_probability
 
-    rule = Rule(job.rule)
-    answers = {"density": (density := Answer(ask_probability(rule, "1", job.p), "c"))}
+    rule = as_rule(density.question.rule)
+    answers = {"density": density}
     if distance := distance_question(rule, as_target(job.target, rule)):
         answers["emulation"] = Answer(distance, "d")
     for block in all_blocks(rule.states, rule.inputs) if len(rule.table) <= MAX_BASIC_BLOCKS else ():
@@ -107,6 +105,9 @@ def _answer(job: Job) -> Outcome:
 
 def run_job(job: Job) -> Outcome:
     try:
-        return _density_alone(job) if job.density_only or RANDOM.match(job.rule) else _answer(job)
+        from preimage.analysis.answer import Answer
+
+        density = Answer(ask_probability(job.rule, "1", job.p), "c")
+        return (_density_alone if job.density_only or RANDOM.match(job.rule) else _answer)(job, density)
     except Exception as error:  # one rule must not stop the others
         return Outcome(error=f"{type(error).__name__}: {error}"[:500])

@@ -11,10 +11,11 @@ from preimage.cli.commands.counts import Blocks, read_blocks
 from preimage.errors import PreimageError
 from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget
+from preimage.sequences.formula import bounds_of, evidence_of
 from preimage.text.exact import number_text
 
 if TYPE_CHECKING:
-    from preimage.proofs.certificate import Certificate
+    from preimage.sequences.formula import Certificate
 
 
 def _show_theorem(certificate: "Certificate", style: str) -> None:
@@ -22,9 +23,9 @@ def _show_theorem(certificate: "Certificate", style: str) -> None:
     from preimage.sequences.record import formula_json
     from preimage.sequences.solution import readable
 
-    formula, bounds = certificate.formula, certificate._bounds
+    formula, bounds = certificate.formula, bounds_of(certificate)
     if style == "json":
-        record = formula_json(formula) if formula else {"status": "proved", "evidence": certificate._evidence}
+        record = formula_json(formula) if formula else {"status": "proved", "evidence": evidence_of(certificate)}
         if bounds:
             record |= {"bounds": [list(map(number_text, pair)) for pair in bounds.pairs], "start": bounds.start}
         show_json({"proof": certificate.kind, "theorem": certificate.theorem, **record})
@@ -33,7 +34,7 @@ def _show_theorem(certificate: "Certificate", style: str) -> None:
     if formula and formula.expr is not None:
         but = "".join(f", except at {place_text(formula, at)}" for at in formula.undefined_at)
         show([f"Solved: {formula.letter}(n) = {readable(formula.expr)} for n >= {formula.valid_from}{but}."])
-    show([f"proved ({certificate._evidence})"])
+    show([f"proved ({evidence_of(certificate)})"])
 
 
 def check_folder(output: Path | None) -> None:

@@ -30,6 +30,7 @@ from preimage.report.tables import cell_latex, table_lines
 from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule, name_of
 from preimage.runtime.budget import Budget, Meter
+from preimage.sequences.formula import forms_of
 from preimage.text.decimals import DIGITS, beside
 from preimage.text.exact import Exact, exact_text
 
@@ -149,9 +150,9 @@ def formula(
 
 
 def _row(found: "Formula") -> list[object]:
-    if not found._forms:
+    if not forms_of(found):
         return [found.status, "", "", found.evidence]
-    form = found._forms[0]
+    form = forms_of(found)[0]
     if form.name != "closed form":
         return [
             found.status,

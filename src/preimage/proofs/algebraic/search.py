@@ -13,10 +13,11 @@ from preimage.proofs.algebraic.machines import CounterMachine, machines
 from preimage.proofs.algebraic.series import Continuations, Solved, solve
 from preimage.proofs.algebraic.walks import walks
 from preimage.proofs.algebraic.windows import Frame, Residuals, frame_of
-from preimage.proofs.claims import curve_text, integer_totals, integer_weights
-from preimage.proofs.formats import AlgebraicProof, CounterState, FrameFields
+from preimage.proofs.claims import Candidate, Fields, curve_text, equation_fields, integer_totals, integer_weights
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.formula import Law
+from preimage.sequences.linear.recurrence import Recurrence
 
 _COMPARED = 40
 _MAX_EXITS = 24  # a right machine has few, and the cost of its series is cubic in them
@@ -33,37 +34,36 @@ def _gives_the_terms(question: Question, law: Algebraic, frame: Frame, system: C
     return True
 
 
-def _proof(frame: Frame, machine: CounterMachine, exits: int, solved: Solved) -> AlgebraicProof:
+def _proof(frame: Frame, machine: CounterMachine, exits: int, solved: Solved) -> Fields:
     places: dict[str, int] = {}
     texts = {id(each): curve_text(each) for each in {id(each): each for each in solved.numerators}.values()}
     series = (places.setdefault(texts[id(each)], len(places)) for each in solved.numerators)
     ground, raised = (
         [
-            CounterState(
-                accepts=row.accepts,
-                moves=[list(move[: 2 + is_raised]) for move in row.moves],
-                series=list(itertools.islice(series, frame.period + is_raised * exits)),
-            )
+            {
+                "accepts": row.accepts,
+                "moves": [list(move[: 2 + is_raised]) for move in row.moves],
+                "series": list(itertools.islice(series, frame.period + is_raised * exits)),
+            }
             for row in rows
         ]
         for is_raised, rows in enumerate(machine)
     )
-    return AlgebraicProof(
-        kind="counter",
-        frame=FrameFields(
-            period=frame.period, letter=frame.letter, margin=frame.margin, place=frame.place, length=frame.length
-        ),
-        ground=ground,
-        raised=raised,
-        curve=curve_text(solved.curve),
-        terms=[" ".join(map(str, term)) or "0" for term in solved.terms],
-        denominator=curve_text(solved.denominator),
-        numerators=list(places),
-    )
+    return {
+        "frame": frame._asdict(),
+        "ground": ground,
+        "raised": raised,
+        "curve": curve_text(solved.curve),
+        "terms": [" ".join(map(str, term)) or "0" for term in solved.terms],
+        "denominator": curve_text(solved.denominator),
+        "numerators": list(places),
+    }
 
 
-def algebraic_proofs(question: Question, law: Algebraic, meter: Meter) -> Iterator[AlgebraicProof]:
-    if question.rule.inputs == 1 or (frame := frame_of(question, meter)) is None:
+def algebraic_proofs(question: Question, law: Law | None, meter: Meter) -> Iterator[Candidate]:
+    if isinstance(law, Recurrence) and not law.degree:  # a symmetry may cancel the radicals of a counter's series
+        law = Algebraic.of_constant(law)
+    if not isinstance(law, Algebraic) or question.rule.inputs == 1 or (frame := frame_of(question, meter)) is None:
         return
     candidates = list(walks(question.rule, frame.period, meter))
     weights = [int(weight(PROBE)) for weight in integer_weights(question)]
@@ -72,4 +72,4 @@ def algebraic_proofs(question: Question, law: Algebraic, meter: Meter) -> Iterat
         system = Continuations(machine, frame.period, of_letters, meter)
         fits = 0 < len(system.exits) <= _MAX_EXITS and _gives_the_terms(question, law, frame, system)
         if fits and (solved := solve(system, law.symbol is not None)):
-            yield _proof(frame, machine, len(system.exits), solved)
+            yield Candidate(equation_fields(question, law), _proof(frame, machine, len(system.exits), solved))

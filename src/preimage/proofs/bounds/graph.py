@@ -9,7 +9,7 @@ import numpy as np
 from preimage.automata.layers.pull_kernels import number_rows
 from preimage.proofs.bounds.contexts import Contexts
 from preimage.proofs.bounds.kernels import futures, on_endless_paths, product
-from preimage.proofs.checker.bounds import SETTLING_STEPS
+from preimage.proofs.checker.kinds.bounds import SETTLING_STEPS
 from preimage.rules.block import Array, words
 from preimage.rules.rule import Rule, advance
 from preimage.runtime.budget import Meter

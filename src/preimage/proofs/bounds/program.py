@@ -10,7 +10,7 @@ import numpy as np
 
 from preimage.proofs.bounds.graph import Graph
 from preimage.proofs.bounds.kernels import gains_on_no_cycle
-from preimage.proofs.checker.bounds import MAX_ROUNDS
+from preimage.proofs.checker.kinds.bounds import MAX_ROUNDS
 from preimage.proofs.linear_program import Rows, is_optimal, minimised
 from preimage.rules.block import Array
 from preimage.runtime.budget import Meter

@@ -14,11 +14,12 @@ from preimage.errors import BudgetExceeded
 from preimage.proofs.bounds.functions import UNSEEN, Function, closer_pairs
 from preimage.proofs.bounds.means import MAX_DEPTH, Means, Pair, deepest
 from preimage.proofs.bounds.sample import CELL_STEPS_A_UNIT, FEWEST_CELLS, MAX_PERIOD, MOST_CELLS, Sample
-from preimage.proofs.certificate import CHECKER_STEP, Certificate, certify, fits_the_checker
-from preimage.proofs.checker import bounds as checker
-from preimage.proofs.formats import BoundsClaim, BoundsProof, ListedFunction
+from preimage.proofs.certificate import CHECKER_STEP, certify, fits_the_checker
+from preimage.proofs.checker.kinds import bounds as checker
+from preimage.proofs.claims import Candidate, Fields, problem_fields
 from preimage.rules.block import Block
 from preimage.runtime.budget import WORK_A_SECOND, Meter
+from preimage.sequences.formula import Certificate
 from preimage.text.exact import number_text
 
 # Shares of the work: for the sample, for the linear programs, and for the checker of what those leave.
@@ -124,20 +125,18 @@ def _best_means(
     return _aimed(pairs, means, goal) if goal else _closest(pairs, means)
 
 
-def _fields(function: Function) -> ListedFunction:
+def _fields(function: Function) -> Fields:
     values: list[list[str | int]] = [[str(Block(word)), value] for word, value in function.values.items()]
-    return ListedFunction(period=function.period, length=function.length, scale=function.scale, values=values)
+    return {"period": function.period, "length": function.length, "scale": function.scale, "values": values}
 
 
 def _certified(question: Question, means: Means | None, transient: int, meter: Meter) -> Iterator[Certificate]:
     if means is None or means.bounds.says_nothing:
         return
     upper, lower, mirrored, bounds = means
-    claim = BoundsClaim(start=bounds.start, bounds=[list(map(number_text, pair)) for pair in bounds.pairs])
-    proof = BoundsProof(
-        kind="bounds", transient=transient, mirrored=int(mirrored), upper=_fields(upper), lower=_fields(lower)
-    )
-    if certificate := certify(question, claim, proof, meter):
+    claim = {"start": bounds.start, "bounds": [list(map(number_text, pair)) for pair in bounds.pairs]}
+    proof = {"transient": transient, "mirrored": int(mirrored), "upper": _fields(upper), "lower": _fields(lower)}
+    if certificate := certify(checker.KIND, problem_fields(question), Candidate(claim, proof), meter):
         yield certificate
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .multivariate import ZERO, Multi
+from .arithmetic.multivariate import ZERO, Multi
 from .reading import multivariate, polynomials
 from .verdicts import Work, need
 

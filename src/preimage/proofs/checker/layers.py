@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from .polynomials import Number, cost
+from .arithmetic.polynomials import Number, cost
 from .problem import Problem
 
 Layer: TypeAlias = Sequence[Sequence[int]]

@@ -56,6 +56,9 @@ class Machine:
             for accepts, moves in raised
         ]
 
+    def __str__(self) -> str:
+        return f"one-counter automaton with {len(self.ground) + len(self.raised)} states"
+
     def _ground_move(self, given: object) -> Move:
         target, change = items(given, "a move", 2, 2)
         rises = flag(change, "a change")

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeVar
 
-from .polynomials import Number, is_never_negative
+from .arithmetic.polynomials import Number, is_never_negative
 from .reading import fields, integer, items, polynomial, polynomials
 from .verdicts import Malformed, Work
 
@@ -18,6 +18,9 @@ Node = TypeVar("Node", bound=Hashable)
 
 class Alphabet:
     """A step of the rule shortens a word by `lead` cells. The blocks have `length` cells."""
+
+    KEY = ""  # the field by which a certificate shows that it is about this kind of problem
+    is_count = False
 
     def __init__(self, states: object, inputs: object, blocks: object, work: Work) -> None:
         self.work = work
@@ -41,6 +44,8 @@ class Alphabet:
 
 
 class Problem(Alphabet):
+    KEY = "rule"
+
     def __init__(self, given: object, work: Work) -> None:
         code, states, inputs, blocks, weights, quantity = fields(given, "rule states inputs blocks weights quantity")
         super().__init__(states, inputs, blocks, work)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from .multivariate import Multi
-from .polynomials import Number, from_coefficients
+from .arithmetic.multivariate import Multi
+from .arithmetic.polynomials import Number, from_coefficients
 from .verdicts import Malformed
 
 MAX_STATES = 2000

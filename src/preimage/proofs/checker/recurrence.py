@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .polynomials import Number, cost, has_integer_zero_from
+from .arithmetic.polynomials import Number, cost, has_integer_zero_from
 from .problem import Problem
 from .reading import fields, integer, items, polynomials
-from .verdicts import Malformed, Work, need
+from .verdicts import Malformed, Proved, Work, need
 
 
 class Claim:
@@ -33,6 +33,7 @@ class Reduction(NamedTuple):
 
     totals: Callable[[int], list[Number]]
     enough: int
+    evidence: str
 
 
 def recurrence_determines_the_sequence(problem: Problem, claim: Claim) -> None:
@@ -64,11 +65,11 @@ def recurrence_holds_on(claim: Claim, totals: list[Number], work: Work) -> None:
 
 def check(
     reduce: Callable[[Problem, Claim, object], Reduction], problem: Problem, given: object, proof: object
-) -> Claim:
+) -> Proved:
     claim = Claim(given)
     recurrence_determines_the_sequence(problem, claim)
     reduction = reduce(problem, claim, proof)
     totals = reduction.totals(max(claim.start + reduction.enough + claim.order, len(claim.terms)))
     first_terms_are_right(claim.terms, totals)
     recurrence_holds_on(claim, totals, problem.work)
-    return claim
+    return Proved(claim, reduction.evidence)

@@ -1,11 +1,19 @@
-"""The two ways in which a check fails, and the limit on its work."""
+"""What a check gives, the two ways in which it fails, and the limit on its work."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 MAX_WORK = 20_000_000
 _REPORT_EVERY = 5000
+
+
+class Proved(NamedTuple):
+    """A claim that has passed, and a few words on its proof."""
+
+    claim: object
+    evidence: str
 
 
 class Malformed(Exception):

@@ -14,14 +14,17 @@ import numpy as np
 from preimage.algebra.linear import solve_square
 from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded
-from preimage.proofs.certificate import CHECKER_STEP, Certificate, certify
-from preimage.proofs.checker.bounds import MAX_WORK
-from preimage.proofs.formats import BoundsClaim, FunctionFields, WeightedBoundsProof
+from preimage.proofs.certificate import CHECKER_STEP, certify
+from preimage.proofs.checker.kinds import random_bounds
+from preimage.proofs.checker.kinds.bounds import MAX_WORK
+from preimage.proofs.claims import Candidate, Fields
 from preimage.proofs.linear_program import Rows, is_optimal, minimised
+from preimage.proofs.random_fields import random_problem_fields
 from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.random_rule import float_chances, spread_forwards
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import rounded_outwards
+from preimage.sequences.formula import Certificate
 from preimage.text.exact import number_text, to_fmpq, to_fraction
 
 # A factor of 1 suits rules that freeze, and a smaller one those that forget their start. With 0 the bound holds after
@@ -37,7 +40,7 @@ _ITERATIONS_A_ROW = 100
 
 class _Side(NamedTuple):
     most: Fraction
-    fields: FunctionFields
+    fields: Fields
 
 
 class _Program:
@@ -96,7 +99,7 @@ class _Program:
         if (point[:size] < least).any() or (matrix @ point > 0).any() or max(map(len, texts)) > 4000:
             return None
         mean, level = Fraction(point[:size].astype(float) @ self._chances) + _ROUNDING, to_fraction(point[-1])
-        fields = FunctionFields(values=texts[:size], flux=texts[size:-1], factor=str(factor), level=texts[-1])
+        fields = {"values": texts[:size], "flux": texts[size:-1], "factor": str(factor), "level": texts[-1]}
         if factor == 0 and self.steps:
             return _Side(level, fields)
         return _Side(mean if factor == 1 else max(mean, level), fields)
@@ -136,8 +139,6 @@ def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | 
     low, high = rounded_outwards(-lower.most, upper.most)
     least, most = question.own_bounds  # rounding must not pass these
     pair = max(low, min(least, -lower.most)), min(high, max(most, upper.most))
-    claim = BoundsClaim(start=program.steps, bounds=[list(map(number_text, pair))])
-    proof = WeightedBoundsProof(
-        kind="bounds", width=program.width, place=program.place, upper=upper.fields, lower=lower.fields
-    )
-    return certify(question, claim, proof, meter.on_the_clock())
+    claim = {"start": program.steps, "bounds": [list(map(number_text, pair))]}
+    proof = {"width": program.width, "place": program.place, "upper": upper.fields, "lower": lower.fields}
+    return certify(random_bounds.KIND, random_problem_fields(question), Candidate(claim, proof), meter.on_the_clock())

@@ -13,15 +13,14 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 from preimage.algebra.letters import to_mpoly
 from preimage.counting.random_rules import RandomQuestion
 from preimage.proofs.certificate import CHECKER_STEP
-from preimage.proofs.checker import Malformed
-from preimage.proofs.checker.chance import patterns
-from preimage.proofs.checker.chance.invariant import MAX_ORDER
-from preimage.proofs.checker.chance.patterns import ONE, Combination
-from preimage.proofs.checker.chance.problem import RandomProblem
-from preimage.proofs.checker.multivariate import Multi
+from preimage.proofs.checker import Malformed, patterns
+from preimage.proofs.checker.arithmetic.multivariate import Multi
+from preimage.proofs.checker.kinds.random_invariant import MAX_ORDER
+from preimage.proofs.checker.patterns import ONE, Combination
+from preimage.proofs.checker.random_problem import RandomProblem
 from preimage.proofs.checker.reading import monomials
 from preimage.proofs.checker.verdicts import Work
-from preimage.proofs.formats import AutomatonFields, ProductClaimFields, WeightedInvariantProof
+from preimage.proofs.claims import Candidate, Fields
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.proofs.random_fields import from_checker, monomials_text, random_problem_fields
 from preimage.runtime.budget import Meter
@@ -138,7 +137,7 @@ class _Search:
         below = below or self.one
         return [above, below] if below.is_constant() or (ratio != 1 and not below.degrees()[-1]) else None
 
-    def languages(self, defects: Combination) -> Iterator[AutomatonFields]:
+    def languages(self, defects: Combination) -> Iterator[Fields]:
         cells = self.problem.cells
         if not defects:
             yield {"moves": [[0] * len(cells)], "accepting": []}
@@ -151,32 +150,28 @@ class _Search:
         yield {"moves": [[0] * len(cells)], "accepting": [0]}
 
 
-def _proofs(
-    search: _Search, operator: list[fmpq_mpoly], cell: str
-) -> Iterator[tuple[ProductClaimFields, WeightedInvariantProof]]:
+def _proofs(search: _Search, operator: list[fmpq_mpoly], cell: str) -> Iterator[Candidate]:
     defects = search.defects(operator, cell)
     words = sorted(defects, key=len)[:_SAMPLES]
     words += [earlier for word in words for earlier in search.pulled(word)][:_SAMPLES]
     (_, weights), *_ = families = list(search.families())
     for ratio, family in families if defects else families[:1]:
         if rescaling := search.rescaling(words, ratio, family):
-            claim = ProductClaimFields(
-                operator=list(map(monomials_text, operator)),
-                terms=[monomials_text(search.mean(search.power(n), weights)) for n in range(len(operator) - 1)],
-                ratio=monomials_text(ratio),
-                defect=monomials_text(search.mean(defects, family)),
-                above=monomials_text(rescaling[0]),
-                below=monomials_text(rescaling[1]),
-            )
+            claim = {
+                "operator": list(map(monomials_text, operator)),
+                "terms": [monomials_text(search.mean(search.power(n), weights)) for n in range(len(operator) - 1)],
+                "ratio": monomials_text(ratio),
+                "defect": monomials_text(search.mean(defects, family)),
+                "above": monomials_text(rescaling[0]),
+                "below": monomials_text(rescaling[1]),
+            }
             listed = [[word, monomials_text(search.mean({"": c}, weights))] for word, c in defects.items()]
             texts = list(map(monomials_text, family.values()))
             for language in search.languages(defects):
-                yield claim, {"kind": "invariant", "defects": listed, "automaton": language, "family": texts}
+                yield Candidate(claim, {"defects": listed, "automaton": language, "family": texts})
 
 
-def weighted_proofs(
-    question: RandomQuestion, law: Law | None, meter: Meter
-) -> Iterator[tuple[ProductClaimFields, WeightedInvariantProof]]:
+def weighted_proofs(question: RandomQuestion, law: Law | None, meter: Meter) -> Iterator[Candidate]:
     """Yield claims with their proofs. A fitted law is a guide, and none is needed for a product."""
     with contextlib.suppress(Malformed):
         search = _Search(question, meter)

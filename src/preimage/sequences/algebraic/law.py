@@ -13,6 +13,7 @@ from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 from preimage.algebra import curves
 from preimage.algebra.letters import from_flint, to_flint
 from preimage.errors import PreimageError
+from preimage.sequences import solution
 from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import Exact, to_fmpq, to_fraction
@@ -62,6 +63,10 @@ class Algebraic:
         """The product of the degrees in x and y, which the size of the recurrence follows."""
         return int(math.prod(self.curve.degrees()[:2]))
 
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        return (self.symbol,) if self.symbol else ()
+
     def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Algebraic:
         if self.symbol is None:
             return self
@@ -95,7 +100,8 @@ class Algebraic:
     def order(self) -> int:
         return len(self._relation[0]) - 1
 
-    def coefficients(self, n: sp.Symbol) -> list[sp.Expr]:
+    def expressions(self) -> list[sp.Expr]:
+        n = solution.n
         return [
             sp.Add(*(c * n**j * (self.symbol or 1) ** e for j, in_p in enumerate(each) for e, c in enumerate(in_p)))
             for each in self._relation[0]

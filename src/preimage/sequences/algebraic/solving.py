@@ -17,7 +17,7 @@ from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.algebraic.response import response
 from preimage.sequences.holonomic.sums import as_symbolic_sum, solve_recurrence
 from preimage.sequences.linear.exponential import kind_of
-from preimage.sequences.solution import Solution, n
+from preimage.sequences.solution import Solution
 from preimage.text.exact import to_fmpq
 
 # Past this product of degrees the recurrence fills pages, and no closed form is sought from it.
@@ -28,7 +28,7 @@ def _closed_form(law: Algebraic) -> Solution:
     if law.size > READABLE_SIZE:
         return Solution(None, law.offset)
     if law.symbol:
-        found = as_symbolic_sum(law.coefficients(n), law.start, law.terms, law.symbol)
+        found = as_symbolic_sum(law.expressions(), law.start, law.terms, law.symbol)
     else:
         found = solve_recurrence(law.recurrence)
     return Solution(None, law.offset) if found is None or found.expr is None else found

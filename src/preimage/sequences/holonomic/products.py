@@ -61,18 +61,18 @@ class ProductLaw:
         return found if self.symbols else to_fraction(found)
 
     @cached_property
-    def _parts(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    def parts(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
         """The right side as a polynomial in t, a base for the power n, and a factor that starts with 1 if it can."""
         lowest = min(power for (power,) in sp.Poly(self.defect, t).monoms())
         first = self.factor.subs(t, 0) or sp.S.One
         factor = sp.Add(*(factored(c) * t**power for (power,), c in sp.Poly(sp.cancel(self.factor / first), t).terms()))
         return factored(sp.cancel(self.defect / t**lowest)), factored(sp.cancel(first * self.ratio**lowest)), factor
 
-    def _right_side(self, steps: sp.Expr) -> sp.Expr:
-        (defect, base, factor), q, i = self._parts, factored(self.ratio), unused_symbol("ij", self.symbols)
+    def right_side(self, steps: sp.Expr) -> sp.Expr:
+        (defect, base, factor), q, i = self.parts, factored(self.ratio), unused_symbol("ij", self.symbols)
         return defect.subs(t, q**steps) * base**steps * sp.Product(factor.subs(t, q**i), (i, 0, steps - 1))
 
-    def coefficients(self) -> list[sp.Expr]:
+    def expressions(self) -> list[sp.Expr]:
         """Return those of a recurrence, as polynomials in q^n."""
         later, now = sp.fraction(sp.cancel(self.defect.subs(t, self.ratio * t) * self.factor / self.defect))
         shifted = zip((0, *self.operator), (*self.operator, 0), strict=True)
@@ -81,15 +81,15 @@ class ProductLaw:
 
 def solve_product(law: ProductLaw) -> Solution:
     """The terms are bounded, so no base lies outside the unit circle. Where one is on it, that is an exception."""
-    (defect, base, factor), q, k = law._parts, factored(law.ratio), unused_symbol("km", law.symbols)
+    (defect, base, factor), q, k = law.parts, factored(law.ratio), unused_symbol("km", law.symbols)
     expr, limit, bases = None, None, [q]
     if len(law.operator) == 1:
-        expr = law._right_side(n)
+        expr = law.right_side(n)
         endless = expr.atoms(sp.Product).pop().subs(n, sp.oo) if expr.has(sp.Product) else None
         limit, bases = (defect.subs(t, 0) * endless, [q]) if base == 1 and endless else (sp.S.Zero, [q, base])
     elif len(law.operator) == 2:
         root, first = factored(-law.operator[0]), factored(sp.S.One * law.terms[0])
-        expr = root**n * first + sp.Sum(root ** (n - 1 - k) * law._right_side(k), (k, 0, n - 1))
+        expr = root**n * first + sp.Sum(root ** (n - 1 - k) * law.right_side(k), (k, 0, n - 1))
         limit, bases = (sp.S.Zero, [q, base, root]) if root != 1 else (None, [])
     numbers = [each for each in bases if each.is_number]
     if limit is None or factor.subs(t, 0) != 1 or any(abs(each) >= 1 for each in numbers):

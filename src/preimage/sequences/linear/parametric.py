@@ -72,6 +72,9 @@ class ParametricRecurrence:
                 raise PreimageError(f"the term is past the limit of {_MAX_MONOMIALS:,} monomials: use the closed form")
         return from_mpoly(window[0], self.symbols) if window else sp.S.Zero
 
+    def expressions(self) -> list[sp.Expr]:
+        return list(self.coefficients)
+
     def renamed(self, symbols: tuple[sp.Symbol, ...]) -> ParametricRecurrence:
         names = dict(zip(self.symbols, symbols, strict=True))
         coefficients, terms = (tuple(sp.Tuple(*each).xreplace(names)) for each in (self.coefficients, self.terms))

@@ -6,9 +6,11 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+import sympy as sp
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from preimage.errors import PreimageError, brief
+from preimage.sequences import solution
 from preimage.text.exact import to_fmpq, to_fraction
 
 MAX_BITS = 1 << 28
@@ -26,6 +28,13 @@ class Recurrence:
     start: int
     terms: tuple[Fraction, ...]
     offset: int = 0
+    symbols = ()
+
+    def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Recurrence:
+        return self
+
+    def expressions(self) -> list[sp.Expr]:
+        return [sp.Add(*(c * solution.n**power for power, c in enumerate(each))) for each in self.coefficients]
 
     @property
     def order(self) -> int:

@@ -10,10 +10,11 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..bounds import MAX_WORK, Bounds
+from ..random_problem import RandomProblem
 from ..reading import fields, integer, items, rational
-from ..verdicts import need
-from .problem import RandomProblem
+from ..verdicts import Proved, need
+from . import Kind
+from .bounds import MAX_WORK, Bounds
 
 MAX_WORDS = 1 << 12
 
@@ -27,7 +28,7 @@ class Function(NamedTuple):
     level: Fraction
 
 
-def check(problem: RandomProblem, given_claim: object, proof: object) -> Bounds:
+def check(problem: RandomProblem, given_claim: object, proof: object) -> Proved:
     problem.work.limit = MAX_WORK
     need(not problem.letters, "bounds need numbers for all chances")
     claim = Bounds(given_claim)
@@ -42,7 +43,7 @@ def check(problem: RandomProblem, given_claim: object, proof: object) -> Bounds:
         function_lies_above_the_blocks(problem, function, sign, width, place)
         mean_cannot_rise(problem, function, width)
     means_lie_within_the_bounds(problem, upper, lower, width, claim)
-    return claim
+    return Proved(claim, f"monotone means of {width} cells")
 
 
 def read_function(problem: RandomProblem, width: int, given: object) -> Function:
@@ -122,3 +123,6 @@ def means_lie_within_the_bounds(
     ((low, high),) = claim.pairs
     need(Fraction(*low) <= max(-most(lower), Fraction(0)), "the lower bound is above the mean that proves it")
     need(Fraction(*high) >= min(most(upper), Fraction(1)), "the upper bound is below the mean that proves it")
+
+
+KIND = Kind("bounds", 2, RandomProblem, check)

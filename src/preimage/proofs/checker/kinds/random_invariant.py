@@ -14,14 +14,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from ..arithmetic.multivariate import ZERO, Multi
 from ..curves import product
-from ..invariant import NOT_CLOSED, Language
-from ..multivariate import ZERO, Multi
+from ..patterns import ONE, Combination, chance_of_image, collected, mean, normal_form, one_step_earlier, pulled
 from ..problem import reachable
+from ..random_problem import RandomProblem
 from ..reading import fields, items, monomials
-from ..verdicts import Malformed, need
-from .patterns import ONE, Combination, chance_of_image, collected, mean, normal_form, one_step_earlier, pulled
-from .problem import RandomProblem
+from ..verdicts import Malformed, Proved, need
+from . import Kind
+from .invariant import NOT_CLOSED, Language
 
 MAX_ORDER = 12
 
@@ -41,7 +42,7 @@ class ProductClaim:
             raise Malformed("the operator must end in 1, and neither the ratio nor the divisor may be 0")
 
 
-def check(problem: RandomProblem, given_claim: object, proof: object) -> ProductClaim:
+def check(problem: RandomProblem, given_claim: object, proof: object) -> Proved:
     claim = ProductClaim(problem, given_claim)
     _, listed, given_language, given_family = fields(proof, "kind defects automaton family")
     language, family = Language(problem, given_language), problem.row(given_family, more=1)
@@ -57,7 +58,9 @@ def check(problem: RandomProblem, given_claim: object, proof: object) -> Product
     family_starts_at_the_measure(problem, claim, family)
     step_rescales_the_family(problem, claim, language, family)
     need(mean(problem, defects, family) == claim.defect, "the mean of the defects is not the stated one")
-    return claim
+    return Proved(
+        claim, f"invariant set with {len(language.moves)} states" if listed else "an identity among a few patterns"
+    )
 
 
 def read_defects(problem: RandomProblem, given: object) -> Combination:
@@ -198,3 +201,6 @@ def step_rescales_the_family(
             need(not sum(vector.values(), ZERO), "a step does not rescale the family on the invariant set")
         if state not in language.dead and extends(bases[state], vector):
             queue += [(language.run(cell, state), after(vector, cell)) for cell in problem.cells]
+
+
+KIND = Kind("invariant", 2, RandomProblem, check)

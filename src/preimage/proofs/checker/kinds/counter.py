@@ -7,16 +7,19 @@ state has one polynomial for each of the `bases`, and H(q, c) sums them times ba
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .machine import START, Config, Machine, representatives
-from .polynomials import Number, Poly, coefficients_of, cost, degree, power
-from .problem import Problem, reachable
-from .reading import MAX_STATES, fields, items, polynomial, polynomials
-from .recurrence import Claim, Reduction
-from .verdicts import need
+from .. import recurrence
+from ..arithmetic.polynomials import Number, Poly, coefficients_of, cost, degree, power
+from ..machine import START, Config, Machine, representatives
+from ..problem import Problem, reachable
+from ..reading import MAX_STATES, fields, items, polynomial, polynomials
+from ..recurrence import Claim, Reduction
+from ..verdicts import need
+from . import Kind
 
 
 def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
@@ -27,7 +30,8 @@ def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
     agrees_on_word_and_image(problem, machine)
     series_obey_the_moves(problem, machine, series)
     weights = list(problem.weights.values())
-    return Reduction(lambda count: totals(problem, machine, weights, count), enough_terms(problem, claim, series))
+    enough = enough_terms(problem, claim, series)
+    return Reduction(lambda count: totals(problem, machine, weights, count), enough, str(machine))
 
 
 class Series(NamedTuple):
@@ -149,3 +153,6 @@ def enough_terms(problem: Problem, claim: Claim, series: Series) -> int:
     of_first_terms = (problem.length + (claim.start + claim.order) * problem.lead) * of_z
     height = sum(each + of_shifts for each in of_derivatives) + of_first_terms
     return height // problem.lead + 1
+
+
+KIND = Kind("counter", 1, Problem, functools.partial(recurrence.check, check))

@@ -6,15 +6,18 @@ go before the word and the rest after it. A core or letter is numbered as a nume
 
 from __future__ import annotations
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from .polynomials import Number, cost
-from .problem import Problem, reachable
-from .reading import automaton, fields, integer
-from .recurrence import Claim, Reduction
-from .verdicts import need
+from .. import recurrence
+from ..arithmetic.polynomials import Number, cost
+from ..problem import Problem, reachable
+from ..reading import automaton, fields, integer
+from ..recurrence import Claim, Reduction
+from ..verdicts import need
+from . import Kind
 
 
 def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
@@ -24,7 +27,10 @@ def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
     accepts_exactly_the_blocks(problem, folded)
     agrees_on_word_and_image(problem, folded)
     # By Cayley and Hamilton, W has a recurrence whose order is the number of states.
-    return Reduction(lambda count: folded.totals(count, problem.weight), len(folded.moves))
+    states = len(folded.moves)
+    return Reduction(
+        lambda count: folded.totals(count, problem.weight), states, f"folded automaton with {states} states"
+    )
 
 
 class Folded:
@@ -104,3 +110,6 @@ def agrees_on_word_and_image(problem: Problem, folded: Folded) -> None:
         if words.letters > folded.wraps:
             agrees = (words.state in folded.accepting) == (words.image_state in folded.accepting)
             need(agrees, "the automaton tells a word from its image")
+
+
+KIND = Kind("folded", 1, Problem, functools.partial(recurrence.check, check))

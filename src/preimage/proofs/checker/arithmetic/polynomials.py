@@ -6,7 +6,7 @@ import itertools
 import math
 from typing import TypeAlias
 
-from .verdicts import Work
+from ..verdicts import Work
 
 Number: TypeAlias = "int | Poly"
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import re
 
-from ..multivariate import ZERO, Multi
-from ..problem import Alphabet
-from ..reading import fields, items, monomials
-from ..verdicts import Malformed, Work
+from .arithmetic.multivariate import ZERO, Multi
+from .problem import Alphabet
+from .reading import fields, items, monomials
+from .verdicts import Malformed, Work
 
 MAX_LETTERS = 3
 
 
 class RandomProblem(Alphabet):
-    """`chances[window][cell]` is the chance that the window gives that cell, and `weights` the initial chances."""
+    """`chances[window][cell]` is the chance that the window gives that cell, and `weights` is the start."""
+
+    KEY = "chances"
 
     def __init__(self, given: object, work: Work) -> None:
         states, inputs, blocks, letters, rows, weights = fields(given, "states inputs blocks letters chances weights")

@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from .layers import pull_back, weigh
-from .polynomials import coefficients_of
-from .problem import Problem, reachable
-from .reading import fields, flag, fraction, integer, items
-from .suffixes import layers_for, memory_for, value_at_end
-from .verdicts import Malformed, need
+from ..arithmetic.polynomials import coefficients_of
+from ..layers import pull_back, weigh
+from ..problem import Problem, reachable
+from ..reading import fields, flag, fraction, integer, items
+from ..suffixes import layers_for, memory_for, value_at_end
+from ..verdicts import Malformed, Proved, need
+from . import Kind
 
 MAX_WORK = 400_000_000
 MAX_START = 2000
@@ -63,13 +64,13 @@ class Edge(NamedTuple):
     later: int
 
 
-def check(problem: Problem, given_claim: object, proof: object) -> Bounds:
+def check(problem: Problem, given_claim: object, proof: object) -> Proved:
     _, transient, mirrored, upper, lower = fields(proof, "kind transient mirrored upper lower")
     functions = read_function(problem, upper), read_function(problem, lower)
     return check_functions(problem, Bounds(given_claim), transient, mirrored, *functions)
 
 
-def check_version_2(problem: Problem, given_claim: object, proof: object) -> Bounds:
+def check_version_2(problem: Problem, given_claim: object, proof: object) -> Proved:
     """Its `values` are rows [word, upper, lower] of equally long words, in which the blocks stand at `place`."""
     _, transient, mirrored, place, scale, given = fields(proof, "kind transient mirrored place scale values")
     claim, rows = Bounds(given_claim), [items(row, "a row of values", 3, 3) for row in items(given, "values", 1, 10**5)]
@@ -87,7 +88,7 @@ def check_version_2(problem: Problem, given_claim: object, proof: object) -> Bou
 
 def check_functions(
     problem: Problem, claim: Bounds, transient: object, mirrored: object, upper: Function, lower: Function
-) -> Bounds:
+) -> Proved:
     problem.work.limit = MAX_WORK
     need(all(isinstance(w, int) for w in problem.weights.values()), "bounds need a rational p")
     need(not problem.is_count, "bounds are for a probability")
@@ -103,7 +104,7 @@ def check_functions(
         function_lies_above_the_blocks(problem, function, sign, edges)
         mean_cannot_rise(problem, edges)
     means_lie_within_the_bounds(problem, upper, lower, claim, flag(mirrored, "mirrored"))
-    return claim
+    return Proved(claim, f"monotone means of {max(map(len, [*upper.values, *lower.values]))} cells")
 
 
 def read_function(problem: Problem, given: object) -> Function:
@@ -228,3 +229,7 @@ def means_lie_within_the_bounds(
             holds_above = most >= min(Fraction(high, upper.scale * whole), Fraction(1))
             need(holds_below, f"the lower bound at n = {n} is above the mean that proves it")
             need(holds_above, f"the upper bound at n = {n} is below the mean that proves it")
+
+
+KIND = Kind("bounds", 3, Problem, check)
+EARLIER_KIND = Kind("bounds", 2, Problem, check_version_2)

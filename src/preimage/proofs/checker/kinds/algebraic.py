@@ -13,20 +13,21 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .curves import Root, X, Y, divides, product
-from .layers import totals
-from .machine import START, Config, Machine, Move, representatives
-from .multivariate import ZERO, Multi
-from .problem import Problem, reachable
-from .reading import MAX_STATES, fields, integer, items, multivariate
-from .recurrence import first_terms_are_right
-from .verdicts import Malformed, need
+from ..arithmetic.multivariate import ZERO, Multi
+from ..curves import Root, X, Y, divides, product
+from ..layers import totals
+from ..machine import START, Config, Machine, Move, representatives
+from ..problem import Problem, reachable
+from ..reading import MAX_STATES, fields, integer, items, multivariate
+from ..recurrence import first_terms_are_right
+from ..verdicts import Malformed, Proved, need
+from . import Kind
 
 MAX_WORK = 200_000_000
 MAX_PERIOD = 6
 
 
-def check(problem: Problem, given_claim: object, proof: object) -> Root:
+def check(problem: Problem, given_claim: object, proof: object) -> Proved:
     problem.work.limit = MAX_WORK
     need(problem.lead > 0, "a counter automaton needs a rule with two inputs or more")
     equation, terms = fields(given_claim, "equation terms")
@@ -42,7 +43,7 @@ def check(problem: Problem, given_claim: object, proof: object) -> Root:
     series_obey_the_moves(problem, windows, series)
     series_solves_the_equation(problem, windows, series, claim.curve)
     first_terms_are_right(claim.terms, totals(problem, len(claim.terms)))
-    return claim
+    return Proved(claim, str(windows.machine))
 
 
 class Windows:
@@ -215,3 +216,6 @@ def series_solves_the_equation(problem: Problem, windows: Windows, series: Serie
         value = product(value, top, work) + product(parts.get(power, ZERO), power_of_bottom, work)
         power_of_bottom = product(power_of_bottom, bottom, work)
     need(divides(in_steps(series.root.curve), value, work), "the generating function does not solve the equation")
+
+
+KIND = Kind("counter", 2, Problem, check)

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from ..curves import product
-from ..multivariate import ZERO, Multi
-from .problem import RandomProblem
+from .arithmetic.multivariate import ZERO, Multi
+from .curves import product
+from .random_problem import RandomProblem
 
 Combination: TypeAlias = dict[str, Multi]
 

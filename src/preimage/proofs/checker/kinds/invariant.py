@@ -14,12 +14,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from .layers import totals
-from .polynomials import Number, coefficients_of, cost, degree, from_coefficients
-from .problem import Alphabet, Problem, reachable
-from .reading import automaton, fields, flag, integer, polynomials
-from .recurrence import Claim, Reduction
-from .verdicts import Work, need
+from .. import recurrence
+from ..arithmetic.polynomials import Number, coefficients_of, cost, degree, from_coefficients
+from ..layers import totals
+from ..problem import Alphabet, Problem, reachable
+from ..reading import automaton, fields, flag, integer, polynomials
+from ..recurrence import Claim, Reduction
+from ..verdicts import Work, need
+from . import Kind
 
 Vector: TypeAlias = dict[tuple[int, str], Number]
 
@@ -41,7 +43,14 @@ def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
         defects_lie_in_the_set(problem, defects, language)
     set_is_closed_under_preimages(problem, language)
     relation_holds_on_the_set(problem, language, relation)
-    return Reduction(functools.partial(totals, problem), transient + period + len(relation) - 1)
+    if not language.accepting:
+        name = "conservation law" if conserved else "shift identity" if period else "no preimages"
+        evidence = f"{name}, from step {transient}"
+    elif len(language.moves) == 1:
+        evidence = "every word obeys one recurrence, as in Hedlund's theorem"
+    else:
+        evidence = f"invariant set with {len(language.moves)} states"
+    return Reduction(functools.partial(totals, problem), transient + period + len(relation) - 1, evidence)
 
 
 class Language:
@@ -218,3 +227,6 @@ def _primitive(vector: Vector) -> Vector:
     """Drop the zeros, and divide by the common integer factor."""
     common = math.gcd(*(c for value in vector.values() for c in coefficients_of(value)))
     return {key: from_coefficients([c // common for c in coefficients_of(v)]) for key, v in vector.items() if v}
+
+
+KIND = Kind("invariant", 1, Problem, functools.partial(recurrence.check, check))

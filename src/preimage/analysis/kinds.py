@@ -1,0 +1,165 @@
+"""The kinds of question. Each offers the ladder the same few things, and nothing above asks which it has."""
+
+from __future__ import annotations
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Generic, NamedTuple, TypeAlias
+
+from sympy import Symbol
+
+from preimage.counting.counts import AnyQuestion, Question
+from preimage.counting.random_rules import RandomQuestion
+from preimage.counting.shared import SharedTerms
+from preimage.errors import BudgetExceeded, PreimageError
+from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimation
+from preimage.proofs import search
+from preimage.proofs.bounds.search import bounds_certificates
+from preimage.proofs.certificate import fits_the_checker
+from preimage.proofs.checker.random_problem import MAX_LETTERS
+from preimage.proofs.claims import symbol_of
+from preimage.proofs.random.bounds import find_random_bounds
+from preimage.proofs.search import Asked, Prover
+from preimage.runtime.budget import Meter
+from preimage.sequences.enclosure import Enclosure
+from preimage.sequences.formula import Certificate, Law, bounds_of
+from preimage.text.exact import Exact
+
+# A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
+_WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6
+_ENOUGH_DERIVED = 40  # terms; with fewer, the question's own are tried
+
+
+class Geometric(NamedTuple):
+    """A theorem by which each term is `ratio` times the one before. It stands for a fit on `used` terms."""
+
+    ratio: int
+    used: int
+    reason: str
+
+
+class Kind(ABC, Generic[Asked]):
+    prover: Prover[Asked]
+    proves_first: bool  # whether a proof that needs no fit is sought before any terms
+
+    def __init__(self, question: Asked) -> None:
+        self.question: Asked = question
+
+    @abstractmethod
+    def letters(self) -> tuple[Symbol, ...]:
+        """Return the symbols that the formula will have, or refuse those that it cannot."""
+
+    @abstractmethod
+    def stages(self, usual: Sequence[int]) -> Sequence[int]:
+        """Return the numbers of terms at which a fit is tried."""
+
+    @abstractmethod
+    def terms(self, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
+        """Yield the first terms. If `hasty`, give up as soon as they get exponentially dearer."""
+
+    @abstractmethod
+    def theorem(self, terms: int) -> Geometric | None:
+        """Return the theorem that gives the sequence with no search, if there is one."""
+
+    @abstractmethod
+    def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[tuple[Enclosure, Certificate | None]]:
+        """Yield ever closer proved bounds. With a `goal` for their width, it need do no better than that."""
+
+    def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
+        return self.prover.certificate(self.question, law, meter)
+
+    def estimation(self, steps: int, meter: Meter) -> Estimation | None:
+        is_small = len(self.question.blocks) * self.question.length(0) <= MAX_BLOCK_CELLS
+        return Estimation(self.question, steps, 0, meter) if is_small else None
+
+
+def until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
+    """Stop once the work for the terms grows as no small power of n does."""
+    start, spent = meter.work_left, []
+    for n, term in enumerate(terms):
+        yield term
+        spent.append(start - meter.work_left)
+        if n >= 2 * _WATCHED and spent[n] > max(_CHEAP, spent[n - _WATCHED] * (n / (n - _WATCHED)) ** _POWER):
+            raise BudgetExceeded("the work grows exponentially")
+
+
+class Deterministic(Kind[Question]):
+    """A deterministic rule on a line of independent cells."""
+
+    prover = search.DETERMINISTIC
+    proves_first = False
+
+    def letters(self) -> tuple[Symbol, ...]:
+        return (symbol,) if (symbol := symbol_of(self.question)) else ()
+
+    def stages(self, usual: Sequence[int]) -> Sequence[int]:
+        return usual
+
+    def terms(self, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
+        """Those of the rule's other questions may give them. Where that gives too few, its own may still be cheap."""
+        done = 0
+        if derived := shared.derived(self.question):
+            try:
+                for term in derived:
+                    yield term
+                    done += 1
+            except BudgetExceeded:
+                if done >= _ENOUGH_DERIVED:
+                    raise
+        own = self.question.terms(range(count), meter)
+        own = until_exponential(own, meter) if hasty or derived else own
+        yield from itertools.islice(own if derived else shared.remember(self.question, own), done, None)
+
+    def theorem(self, terms: int) -> Geometric | None:
+        rule = self.question.rule
+        ratio = 1 if self.question.measure else rule.states ** (rule.inputs - 1)
+        return (
+            Geometric(ratio, terms, "Hedlund's theorem: the rule is surjective") if self.question.is_balanced else None
+        )
+
+    def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[tuple[Enclosure, Certificate | None]]:
+        for certificate in bounds_certificates(self.question, meter, goal):
+            yield bounds_of(certificate) or Enclosure(), certificate
+
+
+class Random(Kind[RandomQuestion]):
+    """A random rule on a line of independent cells. Its terms are long and dear, and no fit finds a product."""
+
+    prover = search.RANDOM
+    proves_first = True
+
+    def letters(self) -> tuple[Symbol, ...]:
+        letters = self.question.letters
+        if len(letters) > MAX_LETTERS or any(letter.name == "n" for letter in letters):
+            raise PreimageError(f"a formula takes at most {MAX_LETTERS} letters, and n is taken")
+        return letters
+
+    def stages(self, usual: Sequence[int]) -> Sequence[int]:
+        return [16, 22, *usual[:2]]
+
+    def terms(self, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
+        own = self.question.terms(range(count), meter)
+        yield from until_exponential(own, meter) if hasty else own
+
+    def theorem(self, terms: int) -> Geometric | None:
+        reason = "exchanging the two states maps the blocks to all others"
+        return Geometric(1, min(terms, 2), reason) if self.question.is_halved else None
+
+    def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[tuple[Enclosure, Certificate | None]]:
+        least, most = self.question.own_bounds
+        yield Enclosure(((least, most),), int((least, most) != (0, 1))), None
+        certificate = find_random_bounds(self.question, meter) if fits_the_checker(self.question) else None
+        if certificate and (bounds := bounds_of(certificate)):
+            ((lower, upper),) = bounds.pairs
+            if least <= lower and upper <= most:
+                yield bounds, certificate
+
+
+AnyKind: TypeAlias = Deterministic | Random
+_KINDS: dict[type, Callable[..., AnyKind]] = {Question: Deterministic, RandomQuestion: Random}
+
+
+def kind_of(question: AnyQuestion) -> AnyKind:
+    return _KINDS[type(question)](question)

@@ -1,1 +1,0 @@
-"""The weighted forms of the proofs, for random rules. Their numbers are fractions, or polynomials in some letters."""
