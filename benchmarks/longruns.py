@@ -7,6 +7,7 @@ import sys
 import time
 
 import preimage as pre
+from preimage.analysis.answer import shortest_bounds
 from preimage.runtime.budget import Effort
 from preimage.sequences.enclosure import pair_texts
 
@@ -18,9 +19,9 @@ def row(rule):
         return f"| {rule} | {'; '.join(limits)} | | |"
     start = time.perf_counter()
     found = pre.long_run(rule, budget=Effort(60))
-    seconds, width = time.perf_counter() - start, float(found._enclosure.width)
+    seconds, width = time.perf_counter() - start, float(shortest_bounds(found).width)
     print(f"rule {rule}: width {width:.3g} in {seconds:.0f} s", file=sys.stderr)
-    ranges = "; ".join(" to ".join(pair_texts(pair, 30)) for pair in found._enclosure.pairs)
+    ranges = "; ".join(" to ".join(pair_texts(pair, 30)) for pair in shortest_bounds(found).pairs)
     bounds = f"{ranges}, from n = {found.start}" if found.certificate else ""
     estimate = str(found.estimate or "").replace("about ", "").replace("+/-", "±").replace("simulated, ", "")
     return f"| {rule} | | {bounds} | {estimate.replace(' (simulated)', '')} |"

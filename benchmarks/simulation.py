@@ -5,7 +5,8 @@ import time
 import numpy as np
 
 import preimage as pre
-from preimage.estimates.batches import RUNS, Batch
+from preimage.estimates.batches import Batch
+from preimage.estimates.dynamics import RUNS
 
 LENGTH, STEPS = 4096, 500
 

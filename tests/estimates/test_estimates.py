@@ -29,7 +29,7 @@ def test_batches_evolve_as_the_rule_does(rng, states, inputs):
 
 
 def test_small_two_state_rules_are_packed():
-    assert [batches.circuit_of(rule) is not None for rule in (Rule(110), Rule(0), Rule(5, 3))] == [True, True, False]
+    assert [batches.dynamics_of(rule).is_packed for rule in (Rule(110), Rule(0), Rule(5, 3))] == [True, True, False]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from preimage.counting.counts import ask_probability
 from preimage.proofs.certificate import parse_certificate
 from preimage.proofs.random.bounds import find_random_bounds
 from preimage.runtime.budget import Effort, Meter
+from preimage.sequences.formula import bounds_of
 from preimage.text.decimals import rounded
 
 a, n, p = sp.symbols("a n p")
@@ -38,8 +39,8 @@ def assert_true(content, passed):
         at = {sp.Symbol(name): AT.get(name, Fraction(1, 3)) for name in content["problem"]["letters"]}
         assert [(sp.S.One * passed.formula(i)).subs(at) for i in range(7)] == terms[:7]
     else:
-        ((lower, upper),) = passed._bounds.pairs
-        assert all(lower <= term <= upper for term in terms[passed._bounds.start :])
+        ((lower, upper),) = bounds_of(passed).pairs
+        assert all(lower <= term <= upper for term in terms[bounds_of(passed).start :])
 
 
 @pytest.mark.parametrize("code", [0, 4, 8, 12, 15, 51, 136, 140, 170, 200, 204, 72, 76, 128, 132, 29, 184])
@@ -144,12 +145,12 @@ def test_bounds_hold_on_random_rules(rng):
 
 def test_the_samples_verify():
     assert pre.verify(plain.DATA / "certificate-v2-random-invariant.json").formula.limit == p * (1 - p)
-    assert pre.verify(plain.DATA / "certificate-v2-random-bounds.json")._bounds.width < 0.1
+    assert bounds_of(pre.verify(plain.DATA / "certificate-v2-random-bounds.json")).width < 0.1
 
 
 def test_no_bound_is_worse_than_the_rules_own_chances(rng):
     found = pre.long_run("chances:0,9/10,9/10,9/10", p=1, budget=Effort(1))
-    assert found.bounds[0][1] <= Fraction(9, 10) and pre.verify(found.certificate)._bounds.pairs == found.bounds
+    assert found.bounds[0][1] <= Fraction(9, 10) and bounds_of(pre.verify(found.certificate)).pairs == found.bounds
     for length, seconds in ((1, 0.3), (2, 0.3), (1, 0.001), (14, 0.01)):
         rule = pre.RandomRule([Fraction(rng.randint(1, 6), 7) for _ in range(4)])
         found = pre.long_run(rule, "1" * length, "1/3", Effort(seconds))

@@ -46,33 +46,33 @@ class LongRun:
     def period(self) -> int:
         return len(self.bounds)
 
-    @property
-    def _enclosure(self) -> Enclosure:
-        return Enclosure(shortest_cycle(list(self.bounds)), self.start)
-
-    @property
-    def _cycle(self) -> tuple[sp.Expr, ...]:
-        return shortest_cycle(list(self.limits)) if self.limits else ()
-
     def __str__(self) -> str:
-        parts = [f"limit {', '.join(map(str, self._cycle))} ({self.status})"] if self.limits else []
-        if not self._enclosure.says_nothing:
-            parts += [f"{statement} (proved)" for statement in self._enclosure.statements("P", 20)]
+        parts = [f"limit {', '.join(map(str, shortest_limits(self)))} ({self.status})"] if self.limits else []
+        if not shortest_bounds(self).says_nothing:
+            parts += [f"{statement} (proved)" for statement in shortest_bounds(self).statements("P", 20)]
         return "; ".join([*parts, *[str(self.estimate)] * bool(self.estimate)]) or "unknown"
 
     def __repr__(self) -> str:
         return f"<LongRun: {self}>"
 
     def _repr_html_(self) -> str:
-        period = len(self._cycle)
+        period = len(shortest_limits(self))
         along = (f" along n = {residue} mod {period}" * (period > 1) for residue in range(period))
         limits = (
             typeset(sp.latex(limit)) + (f" ~ {text}" if (text := rounded(limit)) else "") + where
-            for limit, where in zip(self._cycle, along, strict=True)
+            for limit, where in zip(shortest_limits(self), along, strict=True)
         )
-        bounds = () if self._enclosure.says_nothing else self._enclosure.statements("P", 30)
+        bounds = () if shortest_bounds(self).says_nothing else shortest_bounds(self).statements("P", 30)
         rows = [(f"limit, {self.status}", lines_html(limits)), ("bounds, proved", lines_html(bounds))]
         return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
+
+
+def shortest_bounds(found: LongRun) -> Enclosure:
+    return Enclosure(shortest_cycle(list(found.bounds)), found.start)
+
+
+def shortest_limits(found: LongRun) -> tuple[sp.Expr, ...]:
+    return shortest_cycle(list(found.limits)) if found.limits else ()
 
 
 def bounds_json(pairs: tuple[Pair, ...], start: int) -> dict[str, object]:

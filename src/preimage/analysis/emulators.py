@@ -12,7 +12,8 @@ from markupsafe import Markup
 from preimage.analysis.answer import Answer, LongRun
 from preimage.analysis.formulas import DEFAULT_SECONDS, basic_blocks, find_formulas
 from preimage.analysis.longrun import complete
-from preimage.counting.counts import Question, ask_probability
+from preimage.counting.counts import ask_probability
+from preimage.counting.deterministic import Question
 from preimage.errors import PreimageError
 from preimage.rules.measure import Measure
 from preimage.rules.notation import gives_states
@@ -38,22 +39,27 @@ class Emulation:
     distance: Formula
     long_run: LongRun | None = None
 
-    @property
-    def _verdict(self) -> str:
-        texts = {
-            "exact": f"exact emulation at level {self.level}",
-            "asymptotic": "asymptotic emulation",
-            "none": "no emulation",
-        }
-        return f"{texts[self.kind]}, {self.status}" if self.kind in texts else "unknown"
-
     def _repr_html_(self) -> str:
         long_run = self.long_run and Markup(self.long_run._repr_html_())
         return str(
             table_html(
-                (), [("verdict", self._verdict), ("distance", formula_html(self.distance)), ("its long run", long_run)]
+                (),
+                [
+                    ("verdict", verdict_text(self)),
+                    ("distance", formula_html(self.distance)),
+                    ("its long run", long_run),
+                ],
             )
         )
+
+
+def verdict_text(found: Emulation) -> str:
+    texts = {
+        "exact": f"exact emulation at level {found.level}",
+        "asymptotic": "asymptotic emulation",
+        "none": "no emulation",
+    }
+    return f"{texts[found.kind]}, {found.status}" if found.kind in texts else "unknown"
 
 
 class Emulated(NamedTuple):

@@ -10,7 +10,8 @@ from typing import Generic, NamedTuple, TypeAlias
 
 from sympy import Symbol
 
-from preimage.counting.counts import AnyQuestion, Question
+from preimage.counting.counts import AnyQuestion
+from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.counting.shared import SharedTerms
 from preimage.errors import BudgetExceeded, PreimageError

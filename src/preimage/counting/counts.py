@@ -5,103 +5,22 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
-from preimage.automata import debruijn
-from preimage.counting import enumeration, small
-from preimage.counting.polynomial import packing_weights, unpack
-from preimage.counting.question import Asked, check_method
+from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded, Interrupted, whole
 from preimage.rules.block import BlocksLike, as_blocks
-from preimage.rules.measure import Measure, MeasureLike, Weights
-from preimage.rules.pairs import known_surjective
+from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule, certain
-from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.rules.rule import RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.runtime.jobs import check_executor
 from preimage.text.exact import Exact
 
 if TYPE_CHECKING:
-    from sympy import Symbol
+    pass
 
 MAX_STEPS = 100_000
-
-
-class Question(Asked[Rule]):
-    @classmethod
-    def of(cls, rule: RuleLike, blocks: BlocksLike) -> Question:
-        rule = as_rule(rule)
-        return cls(rule, as_blocks(blocks, rule.states))
-
-    @property
-    def letters(self) -> tuple[Symbol, ...]:
-        return tuple(sorted(self.initial.symbols, key=str))
-
-    @property
-    def is_balanced(self) -> bool:
-        """Whether Hedlund's theorem answers it: each block has k^(m-1) preimages under a surjective rule."""
-        return (self.measure is None or self.measure.is_uniform) and known_surjective(self.rule)
-
-    def terms(
-        self,
-        depths: range,
-        meter: Meter,
-        method: str = "automaton",
-        executor: Executor | None = None,
-        checkpoint: str | os.PathLike[str] | None = None,
-    ) -> Iterator[Exact]:
-        """Check the request now, and return an iterator over its terms."""
-        check_method(method)
-        check_executor(executor)
-        rule, measure, longest, weights = self.rule, self.measure, self.length(depths[-1]), self.weights(depths[-1])
-        found: Iterator[int]
-        if method == "enumeration":
-            enumeration.check_size(rule.states, longest)
-            found = (enumeration.enumerate_total(rule, self.blocks, n, weights, meter) for n in depths)
-        elif self.is_balanced:
-            found = (len(self.blocks) * rule.states ** (n * (rule.inputs - 1)) for n in depths)
-        elif measure is None and debruijn.suits(rule, self.blocks, depths[-1]):
-            found = (int(sum(debruijn.Tree(rule**n, self.blocks[0], meter).top.entries())) for n in depths)
-        else:
-            found = self._totals(depths, weights, meter, executor, checkpoint)
-        return self.scaled(found, depths, weights, meter)
-
-    def weights(self, steps: int) -> Weights:
-        """Return the cells' weights for totals of up to that many steps."""
-        if self.measure and self.measure.is_symbolic:
-            return packing_weights(self.measure, self.length(steps))
-        return self.initial.weights
-
-    def _totals(
-        self,
-        depths: range,
-        weights: Weights,
-        meter: Meter,
-        executor: Executor | None,
-        checkpoint: str | os.PathLike[str] | None,
-    ) -> Iterator[int]:
-        if checkpoint is None and small.suits(self.rule, self.blocks, weights, depths[-1], meter):
-            depths = yield from small.totals(self.rule, self.blocks, depths, weights, meter)
-        if depths:
-            from preimage.counting.large.engine import totals
-
-            yield from totals(self.rule, self.blocks, depths, weights, meter, executor, checkpoint)
-
-    def scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Exact]:
-        try:
-            for steps, total in zip(depths, found, strict=True):
-                if self.measure is None:
-                    yield total
-                elif self.measure.is_symbolic:
-                    yield unpack(total, self.measure, self.length(steps), self.length(depths[-1]))
-                else:
-                    yield Fraction(total, sum(weights) ** self.length(steps))
-                if steps < depths[-1]:
-                    meter.tick()
-        except MemoryError:
-            raise BudgetExceeded("the machine's memory ran out", "memory") from None
 
 
 AnyQuestion: TypeAlias = Question | RandomQuestion

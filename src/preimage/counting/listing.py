@@ -11,7 +11,8 @@ import numpy as np
 from preimage.automata import debruijn
 from preimage.automata.layers.automaton import Automaton
 from preimage.automata.weighing.weigh import suffix_weights
-from preimage.counting.counts import Question, depths_to
+from preimage.counting.counts import depths_to
+from preimage.counting.deterministic import Question
 from preimage.counting.large.descent import Descent, Side
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Array, Block, BlocksLike

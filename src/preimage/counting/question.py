@@ -2,22 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Generic, NamedTuple, TypeVar
 
+from preimage.counting.distributions import from_shorter_blocks
 from preimage.errors import PreimageError, brief
 from preimage.rules.block import Block
 from preimage.rules.measure import Measure
 from preimage.rules.random_rule import RandomRule
 from preimage.rules.rule import Rule
+from preimage.runtime.budget import Meter
+from preimage.runtime.jobs import check_executor
+from preimage.text.exact import Exact
 
 METHODS = ("automaton", "enumeration")
 
 Kind = TypeVar("Kind", Rule, RandomRule)
 
 
+class Splitting(NamedTuple):
+    """Where the parts of a large count run, and where the finished ones are kept."""
+
+    executor: Executor | None
+    checkpoint: str | os.PathLike[str] | None
+
+
 @dataclass(frozen=True)
-class Asked(Generic[Kind]):
+class Asked(ABC, Generic[Kind]):
     """A sequence in n: the preimages of `blocks` counted or, given a measure, their probability."""
 
     rule: Kind
@@ -36,7 +51,27 @@ class Asked(Generic[Kind]):
         """The measure, which for a count is the uniform one."""
         return self.measure or Measure.of(None, self.rule.states)
 
+    def terms(
+        self,
+        depths: range,
+        meter: Meter,
+        method: str = "automaton",
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> Iterator[Exact]:
+        """Check the request now, and return an iterator over its terms."""
+        if method not in METHODS:
+            raise PreimageError(f"the method is {' or '.join(METHODS)}, not {brief(method)}")
+        check_executor(executor)
+        return self._terms(depths, meter, method == "enumeration", Splitting(executor, checkpoint))
 
-def check_method(method: str) -> None:
-    if method not in METHODS:
-        raise PreimageError(f"the method is {' or '.join(METHODS)}, not {brief(method)}")
+    @abstractmethod
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]: ...
+
+    def distribution(self, length: int, steps: int, meter: Meter) -> dict[Block, Exact]:
+        """Return the probability of every block of this length, in place of the question's own."""
+
+        def of_each(blocks: list[Block]) -> list[Exact]:
+            return [next(replace(self, blocks=(block,)).terms(range(steps, steps + 1), meter)) for block in blocks]
+
+        return from_shorter_blocks(of_each, self.rule.states, length, meter)

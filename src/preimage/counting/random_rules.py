@@ -8,10 +8,8 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import Executor
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -22,7 +20,7 @@ from flint import fmpq, fmpq_mpoly
 from preimage.algebra.primes import from_residues, primes, primes_for
 from preimage.automata.random import dense
 from preimage.automata.random.weighted import TooDear, WeightedAutomaton
-from preimage.counting.question import Asked, check_method
+from preimage.counting.question import Asked, Splitting
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.rules.block import Array
 from preimage.rules.random_rule import RandomRule
@@ -81,19 +79,11 @@ class RandomQuestion(Asked[RandomRule]):
         """The number of random choices that the blocks depend on."""
         return steps * (self.length(0) + self.length(steps - 1)) // 2
 
-    def terms(
-        self,
-        depths: range,
-        meter: Meter,
-        method: str = "automaton",
-        executor: Executor | None = None,
-        checkpoint: str | os.PathLike[str] | None = None,
-    ) -> Iterator[Exact]:
-        check_method(method)
-        if executor or checkpoint:
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
+        if any(splitting):
             raise PreimageError("a random rule's probability is not split into parts: drop the workers and checkpoint")
         engine = Engine(self, meter)
-        if method != "enumeration":
+        if not enumerates:
             return engine.terms(depths)
         if min(longest := self.length(depths[-1]), 23) > 22 or self.rule.states ** (2 * longest) > MAX_HISTORIES:
             raise PreimageError("enumerating the words and their images is past the limit of 2^22: use the automaton")

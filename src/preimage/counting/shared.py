@@ -10,7 +10,7 @@ import numpy as np
 from flint import fmpq
 
 from preimage.algebra.linear import solve
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.errors import BudgetExceeded
 from preimage.rules.block import Array, numbers_of
 from preimage.text.exact import Exact

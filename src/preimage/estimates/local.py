@@ -7,16 +7,16 @@ the rule. So correlations over more cells than the order are dropped at each ste
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from preimage.counting.counts import MAX_STEPS, AnyQuestion, ask_probability
 from preimage.errors import PreimageError, whole
+from preimage.estimates.dynamics import dynamics_of
 from preimage.rules.block import Array, Block, BlocksLike
 from preimage.rules.measure import MeasureLike, nearly
-from preimage.rules.random_rule import AnyRule, AnyRuleLike, RandomRule, float_chances, spread_forwards
-from preimage.rules.rule import image_numbers
+from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.memory import size_text
 
@@ -39,12 +39,6 @@ def _frequency_of(block: Block, frequencies: Array, states: int, order: int) -> 
     return found
 
 
-def _step(rule: AnyRule, order: int) -> Callable[[Array], Array]:
-    if isinstance(rule, RandomRule):
-        return functools.partial(spread_forwards, float_chances(rule))
-    return functools.partial(np.bincount, image_numbers(rule, order).astype(np.intp), minlength=rule.states**order)
-
-
 def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[Array]:
     rule, k, first = question.rule, question.rule.states, np.array(question.initial.floats)
     length = order + rule.inputs - 1
@@ -53,7 +47,7 @@ def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[
             f"order {order} needs the frequencies of {k}^{length} words, past the memory budget of "
             f"{size_text(meter.memory)}"
         )
-    frequencies, step = functools.reduce(np.kron, [first] * order), _step(rule, order)
+    frequencies, step = functools.reduce(np.kron, [first] * order), dynamics_of(rule).on_frequencies(order)
     while True:
         yield frequencies
         meter.tick()

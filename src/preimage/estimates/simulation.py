@@ -18,12 +18,14 @@ import numpy as np
 
 from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import BudgetExceeded, whole
-from preimage.estimates.batches import CELL_WORK, RUNS, Batch, step_work
+from preimage.estimates.batches import Batch
+from preimage.estimates.dynamics import RUNS, dynamics_of
 from preimage.rules.block import Array, BlocksLike
 from preimage.rules.measure import MeasureLike, nearly
-from preimage.rules.random_rule import AnyRuleLike, RandomRule, float_chances
+from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
 
+CELL_WORK = 8.0
 DEFAULT_SECONDS = 5
 MAX_STEPS = 1_000_000
 MAX_BLOCK_CELLS = 10_000
@@ -59,31 +61,31 @@ class Estimate:
     oscillating: bool = False
     exceptional_step: int | None = None
 
-    @property
-    def _texts(self) -> tuple[str, str]:
-        places = max(1 - math.floor(math.log10(self.error)), 1)
-        return f"{self.value:.{places}f}", f"{self.error:.{places}f}"
-
-    @property
-    def _kind(self) -> str:
-        warnings = {
-            "still drifting": self.drifting,
-            "changing from step to step": self.oscillating,
-            f"clearly different at n = {self.exceptional_step}, so there may be no limit": self.exceptional_step,
-        }
-        return ", ".join(["simulated", *(text for text, applies in warnings.items() if applies)])
-
     def __str__(self) -> str:
-        return f"about {' +/- '.join(self._texts)} at n = {self.steps} ({self._kind})"
+        return f"about {value_text(self)} at n = {self.steps} ({caveats(self)})"
 
     def __repr__(self) -> str:
         return f"<Estimate: {self}>"
 
 
+def value_text(estimate: Estimate, sign: str = "+/-") -> str:
+    places = max(1 - math.floor(math.log10(estimate.error)), 1)
+    return f"{estimate.value:.{places}f} {sign} {estimate.error:.{places}f}"
+
+
+def caveats(estimate: Estimate) -> str:
+    warnings = {
+        "still drifting": estimate.drifting,
+        "changing from step to step": estimate.oscillating,
+        f"clearly different at n = {estimate.exceptional_step}, so there may be no limit": estimate.exceptional_step,
+    }
+    return ", ".join(["simulated", *(text for text, applies in warnings.items() if applies)])
+
+
 def _has_rare_chances(question: AnyQuestion) -> bool:
     """Whether some short word is so rare that the runs may all miss it."""
-    rows = [question.initial.floats, *(float_chances(rule) if isinstance(rule := question.rule, RandomRule) else ())]
-    return any(0 < chance * 2 * question.rule.states < 1 for row in rows for chance in row)
+    chances = np.append(question.initial.floats, dynamics_of(question.rule).chances)
+    return bool(((chances > 0) & (chances < 1 / (2 * question.rule.states))).any())
 
 
 class Simulation:
@@ -96,7 +98,7 @@ class Simulation:
         self._question, self._times, self._meter = question, times, meter
         self._start, self._seed = question.initial.floats, whole(seed, "the seed")
         cells = whole(len(question.blocks) * question.length(0), "the size of the blocks", 1, MAX_BLOCK_CELLS)
-        each = step_work(question.rule) * times[-1] + CELL_WORK * (1 + len(times) * (2 + cells) / 12)
+        each = dynamics_of(question.rule).work * times[-1] + CELL_WORK * (1 + len(times) * (2 + cells) / 12)
         self._length = max(question.length(times[-1]), int(min(_SHORTEST_RING, meter.work_left / each)))
         self.least_work = each * self._length
         self.batches = max(int(meter.work_left / self.least_work), 1)
@@ -107,7 +109,7 @@ class Simulation:
         return self._times
 
     def _follow(self, rings: Batch, times: Sequence[int], seen: dict[int, Array], stop: threading.Event) -> None:
-        stride, now = int(_WORK_PER_CALL / (step_work(self._question.rule) * self._length)) + 1, 0
+        stride, now = int(_WORK_PER_CALL / (dynamics_of(self._question.rule).work * self._length)) + 1, 0
         for time in times:
             try:
                 while now < time and not stop.is_set():

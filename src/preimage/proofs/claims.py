@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly
 from preimage.algebra import curves
 from preimage.algebra.letters import to_flint
 from preimage.algebra.relations import PROBE
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.errors import PreimageError
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.sequences.algebraic.law import Algebraic

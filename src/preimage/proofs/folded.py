@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.proofs.claims import Fields
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.claims import Fields, scaled_coefficients, symbol_of
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge

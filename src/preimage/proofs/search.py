@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeAlias, TypeVar
 
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded
 from preimage.proofs.algebraic.search import algebraic_proofs

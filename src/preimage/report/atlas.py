@@ -24,7 +24,6 @@ from preimage.estimates.simulation import Estimate
 from preimage.report.tables import short_name
 from preimage.rules.block import Array
 from preimage.rules.random_rule import read_any_rule
-from preimage.rules.rule import Rule
 from preimage.survey.job import Record
 from preimage.survey.results import open_results
 from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, enclosure_of, long_run_text
@@ -118,7 +117,7 @@ def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..
     """Write a rule's page and pictures; return its row of the index."""
     rule, slug = read_any_rule(record["rule"]), _slug(record["rule"])
     write_file(folder / f"{slug}.png", _png(history(rule, random_ring(rule, 120, p, 0), 59), rule.states))
-    table = rule._repr_svg_() if isinstance(rule, Rule) else None
+    table = getattr(rule, "_repr_svg_", lambda: None)()  # as a notebook would show it
     if table:
         write_file(folder / f"{slug}.svg", table)
     write_file(

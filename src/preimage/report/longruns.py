@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from preimage.analysis.answer import LongRun
+from preimage.analysis.answer import LongRun, shortest_bounds, shortest_limits
+from preimage.estimates.simulation import caveats, value_text
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
 from preimage.sequences.formula import evidence_of
@@ -18,9 +19,9 @@ _OWN_CHANCES = "the least and the greatest chance of each cell"
 
 def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterator[str]:
     if found.limits:
-        cycle = found._cycle
+        cycle = shortest_limits(found)
         yield f"{'limits' if len(cycle) > 1 else 'limit'}: {cycle_text(cycle, digits)}    ({found.status})"
-    bounds = found._enclosure
+    bounds = shortest_bounds(found)
     if not bounds.says_nothing:
         yield from bounds.statements(letter, _PLACES)
         yield f"proved ({evidence_of(found.certificate) if found.certificate else _OWN_CHANCES})"
@@ -39,14 +40,14 @@ def long_run_latex(found: LongRun, letter: str) -> list[str]:
         return rf"n \equiv {residue} \bmod {period},\ " if period > 1 else ""
 
     lines = [
-        rf"{letter}(n) \to {sp.latex(limit)} \quad ({along(r, len(found._cycle))}\text{{{found.status}}})"
-        for r, limit in enumerate(found._cycle)
+        rf"{letter}(n) \to {sp.latex(limit)} \quad ({along(r, len(shortest_limits(found)))}\text{{{found.status}}})"
+        for r, limit in enumerate(shortest_limits(found))
     ]
-    pairs = () if found._enclosure.says_nothing else found._enclosure.pairs
+    pairs = () if shortest_bounds(found).says_nothing else shortest_bounds(found).pairs
     for r, (lower, upper) in enumerate(pair_texts(pair, 24) for pair in pairs):
         scope = rf"n \ge {found.start},\ {along(r, len(pairs))}\text{{proved}}"
         lines.append(rf"{lower} \le {letter}(n) \le {upper} \quad ({scope})")
     if estimate := found.estimate:
-        value, error = estimate._texts
-        lines.append(rf"{letter}({estimate.steps}) \approx {value} \pm {error} \quad (\text{{{estimate._kind}}})")
+        value = value_text(estimate, r"\pm")
+        lines.append(rf"{letter}({estimate.steps}) \approx {value} \quad (\text{{{caveats(estimate)}}})")
     return lines or [r"\text{unknown}"]

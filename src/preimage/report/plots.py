@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from preimage.algebra.letters import to_flint
-from preimage.analysis.answer import Answer
+from preimage.analysis.answer import Answer, shortest_bounds
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import find_formulas
 from preimage.analysis.longrun import complete, density
@@ -22,7 +22,7 @@ from preimage.estimates.simulation import Simulation
 from preimage.report.tables import short_name
 from preimage.rules.block import BlockLike, as_block
 from preimage.rules.measure import MeasureLike
-from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
+from preimage.rules.random_rule import AnyRuleLike, as_any_rule
 from preimage.rules.rule import RuleLike, as_rule, name_of
 from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.sequences.formula import Formula
@@ -119,9 +119,9 @@ def plot_density(
     ax.fill_between(times, means - errors, means + errors, color="C1", alpha=0.3, linewidth=0)
     if approximated:
         ax.plot(approximated, "--", label=f"local structure, order {order} (estimate)")
-    if long_run and not long_run._enclosure.says_nothing and long_run.start <= 2 * steps:
+    if long_run and not shortest_bounds(long_run).says_nothing and long_run.start <= 2 * steps:
         first, last = long_run.start, max(steps, long_run.start * 1.1)
-        for place, (lower, upper) in enumerate(long_run._enclosure.pairs):
+        for place, (lower, upper) in enumerate(shortest_bounds(long_run).pairs):
             caption = None if place else f"proved bounds from n = {long_run.start}"
             ax.fill_between([first, last], float(lower), float(upper), color="C4", alpha=0.25, label=caption)
     low, high = ax.get_ylim()
@@ -147,8 +147,8 @@ def plot_response(
     instead, from the start `p`.
     """
     rule = as_any_rule(rule)
-    if isinstance(rule, RandomRule) and rule.letters:
-        letter, start, across = rule.letters[0], p, f"{rule.letters[0]} in the rule"
+    if letters := ask_probability(rule).letters:
+        letter, start, across = letters[0], p, f"{letters[0]} in the rule"
     elif p is None:
         letter, across = sp.Symbol("p"), "initial density p"
         start = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]

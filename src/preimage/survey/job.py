@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from preimage.counting.counts import Question, ask_probability
+from preimage.counting.counts import ask_probability
+from preimage.counting.deterministic import Question
 from preimage.rules.block import all_blocks
 from preimage.rules.notation import RANDOM
 from preimage.rules.rule import as_rule

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from dataclasses import replace
 
+from preimage.counting.counts import ask_probability
 from preimage.errors import PreimageError, brief
 from preimage.rules.measure import Measure, MeasureLike
-from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule
+from preimage.rules.random_rule import AnyRuleLike, as_any_rule
 from preimage.rules.rule import RuleLike, name_of, shift
 from preimage.rules.symmetry import minimal_rules
 from preimage.runtime.budget import Budget, Effort, Meter
@@ -45,10 +46,8 @@ class Survey:
         examples = {}
         for given in rules:
             rule = as_any_rule(given)
-            if isinstance(rule, RandomRule) and rule.letters:
-                raise PreimageError(
-                    f"a survey needs a number for {rule.letters[0]} in {brief(str(rule))}, not a letter"
-                )
+            if letters := ask_probability(rule).letters:
+                raise PreimageError(f"a survey needs a number for {letters[0]} in {brief(str(rule))}, not a letter")
             examples[rule.states] = shift(rule.states, 0)
             self._names.setdefault(str(rule), given.strip() if isinstance(given, str) else name_of(rule))
         if not examples:

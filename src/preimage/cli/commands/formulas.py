@@ -280,7 +280,7 @@ def emulate(
         verdict = {"kind": found.kind, "level": found.level, "status": found.status}
         show_json({**about, **verdict, "distance": formula_json(found.distance), **_long_run_field(found.long_run)})
         return
-    verdict_text = found._verdict
+    verdict_text = emulators.verdict_text(found)
     if style == "text":
         show([f"rule {name_of(rule)} and {target or 'identity'}: {verdict_text}"])
         show([f"distance between the rules: {beside(apart, digits)}"])

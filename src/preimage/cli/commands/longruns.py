@@ -86,7 +86,7 @@ def estimate(
     """
     from preimage.counting.counts import ask_probability
     from preimage.estimates.local import LocalStructure
-    from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation
+    from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation, caveats, value_text
 
     question = ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p)
 
@@ -102,7 +102,7 @@ def estimate(
     def show_simulation(stopped: str | None) -> None:
         if found := plan.so_far():
             record = {"method": "simulation", "seed": seed or 0, **vars(found)}
-            show_estimate(record, " +/- ".join(found._texts), found._kind, stopped)
+            show_estimate(record, value_text(found), caveats(found), stopped)
 
     def show_approximation(stopped: str | None) -> None:
         record = {"method": "local structure", "order": order, "value": theory.value, "steps": theory.steps}

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.proofs.algebraic.machines import CounterMachine, machines
 from preimage.proofs.algebraic.series import Continuations, Solved, solve
 from preimage.proofs.algebraic.walks import walks

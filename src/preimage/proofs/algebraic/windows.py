@@ -10,7 +10,7 @@ import numpy as np
 
 from preimage.automata.layers.automaton import Automaton
 from preimage.automata.layers.transducer import Transducer
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.rule import advance
 from preimage.runtime.budget import Meter

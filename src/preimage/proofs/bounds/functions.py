@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.proofs.bounds.contexts import Contexts, listing
 from preimage.proofs.bounds.graph import Graph, Lines, graph_of, lines_of, words_that_can_occur
 from preimage.proofs.bounds.program import exactly, expected_work, minimise

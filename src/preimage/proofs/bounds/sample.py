@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.proofs.bounds.contexts import Contexts
 from preimage.proofs.bounds.kernels import window_counts
 from preimage.rules.block import Array

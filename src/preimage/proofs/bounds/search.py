@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from preimage.automata.layers.automaton import Automaton
-from preimage.counting.counts import Question
+from preimage.counting.deterministic import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.bounds.functions import UNSEEN, Function, closer_pairs
 from preimage.proofs.bounds.means import MAX_DEPTH, Means, Pair, deepest

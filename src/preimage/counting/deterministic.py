@@ -1,0 +1,106 @@
+"""The preimages of a block under a deterministic rule, by whichever method suits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from preimage.automata import debruijn
+from preimage.counting import enumeration, small
+from preimage.counting.distributions import by_halves, commonest_state, from_shorter_blocks, suits_halves
+from preimage.counting.polynomial import packing_weights, unpack
+from preimage.counting.question import Asked, Splitting
+from preimage.errors import BudgetExceeded
+from preimage.rules.block import Block, BlocksLike, as_blocks
+from preimage.rules.measure import Weights
+from preimage.rules.pairs import known_surjective
+from preimage.rules.rule import Rule, RuleLike, as_rule
+from preimage.runtime.budget import Meter
+from preimage.text.exact import Exact
+
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+
+class Question(Asked[Rule]):
+    @classmethod
+    def of(cls, rule: RuleLike, blocks: BlocksLike) -> Question:
+        rule = as_rule(rule)
+        return cls(rule, as_blocks(blocks, rule.states))
+
+    @property
+    def letters(self) -> tuple[Symbol, ...]:
+        return tuple(sorted(self.initial.symbols, key=str))
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether Hedlund's theorem answers it: each block has k^(m-1) preimages under a surjective rule."""
+        return (self.measure is None or self.measure.is_uniform) and known_surjective(self.rule)
+
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
+        rule, measure, longest, weights = self.rule, self.measure, self.length(depths[-1]), self.weights(depths[-1])
+        found: Iterator[int]
+        if enumerates:
+            enumeration.check_size(rule.states, longest)
+            found = (enumeration.enumerate_total(rule, self.blocks, n, weights, meter) for n in depths)
+        elif self.is_balanced:
+            found = (len(self.blocks) * rule.states ** (n * (rule.inputs - 1)) for n in depths)
+        elif measure is None and debruijn.suits(rule, self.blocks, depths[-1]):
+            found = (int(sum(debruijn.Tree(rule**n, self.blocks[0], meter).top.entries())) for n in depths)
+        else:
+            found = self._totals(depths, weights, meter, splitting)
+        return self._scaled(found, depths, weights, meter)
+
+    def weights(self, steps: int) -> Weights:
+        """Return the cells' weights for totals of up to that many steps."""
+        if self.measure and self.measure.is_symbolic:
+            return packing_weights(self.measure, self.length(steps))
+        return self.initial.weights
+
+    def distribution(self, length: int, steps: int, meter: Meter) -> dict[Block, Exact]:
+        rule = self.rule
+        if suits_halves(rule, steps) and not self.initial.is_symbolic:
+            return by_halves(rule**steps, length, self.initial.weights, meter)
+        if self.is_balanced:
+            return super().distribution(length, steps, meter)
+        from preimage.counting.large.engine import Counts
+
+        counts = Counts(rule, steps, meter)
+
+        def of_each(blocks: list[Block]) -> list[Exact]:
+            alike = replace(self, blocks=(blocks[0],))
+            weights = alike.weights(steps)
+            totals = counts.of_each(blocks, weights)
+            return [alike.from_total(total, steps, steps, weights) for total in totals]
+
+        commonest = commonest_state(rule, steps)
+        return from_shorter_blocks(
+            of_each, rule.states, length, meter, commonest=commonest, is_symmetric=rule.mirror().table == rule.table
+        )
+
+    def _totals(self, depths: range, weights: Weights, meter: Meter, splitting: Splitting) -> Iterator[int]:
+        if splitting.checkpoint is None and small.suits(self.rule, self.blocks, weights, depths[-1], meter):
+            depths = yield from small.totals(self.rule, self.blocks, depths, weights, meter)
+        if depths:
+            from preimage.counting.large.engine import totals
+
+            yield from totals(self.rule, self.blocks, depths, weights, meter, *splitting)
+
+    def from_total(self, total: int, steps: int, last: int, weights: Weights) -> Exact:
+        """Turn the total after `steps` steps into the term. The `weights` are those for `last` steps."""
+        if self.measure is None:
+            return total
+        if self.measure.is_symbolic:
+            return unpack(total, self.measure, self.length(steps), self.length(last))
+        return Fraction(total, sum(weights) ** self.length(steps))
+
+    def _scaled(self, found: Iterator[int], depths: range, weights: Weights, meter: Meter) -> Iterator[Exact]:
+        try:
+            for steps, total in zip(depths, found, strict=True):
+                yield self.from_total(total, steps, depths[-1], weights)
+                if steps < depths[-1]:
+                    meter.tick()
+        except MemoryError:
+            raise BudgetExceeded("the machine's memory ran out", "memory") from None

@@ -1,0 +1,84 @@
+"""The probabilities of all blocks of one length, for less than a count for each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+from flint import fmpz_mat
+
+from preimage.rules.block import Array, Block, all_blocks
+from preimage.rules.measure import Weights
+from preimage.rules.rule import Rule, advance_ring
+from preimage.runtime.budget import Meter
+from preimage.text.exact import Exact
+
+_MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block
+
+
+def suits_halves(rule: Rule, steps: int) -> bool:
+    lead = steps * (rule.inputs - 1)
+    return lead < 16 and rule.states ** (lead + 1) <= _MAX_TABLE
+
+
+def by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> dict[Block, Exact]:
+    """Weigh each first half into each transducer state and each second half out of it, and multiply."""
+    from preimage.automata.layers.transducer import Transducer
+
+    machine, k = Transducer.of(power), power.states
+    meter.reserve(4 * k ** (length - length // 2) * machine.size * 100 + 300 * k**length)
+    edges = [(c, a) for c in range(machine.size) for a in range(k)]
+
+    def extend(vectors: Array, forwards: bool) -> Array:
+        meter.tick()
+        longer = np.zeros((k, *vectors.shape), object)
+        for c, a in edges:
+            source, target = (c, machine.successor[c, a]) if forwards else (machine.successor[c, a], c)
+            longer[machine.output[c, a], :, target] += vectors[:, source] * weights[a]
+        return (longer.transpose(1, 0, 2) if forwards else longer).reshape(-1, machine.size)
+
+    first, second = np.zeros((1, machine.size), object), np.ones((1, machine.size), object)
+    first[0, 0] = 1
+    for _ in range(machine.lead):
+        first = extend(first, True).sum(axis=0, keepdims=True)
+    for place in range(length):
+        first, second = (extend(first, True), second) if place % 2 else (first, extend(second, False))
+    totals = (fmpz_mat(first.tolist()) * fmpz_mat(second.T.tolist())).entries()
+    scale = sum(weights) ** (length + machine.lead)
+    return {block: Fraction(int(total), scale) for block, total in zip(all_blocks(k, length), totals, strict=True)}
+
+
+def commonest_state(rule: Rule, steps: int) -> int:
+    ring = advance_ring(rule, np.random.default_rng(0).integers(rule.states, size=1000), min(steps, 50))
+    return int(np.bincount(ring).argmax())
+
+
+def from_shorter_blocks(
+    of_each: Callable[[list[Block]], list[Exact]],
+    states: int,
+    length: int,
+    meter: Meter,
+    *,
+    commonest: int = 0,
+    is_symmetric: bool = False,
+) -> dict[Block, Exact]:
+    """A block that starts or ends with the commonest state follows from a shorter one and its other extensions.
+
+    Under a symmetric rule, a block is as likely as its mirror image. `of_each` gives the probabilities of the rest.
+    """
+    common = bytes([commonest])
+    others = [bytes([cell]) for cell in range(states) if cell != commonest]
+    known: dict[bytes, Exact] = {b"": 1}
+    for size in range(1, length + 1):
+        listed = [block.cells for block in all_blocks(states, size)]
+        rare = [w for w in listed if common not in (w[:1], w[-1:]) and not (is_symmetric and w[::-1] < w)]
+        for word, probability in zip(rare, of_each(list(map(Block, rare))), strict=True):
+            known[word] = known[word[::-1] if is_symmetric else word] = probability
+        for word in sorted((w for w in listed if w not in known), key=lambda w: w[:1] == common):
+            meter.tick()
+            if word[:1] == common:
+                known[word] = known[word[1:]] - sum(known[cell + word[1:]] for cell in others)
+            else:
+                known[word] = known[word[:-1]] - sum(known[word[:-1] + cell] for cell in others)
+    return {block: known[block.cells] for block in all_blocks(states, length)}

@@ -1,0 +1,110 @@
+"""What the estimates need of a rule: a step of many rings, of one ring, and of the frequencies of words."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Callable
+from importlib import import_module
+from types import ModuleType
+from typing import Protocol
+
+import numpy as np
+
+from preimage.rules.block import Array
+from preimage.rules.random_rule import AnyRule, RandomRule, float_chances, spread_forwards
+from preimage.rules.rule import Rule, advance_ring, image_numbers, outputs
+
+RUNS = 64
+_GATE_WORK, _TABLE_WORK, _CHANCE_WORK = 0.006, 2.0, 1.0
+
+
+def _kernels() -> ModuleType:
+    """Pictures and local structure need not wait for the compiler."""
+    return import_module("preimage.estimates.kernels")
+
+
+class Dynamics(Protocol):
+    work: float  # of one step, for each cell of all the runs
+    chances: Array  # those in the rule's table
+    is_packed: bool  # whether `advance` takes a word for each cell, with a bit for each run, or a row for each run
+
+    def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
+        """Advance `RUNS` rings of this length in place."""
+
+    def next_ring(self, ring: Array, draws: np.random.Generator) -> Array: ...
+
+    def on_frequencies(self, length: int) -> Callable[[Array], Array]:
+        """Return the map from the frequencies of words to those of their images, which have this length."""
+
+
+class ByTable:
+    work = _TABLE_WORK
+    chances = np.array([0.0, 1.0])
+    is_packed = False
+
+    def __init__(self, rule: Rule) -> None:
+        self._rule = rule
+
+    def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
+        _kernels().step_bytes(cells, length, outputs(self._rule), self._rule.states, steps)
+
+    def next_ring(self, ring: Array, draws: np.random.Generator) -> Array:
+        return advance_ring(self._rule, ring)
+
+    def on_frequencies(self, length: int) -> Callable[[Array], Array]:
+        images = image_numbers(self._rule, length).astype(np.intp)
+        return functools.partial(np.bincount, images, minlength=self._rule.states**length)
+
+
+class ByCircuit(ByTable):
+    """A two-state rule as its reduced decision diagram. The building stops once its table would be quicker."""
+
+    is_packed = True
+
+    def __init__(self, rule: Rule) -> None:
+        super().__init__(rule)
+        gates: dict[tuple[int, int, int], int] = {}
+        wires = list(rule.table)
+        for place in reversed(range(rule.inputs)):
+            if len(gates) * _GATE_WORK <= _TABLE_WORK:
+                pairs = zip(wires[::2], wires[1::2], strict=True)
+                wires = [a if a == b else gates.setdefault((place, a, b), len(gates) + 2) for a, b in pairs]
+        self.is_quicker = len(gates) * _GATE_WORK <= _TABLE_WORK
+        self.work = (len(gates) + 1) * _GATE_WORK
+        self._gates = np.array(list(gates), np.int64).reshape(-1, 3)
+        self._output = wires[0]
+
+    def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
+        _kernels().step_bits(cells, length, self._gates, self._output, steps)
+
+
+class AtRandom:
+    is_packed = False
+
+    def __init__(self, rule: RandomRule) -> None:
+        self._rule = rule
+        self.work = _TABLE_WORK + _CHANCE_WORK * (rule.states - 1)
+        self.chances = float_chances(rule)
+        # The running sums of the chances, in units of 2^-53. Those of 0 and 1 are exact.
+        sums = [[int(total * 2**53) for total in itertools.accumulate(row[:-1])] for row in rule.chances]
+        self._bounds = np.array(sums, np.uint64)
+
+    def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
+        _kernels().step_at_random(cells, length, self._bounds, draws.integers(1 << 64, dtype=np.uint64), steps)
+
+    def next_ring(self, ring: Array, draws: np.random.Generator) -> Array:
+        windows = np.zeros(len(ring), np.int64)
+        for offset in self._rule.offsets:
+            windows = windows * self._rule.states + np.roll(ring, -offset)
+        return np.asarray((draws.random((len(ring), 1)) * 2**53 >= self._bounds[windows]).sum(axis=1), np.uint8)
+
+    def on_frequencies(self, length: int) -> Callable[[Array], Array]:
+        return functools.partial(spread_forwards, self.chances)
+
+
+@functools.lru_cache(maxsize=16)
+def dynamics_of(rule: AnyRule) -> Dynamics:
+    if isinstance(rule, RandomRule):
+        return AtRandom(rule)
+    return circuit if rule.states == 2 and (circuit := ByCircuit(rule)).is_quicker else ByTable(rule)
