@@ -33,6 +33,19 @@ class BudgetExceeded(PreimageError):
         self.terms: list[Exact] = []
 
 
+class OutOfWork(BudgetExceeded):
+    """A search has done the work that it was allowed. That happens at the same point on every machine."""
+
+
+class OutOfTime(BudgetExceeded):
+    """The clock has run out, so no other search can go on either."""
+
+
+class OutOfMemory(BudgetExceeded):
+    def __init__(self, message: str) -> None:
+        super().__init__(message, "memory")
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a count or a search. `terms` holds every finished term.
 

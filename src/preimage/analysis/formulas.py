@@ -18,7 +18,9 @@ from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ens
 from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
-from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
+from preimage.runtime import costs
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.costs import WORK_A_SECOND
 from preimage.sequences.algebraic.fitting import fit_algebraic
 from preimage.sequences.evidence import Fit
 from preimage.sequences.formula import Certificate, Formula, Law, evidence_of, law_of
@@ -78,9 +80,8 @@ def _conjecture(
     shared: SharedTerms | None = None,
 ) -> Fit[Law] | None:
     kind, letter = answer.kind, answer.letter
-    # Fitting N terms takes about as long as building 2 N^2.5 states.
     work = seconds * WORK_A_SECOND * _TERMS_SHARE
-    affordable = [stage for stage in _STAGES if stage == _STAGES[0] or 2 * stage**2.5 <= work]
+    affordable = [stage for stage in _STAGES if stage == _STAGES[0] or costs.FIT(stage**2.5) <= work]
     stages = kind.stages(_SYMBOLIC_STAGES if kind.letters() else affordable)
     fetching = meter.within(0.8 * meter.remaining).sparing(work)
     stream = kind.terms(stages[-1], fetching, hasty, shared or SharedTerms())

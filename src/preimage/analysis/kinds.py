@@ -14,7 +14,7 @@ from preimage.counting.counts import AnyQuestion
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.counting.shared import SharedTerms
-from preimage.errors import BudgetExceeded, PreimageError
+from preimage.errors import BudgetExceeded, OutOfWork, PreimageError
 from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimation
 from preimage.proofs import search
 from preimage.proofs.bounds.search import bounds_certificates
@@ -83,7 +83,7 @@ def until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
         yield term
         spent.append(start - meter.work_left)
         if n >= 2 * _WATCHED and spent[n] > max(_CHEAP, spent[n - _WATCHED] * (n / (n - _WATCHED)) ** _POWER):
-            raise BudgetExceeded("the work grows exponentially")
+            raise OutOfWork("the work grows exponentially")
 
 
 class Deterministic(Kind[Question]):

@@ -15,7 +15,8 @@ from preimage.errors import BudgetExceeded, PreimageError, ensure
 from preimage.rules.block import BlocksLike
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
-from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.costs import WORK_A_SECOND
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair
 from preimage.sequences.formula import Formula, law_of
 from preimage.sequences.linear.recurrence import Recurrence

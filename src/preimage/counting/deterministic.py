@@ -12,7 +12,7 @@ from preimage.counting import enumeration, small
 from preimage.counting.distributions import by_halves, commonest_state, from_shorter_blocks, suits_halves
 from preimage.counting.polynomial import packing_weights, unpack
 from preimage.counting.question import Asked, Splitting
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory
 from preimage.rules.block import Block, BlocksLike, as_blocks
 from preimage.rules.measure import Weights
 from preimage.rules.pairs import known_surjective
@@ -103,4 +103,4 @@ class Question(Asked[Rule]):
                 if steps < depths[-1]:
                     meter.tick()
         except MemoryError:
-            raise BudgetExceeded("the machine's memory ran out", "memory") from None
+            raise OutOfMemory("the machine's memory ran out") from None

@@ -21,9 +21,10 @@ from preimage.algebra.primes import from_residues, primes, primes_for
 from preimage.automata.random import dense
 from preimage.automata.random.weighted import TooDear, WeightedAutomaton
 from preimage.counting.question import Asked, Splitting
-from preimage.errors import BudgetExceeded, PreimageError
+from preimage.errors import OutOfMemory, OutOfWork, PreimageError
 from preimage.rules.block import Array
 from preimage.rules.random_rule import RandomRule
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.text.exact import Exact, to_fmpq, to_fraction
 
@@ -33,8 +34,7 @@ if TYPE_CHECKING:
 MAX_HISTORIES = 1 << 22
 # For each term the exact automaton may do the work of a dense sweep, or this much if that is more.
 _TRIAL_WORK = 1_000_000
-# A polynomial costs this many residues, for each step and letter, in work and in memory.
-_POLYNOMIAL_WORK, _POLYNOMIAL_BYTES = 12, 3
+_POLYNOMIAL_BYTES = 3  # a polynomial takes the memory of this many residues, for each step and letter
 # Past this width exact weights may grow as minors do, so residues are cheaper.
 _NARROW = 6
 _CHEAP_WORK = 200_000  # a dense sweep below this is not worth avoiding
@@ -108,7 +108,7 @@ class Engine:
         from preimage.algebra.letters import from_mpoly
 
         polynomial = self._weights[0] * 0 + value
-        self._meter.spend(1000 * len(polynomial))
+        self._meter.spend(costs.SYMPY_TERM(len(polynomial)))
         return from_mpoly(polynomial, self._letters)
 
     def enumerated(self, steps: int) -> Exact:
@@ -143,7 +143,7 @@ class Engine:
         if not self._letters:
             return plan._replace(work=plan.work * self._primes(steps))
         size = (steps + 2.0) ** min(len(self._letters) + len(question.rule.letters), 20)
-        return plan._replace(work=plan.work * _POLYNOMIAL_WORK * size, entries=plan.entries * _POLYNOMIAL_BYTES * size)
+        return plan._replace(work=costs.POLYNOMIAL(plan.work * size), entries=plan.entries * _POLYNOMIAL_BYTES * size)
 
     def _dense_work(self, steps: int) -> float:
         plan = self._plan(steps)
@@ -183,7 +183,7 @@ class Engine:
         trial = meeting(first, self._meter.sparing(most_work / count))
         try:
             known = list(trial.totals(depths))
-        except BudgetExceeded:
+        except (OutOfWork, OutOfMemory):
             self._meter.tick()
             if most_work == math.inf:
                 raise

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from preimage.algebra.linear import solve
 from preimage.counting.deterministic import Question
-from preimage.errors import BudgetExceeded
+from preimage.errors import BudgetExceeded, OutOfWork
 from preimage.rules.block import Array, numbers_of
 from preimage.text.exact import Exact
 
@@ -23,7 +23,7 @@ class _Remembered:
 
     def __init__(self, question: Question, terms: Iterator[Exact]) -> None:
         self.question, self._rest, self._known = question, terms, list[Exact]()
-        self._stop = BudgetExceeded("the terms ran out")
+        self._stop: BudgetExceeded = OutOfWork("the terms ran out")
 
     def __iter__(self) -> Iterator[Exact]:
         for n in itertools.count():
@@ -31,7 +31,7 @@ class _Remembered:
                 try:
                     self._known.append(next(self._rest))
                 except BudgetExceeded as stop:
-                    self._stop = BudgetExceeded(str(stop), stop.reason)  # without the frames that hold the automaton
+                    self._stop = type(stop)(str(stop))  # without the frames that hold the automaton
                 except StopIteration:
                     pass
             if n == len(self._known):

@@ -1,12 +1,13 @@
-"""What the estimates need of a rule: a step of many rings, of one ring, and of the frequencies of words."""
+"""What the estimates need of a rule: a step of many rings, of one ring, and of the frequencies of words.
+
+Only the first loads the compiler, so pictures and local structure do not wait for it.
+"""
 
 from __future__ import annotations
 
 import functools
 import itertools
 from collections.abc import Callable
-from importlib import import_module
-from types import ModuleType
 from typing import Protocol
 
 import numpy as np
@@ -14,14 +15,9 @@ import numpy as np
 from preimage.rules.block import Array
 from preimage.rules.random_rule import AnyRule, RandomRule, float_chances, spread_forwards
 from preimage.rules.rule import Rule, advance_ring, image_numbers, outputs
+from preimage.runtime import costs
 
 RUNS = 64
-_GATE_WORK, _TABLE_WORK, _CHANCE_WORK = 0.006, 2.0, 1.0
-
-
-def _kernels() -> ModuleType:
-    """Pictures and local structure need not wait for the compiler."""
-    return import_module("preimage.estimates.kernels")
 
 
 class Dynamics(Protocol):
@@ -39,7 +35,7 @@ class Dynamics(Protocol):
 
 
 class ByTable:
-    work = _TABLE_WORK
+    work = costs.TABLE_STEP()
     chances = np.array([0.0, 1.0])
     is_packed = False
 
@@ -47,7 +43,9 @@ class ByTable:
         self._rule = rule
 
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
-        _kernels().step_bytes(cells, length, outputs(self._rule), self._rule.states, steps)
+        from preimage.estimates.kernels import step_bytes
+
+        step_bytes(cells, length, outputs(self._rule), self._rule.states, steps)
 
     def next_ring(self, ring: Array, draws: np.random.Generator) -> Array:
         return advance_ring(self._rule, ring)
@@ -67,16 +65,18 @@ class ByCircuit(ByTable):
         gates: dict[tuple[int, int, int], int] = {}
         wires = list(rule.table)
         for place in reversed(range(rule.inputs)):
-            if len(gates) * _GATE_WORK <= _TABLE_WORK:
+            if costs.GATE(len(gates)) <= costs.TABLE_STEP():
                 pairs = zip(wires[::2], wires[1::2], strict=True)
                 wires = [a if a == b else gates.setdefault((place, a, b), len(gates) + 2) for a, b in pairs]
-        self.is_quicker = len(gates) * _GATE_WORK <= _TABLE_WORK
-        self.work = (len(gates) + 1) * _GATE_WORK
+        self.is_quicker = costs.GATE(len(gates)) <= costs.TABLE_STEP()
+        self.work = costs.GATE(len(gates) + 1)
         self._gates = np.array(list(gates), np.int64).reshape(-1, 3)
         self._output = wires[0]
 
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
-        _kernels().step_bits(cells, length, self._gates, self._output, steps)
+        from preimage.estimates.kernels import step_bits
+
+        step_bits(cells, length, self._gates, self._output, steps)
 
 
 class AtRandom:
@@ -84,14 +84,16 @@ class AtRandom:
 
     def __init__(self, rule: RandomRule) -> None:
         self._rule = rule
-        self.work = _TABLE_WORK + _CHANCE_WORK * (rule.states - 1)
+        self.work = costs.TABLE_STEP() + costs.DRAWN_STATE(rule.states - 1)
         self.chances = float_chances(rule)
         # The running sums of the chances, in units of 2^-53. Those of 0 and 1 are exact.
         sums = [[int(total * 2**53) for total in itertools.accumulate(row[:-1])] for row in rule.chances]
         self._bounds = np.array(sums, np.uint64)
 
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
-        _kernels().step_at_random(cells, length, self._bounds, draws.integers(1 << 64, dtype=np.uint64), steps)
+        from preimage.estimates.kernels import step_at_random
+
+        step_at_random(cells, length, self._bounds, draws.integers(1 << 64, dtype=np.uint64), steps)
 
     def next_ring(self, ring: Array, draws: np.random.Generator) -> Array:
         windows = np.zeros(len(ring), np.int64)

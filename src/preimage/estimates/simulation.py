@@ -17,15 +17,16 @@ from typing import cast
 import numpy as np
 
 from preimage.counting.counts import AnyQuestion, ask_probability
-from preimage.errors import BudgetExceeded, whole
+from preimage.errors import OutOfTime, whole
 from preimage.estimates.batches import Batch
 from preimage.estimates.dynamics import RUNS, dynamics_of
 from preimage.rules.block import Array, BlocksLike
 from preimage.rules.measure import MeasureLike, nearly
 from preimage.rules.random_rule import AnyRuleLike
-from preimage.runtime.budget import WORK_A_SECOND, Budget, Meter
+from preimage.runtime import costs
+from preimage.runtime.budget import Budget, Meter
+from preimage.runtime.costs import WORK_A_SECOND
 
-CELL_WORK = 8.0
 DEFAULT_SECONDS = 5
 MAX_STEPS = 1_000_000
 MAX_BLOCK_CELLS = 10_000
@@ -98,7 +99,7 @@ class Simulation:
         self._question, self._times, self._meter = question, times, meter
         self._start, self._seed = question.initial.floats, whole(seed, "the seed")
         cells = whole(len(question.blocks) * question.length(0), "the size of the blocks", 1, MAX_BLOCK_CELLS)
-        each = dynamics_of(question.rule).work * times[-1] + CELL_WORK * (1 + len(times) * (2 + cells) / 12)
+        each = dynamics_of(question.rule).work * times[-1] + costs.CELL(1 + len(times) * (2 + cells) / 12)
         self._length = max(question.length(times[-1]), int(min(_SHORTEST_RING, meter.work_left / each)))
         self.least_work = each * self._length
         self.batches = max(int(meter.work_left / self.least_work), 1)
@@ -135,7 +136,7 @@ class Simulation:
         meter, stop = self._meter, threading.Event()
         if self.least_work > 3 * WORK_A_SECOND * meter.remaining:
             seconds = self.least_work / WORK_A_SECOND
-            raise BudgetExceeded(f"simulating {self._times[-1]:,} steps needs a time budget of about {seconds:.0f} s")
+            raise OutOfTime(f"simulating {self._times[-1]:,} steps needs a time budget of about {seconds:.0f} s")
         meter.reserve(_BYTES_A_CELL * self._length)
         threads = max(t for t in range(1, meter.threads + 1) if meter.allows(t * _BYTES_A_CELL * self._length))
         batches = [0, *[-1] * _has_rare_chances(self._question), *range(1, self.batches)]

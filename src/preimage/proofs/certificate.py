@@ -14,12 +14,12 @@ from preimage.proofs import checker
 from preimage.proofs.checker.problem import MAX_BLOCK, MAX_TABLE
 from preimage.proofs.claims import Candidate, Fields
 from preimage.proofs.theorems import established
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.formula import Certificate
 from preimage.text.files import read_text, source_name
 
 MAX_CERTIFICATE_BYTES = 8 << 20
-CHECKER_STEP = 5  # in units of work
 
 
 def _checked(content: dict[str, Fields], report: Callable[[int], None] = lambda steps: None) -> Certificate:
@@ -35,7 +35,7 @@ def certify(kind: checker.Kind, problem: Fields, candidate: Candidate, meter: Me
     parts = {"problem": problem, "claim": candidate.claim, "proof": {"kind": kind.name, **candidate.proof}}
     content = {"format": checker.FORMAT, "version": kind.version, **parts}
     try:
-        return _checked(cast(dict[str, Fields], content), lambda steps: meter.spend(CHECKER_STEP * steps))
+        return _checked(cast(dict[str, Fields], content), lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
     except (checker.Disproved, checker.Malformed):
         return None
 

@@ -12,6 +12,7 @@ from preimage.proofs.claims import Fields
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
 from preimage.rules.rule import advance
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 Letters = tuple[int, ...]
@@ -47,7 +48,7 @@ class _Learner:
         return self.cores[letters[0]].join(self._sides(letters[1:]))
 
     def _fill(self, prefixes: list[Letters]) -> None:
-        self.oracle.meter.spend(25 * len(prefixes) + 50 * len(self.experiments))
+        self.oracle.meter.spend(costs.ROW(len(prefixes)) + costs.EXPERIMENT(len(self.experiments)))
         missing = [(p, len(self.rows.get(p, b""))) for p in prefixes]
         sides = [self._sides(experiment) for experiment in self.experiments]
         asked = []
@@ -134,7 +135,7 @@ class _Learner:
             trails[1, self.run(start), image_state, (word[: self.lead], word[-self.lead :])] = start
         queue = list(trails)
         for node in queue:
-            self.oracle.meter.spend(20 * len(self.letters))
+            self.oracle.meter.spend(costs.FOLDED_MOVE(len(self.letters)))
             depth, state, image_state, ends = node
             if depth > self.wraps and self.accepting[state] != self.accepting[image_state]:
                 yield from (trails[node], self.fold(self._image(self.unfold(trails[node]))))

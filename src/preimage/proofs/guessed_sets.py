@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from preimage.automata.layers.transducer import refine
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 # Past each of these sizes the checker would refuse the certificate, or take too long over it.
@@ -75,7 +76,7 @@ class GuessedSet:
         for _ in range(_MAX_ROUNDS):
             size = len(queue)
             for word in queue:
-                closure.meter.spend(20 + 2 * len(word))
+                closure.meter.spend(costs.PATTERN_ADDED(len(word)))
                 if self.add(word):
                     queue += closure.pulled(word)
                 if len(queue) > _MAX_QUEUE or len(self.moves) > _MAX_MOVES:

@@ -16,11 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.counting.deterministic import Question
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory, OutOfWork
 from preimage.proofs.claims import Fields, scaled_coefficients, symbol_of
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.rules.block import DIGITS, Array, Block, numbers_of, words
 from preimage.rules.rule import advance
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.linear.fitting import fit_constant
 from preimage.sequences.linear.parametric import PROBE, from_probe
@@ -86,7 +87,7 @@ def _all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
         length = question.length(steps)
         if k**length > _MAX_TABLE:
             return
-        meter.spend(k**length * length // 8 + 1000 * steps)
+        meter.spend(costs.DEFECT_TABLE(k**length * length) + costs.DEFECT_STEP(steps))
         if steps:
             images = advance(rule, words(k, length))
             tables.append(tables[-1][images @ k ** np.arange(images.shape[1])[::-1]])
@@ -154,7 +155,7 @@ class _Closure:
         if word not in self.known:
             found, edge = self._all(self.lead), 2 * self.lead
             for i, cell in enumerate(word):
-                self.meter.spend(20 + 5 * len(found) * len(self.cells))
+                self.meter.spend(costs.PATTERN_PULLED(len(found) * len(self.cells)))
                 found = [w + a for w in found for a in self.cells if self.table[w[i:] + a] == cell]
                 if len(found) > _MAX_WORDS:
                     raise TooLarge
@@ -182,7 +183,7 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[
         terms = Question(question.rule, (block,), measure).terms(range(len(mixture)), meter.sparing(_MAX_STATES))
         try:
             mixture = [total + weight * term for total, term in zip(mixture, terms, strict=True)]
-        except BudgetExceeded:
+        except (OutOfWork, OutOfMemory):
             meter.tick()
             return
         if (found := fit_constant(mixture, spare=4)) is None:

@@ -10,6 +10,7 @@ from preimage.automata.layers.automaton import Automaton
 from preimage.errors import ensure
 from preimage.rules.block import Array, Block
 from preimage.rules.rule import Rule, outputs
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.jit import kernel
 
@@ -53,7 +54,9 @@ class Membership:
         ensure(self.rule.inputs > 1, "a rule with one input never shortens a word")
         cells = np.frombuffer(bytearray(b"".join(words)), np.uint8)
         lengths = np.fromiter(map(len, words), np.int64, len(words))
-        self.meter.spend(400 + 8 * len(words) + int(lengths @ lengths) // (60 * (self.rule.inputs - 1)))
+        self.meter.spend(
+            costs.WORD_ASKED(len(words)) + costs.WORD_EVOLVED(int(lengths @ lengths) // (self.rule.inputs - 1))
+        )
         rows, spans = self._automaton.rows, self._automaton.spans
         answers: Array = _evolve_into(cells, lengths, outputs(self.rule), self.rule.inputs - 1, rows, spans)
         return answers

@@ -9,7 +9,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory, OutOfWork
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import certify, fits_the_checker
 from preimage.proofs.checker import Kind
@@ -72,7 +72,7 @@ class Prover(Generic[Asked]):
                     proved = law_of(found.formula) if found else None
                     if proved and (law is None or _defines_the_same(proved.renamed(question.letters), law)):
                         return found
-            except BudgetExceeded as stop:
+            except (OutOfWork, OutOfMemory) as stop:
                 meter.tick()  # only a finder's own share has run out
                 cut_short = stop
         if cut_short:

@@ -12,13 +12,12 @@ import time
 from dataclasses import dataclass
 from functools import cached_property
 
-from preimage.errors import BudgetExceeded, PreimageError, brief, whole
+from preimage.errors import OutOfMemory, OutOfTime, OutOfWork, PreimageError, brief, whole
+from preimage.runtime.costs import WORK_A_SECOND
 from preimage.runtime.memory import free_memory, size_text
 
 # Below this a request is granted without asking the system how much memory is free.
 _SMALL = 32 << 20
-# The unit of work is building one state of an automaton. A current core does two to three times this many.
-WORK_A_SECOND = 8_000_000
 # Where nobody set a time budget, the clock ends a search only after this many times the default, or seconds.
 _PATIENCE, _LEAST_PATIENCE = 10, 60
 _HURRY = 1.25  # even a busy machine does this many times WORK_A_SECOND
@@ -167,9 +166,9 @@ class Meter:
     def tick(self) -> None:
         for each in self._allowances:
             if each.left < 0:
-                raise BudgetExceeded(f"the work that a time budget of {self.seconds:g} s allows ran out", "time")
+                raise OutOfWork(f"the work that a time budget of {self.seconds:g} s allows ran out")
         if self.remaining < 0 or (self._stop and self._stop.is_set()):
-            raise BudgetExceeded(f"the time budget of {self.seconds:g} s ran out", "time")
+            raise OutOfTime(f"the time budget of {self.seconds:g} s ran out")
 
     def allows(self, size: int) -> bool:
         return size <= min(_SMALL, self._asked or _SMALL) or size <= self.memory
@@ -177,7 +176,6 @@ class Meter:
     def reserve(self, size: int) -> None:
         """Raise unless `size` bytes, the whole of what the caller is about to hold, are allowed."""
         if not self.allows(size):
-            raise BudgetExceeded(
-                f"the memory budget of {size_text(self.memory)} ran out: the next step needs {size_text(size)}",
-                "memory",
+            raise OutOfMemory(
+                f"the memory budget of {size_text(self.memory)} ran out: the next step needs {size_text(size)}"
             )

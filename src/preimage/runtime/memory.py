@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory
 
 # The files with a control group's limit and its use, and the line of its statistics for what can be evicted.
 _VERSION_1 = "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
@@ -56,10 +56,9 @@ def free_memory(root: Path = Path("/")) -> int:
 def require_address_space(size: int, library: str) -> None:
     """Refuse to load a native library that would abort the process for want of `size` bytes."""
     if (space := _address_space()) is not None and space < size:
-        raise BudgetExceeded(
+        raise OutOfMemory(
             f"ulimit -v leaves {size_text(space)} of address space, and loading {library} needs "
-            f"{size_text(size)}: raise it to 1000000 or more, and limit the work with --memory",
-            "memory",
+            f"{size_text(size)}: raise it to 1000000 or more, and limit the work with --memory"
         )
 
 

@@ -39,7 +39,7 @@ def exact_terms(terms: Iterable[Exact | str]) -> list[Fraction]:
 
 
 def fit_any(
-    terms: Sequence[Fraction], offset: int, spend: Callable[[int], None], skips: Sequence[int] = (SKIPPED_TERMS, 0)
+    terms: Sequence[Fraction], offset: int, spend: Callable[[float], None], skips: Sequence[int] = (SKIPPED_TERMS, 0)
 ) -> Fit[Law] | None:
     """Return the strongest law that the spare terms are evidence enough for.
 

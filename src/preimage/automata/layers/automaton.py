@@ -19,14 +19,13 @@ from preimage.automata.layers.pull_kernels import (
     number_rows,
 )
 from preimage.automata.layers.transducer import Transducer
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory
 from preimage.rules.block import Array, Block
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 # A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
 _WORK_PER_CALL = 1 << 21
-# Setting up a pass in Python takes as long as building this many states.
-CALL_WORK = 1000
 
 
 @dataclass(frozen=True)
@@ -127,11 +126,11 @@ class Automaton:
             marked, widest_marked = (mark if shift > 3 else mark_by_sets)(*shared, first, last)
             total, most = total + marked, max(most, widest_marked)
 
-        meter.spend(CALL_WORK + total)
+        meter.spend(costs.PULL_BACK(total))
         slots = max(min(4 * most, CACHED_SLOTS), 2 * most) + 1
         rows_needed = total + length + 3
         if slots >= 1 << 32:
-            raise BudgetExceeded("a layer of the automaton passes the limit of 2^31 states", "memory")
+            raise OutOfMemory("a layer of the automaton passes the limit of 2^31 states")
         meter.reserve(held + 4 * slots + 4 * k * rows_needed)
         rows, new_spans = np.empty((rows_needed, k), np.uint32), np.empty((length + 1, 2), np.int64)
         names, table = np.zeros((2, widest), np.uint32), np.empty(slots, np.uint32)

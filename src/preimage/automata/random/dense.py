@@ -17,11 +17,10 @@ from flint import fmpq_mpoly
 from preimage.algebra.primes import PRIME_BITS
 from preimage.automata.random.pushing import pushed
 from preimage.rules.block import Array, Block, numbers_of
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _TERMS_A_SUM = 1 << 64 - 2 * PRIME_BITS
-# Measured, in units of work: an entry of one pass, a product in a matrix product, and a call to NumPy.
-_PASS, _PRODUCT, _CALL = 0.15, 0.02, 200
 _ARRAYS = 4  # of the largest size, at the peak
 
 
@@ -39,8 +38,11 @@ class Plan(NamedTuple):
             cells = length + (steps - first) * lead
             words, contexts = (float(states) ** min(power, 100) for power in (cells, first * lead))
             halves = 4 * states * math.sqrt(words) * contexts
-            work = _PASS * 2 * cells * words + _PRODUCT * (words + halves) * contexts + _PASS * states**2 * contexts**2
-            return cls(steps, first, work + _CALL * (steps + 1) * cells, words + halves + states**2 * contexts**2)
+            passes = costs.SWEEP_PASS(2 * cells * words + states**2 * contexts**2)
+            work = passes + costs.SWEEP_PRODUCT((words + halves) * contexts)
+            return cls(
+                steps, first, work + costs.SWEEP_CALL((steps + 1) * cells), words + halves + states**2 * contexts**2
+            )
 
         return min(map(plan, range(min(steps, 16) + 1)), key=lambda each: each.work)
 

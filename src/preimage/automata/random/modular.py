@@ -12,12 +12,11 @@ import numpy as np
 
 from preimage.automata.random.kernels import MAX_DIMENSION, extend_basis, product, through_contexts
 from preimage.automata.random.pushing import pushed
-from preimage.errors import BudgetExceeded, ensure
+from preimage.errors import OutOfMemory, ensure
 from preimage.rules.block import Array, Block, prefix_tree
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-# Measured, in units of work: a product of residues, an entry of a new matrix, and a call.
-_PRODUCT, _ENTRY, _CALL = 0.001, 0.03, 150
 _BYTES_AN_ENTRY = 24
 _MEETINGS = 5  # a wider measure makes the later meetings dearer, and up to this many are allowed for
 
@@ -34,23 +33,23 @@ class Meeting:
             layer[:] = targets.T[:, :, None] == np.arange(layer.shape[2])
 
     def _spend(self, work: float) -> None:
-        self.work += _CALL + work
-        self._meter.spend(_CALL + work)
+        self.work += costs.MODULAR_CALL() + work
+        self._meter.spend(costs.MODULAR_CALL() + work)
 
     def _zeros(self, *shape: int) -> Array:
         if max(shape[1:]) > MAX_DIMENSION:
-            raise BudgetExceeded(f"a weighted automaton passes the limit of {MAX_DIMENSION:,} states a cell", "memory")
+            raise OutOfMemory(f"a weighted automaton passes the limit of {MAX_DIMENSION:,} states a cell")
         self._meter.reserve(_BYTES_AN_ENTRY * int(np.prod(shape)))
         return np.zeros(shape, np.uint32)
 
     def _times(self, left: Array, right: Array) -> Array:
         ensure(left.shape[1] == len(right) <= MAX_DIMENSION, "two matrices do not fit the kernel")
-        self._spend(_PRODUCT * left.size * right.shape[1] + _ENTRY * len(left) * right.shape[1])
+        self._spend((costs.MODULAR_PRODUCT(left.size) + costs.MODULAR_ENTRY(len(left))) * right.shape[1])
         return np.asarray(product(np.ascontiguousarray(left), np.ascontiguousarray(right), self._prime))
 
     def _extend(self, vectors: Array, basis: Array, pivots: Array, rank: int) -> tuple[Array, int]:
         coordinates, rank = extend_basis(np.ascontiguousarray(vectors), basis, pivots, rank, self._prime)
-        self._spend((_PRODUCT * rank + _ENTRY) * vectors.size)
+        self._spend((costs.MODULAR_PRODUCT(rank) + costs.MODULAR_ENTRY()) * vectors.size)
         return coordinates, rank
 
     def _in_basis(self, images: Array) -> tuple[Array, Array]:
@@ -68,7 +67,7 @@ class Meeting:
             rows, (_, before, after) = len(basis), layer.shape
             by_output = self._times(basis.reshape(rows * contexts, after), layer.reshape(k * before, after).T)
             images = through_contexts(by_output.reshape(rows, contexts, k, before), self._table, self._prime)
-            self._spend(_ENTRY * images.size)
+            self._spend(costs.MODULAR_ENTRY(images.size))
             coordinates, basis = self._in_basis(images.reshape(k, rows, contexts * before))
             layers.append(coordinates)
         while contexts > 1:  # the first cells only fill the context
@@ -127,7 +126,7 @@ class Meeting:
                     min(len(depths), _MEETINGS) * len(self._layers) * max(layer.shape[1] for layer in self._layers)
                 )
                 is_pushed = (
-                    expected[self._push_measure] + _PRODUCT * meetings * self._matrices.size
+                    expected[self._push_measure] + costs.MODULAR_PRODUCT(meetings * self._matrices.size)
                     < expected[self._pull_block]
                 )
                 step, before = self._push_measure if is_pushed else self._pull_block, self.work

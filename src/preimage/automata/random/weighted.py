@@ -11,11 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Generic, Protocol, Self, TypeAlias, TypeVar
 
 from preimage.rules.block import Block, prefix_tree
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-# Measured: the work of one product and sum of small fractions, and the bits that double it.
-_OPERATION, _BITS = 10, 250
-_LAYER_WORK = 500
 _BYTES_A_WEIGHT = 150
 
 
@@ -36,7 +34,7 @@ Vector: TypeAlias = dict[int, Weight]
 Layer: TypeAlias = list[list[Vector[Weight]]]
 
 
-def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: int = 0) -> int:
+def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: int = 0) -> float:
     """Add a multiple of the vector, moved along by `shift` places, and return the work."""
     for place, value in vector.items():
         place, value = place + shift, value * factor
@@ -44,13 +42,13 @@ def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: i
             del total[place]
         else:
             total[place] = value
-    return _OPERATION * (1 + len(vector) * (1 + value.height_bits() // _BITS)) if vector else 0
+    return costs.EXACT_OPERATION(1 + len(vector) * (1 + value.height_bits() // 250)) if vector else 0
 
 
 class WeightedAutomaton(Generic[Weight]):
     def __init__(self, blocks: Sequence[Block], table: Sequence[Sequence[Weight]], one: Weight, meter: Meter) -> None:
         """`table[window][state]` is the rule's chance."""
-        self._k, self._one, self._meter, self.work = len(table[0]), one, meter, 0
+        self._k, self._one, self._meter, self.work = len(table[0]), one, meter, 0.0
         self._table = [[(state, chance) for state, chance in enumerate(row) if chance] for row in table]
         self._contexts, self.limit = len(table) // self._k, math.inf
         self.layers: list[Layer[Weight]] = [
@@ -62,7 +60,7 @@ class WeightedAutomaton(Generic[Weight]):
     def width(self) -> int:
         return max(len(layer[0]) for layer in self.layers)
 
-    def _spend(self, work: int) -> None:
+    def _spend(self, work: float) -> None:
         self.work += work
         if self.work > self.limit:
             raise TooDear
@@ -72,7 +70,7 @@ class WeightedAutomaton(Generic[Weight]):
         """Return the vectors in a basis of their span, and that basis. It is in reduced echelon form, so small."""
         basis: dict[int, Vector[Weight]] = {}
         for vector in sorted((vector for row in images for vector in row), key=len):
-            rest, work = dict(vector), _OPERATION
+            rest, work = dict(vector), costs.EXACT_OPERATION()
             for pivot in vector.keys() & basis.keys():
                 work += _add(rest, basis[pivot], -vector[pivot])
             if rest:
@@ -95,7 +93,7 @@ class WeightedAutomaton(Generic[Weight]):
         widths = [*(len(layer[0]) for layer in self.layers), 1]
         for place, layer in enumerate(self.layers):
             images: Layer[Weight] = [[{} for _ in basis] for _ in range(k)]
-            is_last, work = place + 1 == len(self.layers), _LAYER_WORK
+            is_last, work = place + 1 == len(self.layers), costs.EXACT_LAYER()
             for row, vector in enumerate(basis):
                 for pair, value in vector.items():
                     context, state = divmod(pair, widths[place])
@@ -113,7 +111,7 @@ class WeightedAutomaton(Generic[Weight]):
         self._meter.reserve(_BYTES_A_WEIGHT * sum(len(vector) for layer in layers for row in layer for vector in row))
         for place in reversed(range(len(layers))):
             images: Layer[Weight] = [[{} for _ in columns] for _ in range(self._k)]
-            work = _LAYER_WORK
+            work = costs.EXACT_LAYER()
             for rows, found in zip(layers[place], images, strict=True):
                 into = _transposed(rows)
                 for column, image in zip(columns, found, strict=True):
@@ -129,7 +127,7 @@ class WeightedAutomaton(Generic[Weight]):
         """Return the mean over independent cells, or None for 0."""
         vector = {0: self._one}
         for layer in self.layers:
-            before, vector, work = vector, {}, 0
+            before, vector, work = vector, {}, 0.0
             for rows, weight in zip(layer, weights, strict=True):
                 work += sum(_add(vector, rows[state], value * weight) for state, value in before.items() if weight)
             self._spend(work)

@@ -18,9 +18,10 @@ from preimage.automata.reusing.end_kernels import into, joined, out_of
 from preimage.automata.reusing.layer_kernels import DONE, FULL, TOO_WIDE, common_ends, number_of, pull_back_shared
 from preimage.automata.weighing.weigh import fits_kernels
 from preimage.automata.weighing.weigh_kernels import PRIME
-from preimage.errors import BudgetExceeded, ensure
+from preimage.errors import OutOfMemory, ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 PERIOD = 4  # layers may come back after 1, 2 or 4 steps
@@ -89,7 +90,7 @@ class Reuse:
         self._room = room = Room(max(self._room.words, sum(map(len, given))), max(self._room.arrays, len(given) + 4))
         self._meter.reserve(room.memory)
         if room.arrays >= 1 << 30:
-            raise BudgetExceeded("the reused layers pass the limit of 2^30", "memory")
+            raise OutOfMemory("the reused layers pass the limit of 2^30")
         self._words, self._ends = np.empty(room.words, np.uint32), np.zeros(room.arrays, np.int64)
         self._table, self._made = np.zeros(2 * room.arrays, np.uint32), np.zeros((2 * room.arrays, 4), np.uint32)
         self._ends[-1], self._filled_from = 1, self._depth
@@ -108,7 +109,7 @@ class Reuse:
             pool, pulled = (self._words, self._ends, self._table, self._made), np.empty_like(padded)
             shape = machine.moves, np.uint64(machine.shift), np.uint64(len(self._weights))
             outcome, work = pull_back_shared(padded, self._start, *shape, *pool, pulled)
-            self._meter.spend(10 * len(padded) + work)
+            self._meter.spend(costs.REUSED_LAYER(len(padded)) + work)
             ensure(outcome != TOO_WIDE, "a pair does not fit in 32 bits")
             if outcome == FULL:
                 if self._depth < self._filled_from + _LASTING:

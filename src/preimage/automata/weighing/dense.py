@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preimage.automata.layers.automaton import CALL_WORK, Automaton
+from preimage.automata.layers.automaton import Automaton
 from preimage.automata.layers.transducer import Transducer
 from preimage.automata.weighing.dense_kernels import arrange, cells_that_fit, weigh_dense
 from preimage.automata.weighing.sweep import sweep
@@ -17,15 +17,12 @@ from preimage.automata.weighing.weigh_kernels import MAX_STEP_WEIGHT, RADIX_BITS
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-# This many bytes of the layers take as long as a unit of work, and as a word of a plain weighing.
-_BYTES_A_UNIT, _BYTES_A_WORD = 64, 8
-# Measured times, in those of a 16-bit number: one of 32 bits, a limb of a longer one, and one in Python.
-_NARROW_COST, _LIMB_COST, _PYTHON_COST = 2.0, 4.0, 3000.0
+_BYTES_A_WORD = 8  # this many bytes of a layer take as long as a word of a plain weighing
 _FEW = 0.02  # at most this share of the states may be left to Python, whose time grows with their numbers
 _SPARE = 12  # finding a state's children takes as long as this many more contexts
-_WEIGHTED, _GRADED = 1.4, 1.3  # the factors for weights other than 1, and for a coefficient
 
 
 class Tails(NamedTuple):
@@ -80,8 +77,8 @@ class LastSteps:
         """Return the time to weigh an automaton that has `stretch` layers for each of these, in 16-bit numbers."""
         (states, _), (long, _), (wide, cells) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
         limbs = wide / 2 + cells * math.log2(sum(self._weights)) / RADIX_BITS
-        words = states - long + _NARROW_COST * (long - wide) + _LIMB_COST * limbs
-        return words * (self.contexts + _SPARE) * (_WEIGHTED if max(self._weights) > 1 else 1)
+        words = states - long + costs.PLANNED_NARROW(long - wide) + costs.PLANNED_LIMB(limbs)
+        return words * (self.contexts + _SPARE) * (costs.PLANNED_WEIGHTED() if max(self._weights) > 1 else 1)
 
     def _beyond(self, tails: Tails, stretch: float, distance: int) -> tuple[float, float]:
         """Return the states that are more than so many cells from the end, and the sum of their distances."""
@@ -116,7 +113,7 @@ class LastSteps:
         spans, layers, turn, room = self._layout(automaton)
         contexts, length, machine = self.contexts, len(spans), self.transducer
         meter.reserve(automaton.rows.nbytes + 2 * room)
-        meter.spend(CALL_WORK + int(layers.sum()) // _BYTES_A_UNIT)
+        meter.spend(costs.DENSE_WEIGHING(int(layers.sum())))
         written = machine.output.ravel()
         edges, places = arrange(self._sources, self._targets, written, self._factors, self._degrees, machine.size)
         buffers, limbs = np.empty((2, room // 4), np.uint32), self._limbs(length)
@@ -163,8 +160,10 @@ class GradedSteps(LastSteps):
         (_, cells), (_, long), (wide, far) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
         if wide > _FEW * tails.states[0]:
             return math.inf
-        words = tails.states[0] + cells - long + _NARROW_COST * (long - far)
-        return (_GRADED * words + _PYTHON_COST * (wide + self.transducer.lead)) * (self.contexts + _SPARE)
+        words = tails.states[0] + cells - long + costs.PLANNED_NARROW(long - far)
+        return (costs.PLANNED_GRADED(words) + costs.PLANNED_PYTHON(wide + self.transducer.lead)) * (
+            self.contexts + _SPARE
+        )
 
     def _limbs(self, length: int) -> Array:
         limbs, first = np.arange(length + 1, 0, -1), max(length - self.fitting[1], 0)
@@ -178,13 +177,13 @@ class GradedSteps(LastSteps):
         powers = np.array([low ** (counts.shape[1] - 1 - j) * high**j for j in range(counts.shape[1])], object)
         values = np.empty((len(counts), self.transducer.size), object)
         for state, each in enumerate(counts):
-            meter.spend(each.size * 2)
+            meter.spend(costs.GRADED_COEFFICIENT(each.size))
             values[state] = powers @ each.astype(object)
         factors, written = np.array(self._given, object)[self._cells], self.transducer.output.ravel()
         for start, width in spans[:first][::-1].tolist():
             below, values = values, np.zeros((width, self.transducer.size), object)
             for state in range(1, width):
-                meter.spend(len(factors) * 6)
+                meter.spend(costs.GRADED_MOVE(len(factors)))
                 children = automaton.rows[start + state][written]
                 np.add.at(values[state], self._targets, below[children, self._sources] * factors)
         return int(values[1].sum() if self.from_right else values[1, 0])

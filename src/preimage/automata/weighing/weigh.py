@@ -9,13 +9,14 @@ from functools import partial
 import numpy as np
 
 from preimage.algebra.primes import from_residues, primes_for
-from preimage.automata.layers.automaton import CALL_WORK, Automaton
+from preimage.automata.layers.automaton import Automaton
 from preimage.automata.weighing.sweep import sweep
 from preimage.automata.weighing.weigh_kernels import MAX_STEP_WEIGHT, PRIME, RADIX_BITS, weigh_modulo, weigh_plain
 from preimage.automata.weighing.wide_kernels import weigh_forwards, weigh_wide
 from preimage.errors import ensure
 from preimage.rules.block import Array
 from preimage.rules.measure import Weights
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _MOST_PIECES = 100  # limbs of a weight; past this Python multiplies in less than quadratic time
@@ -50,7 +51,7 @@ def _by_plain_kernel(automaton: Automaton, weights: Weights, meter: Meter) -> in
     limbs = limbs_for(automaton.length, weights)
     work = np.append(automaton.spans[:, 1], 2) * limbs
     meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
-    meter.spend(CALL_WORK + int(work.sum()) // 16)
+    meter.spend(costs.PLAIN_WEIGHING(int(work.sum())))
     buffers = np.empty((2, work.max()), np.uint32)
     buffers[automaton.length % 2, :2] = 0, 1
     plain = partial(weigh_plain, automaton.rows, automaton.spans, limbs, np.array(weights, np.uint32), buffers)
@@ -68,7 +69,7 @@ def _by_wide_kernel(automaton: Automaton, weights: Weights, meter: Meter) -> int
     limbs = np.arange(automaton.length, -1, -1) * sum(weights).bit_length() // 32 + 1
     work = np.append(automaton.spans[:, 1], 2) * limbs
     meter.reserve(automaton.rows.nbytes + 8 * int(work.max()))
-    meter.spend(CALL_WORK + int(work.sum()) * len(pieces) // 64)
+    meter.spend(costs.WIDE_WEIGHING(int(work.sum()) * len(pieces)))
     buffers = np.empty((2, work.max()), np.uint32)
     buffers[automaton.length % 2, :2] = 0, 1
     sweep(partial(weigh_wide, automaton.rows, automaton.spans, limbs, pieces, buffers), work[:-1], meter)
@@ -83,7 +84,7 @@ def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: b
     widths = automaton.spans[:, 1]
     sizes = widths * (48 + np.arange(len(widths), 0, -1) * float(sum(weights).bit_length()) / 7)
     meter.reserve(automaton.rows.nbytes + int(sizes.sum() if keep else 3 * sizes.max()))
-    meter.spend(int(sizes.sum()) // 32)
+    meter.spend(costs.PYTHON_WEIGHING(int(sizes.sum())))
     values = np.array([0, 1], object)
     yield values
     for place in reversed(range(automaton.length)):
@@ -114,7 +115,7 @@ def weigh_ends(automaton: Automaton, weights: Weights, meter: Meter) -> list[int
             )
 
         meter.reserve(automaton.rows.nbytes + 16 * meter.threads * int(automaton.spans[:, 1].max()))
-        meter.spend(automaton.size * count // 8)
+        meter.spend(costs.MODULAR_WEIGHING(automaton.size * count))
         return from_residues(residues, [whole] * (automaton.ends - 1), meter.threads)
     widths = [*automaton.spans[1:, 1].tolist(), automaton.ends]
     size = 48 + automaton.length * sum(weights).bit_length() // 7
@@ -122,7 +123,7 @@ def weigh_ends(automaton: Automaton, weights: Weights, meter: Meter) -> list[int
     values = np.array([0, 1], object)
     for place, width in enumerate(widths):
         layer, before, values = automaton.layer(place), values, np.zeros(width, object)
-        meter.spend(CALL_WORK // 10 + len(layer) * len(weights) * (2 + size // 200))
+        meter.spend(costs.FORWARD_WEIGHING(len(layer) * len(weights) * (2 + size // 200)))
         for cell, weight in enumerate(weights):
             np.add.at(values, layer[1:, cell], before[1 : len(layer)] * weight)
     return [int(total) for total in values[1:]]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -12,7 +13,7 @@ from preimage.counting.large.checkpoint import Checkpoint
 from preimage.counting.large.descent import Descent, Side
 from preimage.counting.large.parts import Part, check_parts, is_too_large, sum_parts
 from preimage.counting.large.planning import Plan
-from preimage.errors import BudgetExceeded
+from preimage.errors import OutOfMemory
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
@@ -81,12 +82,9 @@ class Counts:
     def of_each(self, blocks: Sequence[Block], weights: Weights) -> list[int]:
         """Equally long blocks share most states of one automaton that tells them apart. But it has no dense steps."""
         if len(blocks) >= _MANY_BLOCKS and (not self._ends_densely or len(blocks) > _VERY_MANY_BLOCKS):
-            try:
+            with contextlib.suppress(OutOfMemory):  # a count for each block needs less, and can be split
                 side = Descent(self._rule, blocks, self._meter, apart=True).reach(self._depths[0])
                 return weigh_ends(side.automaton, weights, self._meter)
-            except BudgetExceeded as stop:
-                if stop.reason != "memory":  # a count for each block needs less, and can be split
-                    raise
         return [self._of_one(block, weights) for block in blocks]
 
 
@@ -129,7 +127,7 @@ def _in_one_piece(
             descent.step(depths[-1])
             if reuse := _reuse(descent.best, depths[-1], weights, meter):
                 return plan, reuse
-        except BudgetExceeded as error:
-            if error.reason != "memory" or meter.parts == 1:
+        except OutOfMemory:
+            if meter.parts == 1:
                 raise
             return Plan(0, 0, meter.memory), None

@@ -19,7 +19,7 @@ from preimage.automata.layers.automaton import Automaton
 from preimage.counting.large.checkpoint import Checkpoint, Cuts, Progress
 from preimage.counting.large.descent import Side
 from preimage.counting.large.planning import Plan
-from preimage.errors import BudgetExceeded, PreimageError
+from preimage.errors import BudgetExceeded, OutOfMemory, PreimageError
 from preimage.rules.block import Block
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
@@ -118,16 +118,15 @@ def run_part(part: Part, stop: threading.Event | None = None) -> int | tuple[int
             if (total := side.finish(part.steps, part.weights, plan, meter)) is not None:
                 return total
             side.step(meter)
-    except BudgetExceeded as error:
-        if error.reason == "memory" and (cut := _choose_cut(part, meter)):
+    except OutOfMemory:
+        if cut := _choose_cut(part, meter):
             return cut
         raise
 
 
 def _too_many(meter: Meter) -> BudgetExceeded:
-    return BudgetExceeded(
-        f"the memory budget of {size_text(meter.memory)} ran out: the count needs more than {meter.parts:,} parts",
-        "memory",
+    return OutOfMemory(
+        f"the memory budget of {size_text(meter.memory)} ran out: the count needs more than {meter.parts:,} parts"
     )
 
 

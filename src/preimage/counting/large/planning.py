@@ -14,14 +14,12 @@ from preimage.automata.weighing.weigh import fits_kernels
 from preimage.automata.weighing.weigh_kernels import RADIX_BITS
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
+from preimage.runtime import costs
 
 # Past this many moves a transducer's vectors leave the cache, and dense steps stop paying.
 _MAX_MOVES = 1 << 13
 # A transducer is built only to be costed, so it may take no more than this share of the best plan.
 _PLANNING_SHARE, _MAX_CHAINED = 1 / 8, 1 << 20
-# Measured times, in those of a 16-bit number of a dense layer: a limb without dense steps (twice that if the weights
-# are long), building a state, and a move of a chained transducer.
-_PLAIN_COST, _BUILD_COST, _MOVE_COST = 8.0, 50.0, 250.0
 _GRADED_FROM = 32  # smaller weights are quicker as they are than as letters
 _HOPELESS = 2.5  # a direction of reading is given up once its transducer is this many times larger
 _BYTES_TO_BUILD = 14  # at the peak of a pull-back, for each move of the automaton that it starts from
@@ -61,7 +59,9 @@ class Finishes:
             least = min((each.size for each in self._latest.values()), default=0)
             rivals = {way: each for way, each in self._latest.items() if each.size <= _HOPELESS * least}
             moves = sum(each.output.size * self._steps[way].size for way, each in rivals.items())
-            if least * len(self._weights) > _MAX_MOVES or moves > min(affordable / _MOVE_COST, _MAX_CHAINED):
+            if least * len(self._weights) > _MAX_MOVES or moves > min(
+                costs.PLANNED_MOVE.affords(affordable), _MAX_CHAINED
+            ):
                 return []
             self._latest = {way: self._steps[way].then(each) for way, each in rivals.items()}
             self._known.append(self._ways_of(self._latest))
@@ -70,14 +70,14 @@ class Finishes:
     def plan(self, automaton: Automaton, growth: float, left: int, streaming: bool) -> Plan:
         """A dense step saves a single count its dearest pull-back. In a sequence it only puts that off."""
         length, lead, widths = automaton.length, self._steps[False].lead, automaton.spans[:, 1]
-        tails, plain = Tails.of(automaton), _PLAIN_COST * (2 - fits_kernels(self._weights))
+        tails, plain = Tails.of(automaton), costs.PLANNED_PLAIN(2 - fits_kernels(self._weights))
 
         def weighing(last: LastSteps | None, stretch: float) -> float:
             if last:
                 return last.cost(tails, stretch)
             return plain * (tails.states[0] + tails.cells[0] * stretch * self._bits / RADIX_BITS)
 
-        building = _BUILD_COST * automaton.size * (1 if streaming else growth / max(growth - 1, 0.01))
+        building = costs.PLANNED_STATE(automaton.size) * (1 if streaming else growth / max(growth - 1, 0.01))
         best: tuple[int, float, LastSteps | None] = 0, 1, None
         least = math.inf
         for dense in range(left + 1):

@@ -23,6 +23,7 @@ from preimage.proofs.algebraic.walks import Walk
 from preimage.proofs.algebraic.windows import Frame, Prefix, Residuals
 from preimage.proofs.checker.machine import Move
 from preimage.rules.block import words
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _MAX_PREFIXES = 4000
@@ -67,15 +68,16 @@ def _pump(
 ) -> tuple[bytes | None, int]:
     """Return a word that ends in `last`, restores the context and moves the level by `change`, staying high.
 
-    A rule's questions share these. Each is charged the work all the same, so none depends on what was asked before.
+    With it comes the number of moves tried. A rule's questions share these.
+    Each is charged all the same, so none depends on what was asked before.
     """
-    letter, work, follow = len(letters[0]), 0, functools.cache(walk.follow)
+    letter, tried, follow = len(letters[0]), 0, functools.cache(walk.follow)
     slack = jump * (1 + len(last) // letter)
     allowed = range(_FAR + min(change, 0) - slack, _FAR + max(change, 0) + 2 * slack)
     reached = {(context, _FAR): (_FAR, b"")}  # the path to each whose lowest level is highest
     unit = max(_PUMP_CELLS // letter, 4)
     for size in range(len(last) // letter + 1, _PUMP_UNITS * unit + 1):
-        work += 20 * len(reached) * len(letters)
+        tried += len(reached) * len(letters)
         before, reached = reached, {}
         for (at, (lowest, word)), cells in itertools.product(before.items(), letters):
             if (to := follow(*at, cells))[1] in allowed:
@@ -83,8 +85,8 @@ def _pump(
         if size % unit == 0:
             ends = [path for at, path in reached.items() if follow(*at, last) == (context, _FAR + change)]
             if ends:
-                return max(ends)[1] + last, work
-    return None, work
+                return max(ends)[1] + last, tried
+    return None, tried
 
 
 class _Learner:
@@ -98,15 +100,15 @@ class _Learner:
         self.pump = functools.cache(self._charged_pump)
 
     def extend(self, node: _Node, cells: bytes) -> _Node:
-        self.meter.spend(120 + 15 * len(cells))
+        self.meter.spend(costs.PREFIX_EXTENDED(len(cells)))
         last = (node.last + cells)[-self.kept :]
         return _Node(
             self.residuals.extend(node.prefix, cells), last, *self.walk.follow(node.context, node.level, cells)
         )
 
     def _charged_pump(self, last: bytes, context: int, change: int) -> bytes | None:
-        found, work = _pump(self.walk, tuple(self.letters), self.jump, last, context, change)
-        self.meter.spend(work)
+        found, tried = _pump(self.walk, tuple(self.letters), self.jump, last, context, change)
+        self.meter.spend(costs.PUMP_MOVE(tried))
         return found
 
     def moved(self, node: _Node, change: int) -> _Node:

@@ -28,6 +28,7 @@ from preimage.algebra.relations import (
     solved,
 )
 from preimage.proofs.algebraic.machines import CounterMachine, Row
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import MAX_DEGREE, least_curve
 from preimage.sequences.evidence import SPARE_TERMS
@@ -70,7 +71,7 @@ class Continuations:
         q, risen, exits, modulus = self._period, self._risen, len(self.exits), np.uint64(prime)
         weights = np.array([weight % prime for weight in self._weights], np.uint64)
         moves = sum(map(len, self._machine)) * len(weights)
-        self.meter.spend(length * (600 + (4 * moves + length * len(risen) * exits) * (q + exits) // 60))
+        self.meter.spend(length * costs.SERIES_ORDER((4 * moves + length * len(risen) * exits) * (q + exits)))
         ground, raised = (
             np.zeros((length, len(rows), q + exits * i), np.uint64) for i, rows in enumerate(self._machine)
         )
@@ -133,7 +134,7 @@ def _bases(system: Continuations, length: int) -> Iterator[_Basis]:
 
         rows = powers(t(prime), MAX_DEGREE + 1, prime)
         for degree in range(1, MAX_DEGREE + 1):
-            system.meter.spend(2 * length**2)
+            system.meter.spend(costs.MATRIX_ENTRY(length**2))
             if Relation.first_among(rows[: degree + 1], prime, SPARE_TERMS):
                 if relation := Relation.first_among(np.vstack([rows[:degree], mixture]), prime, SPARE_TERMS):
                     yield _Basis(t, degree, relation)
@@ -149,7 +150,7 @@ def _in_basis(system: Continuations, length: int, basis: _Basis, symbolic: bool)
     distinct, places = np.unique(system.every(first, length), axis=1, return_index=True, return_inverse=True)[1:]
 
     def solve(prime: int) -> Residues:
-        system.meter.spend(len(rows) * (8 * len(rows) + 10 * len(distinct)))
+        system.meter.spend(len(rows) * (costs.BASIS_ENTRY(len(rows)) + costs.SERIES_ENTRY(len(distinct))))
         series, basic = system.every(prime, length), powers(t(prime), degree, prime)
         weights = relation.solve(np.vstack([basic, _mixed(series, prime)]), prime)
         bottom = np.zeros((1, length), np.uint64)

@@ -18,6 +18,7 @@ from flint import fmpq_mat, fmpz_mat
 from preimage.algebra.linear import pivots
 from preimage.rules.block import Array, words
 from preimage.rules.rule import Rule, advance_ring
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _MAX_WINDOWS = 32
@@ -108,7 +109,7 @@ def walks(rule: Rule, period: int, meter: Meter) -> Iterator[Walk]:
     memories = list(itertools.takewhile(lambda memory: k ** (memory + 1) <= _MAX_WINDOWS, itertools.count()))
     for parity, memory in [*((False, each) for each in memories), *((True, each) for each in memories[1:])]:
         reader = _reader(k, memory, parity)
-        meter.spend(60_000 + 100 * reader.size**2)
+        meter.spend(costs.CONSERVED_SUMS(reader.size**2))
         if not (basis := _conserved(rule, period, reader)):
             continue
         backgrounds = [(2 * rings.shape[1], _counts(reader, rings)) for rings in _backgrounds(rule, period)]

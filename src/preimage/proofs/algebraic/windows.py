@@ -13,6 +13,7 @@ from preimage.automata.layers.transducer import Transducer
 from preimage.counting.deterministic import Question
 from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.rule import advance
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.jit import kernel
 
@@ -128,7 +129,7 @@ class Residuals:
     @staticmethod
     def _window(automaton: Automaton, first: int, length: int, meter: Meter) -> tuple[Array, Array]:
         """Return the moves and hashes of some layers as one table. An end state's hash is its value."""
-        meter.spend(60 * automaton.length + automaton.size)
+        meter.spend(costs.WINDOW_LAYER(automaton.length) + automaton.size)
         found: tuple[Array, Array] = _hashed(automaton.rows, automaton.spans[first:], automaton.ends, length)
         return found
 

@@ -15,6 +15,7 @@ from preimage.proofs.bounds.graph import Graph, Lines, graph_of, lines_of, words
 from preimage.proofs.bounds.program import exactly, expected_work, minimise
 from preimage.proofs.bounds.sample import MAX_PERIOD, Sample
 from preimage.rules.block import words
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 UNSEEN = 1e-6  # the sample cannot show a smaller gap
@@ -28,7 +29,8 @@ _FIRST_CELLS = 4  # with two states, the first windows are this much longer than
 # A period whose gap is x times the least is tried further only when that is x^4 times cheaper.
 _GREED = 4
 _STILL = 0.02  # periods that leave a smaller share of the sample changed are equally promising
-_WINDOW_WORK = 60
+# A set is given up once it is too large for the work that is left to pay this much for each member.
+_WORK_A_FIRST_WORD, _WORK_A_WORD, _WORK_AN_EDGE = 1000, 300, 30
 
 
 class Function(NamedTuple):
@@ -51,7 +53,7 @@ class _Occurring:
 
     def lines(self, period: int, length: int) -> Lines | None:
         if (period, length) not in self._known:
-            most, lag = min(self.meter.work_left / 300, _MAX_EDGES / 4), self.sample.lags[period]
+            most, lag = min(self.meter.work_left / _WORK_A_WORD, _MAX_EDGES / 4), self.sample.lags[period]
             self._known[period, length] = lines_of(
                 self.question.rule, period, length, lag, self.transient, most, self.meter
             )
@@ -86,9 +88,11 @@ class _Strand:
             if self._solve(*waiting):
                 self.work = _DEARER * (before - meter.work_left)
             return
-        meter.spend(_WINDOW_WORK * len(self._contexts.windows))
+        meter.spend(costs.CONTEXT_WINDOW(len(self._contexts.windows)))
         lines = self._lines()
-        if lines and (graph := graph_of(lines, self._contexts, int(min(meter.work_left / 30, _MAX_EDGES)), meter)):
+        if lines and (
+            graph := graph_of(lines, self._contexts, int(min(meter.work_left / _WORK_AN_EDGE, _MAX_EDGES)), meter)
+        ):
             self._waiting, self.work = (lines, graph), expected_work(graph)
 
     def _solve(self, lines: Lines, graph: Graph) -> bool:
@@ -126,7 +130,7 @@ def closer_pairs(
     k, width = question.rule.states, question.length(0) + _FIRST_CELLS * (question.rule.states == 2)
     if k ** (width + question.rule.inputs) >= 1 << 62:
         return
-    if (first := words_that_can_occur(question.rule, width, 1, meter.work_left / 1000, meter)) is None:
+    if (first := words_that_can_occur(question.rule, width, 1, meter.work_left / _WORK_A_FIRST_WORD, meter)) is None:
         return
     contexts = Contexts((word[:-1].tobytes() for word in words(k, width, first)), k)
     occurring = _Occurring(question, sample, transient, meter)

@@ -12,6 +12,7 @@ from preimage.proofs.bounds.kernels import futures, on_endless_paths, product
 from preimage.proofs.checker.kinds.bounds import SETTLING_STEPS
 from preimage.rules.block import Array, words
 from preimage.rules.rule import Rule, advance
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _BYTES_AN_EDGE = 400  # as the checker will hold it
@@ -55,10 +56,10 @@ def words_that_can_occur(rule: Rule, length: int, steps: int, most: float, meter
         for known in range(current, wanted + lead * evolve):
             if len(found) > most * k**lead:
                 return None
-            meter.spend(400 + len(found) * k)
+            meter.spend(costs.WORDS_LENGTHENED(len(found) * k))
             longer = (found[:, None] * k + np.arange(k)).ravel()
             found = longer[np.isin(longer % k**known, found)]
-        meter.spend(800 + len(found) * (2 + wanted // 4))
+        meter.spend(costs.WORDS_EVOLVED(len(found) * (2 + wanted // 4)))
         found, current = np.unique(_images(rule, found, wanted + lead * evolve, evolve)), wanted
     return found if len(found) <= most else None
 
@@ -70,7 +71,7 @@ def lines_of(rule: Rule, period: int, length: int, lag: int, transient: int, mos
         return None
     if (edges := words_that_can_occur(rule, length, transient, most, meter)) is None:
         return None
-    meter.spend(len(edges) * (10 + period * length // 4))
+    meter.spend(len(edges) * costs.LINE_WORD(period * length))
     nodes, places = np.unique(np.concatenate([edges // k, edges % k ** (length - 1)]), return_inverse=True)
     sources, targets = places.reshape(2, -1)
     moves = np.full((len(nodes), k, 3), -1)
@@ -94,12 +95,12 @@ def graph_of(lines: Lines, contexts: Contexts, most: int, meter: Meter) -> Graph
     """Follow the contexts on a line and on its image. Return None if that takes more than `most` edges."""
     most = most if meter.allows(_BYTES_AN_EDGE * most) else meter.memory // _BYTES_AN_EDGE
     edges = product(lines.moves, contexts.moves, most)
-    meter.spend(3000 + 3 * len(edges))
+    meter.spend(costs.GRAPH_EDGE(len(edges)))
     if len(edges) >= most:
         return None
     edges = edges[on_endless_paths(edges)]
     size, rounds = len(edges), contexts.longest + lines.length
-    meter.spend(size * (4 + rounds // 12))
+    meter.spend(size * costs.EDGE_MERGED(rounds))
     is_used = np.zeros(contexts.moves.size, bool)
     is_used[edges[:, 2:]] = True
     # Edges along which the line has merely moved gain nothing, whatever their window, so they can be merged.

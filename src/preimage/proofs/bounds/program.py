@@ -13,14 +13,13 @@ from preimage.proofs.bounds.kernels import gains_on_no_cycle
 from preimage.proofs.checker.kinds.bounds import MAX_ROUNDS
 from preimage.proofs.linear_program import Rows, is_optimal, minimised
 from preimage.rules.block import Array
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 # Each window's value has this cost in all besides its frequency, so that the values of rare ones do not drift.
 _RARE_COST = 1e-4
 # A vertex of the program has small denominators. Past these, the rounding has failed.
 _MAX_DENOMINATOR, _MAX_SCALE = 20_000, 10**13
-# The measured work of HiGHS's dual simplex method: to start, for each row, and for each row in each iteration.
-_START_WORK, _ROW_WORK, _ITERATION_WORK = 15_000, 120, 0.35
 _ITERATIONS_A_ROW = 0.25
 
 
@@ -33,23 +32,23 @@ class Solution(NamedTuple):
 
 def expected_work(graph: Graph) -> float:
     rows = len(graph.sources)
-    return _START_WORK + rows * (_ROW_WORK + _ITERATION_WORK * _ITERATIONS_A_ROW * rows)
+    return costs.PROGRAM_ROW(rows) + costs.PROGRAM_ITERATION(_ITERATIONS_A_ROW * rows**2)
 
 
 def minimise(graph: Graph, least: Array, frequencies: Array, meter: Meter) -> Solution | None:
     """Return the function with the least mean among those that are at least `least` and gain on no cycle."""
     size, rows = len(graph.windows), len(graph.sources)
-    meter.spend(_START_WORK + _ROW_WORK * rows)
+    meter.spend(costs.PROGRAM_ROW(rows))
     count = size + int(max(graph.sources.max(), graph.targets.max())) + 1
     columns = np.column_stack([graph.images, graph.ends, size + graph.sources, size + graph.targets])
     kept = np.repeat(columns[:, ::2] != columns[:, 1::2], 2, axis=1)  # a variable less itself is no entry
     signs = np.tile([1.0, -1.0, 1.0, -1.0], (rows, 1))[kept]
     starts = np.cumsum(kept.sum(axis=1)) - kept.sum(axis=1)
 
-    costs = np.append((frequencies + _RARE_COST / size) * size, np.zeros(count - size))
-    iterations = int(min(meter.work_left / (_ITERATION_WORK * rows), 10 * rows))
-    solver = minimised(costs, least, Rows(starts, columns[kept], signs), iterations, meter)
-    meter.spend(_ITERATION_WORK * rows * max(solver.getInfo().simplex_iteration_count, 0))
+    prices = np.append((frequencies + _RARE_COST / size) * size, np.zeros(count - size))
+    iterations = int(min(meter.work_left / costs.PROGRAM_ITERATION(rows), 10 * rows))
+    solver = minimised(prices, least, Rows(starts, columns[kept], signs), iterations, meter)
+    meter.spend(costs.PROGRAM_ITERATION(rows) * max(solver.getInfo().simplex_iteration_count, 0))
     if not is_optimal(solver):
         return None
     solution = solver.getSolution()

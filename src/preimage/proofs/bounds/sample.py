@@ -9,11 +9,11 @@ from preimage.proofs.bounds.contexts import Contexts
 from preimage.proofs.bounds.kernels import window_counts
 from preimage.rules.block import Array
 from preimage.rules.rule import advance
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 MAX_PERIOD = 6
 FEWEST_CELLS, MOST_CELLS = 1 << 11, 1 << 18
-CELL_STEPS_A_UNIT = 10
 # A period is tried if it leaves at most this share of the changes that every shorter one leaves. A change is a
 # stretch of this many cells that has not merely moved.
 _STILLER, _STRETCH = 0.85, 16
@@ -28,7 +28,7 @@ class Sample:
 
     def __init__(self, question: Question, depth: int, cells: int, meter: Meter) -> None:
         rule, steps = question.rule, depth + MAX_PERIOD
-        meter.spend(steps * (400 + cells // CELL_STEPS_A_UNIT))
+        meter.spend(steps * costs.SAMPLE_STEP(cells))
         word = np.random.default_rng(0).choice(rule.states, cells + question.length(steps), p=question.initial.floats)
         self._rows = [advance(rule, word.astype(np.uint8), depth)]
         self.changes: dict[int, float] = {}
@@ -57,6 +57,6 @@ class Sample:
     def frequencies(self, contexts: Contexts, meter: Meter) -> Array:
         """Return how often each window occurs, over the longest period."""
         rows = self._rows[: self.periods[-1]]
-        meter.spend(len(rows) * len(rows[0]) // 16)
+        meter.spend(costs.SAMPLE_READ(len(rows) * len(rows[0])))
         counts = sum(window_counts(contexts.moves, row, contexts.longest) for row in rows)
         return np.asarray(counts / np.sum(counts))

@@ -13,12 +13,14 @@ from preimage.counting.deterministic import Question
 from preimage.errors import BudgetExceeded
 from preimage.proofs.bounds.functions import UNSEEN, Function, closer_pairs
 from preimage.proofs.bounds.means import MAX_DEPTH, Means, Pair, deepest
-from preimage.proofs.bounds.sample import CELL_STEPS_A_UNIT, FEWEST_CELLS, MAX_PERIOD, MOST_CELLS, Sample
-from preimage.proofs.certificate import CHECKER_STEP, certify, fits_the_checker
+from preimage.proofs.bounds.sample import FEWEST_CELLS, MAX_PERIOD, MOST_CELLS, Sample
+from preimage.proofs.certificate import certify, fits_the_checker
 from preimage.proofs.checker.kinds import bounds as checker
 from preimage.proofs.claims import Candidate, Fields, problem_fields
 from preimage.rules.block import Block
-from preimage.runtime.budget import WORK_A_SECOND, Meter
+from preimage.runtime import costs
+from preimage.runtime.budget import Meter
+from preimage.runtime.costs import WORK_A_SECOND
 from preimage.sequences.formula import Certificate
 from preimage.text.exact import number_text
 
@@ -103,8 +105,8 @@ def _sample(question: Question, work: float, meter: Meter) -> tuple[Sample, int]
     """Return a sample at about the depth that the checker will reach, and the transient that suits that depth."""
     rule = question.rule
     blocks = [Automaton.of([Block(b.cells[::way]) for b in question.blocks], rule.states) for way in (1, -1)]
-    depth = deepest(rule, blocks, work / CHECKER_STEP / 20, MAX_DEPTH // 4, 1, meter).depth
-    cells = _SAMPLING * work * CELL_STEPS_A_UNIT / (depth + MAX_PERIOD)
+    depth = deepest(rule, blocks, costs.CHECKER_STEP.affords(work) / 20, MAX_DEPTH // 4, 1, meter).depth
+    cells = costs.SAMPLE_STEP.affords(_SAMPLING * work) / (depth + MAX_PERIOD)
     sample = Sample(question, depth, int(min(max(cells, FEWEST_CELLS), MOST_CELLS)), meter)
     return sample, min(max(depth // 2, 1), _MAX_TRANSIENT)
 
@@ -113,7 +115,7 @@ def _best_means(
     question: Question, leaders: list[_Functions], transient: int, work: float, meter: Meter, goal: Fraction | None
 ) -> Means | None:
     """Return the closest bounds that the checker can follow with this much work."""
-    rule, checking = question.rule, _CHECKING * work / CHECKER_STEP
+    rule, checking = question.rule, costs.CHECKER_STEP.affords(_CHECKING * work)
     if goal and leaders and sum(each.gap for each in leaders[0]) > _REACH * goal:
         checking, goal = checking * _SHALLOW[1], None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 from collections.abc import Iterator
@@ -13,8 +14,8 @@ import numpy as np
 
 from preimage.algebra.linear import solve_square
 from preimage.counting.random_rules import RandomQuestion
-from preimage.errors import BudgetExceeded
-from preimage.proofs.certificate import CHECKER_STEP, certify
+from preimage.errors import OutOfMemory, OutOfWork
+from preimage.proofs.certificate import certify
 from preimage.proofs.checker.kinds import random_bounds
 from preimage.proofs.checker.kinds.bounds import MAX_WORK
 from preimage.proofs.claims import Candidate, Fields
@@ -22,6 +23,7 @@ from preimage.proofs.linear_program import Rows, is_optimal, minimised
 from preimage.proofs.random_fields import random_problem_fields
 from preimage.rules.block import Array, numbers_of, words
 from preimage.rules.random_rule import float_chances, spread_forwards
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import rounded_outwards
 from preimage.sequences.formula import Certificate
@@ -75,7 +77,7 @@ class _Program:
     def side(self, sign: int, factor: Fraction, meter: Meter) -> _Side | None:
         matrix, least = self._matrix(factor), sign * self._here
         (count, columns), size = matrix.shape, len(least)
-        meter.spend(30_000 + 25 * matrix.size)
+        meter.spend(costs.EXACT_PROGRAM(matrix.size))
         # With a factor below 1 the bound is the level, which must then be at least the mean.
         cost = np.zeros(columns)
         cost[:size], cost[-1] = _RARE_COST / size + self._chances * (factor == 1), factor < 1
@@ -108,7 +110,7 @@ class _Program:
 def _programs(question: RandomQuestion, meter: Meter) -> Iterator[_Program]:
     """Yield ever wider programs, each as deep as the checker can follow it."""
     k, lead = question.rule.states, question.rule.inputs - 1
-    allowed = min(_CHECKING * meter.affordable / CHECKER_STEP, 0.5 * MAX_WORK)
+    allowed = min(costs.CHECKER_STEP.affords(_CHECKING * meter.affordable), 0.5 * MAX_WORK)
 
     def is_affordable(cells: int) -> bool:
         return k ** (cells + 1) * cells * (1 if lead else _MAX_STEPS) <= allowed and meter.allows(
@@ -125,14 +127,12 @@ def _programs(question: RandomQuestion, meter: Meter) -> Iterator[_Program]:
 def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | None:
     best: tuple[_Program, _Side, _Side] | None = None
     searching, narrowest = meter.sparing((1 - _CHECKING) * meter.affordable), 1 - 1e-6
-    try:
+    with contextlib.suppress(OutOfWork, OutOfMemory):
         for program in _programs(question, meter):
             sides = (filter(None, [program.side(sign, factor, searching) for factor in _FACTORS]) for sign in (1, -1))
             upper, lower = (min(each, key=lambda side: side.most, default=None) for each in sides)
             if upper and lower and (width := min(upper.most, Fraction(1)) + min(lower.most, Fraction(0))) < narrowest:
                 best, narrowest = (program, upper, lower), 0.99 * float(width)
-    except BudgetExceeded:
-        meter.on_the_clock().tick()
     if best is None:
         return None
     program, upper, lower = best

@@ -12,7 +12,6 @@ from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from preimage.algebra.letters import to_mpoly
 from preimage.counting.random_rules import RandomQuestion
-from preimage.proofs.certificate import CHECKER_STEP
 from preimage.proofs.checker import Malformed, patterns
 from preimage.proofs.checker.arithmetic.multivariate import Multi
 from preimage.proofs.checker.kinds.random_invariant import MAX_ORDER
@@ -23,6 +22,7 @@ from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.claims import Candidate, Fields
 from preimage.proofs.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.proofs.random_fields import from_checker, monomials_text, random_problem_fields
+from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.formula import Law
 from preimage.sequences.linear.parametric import ParametricRecurrence
@@ -38,7 +38,7 @@ class _Search:
     def __init__(self, question: RandomQuestion, meter: Meter) -> None:
         self.meter, self._letters = meter, question.letters
         self.problem = RandomProblem(
-            random_problem_fields(question), Work(lambda steps: meter.spend(CHECKER_STEP * steps))
+            random_problem_fields(question), Work(lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
         )
         self._count = len(self._letters) + 1
         self.ring = fmpq_mpoly_ctx.get(("v", self._count), "lex")
@@ -80,7 +80,7 @@ class _Search:
             for earlier, its_operator in basis:
                 if (pivot := next(iter(earlier))) in row:
                     a, b = earlier[pivot], row[pivot]
-                    self.meter.spend((len(row) + len(earlier)) * (100 + len(a) * len(b)))
+                    self.meter.spend((len(row) + len(earlier)) * costs.ELIMINATION(len(a) * len(b)))
                     row = {w: c for w in row | earlier if (c := a * row.get(w, 0) - b * earlier.get(w, 0))}
                     operator = a * operator - b * its_operator
             if not row:
@@ -110,7 +110,7 @@ class _Search:
         return patterns.normal_form(self.problem, patterns.collected(terms), cell)
 
     def mean(self, combination: Combination, weights: dict[str, fmpq_mpoly]) -> fmpq_mpoly:
-        self.meter.spend(40 * sum(map(len, combination)))
+        self.meter.spend(costs.PATTERN_MEAN(sum(map(len, combination))))
         parts = (
             functools.reduce(lambda v, cell: v * weights[cell], word, self._flint(c)) for word, c in combination.items()
         )

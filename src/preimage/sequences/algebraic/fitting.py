@@ -14,6 +14,7 @@ from preimage.algebra import curves, linear
 from preimage.algebra.letters import to_flint
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE, Relation, Residues, in_p, lifted, powers
+from preimage.runtime import costs
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
 from preimage.text.exact import Exact, to_fmpq, to_fraction
@@ -23,7 +24,7 @@ _MAX_FITTED = 450  # later terms only confirm
 
 
 def least_curve(
-    series: Callable[[int], Sequence[int]], symbolic: bool, spend: Callable[[int], None], lowest: int = 2
+    series: Callable[[int], Sequence[int]], symbolic: bool, spend: Callable[[float], None], lowest: int = 2
 ) -> tuple[fmpz_mpoly, int] | None:
     """Return the polynomial of the least degree that vanishes at a series, which is given modulo any prime.
 
@@ -38,11 +39,11 @@ def least_curve(
     rows = powers(residues, MAX_DEGREE + 1, prime)
 
     def solve(relation: Relation, size: int, prime: int) -> Residues:
-        spend(4000 + 3 * len(relation.rows) ** 2)
+        spend(costs.RELATION_SOLVED(len(relation.rows) ** 2))
         return relation.solve(powers(series(prime), size, prime), prime)
 
     for size in range(lowest + 1, MAX_DEGREE + 2):
-        spend(2 * len(residues) ** 2)
+        spend(costs.MATRIX_ENTRY(len(residues) ** 2))
         if relation := Relation.first_among(rows[:size], prime, SPARE_TERMS):
             values = lifted(functools.partial(solve, relation, size))
             return (curves.from_multiples(in_p(values, symbolic), size), relation.rows[-1] + 1) if values else None
@@ -58,7 +59,7 @@ def _holds_for_all_p(curve: fmpz_mpoly, terms: Sequence[fmpq_poly]) -> bool:
 
 
 def fit_algebraic(
-    terms: Sequence[Exact], offset: int, spend: Callable[[int], None], symbol: sp.Symbol | None = None
+    terms: Sequence[Exact], offset: int, spend: Callable[[float], None], symbol: sp.Symbol | None = None
 ) -> Fit[Algebraic] | None:
     """Return an equation of degree 2 or more that the spare terms are evidence enough for."""
     if len(terms) <= SPARE_TERMS:
@@ -72,7 +73,7 @@ def fit_algebraic(
     parts = curves.factors(curve)
     if len(parts) > 1 or parts[0].degrees() != curve.degrees() or curve.degrees()[1] < 2:
         return None
-    spend(sum(value.height_bits() for value in values) * int(curve.degrees()[1]) // 4)
+    spend(costs.CURVE_CHECKED(sum(value.height_bits() for value in values) * int(curve.degrees()[1])))
     series, numeric = fmpq_poly(values), curves.at_p(curve, Fraction(PROBE))
     lost = curves.contact(numeric, series.truncate(_MAX_FITTED), min(len(terms), _MAX_FITTED))
     used = max(used, 2 * lost + 1)

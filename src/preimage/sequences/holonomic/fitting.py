@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpq, fmpz_poly, nmod_mat
 
 from preimage.algebra.linear import pivots, primitive, residues, solve_square, suitable_prime
+from preimage.runtime import costs
 from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.linear.fitting import holds_from, is_confirmed
 from preimage.sequences.linear.recurrence import Recurrence, last_root
@@ -23,7 +24,7 @@ SKIPPED_TERMS = 8
 
 
 def fit_polynomial(
-    terms: Sequence[Fraction], offset: int, skip: int, spend: Callable[[int], None]
+    terms: Sequence[Fraction], offset: int, skip: int, spend: Callable[[float], None]
 ) -> Fit[Recurrence] | None:
     """Return a recurrence with polynomial coefficients, of the least order and then degree that the terms show.
 
@@ -35,7 +36,7 @@ def fit_polynomial(
     usable = min(len(values), MAX_UNKNOWNS + 50)
 
     def system(order: int, degree: int) -> nmod_mat:
-        spend(2 * usable * (order + 1) * (degree + 1))
+        spend(costs.MATRIX_ENTRY(usable * (order + 1) * (degree + 1)))
         n = (np.arange(usable - order) + offset + skip) % prime
         columns = []
         for i in range(order + 1):

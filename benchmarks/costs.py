@@ -1,0 +1,94 @@
+"""The workloads that calibrate runtime/costs.py: the work that each is charged a second, as a ratio to counting.
+
+A ratio below 1 means that its costs are too low, and one above 1 that they are too high.
+
+python benchmarks/costs.py [WORKLOAD...]
+"""
+
+import contextlib
+import json
+import sys
+import time
+
+import preimage as pre
+from preimage.analysis.kinds import kind_of
+from preimage.counting.counts import ask, ask_probability
+from preimage.estimates.simulation import Estimation
+from preimage.proofs import checker
+from preimage.proofs.algebraic.search import algebraic_proofs
+from preimage.proofs.folded import folded_proofs
+from preimage.proofs.invariant import invariant_proofs
+from preimage.runtime import costs
+from preimage.runtime.budget import Meter
+from preimage.sequences.formula import law_of
+from preimage.sequences.guessing import fit_any
+
+WORK = 2 * costs.WORK_A_SECOND
+
+
+def terms(rule, p, steps):
+    return lambda meter: list(ask(rule, "1", p).terms(range(steps), meter))
+
+
+def bounds(rule):
+    return lambda meter: list(kind_of(ask_probability(rule)).bounds(meter, None))
+
+
+def simulation(meter):
+    for rule in (22, "totalistic:777 k=3", "async:110 rate=1/2"):
+        plan = Estimation(ask_probability(rule), 200, 0, meter.sparing(WORK / 4))
+        plan.run()
+        meter.spend(plan.batches * plan.least_work)
+
+
+def counter():
+    law = law_of(pre.formula(14, "101", prove=False))
+    return lambda meter: next(algebraic_proofs(ask(14, "101", None), law, meter))
+
+
+def checking():
+    content = json.loads(pre.prove(164, "101").text)
+    return lambda meter: checker.check(content, lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
+
+
+def fitting():
+    values = pre.sequence(58, "1", 300, p="1/2")
+    return lambda meter: fit_any(values, 0, meter.spend)
+
+
+# Each entry prepares a workload, which is a function of a meter.
+WORKLOADS = {
+    "counting": lambda: terms(110, None, 60),
+    "long weights": lambda: terms(110, "0.123456789123", 60),
+    "reuse": lambda: terms(184, None, 1000),
+    "random sweep": lambda: terms("chances:1/5,1/3,1/2,2/5", "1/2", 30),
+    "random meeting": lambda: terms("async:76 rate=1/3", "1/2", 50),
+    "random letters": lambda: terms("async:140 rate=a", "p", 60),
+    "simulation": lambda: simulation,
+    "fitting": fitting,
+    "checker": checking,
+    "folded": lambda: lambda meter: list(folded_proofs(ask(184, "101", None), meter, 400)),
+    "invariant": lambda: lambda meter: next(invariant_proofs(ask(164, "101", None), meter)),
+    "random invariant": lambda: lambda meter: kind_of(ask("async:72 rate=a", "1", "p")).certificate(None, meter),
+    "counter": counter,
+    "bounds": lambda: bounds(6),
+    "random bounds": lambda: bounds("async:13 rate=1/2"),
+}
+
+
+def work_a_second(name):
+    workload = WORKLOADS[name]()
+    for _ in range(2):  # the first run loads the kernels
+        meter = Meter(threads=1).sparing(WORK)
+        start = time.perf_counter()
+        with contextlib.suppress(pre.BudgetExceeded):
+            workload(meter)
+        seconds = time.perf_counter() - start
+    return (WORK - max(meter.work_left, 0)) / seconds
+
+
+if __name__ == "__main__":
+    reference = work_a_second("counting")
+    print(f"counting: {reference / costs.WORK_A_SECOND:.1f} times WORK_A_SECOND")
+    for name in sys.argv[1:] or list(WORKLOADS)[1:]:
+        print(f"{name}: {work_a_second(name) / reference:.2f}", flush=True)

@@ -1,0 +1,112 @@
+"""What each piece of work costs. Searches are bounded by these, so that they repeat on a machine of any speed.
+
+The unit of work is building one state of an automaton. Each cost names the workload in `benchmarks/costs.py` that
+calibrates it: the costs are right when every workload does about the same work a second. Changing one may change what a
+given budget proves.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+WORK_A_SECOND = 8_000_000  # what a second of budget buys. A current core does up to three times this
+
+
+class Cost(NamedTuple):
+    """`each` for every `per` of its units, and `setup` once."""
+
+    unit: str
+    benchmark: str
+    each: float = 1
+    per: int = 1
+    setup: float = 0
+
+    def __call__(self, count: float = 1) -> float:
+        return self.setup + (self.each * count if self.per == 1 else self.each * count // self.per)
+
+    def affords(self, work: float) -> float:
+        """Return how many of its units this much work buys."""
+        return work * self.per / self.each
+
+
+# Counting
+PULL_BACK = Cost("state built", "counting", setup=1000)
+PLAIN_WEIGHING = Cost("limb of a state", "counting", per=16, setup=1000)
+DENSE_WEIGHING = Cost("byte of a layer", "counting", per=64, setup=1000)
+WIDE_WEIGHING = Cost("limb of a state times limb of a weight", "long weights", per=64, setup=1000)
+PYTHON_WEIGHING = Cost("byte of a layer", "long weights", per=32)
+GRADED_COEFFICIENT = Cost("coefficient evaluated in Python", "long weights", 2)
+GRADED_MOVE = Cost("move followed in Python", "long weights", 6)
+MODULAR_WEIGHING = Cost("state times prime", "bounds", per=8)
+FORWARD_WEIGHING = Cost("move times 200 bytes of a number", "bounds", setup=100)
+REUSED_LAYER = Cost("layer looked up", "reuse", 10)
+
+# Planning dense steps. These are only compared with each other, and are in the time of a 16-bit number.
+PLANNED_NARROW = Cost("32-bit number", "counting", 2)
+PLANNED_LIMB = Cost("limb of a longer number", "counting", 4)
+PLANNED_PLAIN = Cost("limb without dense steps; twice that for long weights", "counting", 8)
+PLANNED_STATE = Cost("state built", "counting", 50)
+PLANNED_MOVE = Cost("move of a chained transducer", "counting", 250)
+PLANNED_WEIGHTED = Cost("number under weights other than 1", "long weights", 1.4)
+PLANNED_GRADED = Cost("coefficient", "long weights", 1.3)
+PLANNED_PYTHON = Cost("number in Python", "long weights", 3000)
+
+# Random rules
+SWEEP_PASS = Cost("entry of a pass", "random sweep", 0.15)
+SWEEP_PRODUCT = Cost("product in a matrix product", "random sweep", 0.02)
+SWEEP_CALL = Cost("call to NumPy", "random sweep", 200)
+MODULAR_PRODUCT = Cost("product of residues", "random meeting", 0.001)
+MODULAR_ENTRY = Cost("entry of a new matrix", "random meeting", 0.03)
+MODULAR_CALL = Cost("call to a kernel", "random meeting", 150)
+EXACT_OPERATION = Cost("product and sum of fractions, for each 250 bits", "random letters", 10)
+EXACT_LAYER = Cost("layer", "random letters", 500)
+POLYNOMIAL = Cost("residue that a polynomial stands for, for each step and letter", "random letters", 12)
+SYMPY_TERM = Cost("term handed to SymPy", "random letters", 1000)
+
+# Simulation, for a cell in each of 64 runs
+GATE = Cost("gate of a circuit", "simulation", 0.006)
+TABLE_STEP = Cost("step by table", "simulation", 2)
+DRAWN_STATE = Cost("state that a random rule can draw", "simulation", 1)
+CELL = Cost("cell drawn or counted", "simulation", 8)
+
+# Fitting
+FIT = Cost("number of terms to the power 2.5", "fitting", 2)
+MATRIX_ENTRY = Cost("entry of a system modulo a prime", "fitting", 2)
+RELATION_SOLVED = Cost("entry of a square system", "fitting", 3, setup=4000)
+CURVE_CHECKED = Cost("bit of a term times degree", "fitting", per=4)
+
+# Folded automata and invariant sets
+CHECKER_STEP = Cost("step that the checker counts", "checker", 5)
+ROW = Cost("prefix whose row is filled", "folded", 25)
+EXPERIMENT = Cost("experiment in a row", "folded", 50)
+FOLDED_MOVE = Cost("move of the product with the image", "folded", 20)
+WORD_ASKED = Cost("word", "folded", 8, setup=400)
+WORD_EVOLVED = Cost("square of a word's length, over the cells lost a step", "folded", per=60)
+DEFECT_TABLE = Cost("cell of a tabulated word", "invariant", per=8)
+DEFECT_STEP = Cost("step and period", "invariant", 1000)
+PATTERN_PULLED = Cost("word extended by a cell", "invariant", 5, setup=20)
+PATTERN_ADDED = Cost("cell", "invariant", 2, setup=20)
+PATTERN_MEAN = Cost("cell of a pattern", "random invariant", 40)
+ELIMINATION = Cost("product of two terms", "random invariant", setup=100)
+
+# One-counter automata
+CONSERVED_SUMS = Cost("square of the reader's moves", "counter", 100, setup=60_000)
+WINDOW_LAYER = Cost("layer hashed", "counter", 60)
+PREFIX_EXTENDED = Cost("cell", "counter", 15, setup=120)
+PUMP_MOVE = Cost("move tried", "counter", 20)
+SERIES_ORDER = Cost("product, at one order of the series", "counter", per=60, setup=600)
+BASIS_ENTRY = Cost("entry of the square system", "counter", 8)
+SERIES_ENTRY = Cost("term of a series put in that basis", "counter", 10)
+
+# Bounds
+SAMPLE_STEP = Cost("cell", "bounds", per=10, setup=400)
+SAMPLE_READ = Cost("cell", "bounds", per=16)
+CONTEXT_WINDOW = Cost("window", "bounds", 60)
+WORDS_LENGTHENED = Cost("longer word", "bounds", setup=400)
+WORDS_EVOLVED = Cost("word times 4 cells", "bounds", setup=800)
+LINE_WORD = Cost("cell of a word, for each step", "bounds", per=4, setup=10)
+GRAPH_EDGE = Cost("edge", "bounds", 3, setup=3000)
+EDGE_MERGED = Cost("round, for one edge", "bounds", per=12, setup=4)
+PROGRAM_ROW = Cost("row given to HiGHS", "bounds", 120, setup=15_000)
+PROGRAM_ITERATION = Cost("row in an iteration of the dual simplex method", "bounds", 0.35)
+EXACT_PROGRAM = Cost("entry of a matrix of fractions", "random bounds", 25, setup=30_000)
