@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import operator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from preimage.text.exact import Exact
+from preimage.aliases import Exact
 
 
 class PreimageError(Exception):

@@ -9,8 +9,9 @@ from fractions import Fraction
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly
 
+from preimage.aliases import Exact
 from preimage.errors import ensure
-from preimage.text.exact import Exact, to_fmpq, to_fraction
+from preimage.text.exact import to_fmpq, to_fraction
 
 
 def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:

@@ -86,7 +86,7 @@ def real_root(irreducible: fmpz_poly, place: int) -> sp.Expr:
     elif max(math.gcd(*coefficients[1:]), math.gcd(*coefficients[:-1])) < _EASILY_FACTORED:
         with contextlib.suppress(ValueError):
             return sp.rootof(polynomial, place, radicals=False)
-    return sp.CRootOf._new(sp.PurePoly(polynomial), place)
+    return sp.CRootOf._new(sp.PurePoly(polynomial), place)  # noqa: SLF001
 
 
 def bits_for(polynomials: Iterable[fmpz_poly]) -> int:

@@ -8,13 +8,14 @@ from fractions import Fraction
 
 from flint import arb
 
+from preimage.aliases import Exact
 from preimage.counting.counts import ask_probability, depths_to
 from preimage.errors import PreimageError, whole
 from preimage.rules.block import Block
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import Budget, Meter
-from preimage.text.exact import Exact, to_fmpq
+from preimage.text.exact import to_fmpq
 from preimage.text.precision import working_precision
 
 MAX_BLOCKS = 1 << 20

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from preimage.aliases import Exact
 from preimage.analysis.answer import Answer
 from preimage.analysis.kinds import AnyKind
 from preimage.counting.counts import ask
@@ -28,7 +29,6 @@ from preimage.sequences.guessing import conclude, fit_any
 from preimage.sequences.holonomic.fitting import SKIPPED_TERMS
 from preimage.sequences.linear.parametric import ParametricRecurrence, fit_parametric
 from preimage.sequences.linear.recurrence import Recurrence
-from preimage.text.exact import Exact
 
 DEFAULT_SECONDS = 30
 MAX_BASIC_BLOCKS = 128

@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, TypeAlias
 
 from sympy import Symbol
 
+from preimage.aliases import Exact
 from preimage.counting.counts import AnyQuestion
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
@@ -26,7 +27,6 @@ from preimage.proofs.search import Asked, Prover
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.formula import Certificate, Law, bounds_of
-from preimage.text.exact import Exact
 
 # A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
 _WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6

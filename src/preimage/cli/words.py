@@ -5,8 +5,8 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
-from preimage.cli import tell
-from preimage.cli.app import Style, show, show_json
+from preimage.cli.options import Style
+from preimage.cli.output import show, show_json, tell
 from preimage.errors import BudgetExceeded, PreimageError
 from preimage.report.tables import table_lines
 from preimage.rules.block import Block

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, TypeAlias
 
+from preimage.aliases import Exact
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import BudgetExceeded, Interrupted, whole
@@ -15,7 +16,6 @@ from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule, certain
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
-from preimage.text.exact import Exact
 
 if TYPE_CHECKING:
     pass

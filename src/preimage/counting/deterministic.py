@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from preimage.aliases import Exact
 from preimage.automata import debruijn
 from preimage.counting import enumeration, small
 from preimage.counting.distributions import by_halves, commonest_state, from_shorter_blocks, suits_halves
@@ -18,7 +19,6 @@ from preimage.rules.measure import Weights
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Meter
-from preimage.text.exact import Exact
 
 if TYPE_CHECKING:
     from sympy import Symbol

@@ -8,11 +8,11 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpz_mat
 
+from preimage.aliases import Exact
 from preimage.rules.block import Array, Block, all_blocks
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule, advance_ring
 from preimage.runtime.budget import Meter
-from preimage.text.exact import Exact
 
 _MAX_TABLE = 1 << 15  # past this, the transducer of all the steps costs more than a count for each block
 

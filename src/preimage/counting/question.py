@@ -9,6 +9,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple, TypeVar
 
+from preimage.aliases import Exact
 from preimage.counting.distributions import from_shorter_blocks
 from preimage.errors import PreimageError, brief
 from preimage.rules.block import Block
@@ -17,7 +18,6 @@ from preimage.rules.random_rule import RandomRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
 from preimage.runtime.jobs import check_executor
-from preimage.text.exact import Exact
 
 METHODS = ("automaton", "enumeration")
 

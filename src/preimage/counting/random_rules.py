@@ -18,6 +18,7 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly
 
 from preimage.algebra.primes import from_residues, primes, primes_for
+from preimage.aliases import Exact
 from preimage.automata.random import dense
 from preimage.automata.random.weighted import TooDear, WeightedAutomaton
 from preimage.counting.question import Asked, Splitting
@@ -26,7 +27,7 @@ from preimage.rules.block import Array
 from preimage.rules.random_rule import RandomRule
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
-from preimage.text.exact import Exact, to_fmpq, to_fraction
+from preimage.text.exact import to_fmpq, to_fraction
 
 if TYPE_CHECKING:
     from sympy import Symbol

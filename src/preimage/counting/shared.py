@@ -10,10 +10,10 @@ import numpy as np
 from flint import fmpq
 
 from preimage.algebra.linear import solve
+from preimage.aliases import Exact
 from preimage.counting.deterministic import Question
 from preimage.errors import BudgetExceeded, OutOfWork
 from preimage.rules.block import Array, numbers_of
-from preimage.text.exact import Exact
 
 _MAX_WORDS = 128
 

@@ -14,13 +14,14 @@ from flint import fmpq, fmpq_poly, fmpz_mpoly
 from preimage.algebra import curves
 from preimage.algebra.letters import to_flint
 from preimage.algebra.relations import PROBE
+from preimage.aliases import Exact
 from preimage.counting.deterministic import Question
 from preimage.errors import PreimageError
 from preimage.proofs.checker.curves import MAX_TERMS
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.linear.parametric import ParametricRecurrence, is_never_negative
 from preimage.sequences.linear.recurrence import Recurrence, last_root
-from preimage.text.exact import Exact, number_text, to_fmpq
+from preimage.text.exact import number_text, to_fmpq
 
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
 

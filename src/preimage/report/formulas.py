@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from sympy import Expr, Piecewise
 
@@ -97,3 +98,15 @@ def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS) 
     yield from (_known_lines if forms_of(formula) else _unknown_lines)(formula, digits)
     if limits:
         yield from _limit_lines(formula, digits)
+
+
+def formula_row(formula: Formula) -> list[object]:
+    """Return its status, its confirming terms, its first n and its shortest form, for a table."""
+    if not forms_of(formula):
+        return [formula.status, "", "", formula.evidence]
+    form = forms_of(formula)[0]
+    text = replace(form, start=None).text(" ")
+    if form.name == "closed form":
+        before = ", ".join(map(exact_text, formula.exceptions.values()))
+        text = readable(form.right) + f"    (before: {before})" * bool(before)
+    return [formula.status, formula.confirmed, formula.offset if form.start is None else form.start, text]

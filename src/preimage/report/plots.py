@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from preimage.algebra.letters import to_flint
+from preimage.aliases import Exact
 from preimage.analysis.answer import Answer, shortest_bounds
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import find_formulas
@@ -27,7 +28,7 @@ from preimage.rules.rule import RuleLike, as_rule, name_of
 from preimage.runtime.budget import Budget, Effort, Meter
 from preimage.sequences.formula import Formula
 from preimage.text.decimals import rounded
-from preimage.text.exact import Exact, to_fmpq
+from preimage.text.exact import to_fmpq
 
 _BRIEFLY = Effort(seconds=6)
 _SIMULATED_SECONDS = 1

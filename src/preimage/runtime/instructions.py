@@ -21,6 +21,9 @@ from numba.extending import intrinsic
 # A vector is two halves. Shuffles that stay within a half are the quick ones.
 HALF_BYTES = 16
 
+_INDEX = ir.IntType(64)
+_TRANSFER = "values starts left tile top ledger entry"  # the arguments of `gather` and `scatter`
+
 Values: TypeAlias = Sequence[ir.Value]
 Lowering: TypeAlias = tuple[Signature, Callable[[BaseContext, ir.IRBuilder, Signature, Values], ir.Value]]
 
@@ -46,33 +49,42 @@ def _prefetch(typing_context: object, array: Type, index: Type) -> Lowering:
 
 
 class _Vectors:
-    """Writes the code of one intrinsic. Its arguments are named by their places."""
+    """Writes the code of one intrinsic. `names` are those of its arguments, and the tile sets the size of a word."""
 
     def __init__(
-        self, context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values, words: int
+        self, context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values, names: str
     ):
-        self._context, self.builder, self._kinds, self._arguments = context, builder, signature.args, arguments
-        self.bits = signature.args[words].dtype.bitwidth
+        self._context = context
+        self.builder = builder
+        self._types = dict(zip(names.split(), signature.args, strict=True))
+        self.arguments = dict(zip(names.split(), arguments, strict=True))
+        self.bits = self._types["tile"].dtype.bitwidth
         self.half = 8 * HALF_BYTES // self.bits
         self.lanes = 2 * self.half
 
-    def _data(self, array: int) -> ir.Value:
-        return self._context.make_array(self._kinds[array])(self._context, self.builder, self._arguments[array]).data
+    def _data(self, array: str) -> ir.Value:
+        return self._context.make_array(self._types[array])(self._context, self.builder, self.arguments[array]).data
 
-    def row(self, tile: int, number: int, after: int = 0, bits: int = 0) -> ir.Value:
-        """Point at the row that is `after` the one that an argument names. `bits` reads it as half as many words."""
-        number_type = ir.IntType(64)
-        index = self.builder.mul(self.builder.add(self._arguments[number], number_type(after)), number_type(self.lanes))
-        vector = ir.VectorType(ir.IntType(bits or self._kinds[tile].dtype.bitwidth), self.half if bits else self.lanes)
-        return self.builder.bitcast(self.builder.gep(self._data(tile), [index]), vector.as_pointer())
+    def vector_of(self, array: str) -> ir.VectorType:
+        return ir.VectorType(ir.IntType(self._types[array].dtype.bitwidth), self.lanes)
 
-    def halves(self, values: int, starts: int, left: int) -> Iterator[ir.Value]:
+    def row(self, array: str, number: str, *, after: int = 0, as_type: ir.VectorType | None = None) -> ir.Value:
+        """Point at the row that is `after` the one that an argument names."""
+        index = self.builder.mul(self.builder.add(self.arguments[number], _INDEX(after)), _INDEX(self.lanes))
+        vector = as_type or self.vector_of(array)
+        return self.builder.bitcast(self.builder.gep(self._data(array), [index]), vector.as_pointer())
+
+    def halves(self) -> Iterator[ir.Value]:
         """Point at half a vector for each lane, at `values[starts[lane] + left]`."""
-        builder, column = self.builder, self.builder.gep(self._data(values), [self._arguments[left]])
+        column = self.builder.gep(self._data("values"), [self.arguments["left"]])
         half = ir.VectorType(ir.IntType(self.bits), self.half).as_pointer()
         for lane in range(self.lanes):
-            start = builder.load(builder.gep(self._data(starts), [ir.IntType(64)(lane)]))
-            yield builder.bitcast(builder.gep(column, [start]), half)
+            start = self.builder.load(self.builder.gep(self._data("starts"), [_INDEX(lane)]))
+            yield self.builder.bitcast(self.builder.gep(column, [start]), half)
+
+    def widened(self, number: str) -> ir.Value:
+        """Load a row of the tile, in words as wide as those of the sums."""
+        return self.builder.zext(self.load(self.row("tile", number)), self.vector_of("sums"))
 
     def load(self, pointer: ir.Value) -> ir.Value:
         return self.builder.load(pointer, align=2)
@@ -92,14 +104,14 @@ class _Vectors:
             lines = [self.shuffle(lines[i], lines[i + quarter], order) for i in range(quarter) for order in orders]
         return lines
 
-    def enter(self, lines: list[ir.Value], ledger: int, number: int) -> None:
+    def enter(self, lines: list[ir.Value]) -> None:
         """Add the even words of the lines to one row of the ledger and the odd ones to the next, twice as wide."""
         builder, double = self.builder, ir.VectorType(ir.IntType(2 * self.bits), self.half)
         pairs, bits = [builder.bitcast(line, double) for line in lines], double([self.bits] * self.half)
         odd = reduce(builder.add, [builder.lshr(pair, bits) for pair in pairs])
         even = builder.sub(reduce(builder.add, pairs), builder.shl(odd, bits))
         for after, total in enumerate((even, odd)):
-            row = self.row(ledger, number, after, 2 * self.bits)
+            row = self.row("ledger", "entry", after=after, as_type=double)
             self.store(builder.add(self.load(row), total), row)
 
 
@@ -109,12 +121,12 @@ def _gather(
     """Set lane i of row `top + j` to `values[starts[i] + left + j]`, for half a vector of j, and enter those words."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        code = _Vectors(context, builder, signature, arguments, 0)
-        halves = list(map(code.load, code.halves(0, 1, 2)))
+        code = _Vectors(context, builder, signature, arguments, _TRANSFER)
+        halves = list(map(code.load, code.halves()))
         lines = [code.shuffle(halves[i], halves[i + code.half], range(code.lanes)) for i in range(code.half)]
-        code.enter(lines, 5, 6)
+        code.enter(lines)
         for after, line in enumerate(code.transposed(lines)):
-            code.store(line, code.row(3, 4, after))
+            code.store(line, code.row("tile", "top", after=after))
         return context.get_dummy_value()
 
     return types.void(values, starts, types.uint64, tile, types.uint64, ledger, types.uint64), generate
@@ -126,10 +138,10 @@ def _scatter(
     """The reverse of `gather`."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        code = _Vectors(context, builder, signature, arguments, 0)
-        lines = code.transposed([code.load(code.row(3, 4, after)) for after in range(code.half)])
-        code.enter(lines, 5, 6)
-        for lane, place in enumerate(code.halves(0, 1, 2)):
+        code = _Vectors(context, builder, signature, arguments, _TRANSFER)
+        lines = code.transposed([code.load(code.row("tile", "top", after=after)) for after in range(code.half)])
+        code.enter(lines)
+        for lane, place in enumerate(code.halves()):
             side, line = divmod(lane, code.half)
             code.store(code.shuffle(lines[line], lines[line], range(side * code.half, (side + 1) * code.half)), place)
         return context.get_dummy_value()
@@ -141,9 +153,8 @@ def _add_rows(typing_context: object, sums: Type, to: Type, tile: Type, first: T
     """Set a row of `sums`, whose words may be wider, to the sum of two rows of the tile."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        code = _Vectors(context, builder, signature, arguments, 2)
-        wide = ir.VectorType(ir.IntType(signature.args[0].dtype.bitwidth), code.lanes)
-        code.store(builder.add(*(builder.zext(code.load(code.row(2, row)), wide) for row in (3, 4))), code.row(0, 1))
+        code = _Vectors(context, builder, signature, arguments, "sums to tile first second")
+        code.store(builder.add(code.widened("first"), code.widened("second")), code.row("sums", "to"))
         return context.get_dummy_value()
 
     return types.void(sums, types.uint64, tile, types.uint64, types.uint64), generate
@@ -153,12 +164,11 @@ def _add_scaled(typing_context: object, sums: Type, to: Type, tile: Type, row: T
     """Add a multiple of a row of the tile to a row of `sums`, whose words may be wider."""
 
     def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
-        code = _Vectors(context, builder, signature, arguments, 2)
-        narrow, wide = (ir.VectorType(ir.IntType(signature.args[i].dtype.bitwidth), code.lanes) for i in (2, 0))
-        factor = builder.insert_element(narrow(None), arguments[4], ir.IntType(32)(0))
-        factor = builder.zext(code.shuffle(factor, factor, [0] * code.lanes), wide)
-        product, total = builder.mul(builder.zext(code.load(code.row(2, 3)), wide), factor), code.row(0, 1)
-        code.store(builder.add(code.load(total), product), total)
+        code = _Vectors(context, builder, signature, arguments, "sums to tile row weight")
+        weight = builder.insert_element(code.vector_of("tile")(None), code.arguments["weight"], ir.IntType(32)(0))
+        in_every_lane = builder.zext(code.shuffle(weight, weight, [0] * code.lanes), code.vector_of("sums"))
+        total = code.row("sums", "to")
+        code.store(builder.add(code.load(total), builder.mul(code.widened("row"), in_every_lane)), total)
         return context.get_dummy_value()
 
     return types.void(sums, types.uint64, tile, types.uint64, tile.dtype), generate

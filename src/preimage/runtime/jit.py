@@ -53,7 +53,7 @@ def kernel(function: Callable[..., object]) -> Any:
     with contextlib.suppress(Exception):  # no writable folder, or another Numba: compile in each process
         from preimage.runtime.cache import KernelCache
 
-        compiled._cache = KernelCache(function, compiled)
+        compiled._cache = KernelCache(function, compiled)  # noqa: SLF001
     return compiled
 
 

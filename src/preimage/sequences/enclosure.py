@@ -6,10 +6,12 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import decimal_text, number_text, places_to_resolve
+
+if TYPE_CHECKING:  # reading a survey needs no SymPy
+    from preimage.sequences.linear.recurrence import Recurrence
 
 Pair: TypeAlias = tuple[Fraction, Fraction]
 

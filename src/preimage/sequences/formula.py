@@ -15,6 +15,7 @@ from typing import TypeAlias
 import sympy as sp
 from markupsafe import Markup
 
+from preimage.aliases import Exact
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
 from preimage.sequences.algebraic.law import Algebraic
@@ -26,7 +27,7 @@ from preimage.sequences.linear.recurrence import Recurrence
 from preimage.sequences.solution import Form, Solution, n, unused_symbol
 from preimage.text.decimals import rounded
 from preimage.text.display import lines_html, table_html, typeset
-from preimage.text.exact import Exact, exact_text, plain, shortened
+from preimage.text.exact import exact_text, plain, shortened
 from preimage.text.files import write_file
 
 # A law has `symbols` and `renamed`, a `value` for each n, and the `expressions`, `order` and `start` of a recurrence.

@@ -9,6 +9,7 @@ from fractions import Fraction
 from flint import fmpq, fmpq_mat
 
 from preimage.algebra.linear import solve
+from preimage.aliases import Exact
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
@@ -16,7 +17,7 @@ from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.holonomic.fitting import SKIPPED_TERMS, fit_polynomial
 from preimage.sequences.linear.fitting import fit_constant, is_confirmed
-from preimage.text.exact import Exact, parse_number, plain, to_fmpq, to_fraction
+from preimage.text.exact import parse_number, plain, to_fmpq, to_fraction
 
 MAX_TERMS = 20_000
 MAX_OFFSET = 10_000

@@ -7,16 +7,16 @@ import numbers
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq, fmpz
 
+from preimage.aliases import Exact
 from preimage.errors import PreimageError, brief
 
 if TYPE_CHECKING:
-    from sympy import Expr
+    pass
 
-Exact: TypeAlias = "int | Fraction | Expr"
 
 _NUMBER = re.compile(r"([+-]?)(?:([0-9]+)(?:\s*/\s*([0-9]+))?|([0-9]*)\.([0-9]+))")
 

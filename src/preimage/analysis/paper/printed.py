@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy as sp
 
-from preimage.text.exact import Exact
+from preimage.aliases import Exact
 
 _OPERATORS: dict[type, Callable[[Exact, Exact], Exact]] = {
     ast.Add: operator.add,

@@ -1,47 +1,31 @@
-"""The commands, one module a topic. Each imports what it needs when it runs."""
-
-from __future__ import annotations
-
-import itertools
-import os
-import re
-
-import typer
+"""The commands, one module a job. Each imports what is slow when it runs."""
 
 from preimage.cli.app import app
-from preimage.cli.commands import certificates, counts, formulas, longruns, pictures, structure, surveys
-from preimage.errors import PreimageError
-from preimage.rules.notation import RANDOM
+from preimage.cli.commands import (
+    audit,
+    certificates,
+    counts,
+    emulation,
+    formulas,
+    guessing,
+    longruns,
+    pictures,
+    rings,
+    structure,
+    surveys,
+)
 
-__all__ = ["app", "certificates", "counts", "formulas", "longruns", "pictures", "run", "structure", "surveys"]
-
-
-def _stray_setting(arguments: list[str]) -> str | None:
-    """Return advice if an argument such as rate=0.6 stands alone. That explains a refusal better than its own cause."""
-    for before, argument in itertools.pairwise(arguments[1:] if arguments[0] != "guess" else []):
-        if (setting := re.fullmatch(r"([a-z]+)=([^=]+)", argument)) and not before.startswith("-"):
-            name, value = setting.groups()
-            if name in ("p", "n", "steps", "seconds", "seed"):
-                return f"{argument} is an option: write {'-' if name == 'n' else '--'}{name} {value}"
-            meant = f"rate={value}" if RANDOM.match(before) and name == "alpha" else argument
-            if not os.path.splitext(argument)[1][1:].isalpha():
-                return f'{argument} is a part of the rule, so put the two in quotes: "{before} {meant}"'
-    return None
-
-
-def run(arguments: list[str]) -> int:
-    """Run a command, and turn Typer's ways of ending into the package's own."""
-    try:
-        return typer.main.get_command(app).main(arguments, "preimage", standalone_mode=False) or 0
-    except typer.Abort:
-        raise KeyboardInterrupt from None
-    except SystemExit as ending:
-        if isinstance(ending.__context__, BrokenPipeError):
-            raise ending.__context__ from None
-        raise
-    except Exception as error:
-        if hasattr(error, "format_message"):  # Typer's usage errors have no public base class
-            raise PreimageError(_stray_setting(arguments) or " ".join(error.format_message().split())) from None
-        if type(error) is PreimageError and (advice := _stray_setting(arguments)):
-            raise PreimageError(advice) from None
-        raise
+__all__ = [
+    "app",
+    "audit",
+    "certificates",
+    "counts",
+    "emulation",
+    "formulas",
+    "guessing",
+    "longruns",
+    "pictures",
+    "rings",
+    "structure",
+    "surveys",
+]

@@ -1,55 +1,37 @@
-"""The commands that count and list preimages."""
+"""The commands that give exact numbers: counts, lists of preimages, and the distribution of blocks."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from preimage.cli import tell
-from preimage.cli.app import (
+from preimage.aliases import Exact
+from preimage.cli.app import command
+from preimage.cli.options import (
+    Blocks,
     Digits,
+    File,
     Format,
+    Limit,
     Seed,
     Start,
     Steps,
     Style,
-    command,
-    progress_bar,
-    show,
-    show_json,
+    TableFormat,
+    TableStyle,
+    read_blocks,
 )
+from preimage.cli.output import progress_bar, show, show_json, show_record
 from preimage.cli.workers import Scheduler, open_executor
-from preimage.errors import BudgetExceeded, PreimageError, brief, whole
-from preimage.reading.lines import Source
-from preimage.reading.words import read_word
+from preimage.errors import BudgetExceeded, PreimageError, whole
 from preimage.report.tables import table_lines
 from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.text.decimals import DIGITS, beside
-from preimage.text.exact import Exact, exact_text
-
-Blocks = Annotated[list[str] | None, Argument(help="A block such as 010 or '1*1', or several of one length.")]
-
-
-File = Annotated[str | None, Option(help="Read one long word from this file, or from standard input for -.")]
-Limit = Annotated[int, Option(help="Most words to list; 0 for all.")]
-
-
-def read_blocks(given: list[str] | None, file: str | None = None, states: int = 2) -> set[str]:
-    if file is not None:
-        if given:
-            raise PreimageError("give a block or --file, not both")
-        return {str(read_word(Source.of_file(file, tell), states))}
-    if not given:
-        raise PreimageError("no block was given: give one after the rule, such as 1 or 010")
-    for block in given:
-        if re.search(r"[0-9][./][0-9]|^\.[0-9]|[0-9]e-[0-9]", block) or (block in ("p", "q", "rho") and states < 26):
-            raise PreimageError(f"{brief(block)} is not a block: for the initial density, write --p {block}")
-    return set(given)
+from preimage.text.exact import exact_text
 
 
 @command("count")
@@ -145,3 +127,40 @@ def list_preimages(
     about = {"rule": str(rule), "states": rule.states, "blocks": sorted(given), "steps": steps}
     orphan = "the block is an orphan: it has no preimage" if steps == 1 else f"the block has no {steps}-step preimage"
     show_words(words, limit, style, about, meter, none=orphan if sample is None else "")
+
+
+@command("blocks")
+def blocks(
+    rule: AnyRule,
+    budget: Budget,
+    length: Annotated[int, Option("--length", "-l", help="Cells in a block.")],
+    steps: Steps = 1,
+    p: Start = None,
+    top: Annotated[bool, Option("--top", help="List only the most probable blocks.")] = False,
+    digits: Annotated[int, Option(help="Decimal places of the entropy, and digits of the decimals.")] = 12,
+    style: TableFormat = TableStyle.text,
+) -> None:
+    """Give the exact distribution of blocks after n steps, the most probable ones, and the entropy in bits.
+
+    \b
+    Examples:
+      preimage blocks 110 --length 4 --steps 10
+      preimage blocks 18 --length 16 --steps 3 --top
+    """
+    from preimage.analysis import blocks as statistics
+
+    whole(digits, "--digits", 0, 1000)
+    found = statistics.block_distribution(rule, length, steps, p, budget=budget)
+    summary = {}
+    if top or not hasattr(next(iter(found.values())), "free_symbols"):
+        best = statistics.most_probable(found)
+        summary = {"most_probable": list(map(str, best)), "entropy_in_bits": f"{statistics.entropy(found, digits):f}"}
+        found = dict(best) if top else found
+    if style == "json":
+        texts = {str(block): exact_text(value) for block, value in found.items()}
+        show_json({"rule": str(rule), "steps": steps, "p": p, "probabilities": texts, **summary})
+        return
+    rows = ((block, beside(value, max(digits, 1)) if style == "text" else value) for block, value in found.items())
+    show(table_lines(style, ["block", "probability"], rows, [max(length, 5), 0]))
+    if style == "text":
+        show_record(style, summary)

@@ -6,10 +6,9 @@ from typing import Annotated
 
 from typer import Option
 
-from preimage.cli.app import Digits, FormulaFormat, FormulaStyle, Start, command, progress_bar, show, show_json
-from preimage.cli.commands.certificates import check_folder
-from preimage.cli.commands.counts import Blocks, read_blocks
-from preimage.cli.stopping import then_showing
+from preimage.cli.app import command
+from preimage.cli.options import Blocks, Digits, FormulaFormat, FormulaStyle, Start, check_folder, read_blocks
+from preimage.cli.output import progress_bar, show, show_json, then_showing
 from preimage.errors import CertificateError, PreimageError
 from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Budget, Meter

@@ -8,7 +8,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from preimage.cli.app import Inputs, Offsets, Radius, Start, States, command, read_any_rule
+from preimage.cli.app import command
+from preimage.cli.options import Inputs, Offsets, Radius, Start, States, read_any_rule
 from preimage.errors import PreimageError, whole
 from preimage.runtime.budget import Budget
 from preimage.text.files import write_file

@@ -8,19 +8,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from preimage.cli import tell
-from preimage.cli.app import (
-    Inputs,
-    Radius,
-    Start,
-    States,
-    TableFormat,
-    TableStyle,
-    command,
-    progress_bar,
-    read_inputs,
-    show,
-)
+from preimage.cli.app import command
+from preimage.cli.options import Inputs, Radius, Start, States, TableFormat, TableStyle, read_inputs
+from preimage.cli.output import progress_bar, show, tell
 from preimage.cli.workers import Scheduler, open_executor
 from preimage.errors import PreimageError
 from preimage.reading.lines import Source

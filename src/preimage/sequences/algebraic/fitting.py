@@ -14,10 +14,11 @@ from preimage.algebra import curves, linear
 from preimage.algebra.letters import to_flint
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE, Relation, Residues, in_p, lifted, powers
+from preimage.aliases import Exact
 from preimage.runtime import costs
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
-from preimage.text.exact import Exact, to_fmpq, to_fraction
+from preimage.text.exact import to_fmpq, to_fraction
 
 MAX_DEGREE = 8
 _MAX_FITTED = 450  # later terms only confirm

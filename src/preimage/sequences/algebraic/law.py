@@ -12,11 +12,12 @@ from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 
 from preimage.algebra import curves
 from preimage.algebra.letters import from_flint, to_flint
+from preimage.aliases import Exact
 from preimage.errors import PreimageError
 from preimage.sequences import solution
 from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.linear.recurrence import Recurrence, last_root
-from preimage.text.exact import Exact, to_fmpq, to_fraction
+from preimage.text.exact import to_fmpq, to_fraction
 
 # Up to here a term comes from Newton's method, and later ones from the recurrence.
 _NEWTON_TERMS = 1200

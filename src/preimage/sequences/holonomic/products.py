@@ -8,10 +8,11 @@ from functools import cached_property
 import sympy as sp
 
 from preimage.algebra.letters import factored, from_mpoly, to_mpoly
+from preimage.aliases import Exact
 from preimage.errors import PreimageError
 from preimage.sequences.linear.parametric import conditions
 from preimage.sequences.solution import Solution, n, unused_symbol
-from preimage.text.exact import Exact, to_fraction
+from preimage.text.exact import to_fraction
 
 t = sp.Dummy("t")
 

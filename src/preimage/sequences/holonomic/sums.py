@@ -18,6 +18,7 @@ from flint import fmpq_poly
 from preimage.algebra.letters import factored, to_flint
 from preimage.algebra.linear import primitive
 from preimage.algebra.numbers import roots_from_0_to_1
+from preimage.aliases import Exact
 from preimage.sequences.holonomic.hypergeometric import (
     Family,
     hypergeometric_solutions,
@@ -27,7 +28,7 @@ from preimage.sequences.holonomic.hypergeometric import (
 from preimage.sequences.linear.exponential import solve_constant, times_power
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.sequences.solution import Solution, n, unused_symbol
-from preimage.text.exact import Exact, to_fraction
+from preimage.text.exact import to_fraction
 
 _MAX_TRIED = 4
 

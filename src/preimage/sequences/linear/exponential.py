@@ -128,7 +128,7 @@ def _expression(part: Component) -> sp.Expr:
             return _in_radicals(part)
     summand = sp.Lambda(factor.gen, weight * factor.gen**n)
     if any(c.is_Rational and c.q >= _LONG for c in factor.all_coeffs()):  # or SymPy would factor the coefficients
-        return sp.RootSum._new(sp.PurePoly(factor.clear_denoms(convert=True)[1]), summand)
+        return sp.RootSum._new(sp.PurePoly(factor.clear_denoms(convert=True)[1]), summand)  # noqa: SLF001
     return sp.RootSum(factor.as_expr(), summand, factor.gen)
 
 

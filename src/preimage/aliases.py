@@ -1,0 +1,11 @@
+"""The type of an exact result, which even the exceptions need."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+Exact: TypeAlias = "int | Fraction | Expr"

@@ -1,0 +1,44 @@
+"""The command that recomputes the paper."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from preimage.cli.app import command
+from preimage.cli.options import TableFormat, TableStyle
+from preimage.cli.output import progress_bar, show, show_json
+from preimage.report.tables import table_lines
+
+if TYPE_CHECKING:
+    pass
+
+
+@command("audit")
+def audit(
+    everything: Annotated[bool, Option("--all", help="In text, list the claims that agree too.")] = False,
+    style: TableFormat = TableStyle.text,
+) -> None:
+    """Recompute every table and claim of Fuks's paper, and report where it differs and what is now proved.
+
+    \b
+    Examples:
+      preimage audit
+      preimage audit --format csv
+    """
+    from dataclasses import asdict
+
+    from preimage.analysis.paper import audit as paper
+    from preimage.report.audit import audit_lines
+
+    findings = []
+    with progress_bar("claims", None) as advance:
+        for finding in paper.audit():
+            findings.append(finding)
+            advance()
+    records = [asdict(finding) for finding in findings]
+    if style == "json":
+        show_json(records)
+    elif style == "text":
+        show(audit_lines(findings, everything))
+    else:
+        show(table_lines(style, list(records[0]), (list(record.values()) for record in records)))

@@ -1,0 +1,66 @@
+"""A formula, a long run and the paper's test, as several commands write them."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from preimage.aliases import Exact
+from preimage.cli.output import show, show_json, show_record
+from preimage.report.tables import table_lines
+from preimage.text.decimals import DIGITS
+from preimage.text.exact import exact_text
+
+if TYPE_CHECKING:
+    from preimage.analysis.answer import LongRun
+    from preimage.sequences.formula import Formula
+
+
+PAPER_TEST = (
+    "The paper's test solves a(n+2) = c1*a(n+1) + c2*a(n) + c3 from a(1) to a(5), and passes if a(6) to a(10) agree.\n"
+    "It is singular if those five terms do not fix c1, c2 and c3."
+)
+
+
+def show_formula(
+    formula: "Formula",
+    style: str,
+    about: dict[str, object],
+    limits: bool = False,
+    long_run: "LongRun | None" = None,
+    digits: int = DIGITS,
+) -> None:
+    from preimage.report.formulas import formula_lines
+    from preimage.sequences.record import formula_json
+
+    if style == "json":
+        show_json({**about, **formula_json(formula), **long_run_field(long_run)})
+        return
+    show([rf"\[ {formula.latex()} \]"] if style == "latex" else formula_lines(formula, limits and not long_run, digits))
+    if long_run:
+        from preimage.report.longruns import long_run_latex, long_run_lines
+
+        latex = (rf"\[ {line} \]" for line in long_run_latex(long_run, formula.letter))
+        show(latex if style == "latex" else long_run_lines(long_run, formula.letter, digits))
+
+
+def long_run_field(long_run: "LongRun | None") -> dict[str, object]:
+    if long_run is None:
+        return {}
+    from preimage.analysis.answer import long_run_json
+
+    return {"long_run": long_run_json(long_run)}
+
+
+def paper_record(terms: Iterable[Exact]) -> dict[str, object]:
+    from preimage.sequences.guessing import paper_test
+
+    test = paper_test(terms)
+    values = map(exact_text, test.coefficients) if test.coefficients else [None] * 3
+    return {"passed": test.passed, **dict(zip(("c1", "c2", "c3"), values, strict=True)), "singular": test.singular}
+
+
+def show_paper_test(terms: Iterable[Exact], style: str) -> None:
+    if style == "latex":
+        show(table_lines(style, list(record := paper_record(terms)), [list(record.values())]))
+    else:
+        show_record(style, paper_record(terms))
+        show([PAPER_TEST] * (style == "text"))

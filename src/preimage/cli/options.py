@@ -1,0 +1,126 @@
+"""The arguments and options that many commands share."""
+
+from __future__ import annotations
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from preimage.cli.output import tell
+from preimage.errors import PreimageError, brief
+from preimage.reading.lines import Source
+from preimage.reading.words import read_word
+from preimage.rules import random_rule
+from preimage.rules.notation import inputs_of_radius, parse_offsets
+from preimage.rules.random_rule import AnyRule
+from preimage.rules.rule import Rule
+from preimage.runtime.budget import Budget
+from preimage.text.decimals import MAX_DIGITS
+
+
+class Style(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+    bfile = "bfile"
+
+
+class PlainStyle(StrEnum):
+    text = "text"
+    json = "json"
+
+
+class FormulaStyle(StrEnum):
+    text = "text"
+    json = "json"
+    latex = "latex"
+
+
+class TableStyle(StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+
+
+_FORMAT = Option("--format", "-f", help="How to write the result.")
+PlainFormat = Annotated[PlainStyle, _FORMAT]
+FormulaFormat = Annotated[FormulaStyle, _FORMAT]
+TableFormat = Annotated[TableStyle, _FORMAT]
+Format = Annotated[Style, _FORMAT]
+Steps = Annotated[int, Option("--steps", "-n", help="Number of steps.")]
+Digits = Annotated[int, Option(min=1, max=MAX_DIGITS, help="Significant digits of the decimals in text.")]
+Seed = Annotated[int | None, Option(help="Seed, to draw the same again.")]
+Start = Annotated[
+    str | None,
+    Option("--p", "-p", help="Probability of state 1 (1/3, 0.1, or a letter), or one a state (1/2,1/4,1/4)."),
+]
+States = Annotated[int | None, Option("--states", "-k", help="States of a cell.  [default: 2]")]
+Inputs = Annotated[int | None, Option("--inputs", "-m", help="Cells that the rule reads.  [default: 3]")]
+Radius = Annotated[str | None, Option("--radius", "-r", help="Same as --inputs 2r+1; 3/2 gives 4 inputs.")]
+Offsets = Annotated[str | None, Option(help="The cells read, as in --offsets=-1,1.")]
+
+
+def read_inputs(inputs: int | None, radius: str | None) -> int | None:
+    meant = inputs if radius is None else inputs_of_radius(radius)
+    if inputs not in (None, meant):
+        raise PreimageError(f"--radius {radius} means {meant} inputs, not {inputs}")
+    return meant
+
+
+def read_rule(
+    rule: Annotated[str, Argument(help="A Wolfram code, or another notation such as totalistic:20.")],
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    offsets: Offsets = None,
+) -> Rule:
+    return Rule(rule, states, read_inputs(inputs, radius), offsets=None if offsets is None else parse_offsets(offsets))
+
+
+def read_any_rule(
+    rule: Annotated[str, Argument(help="A Wolfram code, another notation, or a random rule: 'async:140 rate=1/3'.")],
+    states: States = None,
+    inputs: Inputs = None,
+    radius: Radius = None,
+    offsets: Offsets = None,
+) -> AnyRule:
+    cells = None if offsets is None else parse_offsets(offsets)
+    return random_rule.read_any_rule(rule, states, read_inputs(inputs, radius), cells)
+
+
+def read_budget(
+    seconds: Annotated[float | None, Option(help="Time budget.")] = None,
+    memory: Annotated[str | None, Option(help="Memory budget, such as 4G.  [default: half of what is free]")] = None,
+) -> Budget:
+    return Budget(seconds, memory)
+
+
+Blocks = Annotated[list[str] | None, Argument(help="A block such as 010 or '1*1', or several of one length.")]
+File = Annotated[str | None, Option(help="Read one long word from this file, or from standard input for -.")]
+Limit = Annotated[int, Option(help="Most words to list; 0 for all.")]
+Prove = Annotated[bool, Option(help="Try for a proof, and for bounds where there is no proved limit.")]
+PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]
+
+
+def read_blocks(given: list[str] | None, file: str | None = None, states: int = 2) -> set[str]:
+    if file is not None:
+        if given:
+            raise PreimageError("give a block or --file, not both")
+        return {str(read_word(Source.of_file(file, tell), states))}
+    if not given:
+        raise PreimageError("no block was given: give one after the rule, such as 1 or 010")
+    for block in given:
+        if re.search(r"[0-9][./][0-9]|^\.[0-9]|[0-9]e-[0-9]", block) or (block in ("p", "q", "rho") and states < 26):
+            raise PreimageError(f"{brief(block)} is not a block: for the initial density, write --p {block}")
+    return set(given)
+
+
+def check_folder(output: Path | None) -> None:
+    """Refuse before the work, not after it."""
+    if output is not None and not output.parent.is_dir():
+        raise PreimageError(f"cannot write {output}: there is no folder {output.parent}")

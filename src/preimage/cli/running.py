@@ -1,0 +1,44 @@
+"""Run a command, and give its errors their real cause."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+
+import typer
+
+from preimage.cli.commands import app
+from preimage.errors import PreimageError
+from preimage.rules.notation import RANDOM
+
+
+def _stray_setting(arguments: list[str]) -> str | None:
+    """Return advice if an argument such as rate=0.6 stands alone. That explains a refusal better than its own cause."""
+    for before, argument in itertools.pairwise(arguments[1:] if arguments[0] != "guess" else []):
+        if (setting := re.fullmatch(r"([a-z]+)=([^=]+)", argument)) and not before.startswith("-"):
+            name, value = setting.groups()
+            if name in ("p", "n", "steps", "seconds", "seed"):
+                return f"{argument} is an option: write {'-' if name == 'n' else '--'}{name} {value}"
+            meant = f"rate={value}" if RANDOM.match(before) and name == "alpha" else argument
+            if not os.path.splitext(argument)[1][1:].isalpha():
+                return f'{argument} is a part of the rule, so put the two in quotes: "{before} {meant}"'
+    return None
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and turn Typer's ways of ending into the package's own."""
+    try:
+        return typer.main.get_command(app).main(arguments, "preimage", standalone_mode=False) or 0
+    except typer.Abort:
+        raise KeyboardInterrupt from None
+    except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):
+            raise ending.__context__ from None
+        raise
+    except Exception as error:
+        if hasattr(error, "format_message"):  # Typer's usage errors have no public base class
+            raise PreimageError(_stray_setting(arguments) or " ".join(error.format_message().split())) from None
+        if type(error) is PreimageError and (advice := _stray_setting(arguments)):
+            raise PreimageError(advice) from None
+        raise

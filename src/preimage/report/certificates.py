@@ -1,0 +1,27 @@
+"""What a certificate establishes, as text and as JSON."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from preimage.report.formulas import place_text
+from preimage.sequences.formula import Certificate, bounds_of, evidence_of
+from preimage.sequences.record import formula_json
+from preimage.sequences.solution import readable
+from preimage.text.exact import number_text
+
+
+def theorem_json(certificate: Certificate) -> dict[str, object]:
+    formula = certificate.formula
+    record = formula_json(formula) if formula else {"status": "proved", "evidence": evidence_of(certificate)}
+    if bounds := bounds_of(certificate):
+        record |= {"bounds": [list(map(number_text, pair)) for pair in bounds.pairs], "start": bounds.start}
+    return {"proof": certificate.kind, "theorem": certificate.theorem, **record}
+
+
+def theorem_lines(certificate: Certificate) -> Iterator[str]:
+    yield f"Theorem. {certificate.theorem}"
+    if (formula := certificate.formula) and formula.expr is not None:
+        but = "".join(f", except at {place_text(formula, at)}" for at in formula.undefined_at)
+        yield f"Solved: {formula.letter}(n) = {readable(formula.expr)} for n >= {formula.valid_from}{but}."
+    yield f"proved ({evidence_of(certificate)})"
