@@ -78,7 +78,8 @@ def extended(curve: fmpz_mpoly, series: fmpq_poly, known: int, length: int) -> f
         gained = min(known - lost, length - known)
         error = at_series(curve, series, known + gained + lost).right_shift(known + lost)
         slope = at_series(curve.derivative("y"), series, gained + lost).right_shift(lost)
-        series, known = series - error.mul_low(_inverse(slope, gained), gained).left_shift(known), known + gained
+        series = series - error.mul_low(_inverse(slope, gained), gained).left_shift(known)
+        known = known + gained
     return series
 
 

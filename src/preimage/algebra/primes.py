@@ -27,7 +27,9 @@ def primes_for(bits: float) -> int:
 def from_residues(residues: Callable[[int], Sequence[int]], bounds: Sequence[int], threads: int) -> list[int]:
     """Return the numbers, each from 0 to its bound, that have these residues modulo every prime."""
     moduli = list(itertools.islice(primes(), primes_for(max(bounds).bit_length())))
-    totals, modulus, pool = [0] * len(bounds), 1, ThreadPoolExecutor(threads)
+    totals = [0] * len(bounds)
+    modulus = 1
+    pool = ThreadPoolExecutor(threads)
     try:
         for prime, found in zip(moduli, pool.map(residues, moduli), strict=True):
             inverse = pow(modulus, -1, prime)

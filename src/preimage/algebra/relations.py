@@ -27,11 +27,9 @@ PROBE = _SMOOTH**2 << 30
 
 def powers(series: Sequence[int], count: int, prime: int) -> Residues:
     """Return the powers 0 to `count` - 1 of a series, one a row."""
-    found, base, power = (
-        np.zeros((count, len(series)), np.uint64),
-        nmod_poly(list(series), prime),
-        nmod_poly([1], prime),
-    )
+    found = np.zeros((count, len(series)), np.uint64)
+    base = nmod_poly(list(series), prime)
+    power = nmod_poly([1], prime)
     for row in found:
         row[: len(power)] = list(map(int, power.coeffs()))
         power = power.mul_low(base, len(series))
@@ -82,7 +80,9 @@ def solved(square: Residues, right: Residues, prime: int) -> Residues:
 
 def _denominator(residue: int, modulus: int) -> int:
     """Return that of the fraction with this residue whose numerator is below the root of the modulus."""
-    (a, b), (u, v), bound = (modulus, residue % modulus), (0, 1), math.isqrt(modulus)
+    a, b = (modulus, residue % modulus)
+    u, v = (0, 1)
+    bound = math.isqrt(modulus)
     while b > bound:
         quotient, rest = divmod(a, b)
         (a, b), (u, v) = (b, rest), (v, u - quotient * v)
@@ -91,7 +91,9 @@ def _denominator(residue: int, modulus: int) -> int:
 
 def _integers(residues: Sequence[int], modulus: int) -> list[int] | None:
     """Return the least integers in proportion to the fractions with these residues, if they are small enough."""
-    scale, bound, half = 1, math.isqrt(modulus) >> 12, modulus // 2
+    scale = 1
+    bound = math.isqrt(modulus) >> 12
+    half = modulus // 2
     for residue in residues:
         if abs((residue * scale + half) % modulus - half) > bound:
             scale *= _denominator(residue * scale, modulus)
@@ -113,7 +115,8 @@ def lifted(solve: Callable[[int], Residues]) -> list[int] | None:
             continue
         known = np.array(total % prime, np.int64)
         steps = (residues.astype(np.int64) - known) * pow(modulus, -1, prime) % prime
-        total, modulus = total + steps.astype(object) * modulus, modulus * prime
+        total = total + steps.astype(object) * modulus
+        modulus = modulus * prime
         if count >= attempt:
             attempt = 1.25 * count
             if found := _integers(np.asarray(total).tolist(), modulus):

@@ -115,7 +115,8 @@ class Answer:
         return None if self.bounds is None else self.as_long_run()
 
     def as_long_run(self) -> LongRun:
-        bounds, cycle = self.bounds or Enclosure(), self.formula.cycle
+        bounds = self.bounds or Enclosure()
+        cycle = self.formula.cycle
         period = math.lcm(len(cycle) or 1, len(bounds.pairs))
         return LongRun(
             bounds=bounds.pairs * (period // len(bounds.pairs)),

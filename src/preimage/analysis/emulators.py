@@ -122,7 +122,8 @@ def emulation(
     (2, 'asymptotic', 3*(3/4)**n/8)
     """
     rule = as_rule(rule)
-    question, meter = distance_question(rule, as_target(target, rule)), Meter.for_search(budget, DEFAULT_SECONDS)
+    question = distance_question(rule, as_target(target, rule))
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
     if question is None:
         return of_equal_rules()
     find_formulas([answer := Answer(question, "d")], meter, prove)
@@ -137,7 +138,8 @@ def emulated_rules(rule: RuleLike, *, prove: bool = True, budget: Budget | None 
     >>> [each.target.code for each in emulated_rules(232) if each.kind == "asymptotic"]
     [200, 204, 236]
     """
-    rule, meter = as_rule(rule), Meter.for_search(budget, DEFAULT_SECONDS)
+    rule = as_rule(rule)
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
     if rule.states != 2:
         raise PreimageError(f"elementary rules have 2 states, and this rule has {rule.states}")
     blocks = basic_blocks(2, len(aligned(rule, Rule(0))[2]))

@@ -100,7 +100,8 @@ def _conjecture(
             return known[0]
         try:
             thorough = bool(found) or stage <= _THOROUGH_TERMS or stage == _STAGES[-1]
-            earlier, found = found, _fit(kind.letters(), terms, meter, thorough)
+            earlier = found
+            found = _fit(kind.letters(), terms, meter, thorough)
         except BudgetExceeded:
             why = "the time budget ended the search for one"
         if found:
@@ -123,7 +124,8 @@ def _by_proof_alone(answer: Answer, meter: Meter) -> bool:
     with contextlib.suppress(BudgetExceeded):
         found = answer.kind.certificate(None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))
         if found and (law := law_of(found.formula)):
-            law, terms = law.renamed(letters), tuple(answer.question.terms(range(_COMPARED), meter))
+            law = law.renamed(letters)
+            terms = tuple(answer.question.terms(range(_COMPARED), meter))
             ensure(tuple(map(law.value, range(_COMPARED))) == terms, "a proved formula differs from its terms")
             answer.formula = Formula(
                 "proved",
@@ -156,7 +158,8 @@ def find_formulas(answers: Sequence[Answer], meter: Meter, prove: bool, hasty: b
 
     A `hasty` search gives up as soon as the terms get exponentially dearer.
     """
-    share, shared = meter.seconds / max(len(answers), 1), SharedTerms()
+    share = meter.seconds / max(len(answers), 1)
+    shared = SharedTerms()
     meter = meter.sparing(_FORMULAS_SHARE * meter.work_left)
     fitted = []
     for answer in answers:
@@ -202,10 +205,8 @@ def prove(rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, budge
     >>> prove(184, "00").formula
     <a(n) = binomial(2*n + 1, n) for n >= 0; proved (certificate: one-counter automaton with ... states)>
     """
-    answer, meter = (
-        Answer(ask(rule, blocks, p), "a" if p is None else "P"),
-        Meter.for_search(budget, 2 * DEFAULT_SECONDS),
-    )
+    answer = Answer(ask(rule, blocks, p), "a" if p is None else "P")
+    meter = Meter.for_search(budget, 2 * DEFAULT_SECONDS)
     if _by_proof_alone(answer, meter) and answer.formula.certificate:
         return answer.formula.certificate
     found = _conjecture(answer, meter.seconds / 2, meter)

@@ -54,7 +54,8 @@ def _is_within(limit: sp.Expr, pair: Pair) -> bool:
     """Only a limit that is surely outside is called so."""
     lower, upper = pair
     digits = _SPARE_DIGITS + (places_to_resolve(upper - lower) if lower < upper else 0)
-    value, doubt = approximate(limit, digits), 0 if limit.is_Rational else Fraction(1, 10**digits)
+    value = approximate(limit, digits)
+    doubt = 0 if limit.is_Rational else Fraction(1, 10**digits)
     return value is None or lower - doubt <= value <= upper + doubt
 
 
@@ -161,7 +162,8 @@ def density(
     >>> c.expr, c.limit, c.kind, c.rate
     (1/6 + 5/(6*4**n), 1/6, 'exponential', 1/4)
     """
-    answer, meter = Answer(ask_probability(rule, block, p), "c"), Meter.for_search(budget, DEFAULT_SECONDS)
+    answer = Answer(ask_probability(rule, block, p), "c")
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
     with answer.keeping_terms():
         find_formulas([answer], meter, prove)
         if prove and answer.formula.cycle:

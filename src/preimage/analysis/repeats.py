@@ -35,7 +35,8 @@ def repeat_formula(
     >>> repeat_formula(18, "0", before="1", after="1")(6)
     9
     """
-    rule, meter = as_rule(rule), Meter(budget)
+    rule = as_rule(rule)
+    meter = Meter(budget)
     size = len(rule.table) // rule.states
     if size > MAX_CONTEXTS:
         raise PreimageError(f"for a repeated word, states^(inputs - 1) is limited to {MAX_CONTEXTS}")
@@ -45,7 +46,9 @@ def repeat_formula(
             raise PreimageError(f"each part of a repeated word is limited to {MAX_CELLS} cells")
         return Tree(rule, block, meter).top
 
-    row, column, step = fmpz_mat([[1] * size]), fmpz_mat([[1]] * size), matrix(repeated)
+    row = fmpz_mat([[1] * size])
+    column = fmpz_mat([[1]] * size)
+    step = matrix(repeated)
     row = row if before is None or str(before) == "" else row * matrix(before)
     column = column if after is None or str(after) == "" else matrix(after) * column
     terms = []

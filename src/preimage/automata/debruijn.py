@@ -48,7 +48,8 @@ class Tree:
         piece = int(62 / math.log2(k))
         cells = np.frombuffer(word.cells, np.uint8)
         whole = len(cells) // piece * piece
-        rows, batch = cells[:whole].reshape(-1, piece), max((1 << 16) // contexts**2, 1)
+        rows = cells[:whole].reshape(-1, piece)
+        batch = max((1 << 16) // contexts**2, 1)
         self._batches = [rows[at : at + batch] for at in range(0, len(rows), batch)] + [cells[None, whole:]]
         meter.reserve(int(contexts**2 * (len(rows) + 1) * 16 * (math.log2(len(rows) + 2) if keep else 2)))
         level = [
@@ -92,11 +93,13 @@ class Tree:
                 finer.append(v)
             ends = finer
         generator = np.random.default_rng(draws.getrandbits(128))
-        drawn, at = [words(self._states, self._lead, np.array(ends[:1]))], 0
+        drawn = [words(self._states, self._lead, np.array(ends[:1]))]
+        at = 0
         for pieces in self._batches:
             context, last = (np.array(ends[at + side : at + side + len(pieces)]) for side in (0, 1))
             counts = self._suffixes(pieces, np.eye(len(contexts), dtype=np.int64)[last, :, None], True)
-            each, cells = np.arange(len(pieces))[:, None], np.empty_like(pieces)
+            each = np.arange(len(pieces))[:, None]
+            cells = np.empty_like(pieces)
             for place in range(pieces.shape[1]):
                 weights = (
                     counts[place + 1][each, self._successor[context], 0] * self._allowed[pieces[:, place], context]

@@ -38,7 +38,9 @@ def _hearing_ctrl_c() -> Iterator[None]:
         elif not heard:
             hook(report)
 
-    handler, hook, sys.unraisablehook = signal.signal(signal.SIGINT, hear), sys.unraisablehook, swallowed
+    handler = signal.signal(signal.SIGINT, hear)
+    hook = sys.unraisablehook
+    sys.unraisablehook = swallowed
     try:
         yield
     except Exception:

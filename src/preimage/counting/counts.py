@@ -29,7 +29,8 @@ AnyQuestion: TypeAlias = Question | RandomQuestion
 def ask_probability(rule: AnyRuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> AnyQuestion:
     """No `p` means that all states are equally likely."""
     rule = as_any_rule(rule)
-    wanted, measure = as_blocks(blocks, rule.states), Measure.of(p, rule.states)
+    wanted = as_blocks(blocks, rule.states)
+    measure = Measure.of(p, rule.states)
     rule = certain(rule) or rule if isinstance(rule, RandomRule) else rule
     return RandomQuestion(rule, wanted, measure) if isinstance(rule, RandomRule) else Question(rule, wanted, measure)
 

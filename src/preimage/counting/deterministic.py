@@ -40,7 +40,10 @@ class Question(Asked[Rule]):
         return (self.measure is None or self.measure.is_uniform) and known_surjective(self.rule)
 
     def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
-        rule, measure, longest, weights = self.rule, self.measure, self.length(depths[-1]), self.weights(depths[-1])
+        rule = self.rule
+        measure = self.measure
+        longest = self.length(depths[-1])
+        weights = self.weights(depths[-1])
         found: Iterator[int]
         if enumerates:
             enumeration.check_size(rule.states, longest)

@@ -26,7 +26,8 @@ def by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> dict[
     """Weigh each first half into each transducer state and each second half out of it, and multiply."""
     from preimage.automata.layers.transducer import Transducer
 
-    machine, k = Transducer.of(power), power.states
+    machine = Transducer.of(power)
+    k = power.states
     meter.reserve(4 * k ** (length - length // 2) * machine.size * 100 + 300 * k**length)
     edges = [(c, a) for c in range(machine.size) for a in range(k)]
 
@@ -38,7 +39,8 @@ def by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> dict[
             longer[machine.output[c, a], :, target] += vectors[:, source] * weights[a]
         return (longer.transpose(1, 0, 2) if forwards else longer).reshape(-1, machine.size)
 
-    first, second = np.zeros((1, machine.size), object), np.ones((1, machine.size), object)
+    first = np.zeros((1, machine.size), object)
+    second = np.ones((1, machine.size), object)
     first[0, 0] = 1
     for _ in range(machine.lead):
         first = extend(first, True).sum(axis=0, keepdims=True)

@@ -24,7 +24,8 @@ def check_size(states: int, length: int) -> None:
 
 def enumerate_total(rule: Rule, blocks: Sequence[Block], steps: int, weights: Weights, meter: Meter) -> int:
     """Sum, over the words that `steps` steps map into `blocks`, the product of the cells' weights."""
-    k, length = rule.states, len(blocks[0]) + steps * (rule.inputs - 1)
+    k = rule.states
+    length = len(blocks[0]) + steps * (rule.inputs - 1)
     check_size(k, length)
     places = k ** np.arange(len(blocks[0]))
     wanted = np.array([list(block) for block in blocks]) @ places

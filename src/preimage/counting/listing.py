@@ -30,7 +30,9 @@ def _build(question: Question, steps: int, meter: Meter) -> Side:
 
 def walk(start: Node, length: int, states: int, follow: Callable[[Node, int, int], Node | None]) -> Iterator[Block]:
     """Yield in order the words along which `follow(node, place, cell)` never answers None."""
-    nodes, cells, cell = [start], bytearray(), 0
+    nodes = [start]
+    cells = bytearray()
+    cell = 0
     while True:
         if cell < states and len(cells) < length:
             node = follow(nodes[-1], len(cells), cell)
@@ -92,7 +94,9 @@ def sample(
     >>> [Rule(184).evolve(word, 200) for word in sample(184, "00", steps=200, size=2, seed=1)]
     [Block('00'), Block('00')]
     """
-    question, meter, steps = Question.of(rule, blocks), Meter(budget), depths_to(steps)[-1]
+    question = Question.of(rule, blocks)
+    meter = Meter(budget)
+    steps = depths_to(steps)[-1]
     size = whole(size, "the size of the sample", 0, MAX_SAMPLE_CELLS // (100 + question.length(steps)))
     draws = random.Random(None if seed is None else whole(seed, "the seed"))
     if debruijn.suits(question.rule, question.blocks, steps):
@@ -108,7 +112,9 @@ def sample(
     found = []
     for _ in range(size):
         meter.tick()
-        ticket, state, cells = draws.randrange(below[0][1]), 1, bytearray()
+        ticket = draws.randrange(below[0][1])
+        state = 1
+        cells = bytearray()
         for place in range(automaton.length):
             children = automaton.layer(place)[state]
             cell, ticket = debruijn.draw(below[place + 1][children].tolist(), ticket)

@@ -93,7 +93,9 @@ class RandomQuestion(Asked[RandomRule]):
 
 class Engine:
     def __init__(self, question: RandomQuestion, meter: Meter) -> None:
-        self._question, self._meter, self._letters = question, meter, question.letters
+        self._question = question
+        self._meter = meter
+        self._letters = question.letters
         rows = [*question.rule.chances, question.initial.probabilities]
         if self._letters:
             from preimage.algebra.letters import to_mpoly
@@ -119,7 +121,8 @@ class Engine:
         chances = {word: math.prod(self._weights[cell] for cell in word) for word in words}
         rows = dict(zip(itertools.product(range(k), repeat=rule.inputs), self._table, strict=True))
         for _ in range(steps):
-            before, chances = chances, defaultdict(int)
+            before = chances
+            chances = defaultdict(int)
             for word, chance in before.items():
                 self._meter.tick()
                 outcomes = [rows[word[i : i + rule.inputs]] for i in range(len(word) - rule.inputs + 1)]
@@ -161,7 +164,9 @@ class Engine:
         return list(map(Fraction, from_residues(residues, wholes, threads), wholes))
 
     def densely(self, steps: int) -> Exact:
-        blocks, plan, meter = self._question.blocks, self._plan(steps), self._meter
+        blocks = self._question.blocks
+        plan = self._plan(steps)
+        meter = self._meter
         meter.reserve(plan.memory)
         meter.spend(plan.work)
         if self._letters:
@@ -180,7 +185,8 @@ class Engine:
         def meeting(prime: int, meter: Meter) -> Meeting:
             return Meeting(self._question.blocks, *self._modulo(prime), prime, meter)
 
-        count, first = self._primes(depths[-1]), next(primes())
+        count = self._primes(depths[-1])
+        first = next(primes())
         trial = meeting(first, self._meter.sparing(most_work / count))
         try:
             known = list(trial.totals(depths))
@@ -213,7 +219,8 @@ class Engine:
 
     def _while_narrow(self, depths: range) -> Generator[Exact, None, range]:
         """Yield terms from the exact automaton, and return the depths that are left."""
-        automaton, done = self.automaton(), 0
+        automaton = self.automaton()
+        done = 0
         for depth in depths:
             automaton.limit = automaton.work + max(self._dense_work(depth), _TRIAL_WORK)
             try:

@@ -22,7 +22,9 @@ class _Remembered:
     """A question's terms, which are fetched once and may be read again. So may the error that ended them."""
 
     def __init__(self, question: Question, terms: Iterator[Exact]) -> None:
-        self.question, self._rest, self._known = question, terms, list[Exact]()
+        self.question = question
+        self._rest = terms
+        self._known = list[Exact]()
         self._stop: BudgetExceeded = OutOfWork("the terms ran out")
 
     def __iter__(self) -> Iterator[Exact]:
@@ -67,10 +69,12 @@ class SharedTerms:
     def derived(self, question: Question) -> Iterator[Exact] | None:
         """Return the terms if they are a combination of those of earlier questions."""
         alike = [e for e in self._fetched if (e.question.rule, e.question.initial) == (question.rule, question.initial)]
-        k, length = question.rule.states, max(each.length(0) for each in [question, *(e.question for e in alike)])
+        k = question.rule.states
+        length = max(each.length(0) for each in [question, *(e.question for e in alike)])
         if not alike or k**length > _MAX_WORDS:
             return None
-        words, ends = np.arange(k**length), np.eye(k ** (length - 1), dtype=np.int64)
+        words = np.arange(k**length)
+        ends = np.eye(k ** (length - 1), dtype=np.int64)
         fluxes = ends[words // k] - ends[words % len(ends)]  # their means are 0
         columns = np.column_stack(
             [fluxes, np.ones(len(words), np.int64), *(_indicator(e.question, length) for e in alike)]

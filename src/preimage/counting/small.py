@@ -32,17 +32,21 @@ def _tree(blocks: Sequence[Block], states: int) -> list[Array]:
 
 
 def _pulled(rule: Rule, layers: list[Array]) -> list[Array]:
-    k, contexts = rule.states, len(rule.table) // rule.states
-    pairs, moves = np.zeros(1, np.int64), []
+    k = rule.states
+    contexts = len(rule.table) // rule.states
+    pairs = np.zeros(1, np.int64)
+    moves = []
     for layer in [np.zeros((1, k), np.int64)] * (rule.inputs - 1) + layers:
-        states, windows = pairs[:, None] // contexts, pairs[:, None] % contexts * k + np.arange(k)
+        states = pairs[:, None] // contexts
+        windows = pairs[:, None] % contexts * k + np.arange(k)
         pairs, places = np.unique(
             layer[states, outputs(rule)[windows]] * contexts + windows % contexts, return_inverse=True
         )
         moves.append(places.reshape(-1, k))
     names, pulled = pairs // contexts, []
     for move in reversed(moves):
-        rows, names = names[move], np.zeros(len(move), np.int64)
+        rows = names[move]
+        names = np.zeros(len(move), np.int64)
         for column in rows.T:
             _, first, names = np.unique(names * (column.max() + 1) + column, return_index=True, return_inverse=True)
         pulled.append(rows[first])
@@ -60,7 +64,8 @@ def totals(
     rule: Rule, blocks: Sequence[Block], depths: range, weights: Weights, meter: Meter
 ) -> Generator[int, None, range]:
     """Yield the totals while they are cheap, and return the depths that are left."""
-    layers, moves = _tree(blocks, rule.states), 0
+    layers = _tree(blocks, rule.states)
+    moves = 0
     for depth in range(depths.stop):
         if depth:
             meter.tick()

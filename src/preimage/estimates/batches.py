@@ -12,7 +12,8 @@ from preimage.rules.random_rule import AnyRule
 
 
 def random_cells(start: Sequence[float], shape: tuple[int, ...], generator: np.random.Generator) -> Array:
-    draws, cells = generator.random(shape), np.zeros(shape, np.uint8)
+    draws = generator.random(shape)
+    cells = np.zeros(shape, np.uint8)
     for bound in np.cumsum(start)[:-1]:
         cells += draws >= bound
     return cells
@@ -46,7 +47,8 @@ class Batch:
 
     def frequencies(self, blocks: Sequence[Block]) -> Array:
         """Return, for each ring, the share of its places at which one of the blocks starts."""
-        rings, length = self.rings(), self._length
+        rings = self.rings()
+        length = self._length
         unrolled = np.concatenate([rings, rings[:, : len(blocks[0]) - 1]], axis=1)
         counts = np.zeros(RUNS, np.int64)
         for block in blocks:

@@ -52,7 +52,9 @@ def _close_ring(ring: Array, length: int, lead: np.uint64, k: np.uint64) -> np.u
 @kernel
 def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int) -> None:
     """Advance one ring a row, in place, by looking each neighbourhood up."""
-    k, top, lead = u64(states), u64(len(table) // states), u64(rings.shape[1] - length)
+    k = u64(states)
+    top = u64(len(table) // states)
+    lead = u64(rings.shape[1] - length)
     for ring in rings:
         for _ in range(steps):
             window = _close_ring(ring, length, lead, k)
@@ -69,8 +71,10 @@ def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, st
 
     The draws are SplitMix64's, from this seed.
     """
-    k, lead = u64(bounds.shape[1] + 1), u64(rings.shape[1] - length)
-    top, draws = u64(len(bounds)) // k, np.empty(length, np.uint64)
+    k = u64(bounds.shape[1] + 1)
+    lead = u64(rings.shape[1] - length)
+    top = u64(len(bounds)) // k
+    draws = np.empty(length, np.uint64)
     for ring in rings:
         for _ in range(steps):
             for i in range(u64(length)):
@@ -82,7 +86,8 @@ def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, st
             window = _close_ring(ring, length, lead, k)
             for i in range(u64(length)):
                 window = window * k + u64(ring[i + lead])
-                leaving, state = u64(ring[i]), 0
+                leaving = u64(ring[i])
+                state = 0
                 for bound in range(k - u64(1)):
                     state += draws[i] >= bounds[window, bound]
                 ring[i] = state

@@ -40,14 +40,17 @@ def _frequency_of(block: Block, frequencies: Array, states: int, order: int) -> 
 
 
 def _distributions(question: AnyQuestion, order: int, meter: Meter) -> Iterator[Array]:
-    rule, k, first = question.rule, question.rule.states, np.array(question.initial.floats)
+    rule = question.rule
+    k = question.rule.states
+    first = np.array(question.initial.floats)
     length = order + rule.inputs - 1
     if length > 40 or not meter.allows(_BYTES_A_WORD * k**length):
         raise PreimageError(
             f"order {order} needs the frequencies of {k}^{length} words, past the memory budget of "
             f"{size_text(meter.memory)}"
         )
-    frequencies, step = functools.reduce(np.kron, [first] * order), dynamics_of(rule).on_frequencies(order)
+    frequencies = functools.reduce(np.kron, [first] * order)
+    step = dynamics_of(rule).on_frequencies(order)
     while True:
         yield frequencies
         meter.tick()
@@ -62,7 +65,8 @@ class LocalStructure:
     """The frequencies of the blocks of `order` cells after `steps` steps. A step that is stopped changes neither."""
 
     def __init__(self, question: AnyQuestion, order: int, meter: Meter) -> None:
-        self._question, self._order = question, whole(order, "the order", 1)
+        self._question = question
+        self._order = whole(order, "the order", 1)
         self._later = enumerate(_distributions(question, self._order, meter))
         self.steps, self._chances = next(self._later)
 

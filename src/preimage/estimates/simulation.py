@@ -96,8 +96,11 @@ class Simulation:
     """
 
     def __init__(self, question: AnyQuestion, times: Sequence[int], seed: int, meter: Meter) -> None:
-        self._question, self._times, self._meter = question, times, meter
-        self._start, self._seed = question.initial.floats, whole(seed, "the seed")
+        self._question = question
+        self._times = times
+        self._meter = meter
+        self._start = question.initial.floats
+        self._seed = whole(seed, "the seed")
         cells = whole(len(question.blocks) * question.length(0), "the size of the blocks", 1, MAX_BLOCK_CELLS)
         each = dynamics_of(question.rule).work * times[-1] + costs.CELL(1 + len(times) * (2 + cells) / 12)
         self._length = max(question.length(times[-1]), int(min(_SHORTEST_RING, meter.work_left / each)))
@@ -110,7 +113,8 @@ class Simulation:
         return self._times
 
     def _follow(self, rings: Batch, times: Sequence[int], seen: dict[int, Array], stop: threading.Event) -> None:
-        stride, now = int(_WORK_PER_CALL / (dynamics_of(self._question.rule).work * self._length)) + 1, 0
+        stride = int(_WORK_PER_CALL / (dynamics_of(self._question.rule).work * self._length)) + 1
+        now = 0
         for time in times:
             try:
                 while now < time and not stop.is_set():
@@ -133,7 +137,8 @@ class Simulation:
         )
 
     def run(self, advance: Callable[[], None] = lambda: None) -> None:
-        meter, stop = self._meter, threading.Event()
+        meter = self._meter
+        stop = threading.Event()
         if self.least_work > 3 * WORK_A_SECOND * meter.remaining:
             seconds = self.least_work / WORK_A_SECOND
             raise OutOfTime(f"simulating {self._times[-1]:,} steps needs a time budget of about {seconds:.0f} s")
@@ -183,7 +188,8 @@ class Estimation(Simulation):
 
     def __init__(self, question: AnyQuestion, steps: int, seed: int, meter: Meter) -> None:
         steps = whole(steps, "steps", 0, MAX_STEPS)
-        period, before = _period_within(steps // 2), max(steps - 1, 0)
+        period = _period_within(steps // 2)
+        before = max(steps - 1, 0)
         super().__init__(question, [min(steps - steps // 2 // period * period, before), before, steps], seed, meter)
         states = question.rule.states
         prime = next(divisor for divisor in range(2, states + 1) if states % divisor == 0)

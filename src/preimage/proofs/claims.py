@@ -106,8 +106,10 @@ def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurren
 
 
 def equation_fields(question: Question, law: Algebraic) -> Fields:
-    scale, degree = _scale(question), int(law.curve.degrees()[1])
-    x_scale, y_scale = scale ** (question.rule.inputs - 1), scale ** question.length(0)
+    scale = _scale(question)
+    degree = int(law.curve.degrees()[1])
+    x_scale = scale ** (question.rule.inputs - 1)
+    y_scale = scale ** question.length(0)
     curve = curves.RING.from_dict(
         {(i, j, e): c * x_scale**i * y_scale ** (degree - j) for (i, j, e), c in law.monomials}
     )

@@ -27,7 +27,10 @@ class _Learner:
 
     def __init__(self, oracle: Membership, left: int) -> None:
         rule = oracle.rule
-        self.oracle, self.left, self.k, self.lead = oracle, left, rule.states, rule.inputs - 1
+        self.oracle = oracle
+        self.left = left
+        self.k = rule.states
+        self.lead = rule.inputs - 1
         self.wraps, core = divmod(oracle.length - 1, self.lead)
         self.cores = [bytes(word) for word in words(self.k, core + 1)]
         self.letters = [bytes(word) for word in words(self.k, self.lead)]
@@ -59,7 +62,8 @@ class _Learner:
                     asked += [word and word.join(side) for side in sides[known:]]
                 else:
                     asked += map(self.unfold, self.experiments[known:])
-        answers, at = self.oracle.holds(asked).tobytes(), 0
+        answers = self.oracle.holds(asked).tobytes()
+        at = 0
         for prefix, known in missing:
             self.rows[prefix] = self.rows.get(prefix, b"") + answers[at : at + len(sides) - known]
             at += len(sides) - known
@@ -105,7 +109,8 @@ class _Learner:
     @functools.cached_property
     def _ends(self) -> dict[tuple[bytes, bytes], list[tuple[int, tuple[bytes, bytes]]]]:
         """For the end cells of a word and each letter: the letter that the image gains, and the new ends."""
-        image, lead = functools.cache(self._image), self.lead
+        image = functools.cache(self._image)
+        lead = self.lead
         numbers = {letter: number for number, letter in enumerate(self.letters)}
         return {
             (head, tail): [
@@ -140,7 +145,9 @@ class _Learner:
             if depth > self.wraps and self.accepting[state] != self.accepting[image_state]:
                 yield from (trails[node], self.fold(self._image(self.unfold(trails[node]))))
                 return
-            depth, row, image_row = min(depth + 1, self.wraps + 1), self.moves[state], self.moves[image_state]
+            depth = min(depth + 1, self.wraps + 1)
+            row = self.moves[state]
+            image_row = self.moves[image_state]
             for letter, (gained, new_ends) in enumerate(self._ends[ends]):
                 if (successor := (depth, row[letter], image_row[gained], new_ends)) not in trails:
                     trails[successor] = (*trails[node], letter)

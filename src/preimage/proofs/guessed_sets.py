@@ -72,7 +72,8 @@ class GuessedSet:
 
     def close(self, defects: list[str], closure: Closure) -> None:
         """Add preimages until those of many random words bring nothing new."""
-        draws, queue = random.Random(0), list(defects)
+        draws = random.Random(0)
+        queue = list(defects)
         for _ in range(_MAX_ROUNDS):
             size = len(queue)
             for word in queue:

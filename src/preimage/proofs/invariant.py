@@ -77,7 +77,9 @@ def balance_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
 
 def _all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
     """Yield the defects of each transient and period, with the shift that leaves the fewest."""
-    rule, k, lead = question.rule, question.rule.states, question.rule.inputs - 1
+    rule = question.rule
+    k = question.rule.states
+    lead = question.rule.inputs - 1
     if k ** question.length(0) > _MAX_TABLE:
         return
     inside = np.zeros(k ** question.length(0), bool)
@@ -97,7 +99,8 @@ def _all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
             early = tables[steps - period]
             moved = [np.tile(np.repeat(early, k ** (period * lead - s)), k**s) for s in range(period * lead + 1)]
             shift = min(range(len(moved)), key=lambda s: np.count_nonzero(late != moved[s]))
-            gained, lost = np.flatnonzero(late > moved[shift]), np.flatnonzero(late < moved[shift])
+            gained = np.flatnonzero(late > moved[shift])
+            lost = np.flatnonzero(late < moved[shift])
             yield Defects(Motion(steps - period, period, shift), length, gained, lost)
 
 
@@ -153,7 +156,8 @@ class _Closure:
 
     def pulled(self, word: str) -> list[str]:
         if word not in self.known:
-            found, edge = self._all(self.lead), 2 * self.lead
+            found = self._all(self.lead)
+            edge = 2 * self.lead
             for i, cell in enumerate(word):
                 self.meter.spend(costs.PATTERN_PULLED(len(found) * len(self.cells)))
                 found = [w + a for w in found for a in self.cells if self.table[w[i:] + a] == cell]
@@ -172,7 +176,8 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[
     draws = random.Random(0)
     pools = [word for word in guess.added if 0 < len(word) <= 24], guess.samples(draws, 50, 20)
     sample = [Block(word) for pool in pools for word in draws.sample(pool, min(len(pool), 16))]
-    measure, symbol = question.measure, symbol_of(question)
+    measure = question.measure
+    symbol = symbol_of(question)
     if measure and symbol:
         measure = measure.at(symbol, PROBE)
     mixture = [Fraction(0)] * (2 * _MAX_RELATION + 2)
@@ -203,7 +208,8 @@ def _set_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> I
     k, lead = question.rule.states, question.rule.inputs - 1
     if k ** (4 * lead) > _MAX_TABLE:
         return
-    closure, tried = _Closure(question, meter), 0
+    closure = _Closure(question, meter)
+    tried = 0
     for period in range(7):
         ours = [each for each in every if each.motion.period == period]
         shares = [(len(each.gained) + len(each.lost)) / k**each.length for each in ours]

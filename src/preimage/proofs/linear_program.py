@@ -27,7 +27,9 @@ def minimised(costs: Array, least: Array, rows: Rows, iterations: int, meter: Me
 
     HiGHS hears no Ctrl-C, and a thread's first solve fixes its number of workers. So it gets a thread of its own.
     """
-    unknowns, count, infinity = len(costs), len(rows.starts), highspy.kHighsInf
+    unknowns = len(costs)
+    count = len(rows.starts)
+    infinity = highspy.kHighsInf
     solver = highspy.Highs()
     options = {"output_flag": False, "solver": "simplex", "threads": 1, "simplex_iteration_limit": iterations}
     for name, value in options.items():

@@ -18,7 +18,9 @@ from preimage.runtime.jit import kernel
 @kernel
 def _evolve_into(cells: Array, lengths: Array, table: Array, lead: int, rows: Array, spans: Array) -> Array:
     """Evolve each word in place down to the length of the blocks, and look it up in their automaton."""
-    k, answers, start = rows.shape[1], np.zeros(len(lengths), np.uint8), 0
+    k = rows.shape[1]
+    answers = np.zeros(len(lengths), np.uint8)
+    start = 0
     top = len(table) // k
     for number in range(len(lengths)):
         length = lengths[number]
@@ -47,7 +49,9 @@ class Membership:
 
     def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter) -> None:
         self.meter = meter
-        self.rule, self.blocks, self.length = rule, blocks, len(blocks[0])
+        self.rule = rule
+        self.blocks = blocks
+        self.length = len(blocks[0])
         self._automaton = Automaton.of(blocks, rule.states)
 
     def holds(self, words: Sequence[bytes]) -> Array:

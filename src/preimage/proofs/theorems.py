@@ -94,13 +94,13 @@ def _product(claim: ProductClaim, problem: RandomProblem) -> Law:
     def expression(polynomial: Multi) -> sp.Expr:
         return from_mpoly(from_checker(polynomial, len(symbols) + 1), (*symbols, t))
 
-    ratio, defect = expression(claim.ratio), expression(claim.defect)
-    operator, factor = (
-        tuple(map(expression, claim.operator)),
-        sp.cancel(expression(claim.above) / expression(claim.below)),
-    )
+    ratio = expression(claim.ratio)
+    defect = expression(claim.defect)
+    operator = tuple(map(expression, claim.operator))
+    factor = sp.cancel(expression(claim.above) / expression(claim.below))
     if ratio == 1:
-        defect, factor = defect.subs(t, 1), sp.cancel(factor.subs(t, 1))
+        defect = defect.subs(t, 1)
+        factor = sp.cancel(factor.subs(t, 1))
     stated = tuple(term if symbols else to_fraction(term) for term in map(expression, claim.terms))
     law = ProductLaw(operator, ratio, defect, factor if defect else sp.S.Zero, stated, symbols)
     terms = tuple(map(law.value, range(len(operator) + 1)))
@@ -145,7 +145,8 @@ def _under_a_rule(problem: Problem) -> str:
 
 
 def _theorem_of(subject: str, formula: Formula, kind: str) -> str:
-    letter, first = formula.letter, map(exact_text, formula.terms)
+    letter = formula.letter
+    first = map(exact_text, formula.terms)
     if isinstance(law_of(formula), Algebraic):
         statement = f"{formula.equation} = 0 at y = the sum of {letter}(n) x^n"
     else:
@@ -162,7 +163,9 @@ def _theorem_of(subject: str, formula: Formula, kind: str) -> str:
 
 def established(problem: Alphabet, proved: Proved, kind: str, text: str) -> Certificate:
     """Return what a certificate with this text stands for, now that it has passed."""
-    claim, evidence, subject = proved.claim, f"certificate: {proved.evidence}", _subject_of(problem)
+    claim = proved.claim
+    evidence = f"certificate: {proved.evidence}"
+    subject = _subject_of(problem)
     if isinstance(claim, Bounds):
         bounds = Enclosure(tuple((Fraction(*low), Fraction(*high)) for low, high in claim.pairs), claim.start)
         theorem = "\n  ".join([f"Let P(n) be {subject}. Then", *bounds.statements("P")])

@@ -88,12 +88,14 @@ def check_titles(source: Source, titles: Sequence[Line]) -> None:
 
 def data_lines(source: Source, is_heading: Callable[[str], bool]) -> tuple[list[Line], list[Line]]:
     """Return the title and header lines, and the data after them, without comments and blank lines."""
-    name, texts = source.name, source.text.split("\n", MAX_LINES)
+    name = source.name
+    texts = source.text.split("\n", MAX_LINES)
     if len(texts) > MAX_LINES:
         raise PreimageError(f"{name} is past the limit of {MAX_LINES:,} lines")
     titles, data = list[Line](), list[Line]()
     for number, text in enumerate(texts, 1):
-        line, bare = Line(name, number, text.strip(" ")), text.strip(" \t,;\"'")
+        line = Line(name, number, text.strip(" "))
+        bare = text.strip(" \t,;\"'")
         if missing := _MISSING.match(bare):
             raise line.fail(f"{brief(missing[1])} is a missing value")
         if not bare or bare.startswith("#"):

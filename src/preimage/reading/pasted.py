@@ -32,7 +32,8 @@ class Items(NamedTuple):
 
 def _split(source: Source, start: int, end: int) -> list[Line]:
     """Items are separated by commas or, if there are none, by white space. A long one may wrap after a backslash."""
-    text, number = source.text[start:end].rstrip(" \t\n,.…"), source.text.count("\n", 0, start) + 1
+    text = source.text[start:end].rstrip(" \t\n,.…")
+    number = source.text.count("\n", 0, start) + 1
     pattern = r"\s*((?:Fraction\([^()]*\)|[^,])*)(?:,|$)" if "," in text else r"\s*((?:\\\n>?\s*|\S)+)"
     items = []
     for match in re.finditer(pattern, text):
@@ -83,7 +84,8 @@ def _from_json(source: Source) -> Items | None:
         return None
     try:
         content = json.loads(source.text, parse_int=str)
-        first, terms = content.get("offset"), content["terms"]
+        first = content.get("offset")
+        terms = content["terms"]
         if terms and isinstance(terms[0], dict):
             first = terms[0]["n"]
             if [int(term["n"]) - int(first) for term in terms] != list(range(len(terms))):

@@ -66,7 +66,8 @@ def _from_lines(header: Line | None, lines: list[Line], column: str | None) -> t
         if re.fullmatch(r"[0-9]+,[0-9]+[eE][+-]?[0-9]+", line.text):
             _term(line.text, line)
     rows = [line.cells(separator) or [""] for line in lines]
-    width, titles = len(rows[0]), header.cells(separator) if header else []
+    width = len(rows[0])
+    titles = header.cells(separator) if header else []
     numbered = width > 1 and first_gap([row[0] for row in rows]) is None and all(len(row) == width for row in rows)
     if width == 1 and header and re.match(rf"({'|'.join(INDEX_TITLES)})([,;\t]\w|$)", header.text, re.IGNORECASE):
         raise lines[0].fail("the term after n is missing")

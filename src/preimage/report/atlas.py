@@ -43,16 +43,21 @@ def _chart(terms: list[str], logarithmic: bool = False) -> dict[str, object] | N
         return None
     if logarithmic and all(values) and max(values) > 10 * min(values):
         heights = [math.log10(value.numerator) - math.log10(value.denominator) for value in values]
-        low, high = math.floor(min(heights)), math.ceil(max(heights))
+        low = math.floor(min(heights))
+        high = math.ceil(max(heights))
         ticks = [
             (power, f"1e{power}" if power else "1") for power in range(high, low - 1, -math.ceil((high - low) / 5))
         ]
     else:
         heights = [float(value) for value in values]
         tenths = math.floor(10 * min(heights)), math.ceil(10 * max(heights))
-        first, last = max(min(tenths[0], tenths[1] - 1, 9), 0), min(max(tenths[1], tenths[0] + 1), 10)
-        low, high, step = 10 * first, 10 * last, 5 if last - first <= 2 else 10 if last - first <= 6 else 20
-        heights, ticks = [100 * each for each in heights], [(at, f"{at / 100:g}") for at in range(low, high + 1, step)]
+        first = max(min(tenths[0], tenths[1] - 1, 9), 0)
+        last = min(max(tenths[1], tenths[0] + 1), 10)
+        low = 10 * first
+        high = 10 * last
+        step = 5 if last - first <= 2 else 10 if last - first <= 6 else 20
+        heights = [100 * each for each in heights]
+        ticks = [(at, f"{at / 100:g}") for at in range(low, high + 1, step)]
     steps = len(values) - 1
     return {
         "points": [(n / steps, (height - low) / (high - low)) for n, height in enumerate(heights)],
@@ -115,7 +120,8 @@ def _estimate(fields: Record) -> str:
 
 def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
     """Write a rule's page and pictures; return its row of the index."""
-    rule, slug = read_any_rule(record["rule"]), _slug(record["rule"])
+    rule = read_any_rule(record["rule"])
+    slug = _slug(record["rule"])
     write_file(folder / f"{slug}.png", _png(history(rule, random_ring(rule, 120, p, 0), 59), rule.states))
     table = getattr(rule, "_repr_svg_", lambda: None)()  # as a notebook would show it
     if table:

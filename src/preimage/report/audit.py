@@ -17,7 +17,8 @@ def audit_lines(findings: Sequence[Finding], everything: bool) -> Iterator[str]:
     rows = []
     for table in dict.fromkeys(each.table for each in findings):
         verdicts = [each.verdict for each in findings if each.table == table]
-        agree, differ = verdicts.count("agrees"), verdicts.count("differs")
+        agree = verdicts.count("agrees")
+        differ = verdicts.count("differs")
         proved = sum(each.table == table and each.status == "proved" and each.verdict != "differs" for each in findings)
         rows.append([table, len(verdicts), agree, len(verdicts) - agree - differ, differ, proved])
     yield ""

@@ -20,7 +20,8 @@ _MAX_LATEX = 260
 
 
 def _latex_row(record: Record) -> list[object]:
-    name, density = record["name"], record["answers"].get("density", {"latex": "", "status": "unknown"})
+    name = record["name"]
+    density = record["answers"].get("density", {"latex": "", "status": "unknown"})
     formula = Math(density["latex"]) if len(density["latex"]) <= _MAX_LATEX else f"too long to set; {density['status']}"
     if density["status"] == "unknown" and (long_run := long_run_text(record)):
         formula = f"in the long run: {long_run}"

@@ -98,7 +98,8 @@ def plot_density(
 
     Proved bounds are shaded where there is no proved limit. `order` adds local structure theory of that order.
     """
-    question, steps = ask_probability(rule, block, p), whole(steps, "steps", 1, 10_000)
+    question = ask_probability(rule, block, p)
+    steps = whole(steps, "steps", 1, 10_000)
     times = range(steps % (stride := steps // _MARKERS | 1), steps + 1, stride)  # an odd stride shows a 2-cycle
     simulation = Simulation(question, times, seed, Meter.for_search(None, _SIMULATED_SECONDS))
     meter = Meter.for_search(budget or _BRIEFLY, _BRIEFLY.seconds or 0)
@@ -121,7 +122,8 @@ def plot_density(
     if approximated:
         ax.plot(approximated, "--", label=f"local structure, order {order} (estimate)")
     if long_run and not shortest_bounds(long_run).says_nothing and long_run.start <= 2 * steps:
-        first, last = long_run.start, max(steps, long_run.start * 1.1)
+        first = long_run.start
+        last = max(steps, long_run.start * 1.1)
         for place, (lower, upper) in enumerate(shortest_bounds(long_run).pairs):
             caption = None if place else f"proved bounds from n = {long_run.start}"
             ax.fill_between([first, last], float(lower), float(upper), color="C4", alpha=0.25, label=caption)
@@ -149,13 +151,17 @@ def plot_response(
     """
     rule = as_any_rule(rule)
     if letters := ask_probability(rule).letters:
-        letter, start, across = letters[0], p, f"{letters[0]} in the rule"
+        letter = letters[0]
+        start = p
+        across = f"{letters[0]} in the rule"
     elif p is None:
-        letter, across = sp.Symbol("p"), "initial density p"
+        letter = sp.Symbol("p")
+        across = "initial density p"
         start = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]
     else:
         raise PreimageError("this response curve runs over p, so it takes none; a rule such as 'async:140 rate=a' does")
-    question, meter = ask_probability(rule, block, start), Meter(budget, seconds=60)
+    question = ask_probability(rule, block, start)
+    meter = Meter(budget, seconds=60)
     if len(question.letters) > 1:
         raise PreimageError(f"a response curve runs over one letter: give {question.letters[-1]} a value")
     grid = [sp.Rational(i, 100) for i in range(101)]

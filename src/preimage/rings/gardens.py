@@ -28,11 +28,15 @@ def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
 
     A relation is an array with the number of one set of contexts for each context.
     """
-    moves, contexts = context_moves(rule), len(rule.table) // rule.states
+    moves = context_moves(rule)
+    contexts = len(rule.table) // rule.states
     sets = [1 << context for context in range(contexts)]
-    set_numbers, set_moves = {each: number for number, each in enumerate(sets)}, list[list[int]]()
+    set_numbers = {each: number for number, each in enumerate(sets)}
+    set_moves = list[list[int]]()
     frontier = np.arange(contexts, dtype=np.uint32)[None]
-    numbers, rows, orphaned = {frontier.tobytes(): 0}, [], [np.array([False])]
+    numbers = {frontier.tobytes(): 0}
+    rows = []
+    orphaned = [np.array([False])]
     for _ in range(length):
         for each in sets[len(set_moves) :]:
             meter.tick()
@@ -43,7 +47,8 @@ def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
             (len(numbers) + 3 * len(frontier) * rule.states) * (150 + 4 * contexts) + 9 * len(sets) * contexts
         )
         longer = np.array(set_moves, np.uint32)[frontier].transpose(0, 2, 1).reshape(-1, contexts)
-        known, keys = len(numbers), np.ascontiguousarray(longer).view(f"V{4 * contexts}").ravel()
+        known = len(numbers)
+        keys = np.ascontiguousarray(longer).view(f"V{4 * contexts}").ravel()
         found: list[int] = []
         for start in range(0, len(keys), 1 << 16):
             meter.tick()
@@ -90,7 +95,8 @@ def _among_all(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
 
 
 def gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
-    length, steps = whole(length, "the length of the ring", 1, MAX_LENGTH), whole(steps, "steps")
+    length = whole(length, "the length of the ring", 1, MAX_LENGTH)
+    steps = whole(steps, "steps")
     if steps != 1 and length <= 20 and rule.states**length <= _SMALL_RING:
         return _among_all(rule, length, steps, meter)
     if (lead := steps * (rule.inputs - 1)) > 10 or rule.states**lead > MAX_CONTEXTS:
@@ -102,7 +108,8 @@ def gardens(rule: Rule, length: int, steps: int, meter: Meter) -> Automaton:
     moves, orphaned = _relations(rule, length, meter)
     classes, members = refine(moves, (orphaned != orphaned[0]).astype(np.uint32))
     moves = np.vstack([np.zeros_like(moves[0]), moves[members]])
-    inner, last = classes[moves] + 1, orphaned[moves].astype(np.uint32)
+    inner = classes[moves] + 1
+    last = orphaned[moves].astype(np.uint32)
     inner[0] = last[0] = 0
     layers = Automaton.from_layers([inner, last])
     spans = layers.spans[[0] * (length - 1) + [1]]

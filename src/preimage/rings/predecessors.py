@@ -69,8 +69,10 @@ def count_on_ring(rule: RuleLike, ring: BlockLike, steps: int = 1, *, budget: Bu
     >>> count_on_ring(90, "111"), count_on_ring(90, "000")
     (0, 2)
     """
-    rule, meter = as_rule(rule), Meter(budget)
-    cells, steps = as_block(ring, rule.states), whole(steps, "steps")
+    rule = as_rule(rule)
+    meter = Meter(budget)
+    cells = as_block(ring, rule.states)
+    steps = whole(steps, "steps")
     if _is_small(rule, cells):
         return len(_among_all(rule, cells, steps))
     if debruijn.suits(rule, [cells], steps):
@@ -87,8 +89,10 @@ def preimages_on_ring(
     >>> [str(ring) for ring in preimages_on_ring(184, "10101")]
     ['11001', '11010']
     """
-    rule, meter = as_rule(rule), Meter(budget)
-    cells, steps = as_block(ring, rule.states), whole(steps, "steps")
+    rule = as_rule(rule)
+    meter = Meter(budget)
+    cells = as_block(ring, rule.states)
+    steps = whole(steps, "steps")
     if _is_small(rule, cells):
         return (Block(row.tobytes()) for row in _among_all(rule, cells, steps))
     return words_in(_automaton(rule, cells, steps, meter), False)

@@ -61,7 +61,8 @@ class _Parser:
     def _raised(self, base: Value, exponent: Value) -> Value:
         if not isinstance(exponent, Fraction) or exponent.denominator != 1 or abs(exponent) > MAX_BITS:
             raise self._refusal(f"a power must be a whole number of at most {MAX_BITS:,}")
-        base, result = self._inverse(base) if exponent < 0 else base, Fraction(1)
+        base = self._inverse(base) if exponent < 0 else base
+        result = Fraction(1)
         for bit in f"{abs(exponent.numerator):b}":
             result = self._checked(result * result * (base if bit == "1" else 1))
         return result

@@ -17,7 +17,8 @@ def is_number_conserving(rule: RuleLike) -> bool:
     [170, 184, 204, 226, 240]
     """
     rule = as_rule(rule)
-    k, windows = rule.states, np.arange(len(rule.table))
+    k = rule.states
+    windows = np.arange(len(rule.table))
     excess = outputs(rule) - windows % k
     contexts = windows[: len(windows) // k]
     flux = np.zeros_like(contexts)

@@ -9,7 +9,8 @@ def table_svg(table: bytes, states: int, inputs: int) -> str | None:
     """Draw each neighbourhood over its output, the highest first; None if there are too many."""
     if len(table) > MAX_DRAWN:
         return None
-    side, across = 12, min(len(table), 9 if states == 3 else 8)
+    side = 12
+    across = min(len(table), 9 if states == 3 else 8)
     squares = []
     for place, window in enumerate(reversed(range(len(table)))):
         left, top = place % across * (inputs + 1), place // across * 3
@@ -20,5 +21,6 @@ def table_svg(table: bytes, states: int, inputs: int) -> str | None:
                 f'<rect x="{1 + x * side:g}" y="{1 + y * side:g}" width="{side}" height="{side}" '
                 f'fill="rgb({grey},{grey},{grey})" stroke="grey"/>'
             )
-    width, height = across * (inputs + 1) * side, -(-len(table) // across) * 3 * side
+    width = across * (inputs + 1) * side
+    height = -(-len(table) // across) * 3 * side
     return f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}">{"".join(squares)}</svg>'

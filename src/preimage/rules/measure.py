@@ -103,7 +103,8 @@ class Measure:
 
 def read_probability(value: Any) -> Probability:
     """Read one probability: a number from 0 to 1, or a polynomial, as text or from SymPy."""
-    given, value = value, parse_arithmetic(str(value)) if isinstance(value, str | Decimal) else value
+    given = value
+    value = parse_arithmetic(str(value)) if isinstance(value, str | Decimal) else value
     if getattr(value, "free_symbols", None):
         from sympy import Float, Poly
 

@@ -137,7 +137,8 @@ def parse_table(
 
 def _ambiguous(body: str, shape: Shape) -> PreimageError:
     """Show what each reading of some bare digits would be."""
-    digits, readings = _GAPS.sub("", body), []
+    digits = _GAPS.sub("", body)
+    readings = []
     for prefix in ("0b", "table:", "wolfram-hex:", "mitchell-hex:"):
         try:
             table = parse_table(prefix + digits, shape.states, None, shape.cells)
@@ -167,7 +168,8 @@ def sum_weights(kind: str, states: int, cells: Offsets) -> list[int]:
 
 def _by_sum(kind: str) -> Callable[[str, Shape], Table]:
     def read(text: str, shape: Shape) -> Table:
-        k, cells = shape.states, neighbourhood(None, shape.cells)
+        k = shape.states
+        cells = neighbourhood(None, shape.cells)
         table_size(k, len(cells))
         sums = words(k, len(cells)) @ np.array(sum_weights(kind, k, cells))
         digits = decode(_integer(text), k, len(cells), int(sums.max()) + 1, f"{kind} rule")
@@ -196,7 +198,8 @@ def _bits(text: str) -> str:
 
 def _binary(bits: str, shape: Shape) -> Table:
     """Read a Wolfram code in bits. Where they fill a table of more than three inputs, they give its size."""
-    cells, code = shape.cells, int(bits, 2)
+    cells = shape.cells
+    code = int(bits, 2)
     if cells is None and shape.states == 2 and len(bits) > 8 and len(bits).bit_count() == 1:
         cells = neighbourhood(len(bits).bit_length() - 1, None)
     return Table.of_code(code, shape.states, neighbourhood(None, cells))

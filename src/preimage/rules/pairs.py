@@ -46,7 +46,8 @@ def _edges(rule: Rule, pair: Pair) -> Iterator[Edge]:
 
 def permutive_sides(rule: Rule) -> list[str]:
     """Return the end cells, "left" and "right", of which the output is a permutation whatever the rest."""
-    k, table = rule.states, outputs(rule)
+    k = rule.states
+    table = outputs(rule)
     sides = {"left": table.reshape(k, -1).T, "right": table.reshape(-1, k)}
     return [side for side, rows in sides.items() if (np.sort(rows) == np.arange(k)).all()]
 

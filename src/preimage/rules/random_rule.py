@@ -113,7 +113,8 @@ def _check_size(states: int, inputs: int) -> None:
 def _listed(table: object, states: int | None) -> list[MeasureLike]:
     if isinstance(table, Mapping) and table:
         rows = {as_block(key, states or 36): row for key, row in table.items()}
-        cells, lengths = states or max(max(max(key) for key in rows) + 1, 2), {len(key) for key in rows}
+        cells = states or max(max(max(key) for key in rows) + 1, 2)
+        lengths = {len(key) for key in rows}
         if len(lengths) > 1 or len(rows) != table_size(cells, min(lengths)):
             raise PreimageError(f"the table must answer every neighbourhood of one length over {cells} states once")
         return [rows[key] for key in sorted(rows)]
@@ -149,7 +150,8 @@ def _parse(
             f"{brief(text)} is not a random rule: write async:RULE rate=R, mix:RULE,RULE rate=R, "
             "noisy:RULE rate=R or chances:LIST"
         )
-    kind, rates = match[1].lower(), _RATE.findall(text)
+    kind = match[1].lower()
+    rates = _RATE.findall(text)
     body, shape = split_settings(_RATE.sub("", text[match.end() :]), states, inputs, offsets)
     k = shape.states
     if kind != "chances" and not rates and (other := _OTHER_SETTING.search(body)):
@@ -166,7 +168,8 @@ def _parse(
     names = [name.strip() for name in body.split(",")] if kind == "mix" else [body]
     if len(names) != 1 + (kind == "mix"):
         raise PreimageError(f"mix: needs two rules, as in 'mix:184,232 rate=1/10', not {brief(body)}")
-    rate, rules = read_probability(rates[0]), [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
+    rate = read_probability(rates[0])
+    rules = [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
     k = rules[0].states
     _check_size(k, rules[0].inputs)
     first, second, window = aligned(shift(k, 0) if kind == "async" else rules[0], rules[-1])

@@ -106,7 +106,8 @@ class Rule:
         >>> Rule.from_function(lambda left, right: (left + right) % 3, states=3, inputs=2).code
         8229
         """
-        states, cells = int_states(states), neighbourhood(inputs, offsets)
+        states = int_states(states)
+        cells = neighbourhood(inputs, offsets)
         table_size(states, len(cells))
         outputs = []
         for window in itertools.product(range(states), repeat=len(cells)):
@@ -147,7 +148,8 @@ class Rule:
         >>> Rule(30).evolve("0001000")
         Block('01110')
         """
-        cells, steps = as_block(block, self.states).cells, whole(steps, "steps")
+        cells = as_block(block, self.states).cells
+        steps = whole(steps, "steps")
         needed = steps * (self.inputs - 1) + 1
         if len(cells) < needed:
             raise PreimageError(f"{steps} steps need a block of at least {needed} cells, not {len(cells)}")

@@ -18,7 +18,8 @@ def minimal_rules(states: int = 2, inputs: int = 3) -> list[Rule]:
     >>> len(minimal_rules()), len(minimal_rules(inputs=4))
     (88, 16704)
     """
-    states, inputs = int_states(states), whole(inputs, "inputs", 1)
+    states = int_states(states)
+    inputs = whole(inputs, "inputs", 1)
     entries = table_size(states, inputs)
     if entries > 20 or states**entries > MAX_SPACE:
         raise PreimageError(f"a space of {states}^{entries} rules is past the limit of 2^20 that can be listed")

@@ -19,7 +19,8 @@ MAX_TABLE = 1 << 20
 
 def table_size(states: int, inputs: int) -> int:
     """Return states^inputs, or refuse a table that is too large to hold."""
-    states, inputs = whole(states, "states", 2, MAX_STATES), whole(inputs, "inputs", 1)
+    states = whole(states, "states", 2, MAX_STATES)
+    inputs = whole(inputs, "inputs", 1)
     if inputs > 20 or states**inputs > MAX_TABLE:
         raise PreimageError(
             f"a rule table of {states}^{brief(inputs)} entries is past the limit of 2^20: use fewer states or inputs"

@@ -125,13 +125,15 @@ class Meter:
         """Return a meter with the same memory that ends after `seconds`, or with this one if sooner."""
         meter = copy.copy(self)
         if seconds < self.remaining:
-            meter.seconds, meter._deadline = seconds, Clock.now() + seconds
+            meter.seconds = seconds
+            meter._deadline = Clock.now() + seconds
         return meter
 
     def sparing(self, work: float) -> Meter:
         """Return a meter that splits nothing, and also ends after this much work. This one is charged too."""
         meter = copy.copy(self)
-        meter.parts, meter._allowances = 1, (*self._allowances, _Allowance(work))
+        meter.parts = 1
+        meter._allowances = (*self._allowances, _Allowance(work))
         return meter
 
     def portion(self, seconds: float) -> Meter:

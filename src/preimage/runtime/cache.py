@@ -24,7 +24,9 @@ _DIGEST_BYTES = 32
 
 class _Files:
     def __init__(self, folder: str, kernel: object, name: str) -> None:
-        self._folder, self._kernel, self._name = folder, kernel, name
+        self._folder = folder
+        self._kernel = kernel
+        self._name = name
 
     def _path(self, key: object) -> Path:
         digest = hashlib.sha256(repr((key, fingerprint(self._kernel))).encode()).hexdigest()[:32]

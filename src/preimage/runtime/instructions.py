@@ -106,8 +106,10 @@ class _Vectors:
 
     def enter(self, lines: list[ir.Value]) -> None:
         """Add the even words of the lines to one row of the ledger and the odd ones to the next, twice as wide."""
-        builder, double = self.builder, ir.VectorType(ir.IntType(2 * self.bits), self.half)
-        pairs, bits = [builder.bitcast(line, double) for line in lines], double([self.bits] * self.half)
+        builder = self.builder
+        double = ir.VectorType(ir.IntType(2 * self.bits), self.half)
+        pairs = [builder.bitcast(line, double) for line in lines]
+        bits = double([self.bits] * self.half)
         odd = reduce(builder.add, [builder.lshr(pair, bits) for pair in pairs])
         even = builder.sub(reduce(builder.add, pairs), builder.shl(odd, bits))
         for after, total in enumerate((even, odd)):

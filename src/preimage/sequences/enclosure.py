@@ -22,7 +22,8 @@ _KEPT_DIGITS, _SHOWN_DIGITS = 5, 2  # past the first digit of the width
 
 def rounded_outwards(lower: Fraction, upper: Fraction) -> Pair:
     """Return short fractions from 0 to 1 that enclose nearly the same."""
-    lower, upper = max(lower, Fraction(0)), min(upper, Fraction(1))
+    lower = max(lower, Fraction(0))
+    upper = min(upper, Fraction(1))
     if lower == upper:
         return lower, upper
     scale = 10 ** (places_to_resolve(upper - lower) + _KEPT_DIGITS)

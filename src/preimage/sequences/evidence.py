@@ -22,7 +22,8 @@ _NEW_VALUES = 3
 
 
 def _worth(terms: Sequence[Fraction]) -> list[float]:
-    seen, worth = set(), []
+    seen = set()
+    worth = []
     for term in terms:
         bits = term.numerator.bit_length() + term.denominator.bit_length() - 1
         worth.append(max(bits / 8 if term in seen else bits, 1))

@@ -187,7 +187,9 @@ class Formula:
         """Each way to state it, with the one that is the shortest to read first."""
         if self._law is None:
             return []
-        (x, y), term, forms = self._variables, sp.Function(self.letter)(n), []
+        x, y = self._variables
+        term = sp.Function(self.letter)(n)
+        forms = []
         if self.expr is not None:
             forms.append(Form("closed form", term, self.expr, self.valid_from))
         if self._has_short_recurrence:

@@ -85,8 +85,10 @@ def guess(terms: Iterable[Exact | str], *, offset: int = 0) -> Formula:
     >>> guess([n // 20 for n in range(20)]).expr
     0
     """
-    values, offset = exact_terms(terms), whole(offset, "the offset", -MAX_OFFSET, MAX_OFFSET)
-    shown, meter = [plain(value) for value in values], Meter.for_search(None, _SECONDS)
+    values = exact_terms(terms)
+    offset = whole(offset, "the offset", -MAX_OFFSET, MAX_OFFSET)
+    shown = [plain(value) for value in values]
+    meter = Meter.for_search(None, _SECONDS)
     try:
         return conclude(shown, offset, fit_any(values, offset, meter.spend))
     except BudgetExceeded:
@@ -115,7 +117,8 @@ def paper_test(terms: Iterable[Exact | str]) -> PaperTest:
     if len(a) < 10:
         raise PreimageError(f"the paper's test needs 10 terms, not {len(a)}")
     rows = [[to_fmpq(a[i + 1]), fmpq(1), to_fmpq(a[i])] for i in range(3)]
-    solution, singular = solve(rows, [to_fmpq(term) for term in a[2:5]]), fmpq_mat(rows).det() == 0
+    solution = solve(rows, [to_fmpq(term) for term in a[2:5]])
+    singular = fmpq_mat(rows).det() == 0
     if solution is None:
         return PaperTest(False, None, singular)
     c1, c3, c2 = solution

@@ -43,17 +43,20 @@ def shortest_orphan(rule: RuleLike, *, budget: Budget | None = None) -> Block | 
     >>> shortest_orphan(110), shortest_orphan(30)
     (Block('01010'), None)
     """
-    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
+    rule = as_rule(rule)
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
     if known_surjective(rule):
         return None
-    contexts, moves = _check_size(rule), context_moves(rule)
+    contexts = _check_size(rule)
+    moves = context_moves(rule)
     queue = [(1 << contexts) - 1]
     words = {queue[0]: b""}
     for subset in queue:
         meter.tick()
         meter.reserve(len(queue) * (250 + contexts // 7))
         for cell, move in enumerate(moves):
-            target, word = follow(subset, move), words[subset] + bytes([cell])
+            target = follow(subset, move)
+            word = words[subset] + bytes([cell])
             if not target:
                 return Block(word)
             if words.setdefault(target, word) is word:
@@ -110,7 +113,8 @@ def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
     """Determinise the pairs of an old state and a context, and minimise."""
     from preimage.automata.layers.transducer import refine
 
-    k, contexts = rule.states, _check_size(rule)
+    k = rule.states
+    contexts = _check_size(rule)
     pairs = [(0, 0)]
     for _ in range(rule.inputs - 1):
         pairs = [(q, c * k + a) for state, c in pairs for a, q in enumerate(moves[state]) if q is not None]
@@ -126,7 +130,8 @@ def _next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
                 if (number := numbers.setdefault((target, window % contexts), len(pairs))) == len(pairs):
                     pairs.append((target, window % contexts))
                 pair_moves[rule.table[window]][-1] |= 1 << number
-    known, rows = {subset: number for number, subset in enumerate(subsets)}, []
+    known = {subset: number for number, subset in enumerate(subsets)}
+    rows = []
     for subset in subsets:
         meter.tick()
         meter.reserve(k * len(pairs) ** 2 // 8 + len(subsets) * (300 + len(pairs) // 7))
@@ -166,12 +171,14 @@ def image(rule: RuleLike, steps: int = 1, *, budget: Budget | None = None) -> Im
     >>> len(found.moves), found.excluded, found.growth
     (3, (Block('010'),), CRootOf(x**3 - 2*x**2 + x - 1, 0))
     """
-    rule, meter = as_rule(rule), Meter(budget, seconds=DEFAULT_SECONDS)
+    rule = as_rule(rule)
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
     steps = whole(steps, "steps", 0, 10_000)
     before: Moves = ((0,) * rule.states,)
     after = before
     for _ in range(0 if known_surjective(rule) else steps):
-        before, after = after, _next_image(rule, after, meter)
+        before = after
+        after = _next_image(rule, after, meter)
         if before == after:
             break
     return Image(after, _newly_excluded(before, after, meter))

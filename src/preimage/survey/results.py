@@ -90,7 +90,8 @@ class Results:
         if earlier := self._long_run(rule):
             estimates = [each["estimate"] for each in (found, earlier) if each["estimate"]]
             if enclosure_of(earlier).width < enclosure_of(found).width:
-                proof, found = json.dumps(earlier.pop("certificate")), earlier
+                proof = json.dumps(earlier.pop("certificate"))
+                found = earlier
             if found["estimate"]:  # or else its limits or bounds make one needless
                 found = {**found, "estimate": max(estimates, key=lambda each: each["steps"])}
         self._connection.execute("INSERT OR REPLACE INTO long_runs VALUES (?, ?, ?)", [rule, json.dumps(found), proof])
@@ -124,7 +125,8 @@ class Results:
                 [rule],
             ).fetchall()
             try:
-                answers, long_run = {q: _with_proof(text, proof) for q, text, proof in rows}, self._long_run(rule)
+                answers = {q: _with_proof(text, proof) for q, text, proof in rows}
+                long_run = self._long_run(rule)
                 columns = summary(answers, long_run)
             except (ValueError, TypeError, KeyError, PreimageError):
                 raise sqlite3.DatabaseError(f"the record of rule {brief(rule)} is damaged") from None
@@ -210,7 +212,8 @@ class Records(Iterator[Record]):
     """An iterator that a notebook shows as a table. Showing it reads the file again, and uses nothing up."""
 
     def __init__(self, read: Callable[[], Generator[Record, None, None]]) -> None:
-        self._read, self._records = read, read()
+        self._read = read
+        self._records = read()
         self.close = self._records.close
 
     def __next__(self) -> Record:

@@ -83,7 +83,10 @@ class Survey:
 
     def run(self, results: Results, executor: Executor | None, advance: Callable[[], None]) -> int:
         """Return the number of rules that were run. A job whose worker died gets a second try."""
-        jobs, again, retried, done = iter(self._jobs(results)), deque[Job](), set(), 0
+        jobs = iter(self._jobs(results))
+        again = deque[Job]()
+        retried = set()
+        done = 0
         try:
             for job, future in run_jobs(run_job, lambda: again.popleft() if again else next(jobs, None), executor):
                 if isinstance(error := future.exception(), BrokenExecutor | CancelledError):

@@ -26,7 +26,8 @@ def rule_space(name: str, states: int, inputs: int, sample: int | None = None, s
         raise PreimageError(f"the space is one of {', '.join(SPACES)}, not {brief(name)}; for a file, use --rules")
     if name == "elementary" and (states, inputs) != (2, 3):
         raise PreimageError("elementary rules have 2 states and 3 inputs: name the space general")
-    entries, by_sum = table_size(states, inputs), name.endswith("totalistic")
+    entries = table_size(states, inputs)
+    by_sum = name.endswith("totalistic")
     digits = (states - 1) * sum(sum_weights(name, states, neighbourhood(inputs, None))) + 1 if by_sum else entries
     settings = (f" states={states}" if states != 2 else "") + (f" inputs={inputs}" if inputs != 3 else "")
     draws = random.Random(whole(seed, "the seed"))

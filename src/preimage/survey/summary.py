@@ -22,7 +22,8 @@ def enclosure_of(long_run: Record) -> Enclosure:
 
 def _long_run_columns(long_run: Record | None) -> Record:
     """The bounds are rounded outwards, and have one entry for each residue of n, like the limit."""
-    texts, estimate = [], (long_run or {}).get("estimate") or {}
+    texts = []
+    estimate = (long_run or {}).get("estimate") or {}
     if long_run and not enclosure_of(long_run).says_nothing:
         texts = [pair_texts(pair, _PLACES) for pair in enclosure_of(long_run).pairs]
     return {
@@ -38,7 +39,8 @@ def _long_run_columns(long_run: Record | None) -> Record:
 def summary(answers: dict[str, Record], long_run: Record | None) -> Record:
     """A rule's status is the weakest among its density and its blocks."""
     statuses = [answer["status"] for question, answer in answers.items() if question != "emulation"]
-    density, verdict = answers.get("density", {}), answers.get("emulation", {}).get("verdict", {})
+    density = answers.get("density", {})
+    verdict = answers.get("emulation", {}).get("verdict", {})
     return {
         "status": max(statuses, key=STATUSES.index) if statuses else "failed",
         "density": density.get("closed_form"),

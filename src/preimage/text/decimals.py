@@ -27,7 +27,8 @@ def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
         exponent -= 1
     unit = Fraction(10) ** (exponent + 1 - digits)
     text = number_text(whole := round(size / unit))
-    exponent, sign = exponent + len(text) - digits, -1 if value < 0 else 1
+    exponent = exponent + len(text) - digits
+    sign = -1 if value < 0 else 1
     text = text.rstrip("0") if whole * unit == size else text[:digits]
     if not -5 < exponent < digits:
         text = f"{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
@@ -58,11 +59,13 @@ def _product(product: Expr, digits: int) -> Expr:
         terms, ratios = (
             [arb(to_fmpq(each)) for each in values] for values in zip(*((a, b / a) for a, b in parts), strict=True)
         )
-        value, negligible = arb(1), arb(10) ** -digits
+        value = arb(1)
+        negligible = arb(10) ** -digits
         for _ in range(_MAX_FACTORS):
             if all(abs(term) < negligible * (1 - abs(ratio)) for term, ratio in zip(terms, ratios, strict=True)):
                 return Float(value.str(digits, radius=False), digits)
-            value, terms = value * (1 + sum(terms)), [term * ratio for term, ratio in zip(terms, ratios, strict=True)]
+            value = value * (1 + sum(terms))
+            terms = [term * ratio for term, ratio in zip(terms, ratios, strict=True)]
     return nan
 
 
@@ -74,7 +77,8 @@ def approximate(value: object, digits: int) -> Fraction | None:
         return None
     from sympy import CRootOf, PrecisionExhausted, Product, Rational
 
-    close, working = value + Rational(0), digits + 2 * _GUARD_DIGITS
+    close = value + Rational(0)
+    working = digits + 2 * _GUARD_DIGITS
     for kind, evaluate in ((Product, _product), (CRootOf, _root)):
         close = close.xreplace({each: evaluate(each, working) for each in close.atoms(kind)})
     try:

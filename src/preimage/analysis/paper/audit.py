@@ -65,7 +65,8 @@ class _Audit:
         self.paper = printed_claims()
         self.codes = [rule.code for rule in minimal_rules()]
         self.blocks = [str(block) for block in all_blocks(2, 3)]
-        self.formula, self.density = functools.cache(formula), functools.cache(density)
+        self.formula = functools.cache(formula)
+        self.density = functools.cache(density)
 
     def constants(self) -> Iterator[Finding]:
         first = {(code, block): sequence(code, block, 8)[1:] for code in self.codes for block in self.blocks}
@@ -95,10 +96,8 @@ class _Audit:
 
     def example(self) -> Iterator[Finding]:
         printed = self.paper["example"]
-        ours, name = (
-            self.formula(printed["rule"], printed["block"]),
-            f"rule {printed['rule']}, block {printed['block']}",
-        )
+        ours = self.formula(printed["rule"], printed["block"])
+        name = f"rule {printed['rule']}, block {printed['block']}"
         terms = [ours(n) for n in range(1, 11)]
         for item, key in (("counts in the prose", "prose"), ("listed terms", "terms")):
             yield _same("example", f"{name}: {item}", printed[key], terms[: len(printed[key])])
@@ -113,7 +112,8 @@ class _Audit:
         return emulation(code) if brief.kind == "asymptotic" else brief
 
     def emulators(self) -> Iterator[Finding]:
-        paper, found = self.paper, {code: self._emulation(code) for code in self.codes}
+        paper = self.paper
+        found = {code: self._emulation(code) for code in self.codes}
         levels = {code: each.level for code, each in found.items() if each.level is not None}
         asymptotic = [code for code, each in found.items() if each.kind == "asymptotic"]
         # That no other rule emulates the identity rests on formulas and searches, so the lists are conjectures.

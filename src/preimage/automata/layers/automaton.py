@@ -109,14 +109,16 @@ class Automaton:
         """Return the automaton of the words that the transducer maps into this set."""
         k, shift = self.states, transducer.shift
         spans, bounds, widest = lay_out(self.spans, transducer.lead, self.ends, shift)
-        length, words = len(spans), int(bounds[-1])
+        length = len(spans)
+        words = int(bounds[-1])
         if self.is_empty:
             spans[:] = FREE_LAYER[0], 1
             return Automaton(_free_rows(k), spans, self.ends)
         held = self.rows.nbytes + 8 * words + 8 * widest + 96 * length
         meter.reserve(held)
 
-        marks, pairs = np.zeros(words, np.uint64), np.zeros(length, np.int64)
+        marks = np.zeros(words, np.uint64)
+        pairs = np.zeros(length, np.int64)
         marks[1 << shift >> 6] = 1 << (1 << shift) % 64  # the start state with the first context
         shared = self.rows.ravel(), spans, transducer.moves, np.uint64(shift), (0,) * k, marks, bounds, pairs
         calls = [(0, length)] if 64 * words < _WORK_PER_CALL else runs(spans[:, 1] << shift)
@@ -124,7 +126,8 @@ class Automaton:
         for first, last in calls:
             meter.tick()
             marked, widest_marked = (mark if shift > 3 else mark_by_sets)(*shared, first, last)
-            total, most = total + marked, max(most, widest_marked)
+            total = total + marked
+            most = max(most, widest_marked)
 
         meter.spend(costs.PULL_BACK(total))
         slots = max(min(4 * most, CACHED_SLOTS), 2 * most) + 1
@@ -132,8 +135,10 @@ class Automaton:
         if slots >= 1 << 32:
             raise OutOfMemory("a layer of the automaton passes the limit of 2^31 states")
         meter.reserve(held + 4 * slots + 4 * k * rows_needed)
-        rows, new_spans = np.empty((rows_needed, k), np.uint32), np.empty((length + 1, 2), np.int64)
-        names, table = np.zeros((2, widest), np.uint32), np.empty(slots, np.uint32)
+        rows = np.empty((rows_needed, k), np.uint32)
+        new_spans = np.empty((length + 1, 2), np.int64)
+        names = np.zeros((2, widest), np.uint32)
+        table = np.empty(slots, np.uint32)
         name_ends(rows, new_spans, names, self.ends, shift, transducer.stops)
         for first, last in reversed(calls):
             meter.tick()

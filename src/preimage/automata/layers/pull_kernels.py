@@ -27,7 +27,9 @@ FREE_LAYER = (0, 2)
 def lay_out(old_spans: Array, lead: int, ends: int, shift: int) -> tuple[Array, Array, int]:
     """Return the spans after `lead` free layers, the `bounds` of `mark`, and the most pairs that a layer may have."""
     length = lead + len(old_spans)
-    spans, bounds, widest = np.empty((length, 2), np.int64), np.zeros(length + 2, np.int64), ends
+    spans = np.empty((length, 2), np.int64)
+    bounds = np.zeros(length + 2, np.int64)
+    widest = ends
     for i in range(length):
         spans[i, 0], spans[i, 1] = FREE_LAYER if i < lead else (old_spans[i - lead, 0], old_spans[i - lead, 1])
         bounds[i + 1], widest = bounds[i] + ((spans[i, 1] << shift) + 63 >> 6), max(widest, spans[i, 1])
@@ -103,8 +105,10 @@ def mark_by_sets(
     marks: Array, bounds: Array, pairs: Array, first: int, last: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Like `mark`, for a transducer of at most 8 states. All the pairs of a state lie in one byte, and move at once."""
-    k, contexts = len(letters), len(moves) // len(letters)
-    images, sizes = np.zeros((1 << contexts) * k, np.uint8), np.zeros(1 << contexts, np.uint8)
+    k = len(letters)
+    contexts = len(moves) // len(letters)
+    images = np.zeros((1 << contexts) * k, np.uint8)
+    sizes = np.zeros(1 << contexts, np.uint8)
     for context in range(contexts):
         for others in range(1 << context):
             chosen = others | 1 << context
@@ -113,9 +117,13 @@ def mark_by_sets(
                 images[chosen * k + cell] = images[others * k + cell]
             for move in moves[context * k : context * k + k]:
                 images[chosen * k + (move & 255)] |= 1 << (move >> 8)
-    bits, whole = marks.view(np.uint8), (u64(1) << (u64(1) << shift)) - u64(1)
+    bits = marks.view(np.uint8)
+    whole = (u64(1) << (u64(1) << shift)) - u64(1)
     for i in range(first, last):
-        layer, here, below, count = rows[spans[i, 0] * k :], bits[8 * bounds[i] :], bits[8 * bounds[i + 1] :], u64(0)
+        layer = rows[spans[i, 0] * k :]
+        here = bits[8 * bounds[i] :]
+        below = bits[8 * bounds[i + 1] :]
+        count = u64(0)
         for state in range(u64(1), u64(spans[i, 1])):
             own = u64(here[state << shift >> u64(3)]) >> (state << shift & u64(7)) & whole
             count += u64(sizes[own])

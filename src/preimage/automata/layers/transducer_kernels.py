@@ -13,7 +13,8 @@ from preimage.runtime.jit import kernel
 def refined_classes(successor: Array, classes: Array) -> tuple[Array, Array]:
     """Moore's algorithm. Classes count up in order of first appearance."""
     size, k = successor.shape
-    rows, count = np.empty((size, k + 1), np.uint32), -1
+    rows = np.empty((size, k + 1), np.uint32)
+    count = -1
     while count < classes.max():
         count = classes.max()
         for state in range(size):
@@ -33,14 +34,13 @@ def chained(
 ) -> tuple[Array, Array]:
     """Return the outputs and successors of one transducer that feeds another, from their states after `lead` zeros."""
     size, k = output.shape
-    numbers, found = (
-        np.full((len(later_output), size), -1, np.int64),
-        np.zeros((len(later_output) * size, 2), np.uint32),
-    )
+    numbers = np.full((len(later_output), size), -1, np.int64)
+    found = np.zeros((len(later_output) * size, 2), np.uint32)
     for _ in range(lead):
         found[0, 0] = later_successor[found[0, 0], output[0, 0]]
     numbers[found[0, 0], 0], count, pair = 0, 1, 0
-    outputs, successors = np.empty((len(found), k), np.uint32), np.empty((len(found), k), np.uint32)
+    outputs = np.empty((len(found), k), np.uint32)
+    successors = np.empty((len(found), k), np.uint32)
     while pair < count:
         later, first = found[pair, 0], found[pair, 1]
         for cell in range(k):

@@ -53,8 +53,12 @@ class Plan(NamedTuple):
 
 class _Sweep:
     def __init__(self, table: Array, weights: Array, reduce: Callable[[Array], Array], meter: Meter) -> None:
-        self._table, self._weights, self._reduce, self._meter = table, weights, reduce, meter
-        self._k, self._contexts = len(weights), len(table) // len(weights)
+        self._table = table
+        self._weights = weights
+        self._reduce = reduce
+        self._meter = meter
+        self._k = len(weights)
+        self._contexts = len(table) // len(weights)
 
     def _times(self, left: Array, right: Array) -> Array:
         self._meter.tick()
@@ -65,7 +69,8 @@ class _Sweep:
     def pulled(self, values: Array, cells: int) -> Array:
         """Each pass sums out the first cell of the image, and appends a cell of the word."""
         k, contexts = self._k, self._contexts
-        values, by_output = np.repeat(values, contexts), self._table.T
+        values = np.repeat(values, contexts)
+        by_output = self._table.T
         for _ in range(cells):
             self._meter.tick()
             parts = (np.repeat(part, k).reshape(-1, k * contexts) for part in values.reshape(k, -1))
@@ -75,18 +80,21 @@ class _Sweep:
 
     def measure(self, steps: int) -> tuple[Array, Array]:
         """Return the start and the matrix for each cell. A state is the last cells of each earlier step."""
-        start, moves = np.ones((1, 1), self._table.dtype), self._weights.reshape(self._k, 1, 1)
+        start = np.ones((1, 1), self._table.dtype)
+        moves = self._weights.reshape(self._k, 1, 1)
         for _ in range(steps):
             start, longer = pushed(start, moves, self._table, self._times)
             moves = self._reduce(longer)
         return start, moves
 
     def total(self, blocks: Sequence[Block], plan: Plan) -> Array:
-        k, cells = self._k, len(blocks[0])
+        k = self._k
+        cells = len(blocks[0])
         values = np.zeros(k**cells, self._table.dtype)
         values[numbers_of(blocks, k)] = 1
         for _ in range(plan.steps - plan.first):
-            values, cells = self.pulled(values, cells), cells + round(math.log(self._contexts, k))
+            values = self.pulled(values, cells)
+            cells = cells + round(math.log(self._contexts, k))
         left, moves = self.measure(plan.first)
         right = np.ones((left.size, 1), values.dtype)
         for place in range(cells):
@@ -110,7 +118,8 @@ def polynomial_total(
     plan: Plan,
     meter: Meter,
 ) -> fmpq_mpoly:
-    chances, first = np.empty((len(table), len(weights)), object), np.empty(len(weights), object)
+    chances = np.empty((len(table), len(weights)), object)
+    first = np.empty(len(weights), object)
     for state, weight in enumerate(weights):  # NumPy would take a polynomial for a list
         first[state] = weight
         for window, row in enumerate(table):

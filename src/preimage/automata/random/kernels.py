@@ -14,9 +14,15 @@ MAX_DIMENSION = 4000
 @inlined
 def _add_four(sums: Array, rows: Array, first: int, factors: Array) -> None:
     """Add multiples of four rows at once, so that the sums are loaded and stored once for all."""
-    a, b, c, d = u64(factors[0]), u64(factors[1]), u64(factors[2]), u64(factors[3])
+    a = u64(factors[0])
+    b = u64(factors[1])
+    c = u64(factors[2])
+    d = u64(factors[3])
     if a | b | c | d:
-        w, x, y, z = rows[first], rows[first + 1], rows[first + 2], rows[first + 3]
+        w = rows[first]
+        x = rows[first + 1]
+        y = rows[first + 2]
+        z = rows[first + 3]
         for i in range(u64(len(sums))):
             sums[i] += a * u64(w[i]) + b * u64(x[i]) + c * u64(y[i]) + d * u64(z[i])
 
@@ -39,7 +45,8 @@ def _modulo(value: np.uint64, prime: np.uint64) -> np.uint32:
 @kernel
 def product(left: Array, right: Array, prime: np.uint64) -> Array:
     found = np.empty((len(left), right.shape[1]), np.uint32)
-    sums, whole = np.empty(right.shape[1], np.uint64), len(right) // 4 * 4
+    sums = np.empty(right.shape[1], np.uint64)
+    whole = len(right) // 4 * 4
     for i in range(len(left)):
         sums[:] = 0
         factors, row = left[i], found[i]
@@ -56,7 +63,8 @@ def product(left: Array, right: Array, prime: np.uint64) -> Array:
 def through_contexts(values: Array, table: Array, prime: np.uint64) -> Array:
     """Map `values[row, next context, output, state]` to those by cell, row, context and state."""
     rows, contexts, k, width = values.shape
-    found, sums = np.empty((k, rows, contexts, width), np.uint32), np.empty(width, np.uint64)
+    found = np.empty((k, rows, contexts, width), np.uint32)
+    sums = np.empty(width, np.uint64)
     for row in range(rows):
         for window in range(len(table)):
             sums[:] = 0
@@ -72,7 +80,8 @@ def through_contexts(values: Array, table: Array, prime: np.uint64) -> Array:
 def extend_basis(vectors: Array, basis: Array, pivots: Array, rank: int, prime: np.uint64) -> tuple[Array, int]:
     """Add what is new to a basis in echelon form. Return the vectors' coordinates in it, and its new rank."""
     coordinates = np.zeros((len(vectors), len(basis)), np.uint32)
-    sums, negated = np.empty(basis.shape[1], np.uint64), np.empty(4, np.uint32)
+    sums = np.empty(basis.shape[1], np.uint64)
+    negated = np.empty(4, np.uint32)
     for i in range(len(vectors)):
         vector = vectors[i]
         for place in range(u64(len(sums))):
@@ -96,7 +105,9 @@ def extend_basis(vectors: Array, basis: Array, pivots: Array, rank: int, prime: 
         while pivot < len(sums) and sums[pivot] == 0:
             pivot += 1
         if pivot < len(sums):
-            base, inverse, exponent = sums[pivot], u64(1), prime - u64(2)
+            base = sums[pivot]
+            inverse = u64(1)
+            exponent = prime - u64(2)
             coordinates[i, rank] = base
             while exponent:
                 inverse = inverse * base % prime if exponent & u64(1) else inverse

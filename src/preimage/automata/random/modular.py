@@ -24,9 +24,14 @@ _MEETINGS = 5  # a wider measure makes the later meetings dearer, and up to this
 class Meeting:
     def __init__(self, blocks: Sequence[Block], table: Array, weights: Array, prime: int, meter: Meter) -> None:
         k = self._k = len(weights)
-        self._prime, self._meter, self._contexts, self.work = np.uint64(prime), meter, len(table) // k, 0.0
+        self._prime = np.uint64(prime)
+        self._meter = meter
+        self._contexts = len(table) // k
+        self.work = 0.0
         self._table = table
-        self._start, self._matrices, self._end = _ones(1, 1), weights.reshape(k, 1, 1), _ones(1, 1)
+        self._start = _ones(1, 1)
+        self._matrices = weights.reshape(k, 1, 1)
+        self._end = _ones(1, 1)
         self._layers = []
         for targets in prefix_tree(blocks, k):
             self._layers.append(layer := self._zeros(k, len(targets), targets.max() + 1))
@@ -61,10 +66,13 @@ class Meeting:
 
     def _pull_block(self) -> None:
         """Go backwards, keeping the span of what words tell apart, and then forwards, keeping what they reach."""
-        k, contexts, layers = self._k, self._contexts, []
+        k = self._k
+        contexts = self._contexts
+        layers = []
         basis = _ones(1, contexts)
         for layer in reversed(self._layers):
-            rows, (_, before, after) = len(basis), layer.shape
+            rows = len(basis)
+            _, before, after = layer.shape
             by_output = self._times(basis.reshape(rows * contexts, after), layer.reshape(k * before, after).T)
             images = through_contexts(by_output.reshape(rows, contexts, k, before), self._table, self._prime)
             self._spend(costs.MODULAR_ENTRY(images.size))
@@ -84,11 +92,9 @@ class Meeting:
     def _closed(self, start: Array, matrices: Array, end: Array) -> tuple[Array, Array, Array]:
         """Cut the measure's automaton down to the span of what words reach. Return it transposed."""
         size, done = start.size, 0
-        basis, pivots, moves = (
-            np.empty((size, size), np.uint32),
-            np.empty(size, np.int64),
-            self._zeros(self._k, size, size),
-        )
+        basis = np.empty((size, size), np.uint32)
+        pivots = np.empty(size, np.int64)
+        moves = self._zeros(self._k, size, size)
         matrices = np.ascontiguousarray(matrices)
         first, rank = self._extend(start, basis, pivots, 0)
         while done < rank:

@@ -48,9 +48,13 @@ def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: i
 class WeightedAutomaton(Generic[Weight]):
     def __init__(self, blocks: Sequence[Block], table: Sequence[Sequence[Weight]], one: Weight, meter: Meter) -> None:
         """`table[window][state]` is the rule's chance."""
-        self._k, self._one, self._meter, self.work = len(table[0]), one, meter, 0.0
+        self._k = len(table[0])
+        self._one = one
+        self._meter = meter
+        self.work = 0.0
         self._table = [[(state, chance) for state, chance in enumerate(row) if chance] for row in table]
-        self._contexts, self.limit = len(table) // self._k, math.inf
+        self._contexts = len(table) // self._k
+        self.limit = math.inf
         self.layers: list[Layer[Weight]] = [
             [[{} if target < 0 else {target: one} for target in row] for row in layer.T.tolist()]
             for layer in prefix_tree(blocks, self._k)
@@ -70,7 +74,8 @@ class WeightedAutomaton(Generic[Weight]):
         """Return the vectors in a basis of their span, and that basis. It is in reduced echelon form, so small."""
         basis: dict[int, Vector[Weight]] = {}
         for vector in sorted((vector for row in images for vector in row), key=len):
-            rest, work = dict(vector), costs.EXACT_OPERATION()
+            rest = dict(vector)
+            work = costs.EXACT_OPERATION()
             for pivot in vector.keys() & basis.keys():
                 work += _add(rest, basis[pivot], -vector[pivot])
             if rest:
@@ -85,7 +90,9 @@ class WeightedAutomaton(Generic[Weight]):
 
     def _pulled(self) -> Iterator[Layer[Weight]]:
         """Yield the layers of one more step. A state is a context times the old width, plus an old state."""
-        k, contexts, size = self._k, self._contexts, 1
+        k = self._k
+        contexts = self._contexts
+        size = 1
         while size < contexts:
             yield [[{context * k + cell: self._one} for context in range(size)] for cell in range(k)]
             size *= k
@@ -93,7 +100,8 @@ class WeightedAutomaton(Generic[Weight]):
         widths = [*(len(layer[0]) for layer in self.layers), 1]
         for place, layer in enumerate(self.layers):
             images: Layer[Weight] = [[{} for _ in basis] for _ in range(k)]
-            is_last, work = place + 1 == len(self.layers), costs.EXACT_LAYER()
+            is_last = place + 1 == len(self.layers)
+            work = costs.EXACT_LAYER()
             for row, vector in enumerate(basis):
                 for pair, value in vector.items():
                     context, state = divmod(pair, widths[place])
@@ -107,7 +115,8 @@ class WeightedAutomaton(Generic[Weight]):
             yield reduced
 
     def step(self) -> None:
-        layers, columns = list(self._pulled()), [{0: self._one}]
+        layers = list(self._pulled())
+        columns = [{0: self._one}]
         self._meter.reserve(_BYTES_A_WEIGHT * sum(len(vector) for layer in layers for row in layer for vector in row))
         for place in reversed(range(len(layers))):
             images: Layer[Weight] = [[{} for _ in columns] for _ in range(self._k)]
@@ -127,7 +136,9 @@ class WeightedAutomaton(Generic[Weight]):
         """Return the mean over independent cells, or None for 0."""
         vector = {0: self._one}
         for layer in self.layers:
-            before, vector, work = vector, {}, 0.0
+            before = vector
+            vector = {}
+            work = 0.0
             for rows, weight in zip(layer, weights, strict=True):
                 work += sum(_add(vector, rows[state], value * weight) for state, value in before.items() if weight)
             self._spend(work)

@@ -21,8 +21,10 @@ def out_of(values: Array, layers: Array, words: Array, ends: Array, weights: Arr
     k = u64(len(weights))
     for number in layers[::-1]:
         layer, below = words[ends[number] : ends[number + 1]], values
-        width, top = u64(len(layer)) // k, u64(0)
-        values, sums = np.empty((len(below) + 1, np.int64(width)), np.uint32), np.zeros(width, np.uint64)
+        width = u64(len(layer)) // k
+        top = u64(0)
+        values = np.empty((len(below) + 1, np.int64(width)), np.uint32)
+        sums = np.zeros(width, np.uint64)
         for limb in range(len(below)):
             old, new = below[limb], values[limb]
             for cell in range(k):
@@ -49,13 +51,17 @@ def into(values: Array, layers: Array, words: Array, ends: Array, weights: Array
         layer, above = words[ends[number] : ends[number + 1]], values
         width = u64(max(layer.max() + 1, 2))
         # Any number of edges may meet in a state, so the halves of the products are summed apart.
-        values, sums = np.empty((len(above) + 2, np.int64(width)), np.uint32), np.zeros((2, width), np.uint64)
-        low, high, size = sums[0], sums[1], len(above)
+        values = np.empty((len(above) + 2, np.int64(width)), np.uint32)
+        sums = np.zeros((2, width), np.uint64)
+        low = sums[0]
+        high = sums[1]
+        size = len(above)
         for limb in range(len(values)):
             old, new = above[min(limb, len(above) - 1)], values[limb]
             for cell in range(k if limb < len(above) else u64(0)):
                 for state in range(u64(1), u64(len(layer)) // k):
-                    child, product = layer[state * k + cell], u64(old[state]) * u64(weights[cell])
+                    child = layer[state * k + cell]
+                    product = u64(old[state]) * u64(weights[cell])
                     low[child] += product & _LOW if limb else product % u64(PRIME)
                     high[child] += product >> _BITS
             low[0] = high[0] = top = u64(0)
@@ -71,12 +77,16 @@ def into(values: Array, layers: Array, words: Array, ends: Array, weights: Array
 @kernel
 def joined(entering: Array, leaving: Array) -> Array:
     """Return the sum over the states of the products of their two weights, as a column of the same kind."""
-    sums, width = np.zeros(len(entering) + len(leaving) + 1, np.uint64), u64(min(entering.shape[1], leaving.shape[1]))
+    sums = np.zeros(len(entering) + len(leaving) + 1, np.uint64)
+    width = u64(min(entering.shape[1], leaving.shape[1]))
     for state in range(width):
         sums[0] += u64(entering[0, state]) * u64(leaving[0, state]) % u64(PRIME)
     for i in range(1, len(entering)):
         for j in range(1, len(leaving)):
-            first, second, low, high = entering[i], leaving[j], u64(0), u64(0)
+            first = entering[i]
+            second = leaving[j]
+            low = u64(0)
+            high = u64(0)
             for state in range(width):
                 product = u64(first[state]) * u64(second[state])
                 low, high = low + (product & _LOW), high + (product >> _BITS)

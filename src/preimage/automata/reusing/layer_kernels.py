@@ -27,7 +27,8 @@ def number_of(values: Array, words: Array, ends: Array, table: Array) -> np.int6
     slot = np.int64((u64(mixed) * MIX >> u64(32)) * u64(len(table)) >> u64(32))
     while table[slot]:
         number = np.int64(table[slot])
-        known, differences = words[ends[number] : ends[number + 1]], len(values) ^ (ends[number + 1] - ends[number])
+        known = words[ends[number] : ends[number + 1]]
+        differences = len(values) ^ (ends[number + 1] - ends[number])
         for i in range(u64(0 if differences else len(values))):
             differences |= known[i] ^ values[i]
         if not differences:
@@ -49,7 +50,8 @@ def _mark(layer: Array, pairs: Array, moves: Array, shift: np.uint64, k: np.uint
     width = np.uint32(0)
     for i in range(u64(len(layer))):
         width = max(width, layer[i])
-    targets, places = np.empty(u64(len(pairs)) * k, np.uint32), np.zeros(u64(width + 1) << shift, np.uint32)
+    targets = np.empty(u64(len(pairs)) * k, np.uint32)
+    places = np.zeros(u64(width + 1) << shift, np.uint32)
     for i in range(u64(len(pairs))):
         state = u64(pairs[i]) >> shift
         for cell in range(k):
@@ -57,7 +59,8 @@ def _mark(layer: Array, pairs: Array, moves: Array, shift: np.uint64, k: np.uint
             child = u64(layer[state * k + (move & u64(255))])
             targets[i * k + cell] = target = (child << shift | move >> u64(8)) * u64(child != 0)
             places[target] = 1
-    reached, count = np.empty(len(places), np.uint32), u64(0)
+    reached = np.empty(len(places), np.uint32)
+    count = u64(0)
     for pair in range(u64(len(places))):
         reached[count], places[pair], count = pair, count, count + u64(places[pair])
     for i in range(u64(len(targets))):
@@ -71,7 +74,8 @@ def _merge(targets: Array, names: Array, k: np.uint64) -> tuple[Array, Array]:
     rows = np.empty(len(targets), np.uint32)
     for i in range(u64(len(rows))):
         rows[i] = names[targets[i]] if len(names) else np.uint32(targets[i] != 0)
-    numbers, width = row_numbers(rows.reshape(-1, np.int64(k))), u64(0)
+    numbers = row_numbers(rows.reshape(-1, np.int64(k)))
+    width = u64(0)
     for i in range(u64(len(numbers))):  # numbers count up, so no row is overwritten before it is read
         for cell in range(k):
             rows[numbers[i] * k + cell] = rows[i * k + cell]
@@ -96,10 +100,15 @@ def pull_back_shared(
 
     A call that was `PAUSED` gets further the next time. `made[-1, 0]` counts the rows, of which half stay free.
     """
-    length, carried, work, rows = len(layers), np.int64(start), 0, made[:-1]
+    length = len(layers)
+    carried = np.int64(start)
+    work = 0
+    rows = made[:-1]
     for turn in range(2 * length):
-        forwards, place = turn < length, min(turn, 2 * length - 1 - turn)
-        given, carried = np.int64((layers if forwards else pulled)[place]), carried * (turn != length)
+        forwards = turn < length
+        place = min(turn, 2 * length - 1 - turn)
+        given = np.int64((layers if forwards else pulled)[place])
+        carried = carried * (turn != length)
         key = carried if forwards else carried + _BACKWARDS
         row = _row_for(rows, given, key)
         if not rows[row, 0]:
@@ -122,7 +131,9 @@ def pull_back_shared(
 @kernel
 def common_ends(first: Array, second: Array) -> tuple[int, int]:
     """Return the lengths of the common start and of the common end."""
-    front, back, most = 0, 0, min(len(first), len(second))
+    front = 0
+    back = 0
+    most = min(len(first), len(second))
     while front < most and first[front] == second[front]:
         front += 1
     while back < most and first[-1 - back] == second[-1 - back]:

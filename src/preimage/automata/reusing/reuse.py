@@ -78,24 +78,32 @@ class Reuse:
         self, automaton: Automaton, depth: int, transducer: Transducer, weights: Weights, meter: Meter, room: Room
     ) -> None:
         ensure(fits_kernels(weights), "the weights are too large for reused layers")
-        self._depth, self._transducer, self._meter, self._room = depth, transducer, meter, room
+        self._depth = depth
+        self._transducer = transducer
+        self._meter = meter
+        self._room = room
         self._weights = np.array(weights, np.uint32)
         self._weighed: deque[_Weighed] = deque(maxlen=PERIOD)
         self._new_pool([automaton.layer(i).ravel() for i in range(automaton.length)])
 
     def _new_pool(self, layers: Sequence[Array]) -> None:
         """Forget all but these layers."""
-        k, shift = len(self._weights), self._transducer.shift
+        k = len(self._weights)
+        shift = self._transducer.shift
         given = [np.array([0, 1 << shift], np.uint32), np.arange(2, dtype=np.uint32).repeat(k), *layers]
         self._room = room = Room(max(self._room.words, sum(map(len, given))), max(self._room.arrays, len(given) + 4))
         self._meter.reserve(room.memory)
         if room.arrays >= 1 << 30:
             raise OutOfMemory("the reused layers pass the limit of 2^30")
-        self._words, self._ends = np.empty(room.words, np.uint32), np.zeros(room.arrays, np.int64)
-        self._table, self._made = np.zeros(2 * room.arrays, np.uint32), np.zeros((2 * room.arrays, 4), np.uint32)
+        self._words = np.empty(room.words, np.uint32)
+        self._ends = np.zeros(room.arrays, np.int64)
+        self._table = np.zeros(2 * room.arrays, np.uint32)
+        self._made = np.zeros((2 * room.arrays, 4), np.uint32)
         self._ends[-1], self._filled_from = 1, self._depth
         numbers = np.array([number_of(each, self._words, self._ends, self._table) for each in given], np.uint32)
-        self._start, self._lead, self._layers = int(numbers[0]), numbers[1].repeat(self._transducer.lead), numbers[2:]
+        self._start = int(numbers[0])
+        self._lead = numbers[1].repeat(self._transducer.lead)
+        self._layers = numbers[2:]
         self._weighed.clear()
 
     def _is_empty(self) -> bool:
@@ -106,7 +114,8 @@ class Reuse:
         machine, outcome = self._transducer, None
         while outcome != DONE:
             padded = np.concatenate([self._lead, self._layers])
-            pool, pulled = (self._words, self._ends, self._table, self._made), np.empty_like(padded)
+            pool = (self._words, self._ends, self._table, self._made)
+            pulled = np.empty_like(padded)
             shape = machine.moves, np.uint64(machine.shift), np.uint64(len(self._weights))
             outcome, work = pull_back_shared(padded, self._start, *shape, *pool, pulled)
             self._meter.spend(costs.REUSED_LAYER(len(padded)) + work)
@@ -130,8 +139,11 @@ class Reuse:
             self._step()
         if self._is_empty():
             return 0
-        layers, length = self._layers, len(self._layers)
-        known, front, back = _Weighed(layers, 0, _UNIT, 0, _UNIT), 0, 0
+        layers = self._layers
+        length = len(self._layers)
+        known = _Weighed(layers, 0, _UNIT, 0, _UNIT)
+        front = 0
+        back = 0
         for each in self._weighed:
             same = common_ends(layers, each.layers)
             if sum(same) > front + back:

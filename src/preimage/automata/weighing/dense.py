@@ -45,13 +45,16 @@ class LastSteps:
 
     def __init__(self, transducer: Transducer, from_right: bool, weights: Weights) -> None:
         ensure(fits_kernels(weights), "the weights are too large for the dense kernel")
-        self.transducer, self.from_right, self._weights = transducer, from_right, weights
+        self.transducer = transducer
+        self.from_right = from_right
+        self._weights = weights
         self.contexts = -(-transducer.size // 8) * 8  # the numbers held for each state; the spare ones stay 0
         moves: Array = np.arange(transducer.output.size, dtype=np.uint32)
         before, self._cells = np.divmod(moves, np.uint32(len(weights)))
         self._sources: Array = before if from_right else transducer.successor.ravel()
         self._targets: Array = transducer.successor.ravel() if from_right else before
-        self._factors, self._degrees = np.array(weights, np.uint32)[self._cells], np.zeros(len(moves), bool)
+        self._factors = np.array(weights, np.uint32)[self._cells]
+        self._degrees = np.zeros(len(moves), bool)
         self._end = np.ones(transducer.size, np.uint32)
         self._end[1:] = not from_right
 
@@ -111,12 +114,15 @@ class LastSteps:
     def _numbers(self, automaton: Automaton, first: int, meter: Meter) -> tuple[Array, Array]:
         """Return the spans, and the numbers of their layer `first` by state, limb and state of the transducer."""
         spans, layers, turn, room = self._layout(automaton)
-        contexts, length, machine = self.contexts, len(spans), self.transducer
+        contexts = self.contexts
+        length = len(spans)
+        machine = self.transducer
         meter.reserve(automaton.rows.nbytes + 2 * room)
         meter.spend(costs.DENSE_WEIGHING(int(layers.sum())))
         written = machine.output.ravel()
         edges, places = arrange(self._sources, self._targets, written, self._factors, self._degrees, machine.size)
-        buffers, limbs = np.empty((2, room // 4), np.uint32), self._limbs(length)
+        buffers = np.empty((2, room // 4), np.uint32)
+        limbs = self._limbs(length)
         short = buffers.view(np.uint16)
 
         def run(words: Array, skipped: int, first: int, last: int, share: int, shares: int) -> None:
@@ -154,7 +160,8 @@ class GradedSteps(LastSteps):
     def __init__(self, transducer: Transducer, from_right: bool, weights: Weights) -> None:
         ensure(len(set(weights)) == 2, "a polynomial in one letter needs two weights")
         super().__init__(transducer, from_right, (1,) * len(weights))
-        self._given, self._degrees = weights, np.array([each != weights[0] for each in weights])[self._cells]
+        self._given = weights
+        self._degrees = np.array([each != weights[0] for each in weights])[self._cells]
 
     def cost(self, tails: Tails, stretch: float) -> float:
         (_, cells), (_, long), (wide, far) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
@@ -166,12 +173,14 @@ class GradedSteps(LastSteps):
         )
 
     def _limbs(self, length: int) -> Array:
-        limbs, first = np.arange(length + 1, 0, -1), max(length - self.fitting[1], 0)
+        limbs = np.arange(length + 1, 0, -1)
+        first = max(length - self.fitting[1], 0)
         limbs[:first] = 16 + limbs[:first] * sum(self._given).bit_length() // 16  # the room for Python's integers
         return limbs
 
     def _total(self, automaton: Automaton, meter: Meter) -> int:
-        first, kinds = max(automaton.length + self.transducer.lead - self.fitting[1], 0), dict.fromkeys(self._given)
+        first = max(automaton.length + self.transducer.lead - self.fitting[1], 0)
+        kinds = dict.fromkeys(self._given)
         spans, counts = self._numbers(automaton, first, meter)
         low, high = kinds
         powers = np.array([low ** (counts.shape[1] - 1 - j) * high**j for j in range(counts.shape[1])], object)
@@ -179,9 +188,11 @@ class GradedSteps(LastSteps):
         for state, each in enumerate(counts):
             meter.spend(costs.GRADED_COEFFICIENT(each.size))
             values[state] = powers @ each.astype(object)
-        factors, written = np.array(self._given, object)[self._cells], self.transducer.output.ravel()
+        factors = np.array(self._given, object)[self._cells]
+        written = self.transducer.output.ravel()
         for start, width in spans[:first][::-1].tolist():
-            below, values = values, np.zeros((width, self.transducer.size), object)
+            below = values
+            values = np.zeros((width, self.transducer.size), object)
             for state in range(1, width):
                 meter.spend(costs.GRADED_MOVE(len(factors)))
                 children = automaton.rows[start + state][written]

@@ -53,17 +53,22 @@ def _balances(ledger: Array, limbs: int, edges: Edges) -> bool:
 
     For each limb, the ledger has what `gather` entered for each cell, and then what `scatter` did.
     """
-    prime, half, contexts = u64(PRIME), _half(ledger), len(edges.pairs)
-    children, size = len(edges.needed) * contexts, (len(edges.needed) + 1) * contexts
+    prime = u64(PRIME)
+    half = _half(ledger)
+    contexts = len(edges.pairs)
+    children = len(edges.needed) * contexts
+    size = (len(edges.needed) + 1) * contexts
     residues = np.zeros(size, np.uint64)
     for limb in range(limbs - 1, -1, -1):
         for row in range(size):
             word = row & half - 1
             at = 4 * (limb * size + row - word) + 2 * half * (word & 1) + (word & ~1)
-            low, high = u64(ledger[at]) + ledger[at + half], u64(ledger[at + 1]) + ledger[at + half + 1]
+            low = u64(ledger[at]) + ledger[at + half]
+            high = u64(ledger[at + 1]) + ledger[at + half + 1]
             total = (high % prime << u64(np.iinfo(ledger.dtype).bits)) + low
             residues[row] = ((residues[row] << u64(RADIX_BITS)) + total) % prime
-    tile, expected = np.zeros(2 * children + 2, np.uint64), np.zeros(contexts, np.uint64)
+    tile = np.zeros(2 * children + 2, np.uint64)
+    expected = np.zeros(contexts, np.uint64)
     for row in range(children):  # a polynomial is taken at the radix
         tile[row], tile[children + 1 + row] = residues[row], (residues[row] << u64(RADIX_BITS)) % prime
     for context in range(contexts):
@@ -88,7 +93,8 @@ def _follow(sums: Array, tile: Array, pairs: Array, others: Array) -> None:
 def _fetch(values: Array, starts: Array, skipped: np.uint64, first: np.uint64, done: np.uint64) -> None:
     """Ask for as many of the next tile's cache lines as half a vector of each state takes up."""
     half = u64(_half(values))
-    line, quarter = done & ~(u64(4) * half - u64(1)), (done >> u64(1)) & (u64(2) * half - u64(1))
+    line = done & ~(u64(4) * half - u64(1))
+    quarter = (done >> u64(1)) & (u64(2) * half - u64(1))
     for lane in range(half >> u64(1)):
         prefetch(values, starts[skipped + quarter + lane] + first + line)
 
@@ -96,7 +102,8 @@ def _fetch(values: Array, starts: Array, skipped: np.uint64, first: np.uint64, d
 @kernel
 def _turned(edges: Edges, page: int) -> tuple[Array, Array]:
     """Return the pairs and the others for a tile whose pages have changed places."""
-    pairs, others = edges.pairs.copy().ravel(), edges.others.copy().ravel()
+    pairs = edges.pairs.copy().ravel()
+    others = edges.others.copy().ravel()
     for i in range(len(pairs)):
         pairs[i] += page if pairs[i] < page else -page
     for i in range(1, len(others), 3):
@@ -120,19 +127,29 @@ def weigh_dense(
     A second pass would cost as much as this one. But a step is linear, so it must also map the sum of the children
     to the sum of the states. Return whether it did in every layer.
     """
-    k, contexts, half = u64(rows.shape[1]), u64(len(edges.pairs)), u64(_half(buffers))
-    lanes, pairs, others, needed = u64(2) * half, edges.pairs.ravel(), edges.others.ravel(), edges.needed
+    k = u64(rows.shape[1])
+    contexts = u64(len(edges.pairs))
+    half = u64(_half(buffers))
+    lanes = u64(2) * half
+    pairs = edges.pairs.ravel()
+    others = edges.others.ravel()
+    needed = edges.needed
     stride = np.int64(contexts * lanes)
     page = k * contexts + u64(1)
     odd_pairs, odd_others = _turned(edges, np.int64(page)) if edges.is_graded else (pairs, others)
     tile = _aligned(np.int64(page * lanes) * (1 + edges.is_graded), buffers.dtype)
     result = _aligned(stride, buffers.dtype)
-    sums, carries = _aligned(stride, np.uint64), _aligned(stride, np.uint32)
-    starts, own = np.empty(lanes, np.uint64), np.empty(lanes, np.uint64)
+    sums = _aligned(stride, np.uint64)
+    carries = _aligned(stride, np.uint32)
+    starts = np.empty(lanes, np.uint64)
+    own = np.empty(lanes, np.uint64)
     children = np.empty(u64(2) * k * lanes, np.uint64)
     for i in range(last - 1, first - 1, -1):
-        values, below, layer = buffers[i % 2], buffers[1 - i % 2], rows[spans[i, 0] :].ravel()
-        size, size_below = u64(limbs[i]) * contexts, u64(limbs[i + 1]) * contexts
+        values = buffers[i % 2]
+        below = buffers[1 - i % 2]
+        layer = rows[spans[i, 0] :].ravel()
+        size = u64(limbs[i]) * contexts
+        size_below = u64(limbs[i + 1]) * contexts
         end = spans[i, 1] * (share + 1) // shares
         final = u64(end - 1)  # lanes past the final state repeat it
         for start in range(spans[i, 1] * share // shares, end, _CHECKED_STATES):
@@ -145,7 +162,8 @@ def weigh_dense(
                         child = u64(layer[min(state + lane, final) * k + cell]) * size_below
                         children[u64(2) * cell * lanes + lane] = child
                 for limb in range(u64(limbs[i])):
-                    at, entry = limb * contexts, limb * (k + u64(1)) * contexts
+                    at = limb * contexts
+                    entry = limb * (k + u64(1)) * contexts
                     top = page * (limb & u64(edges.is_graded))
                     for cell in range(k if at < size_below else u64(0)):
                         low, high = u64(needed[cell, 0]), u64(needed[cell, 1])
@@ -190,20 +208,27 @@ def arrange(
     It raises a polynomial by `degrees[e]`, which is 0 or 1.
     """
     k, contexts = len(sources) // size, -(-size // 8) * 8
-    least, most = np.full(size, k), np.zeros(size, np.int64)
+    least = np.full(size, k)
+    most = np.zeros(size, np.int64)
     for edge in range(len(sources)):
         least[sources[edge]] = min(least[sources[edge]], cells[edge])
         most[sources[edge]] = max(most[sources[edge]], cells[edge])
-    places, count = np.empty(size, np.uint32), 0
+    places = np.empty(size, np.uint32)
+    count = 0
     for key in range(2 * k):  # so that those that one cell needs lie together
         for state in range(size):
             if least[state] + most[state] == key:
                 places[state], count = count, count + 1
-    pairs, others = np.full((contexts, 2), k * contexts, np.uint32), np.empty((len(sources), 3), np.uint32)
-    needed, paired, count = np.zeros((k, 2), np.int64), np.zeros(contexts, np.int64), 0
+    pairs = np.full((contexts, 2), k * contexts, np.uint32)
+    others = np.empty((len(sources), 3), np.uint32)
+    needed = np.zeros((k, 2), np.int64)
+    paired = np.zeros(contexts, np.int64)
+    count = 0
     needed[:, 0] = contexts
     for edge in range(len(sources)):
-        source, target, cell = np.int64(places[sources[edge]]), places[targets[edge]], cells[edge]
+        source = np.int64(places[sources[edge]])
+        target = places[targets[edge]]
+        cell = cells[edge]
         needed[cell, 0], needed[cell, 1] = min(needed[cell, 0], source & ~7), max(needed[cell, 1], (source | 7) + 1)
         row = cell * contexts + source + degrees[edge] * (k * contexts + 1)
         if weights[edge] == 1 and paired[target] < 2:
@@ -218,9 +243,11 @@ def arrange(
 @kernel
 def cells_that_fit(sources: Array, targets: Array, weights: Array, end: Array) -> tuple[int, int]:
     """Return for how many cells from the end every number fits in 16 bits, and in 32, whatever the automaton."""
-    short, values = 0, end.astype(np.uint64)
+    short = 0
+    values = end.astype(np.uint64)
     for cells in range(1, 65):
-        below, values = values, np.zeros(len(values), np.uint64)
+        below = values
+        values = np.zeros(len(values), np.uint64)
         for edge in range(len(sources)):
             values[targets[edge]] += below[sources[edge]] * u64(weights[edge])
         if values.max() >> u64(32):

@@ -31,7 +31,8 @@ class _Crew:
     """Whichever thread ends a stage starts the next, so none waits for another to wake."""
 
     def __init__(self, stages: Iterator[list[_Call]]) -> None:
-        self._stages, self._changed = stages, threading.Condition()
+        self._stages = stages
+        self._changed = threading.Condition()
         self._waiting: list[_Call] = []
         self._running, self._is_over = 0, False
 

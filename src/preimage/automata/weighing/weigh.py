@@ -89,7 +89,8 @@ def suffix_weights(automaton: Automaton, weights: Weights, meter: Meter, keep: b
     yield values
     for place in reversed(range(automaton.length)):
         layer = automaton.layer(place)
-        below, values = values, np.zeros(len(layer), object)
+        below = values
+        values = np.zeros(len(layer), object)
         for start in range(0, len(layer), 1 << 16):
             meter.tick()
             part = slice(start, start + (1 << 16))
@@ -122,7 +123,9 @@ def weigh_ends(automaton: Automaton, weights: Weights, meter: Meter) -> list[int
     meter.reserve(automaton.rows.nbytes + 3 * max(widths) * size)
     values = np.array([0, 1], object)
     for place, width in enumerate(widths):
-        layer, before, values = automaton.layer(place), values, np.zeros(width, object)
+        layer = automaton.layer(place)
+        before = values
+        values = np.zeros(width, object)
         meter.spend(costs.FORWARD_WEIGHING(len(layer) * len(weights) * (2 + size // 200)))
         for cell, weight in enumerate(weights):
             np.add.at(values, layer[1:, cell], before[1 : len(layer)] * weight)

@@ -39,11 +39,13 @@ def weigh_plain(
         size, size_below = u64(limbs[i]), u64(limbs[i + 1])
         sums[size] = 0
         for state in range(width * share // shares, width * (share + 1) // shares):
-            child, weight = u64(rows[u64(start + state), 0]) * size_below, u64(weights[0])
+            child = u64(rows[u64(start + state), 0]) * size_below
+            weight = u64(weights[0])
             for j in range(size_below):
                 sums[j + u64(1)] = u64(below[child + j]) * weight
             for cell in range(1, len(weights)):
-                child, weight = u64(rows[u64(start + state), cell]) * size_below, u64(weights[cell])
+                child = u64(rows[u64(start + state), cell]) * size_below
+                weight = u64(weights[cell])
                 for j in range(size_below):
                     sums[j + u64(1)] += u64(below[child + j]) * weight
             for j in range(size):

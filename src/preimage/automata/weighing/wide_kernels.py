@@ -22,7 +22,8 @@ def weigh_wide(
     The halves of the products are summed apart, so that fewer than 2^30 pieces cannot overflow.
     """
     room = limbs[first] + pieces[:, 1].max() + 1
-    low, high = np.empty(room, np.uint64), np.empty(room, np.uint64)
+    low = np.empty(room, np.uint64)
+    high = np.empty(room, np.uint64)
     for i in range(last - 1, first - 1, -1):
         start, width = spans[i]
         values, below = buffers[i % 2], buffers[1 - i % 2]
@@ -36,12 +37,14 @@ def weigh_wide(
                 low[j] = high[j] = 0
             for piece in range(len(pieces)):
                 child = u64(rows[u64(start + state), pieces[piece, 0]]) * size_below
-                place, weight = u64(pieces[piece, 1]), u64(pieces[piece, 2])
+                place = u64(pieces[piece, 1])
+                weight = u64(pieces[piece, 2])
                 for j in range(size_below):
                     product = u64(below[child + j]) * weight
                     low[place + j] += product & _LOW
                     high[place + j] += product >> u64(32)
-            carry, at = u64(0), u64(state) * size
+            carry = u64(0)
+            at = u64(state) * size
             for j in range(size):
                 carry += low[j]
                 values[at + j] = carry & _LOW

@@ -117,13 +117,15 @@ def list_preimages(
     from preimage.counting import listing
 
     whole(limit, "--limit")
-    given, meter = read_blocks(blocks, file, rule.states), Meter(budget)
+    given = read_blocks(blocks, file, rule.states)
+    meter = Meter(budget)
     if sample is None and seed is not None:
         raise PreimageError("--seed needs --sample")
     if sample is None:
         words = listing.preimages(rule, given, steps, budget=budget)
     else:
-        words, limit = iter(listing.sample(rule, given, steps, size=sample, seed=seed, budget=budget)), 0
+        words = iter(listing.sample(rule, given, steps, size=sample, seed=seed, budget=budget))
+        limit = 0
     about = {"rule": str(rule), "states": rule.states, "blocks": sorted(given), "steps": steps}
     orphan = "the block is an orphan: it has no preimage" if steps == 1 else f"the block has no {steps}-step preimage"
     show_words(words, limit, style, about, meter, none=orphan if sample is None else "")

@@ -55,7 +55,8 @@ def emulate(
             tell(f"note: for {unknown} more targets it is unknown; --format json lists all")
         return
     other = emulators.as_target(target or "identity", rule)
-    found, apart = emulators.emulation(rule, other, prove=prove, budget=budget), emulators.distance(rule, other)
+    found = emulators.emulation(rule, other, prove=prove, budget=budget)
+    apart = emulators.distance(rule, other)
     if style == "json":
         about = {"rule": str(rule), "target": str(other), "rule_distance": str(apart)}
         verdict = {"kind": found.kind, "level": found.level, "status": found.status}

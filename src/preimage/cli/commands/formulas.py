@@ -55,7 +55,8 @@ def formula(
     from preimage.report.formulas import formula_row
     from preimage.sequences.record import formula_json
 
-    meter, letter = Meter.for_search(budget, DEFAULT_SECONDS), "a" if p is None else "P"
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
+    letter = "a" if p is None else "P"
     wanted = [read_blocks(blocks, states=rule.states)] if blocks else basic_blocks(rule.states, rule.inputs)
     questions = [ask(rule, each, p) for each in wanted]
     answers = [Answer(question, letter) for question in questions]
@@ -116,12 +117,11 @@ def density(
     from preimage.analysis.longrun import complete
     from preimage.counting.counts import ask_probability, depths_to
 
-    question, meter = (
-        ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p),
-        Meter.for_search(budget, DEFAULT_SECONDS),
-    )
+    question = ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p)
+    meter = Meter.for_search(budget, DEFAULT_SECONDS)
     depths = range(0) if steps is None else depths_to(steps, True)
-    answer, values = Answer(question, "c"), list[Exact]()
+    answer = Answer(question, "c")
+    values = list[Exact]()
 
     def show_answer(stopped: str | None) -> None:
         exact = {"steps": steps, "value": exact_text(values[0])} if values else {}

@@ -58,7 +58,8 @@ def survey(
       preimage survey --inputs 4 --sample 500 --seed 1 --seconds 4 -o four.sqlite
       preimage survey --rules mine.txt --scheduler tcp://127.0.0.1:8786
     """
-    budget, inputs = Budget(seconds, memory), read_inputs(inputs, radius)
+    budget = Budget(seconds, memory)
+    inputs = read_inputs(inputs, radius)
     given = what or []
     space = given.pop() if len(given) == 1 and re.fullmatch("(?!identity$|zero$)[a-zA-Z-]+", given[0]) else None
     if rules is None and not given:
@@ -71,7 +72,8 @@ def survey(
         raise PreimageError("a list of rules goes with no space, --sample or second list")
     else:
         source = Source.of_arguments(given or [str(rules)], tell, "\n")
-        name, listed = "list", read_rules(source, lambda text: read_any_rule(text, states, inputs))
+        name = "list"
+        listed = read_rules(source, lambda text: read_any_rule(text, states, inputs))
     plan = Survey(listed, name, p, target, budget, density_only, promising)
     each = int(budget.memory or DEFAULT_MEMORY)
     if workers is None:

@@ -47,7 +47,8 @@ class Side:
     def of(cls, rule: Rule, blocks: Sequence[Block], mirrored: bool, apart: bool = False) -> Side:
         """Blocks that are kept `apart` lead to the end states 1, 2 and so on."""
         if mirrored:
-            rule, blocks = rule.mirror(), [Block(block.cells[::-1]) for block in blocks]
+            rule = rule.mirror()
+            blocks = [Block(block.cells[::-1]) for block in blocks]
         if not apart:
             return cls(rule, Automaton.of(blocks, rule.states), mirrored)
         order = sorted(range(len(blocks)), key=blocks.__getitem__)

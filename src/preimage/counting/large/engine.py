@@ -64,7 +64,9 @@ class Counts:
     """The totals of many single blocks after the same steps. They share an orientation and their plans."""
 
     def __init__(self, rule: Rule, steps: int, meter: Meter) -> None:
-        self._rule, self._depths, self._meter = rule, range(steps, steps + 1), meter
+        self._rule = rule
+        self._depths = range(steps, steps + 1)
+        self._meter = meter
         self._descent: Descent | None = None
         self._ends_densely = False
 

@@ -140,10 +140,8 @@ def sum_parts(whole: Part, meter: Meter, executor: Executor | None, checkpoint: 
     """Return the total of a split count. With no executor, each core takes parts within its share of memory."""
     if executor:
         return _run_parts(whole, run_part, executor, meter, checkpoint)
-    threads, stop = (
-        max(min(meter.threads, meter.parts // _PARTS_A_THREAD, whole.aim // _LEAST_SHARE), 1),
-        threading.Event(),
-    )
+    threads = max(min(meter.threads, meter.parts // _PARTS_A_THREAD, whole.aim // _LEAST_SHARE), 1)
+    stop = threading.Event()
     shared = replace(whole, aim=int(whole.aim / threads**_OVERLAP), budget=Budget(memory=meter.memory // threads))
     with ThreadPoolExecutor(threads) as pool:
         try:

@@ -40,7 +40,8 @@ class Finishes:
     """The ways to take the last steps of a rule densely. Each is built when it is first costed."""
 
     def __init__(self, rule: Rule, transducer: Transducer, weights: Weights) -> None:
-        self._weights, self._bits = weights, math.log2(sum(weights))
+        self._weights = weights
+        self._bits = math.log2(sum(weights))
         self._steps = {False: transducer}
         if (mirror := rule.mirror()).table != rule.table:
             self._steps[True] = Transducer.of(mirror)
@@ -69,8 +70,11 @@ class Finishes:
 
     def plan(self, automaton: Automaton, growth: float, left: int, streaming: bool) -> Plan:
         """A dense step saves a single count its dearest pull-back. In a sequence it only puts that off."""
-        length, lead, widths = automaton.length, self._steps[False].lead, automaton.spans[:, 1]
-        tails, plain = Tails.of(automaton), costs.PLANNED_PLAIN(2 - fits_kernels(self._weights))
+        length = automaton.length
+        lead = self._steps[False].lead
+        widths = automaton.spans[:, 1]
+        tails = Tails.of(automaton)
+        plain = costs.PLANNED_PLAIN(2 - fits_kernels(self._weights))
 
         def weighing(last: LastSteps | None, stretch: float) -> float:
             if last:
@@ -81,7 +85,8 @@ class Finishes:
         best: tuple[int, float, LastSteps | None] = 0, 1, None
         least = math.inf
         for dense in range(left + 1):
-            scale, before = math.exp(min((left - dense) * math.log(growth), 200)), least
+            scale = math.exp(min((left - dense) * math.log(growth), 200))
+            before = least
             for last in self._ways(dense, least * _PLANNING_SHARE) if dense else [None]:
                 if (cost := scale * (building + weighing(last, 1 + (left - dense) * lead / length))) < least:
                     best, least = (dense, scale, last), cost

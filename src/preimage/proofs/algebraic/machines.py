@@ -71,7 +71,9 @@ def _pump(
     With it comes the number of moves tried. A rule's questions share these.
     Each is charged all the same, so none depends on what was asked before.
     """
-    letter, tried, follow = len(letters[0]), 0, functools.cache(walk.follow)
+    letter = len(letters[0])
+    tried = 0
+    follow = functools.cache(walk.follow)
     slack = jump * (1 + len(last) // letter)
     allowed = range(_FAR + min(change, 0) - slack, _FAR + max(change, 0) + 2 * slack)
     reached = {(context, _FAR): (_FAR, b"")}  # the path to each whose lowest level is highest
@@ -92,7 +94,10 @@ def _pump(
 class _Learner:
     def __init__(self, residuals: Residuals, frame: Frame, walk: Walk, memory: int, meter: Meter) -> None:
         """The last `memory` letters of a prefix are kept when it is moved by a band."""
-        self.residuals, self.walk, self.meter, self.kept = residuals, walk, meter, memory * frame.letter
+        self.residuals = residuals
+        self.walk = walk
+        self.meter = meter
+        self.kept = memory * frame.letter
         self.letters = [word.tobytes() for word in words(len(walk.change[0]), frame.letter)]
         contexts = range(len(walk.change))
         self.jump = max(abs(walk.follow(c, _FAR, letter)[1] - _FAR) for c in contexts for letter in self.letters)
@@ -118,7 +123,8 @@ class _Learner:
 
     def samples(self, level: int) -> list[_Node]:
         """Return some random prefixes that have just climbed to this level."""
-        draws, found = random.Random(0), list[_Node]()
+        draws = random.Random(0)
+        found = list[_Node]()
         for _ in range(_SAMPLES):
             node = self.extend(self.start, b"".join(draws.choices(self.letters, k=draws.randrange(1, 6))))
             while node.level < level and node.prefix.length < 2 * _PUMP_CELLS:
@@ -163,7 +169,8 @@ class _Learner:
             if state == len(nodes):
                 break
             for letter, cells in enumerate(self.letters):
-                node, was_raised = self.extend(nodes[state], cells), nodes[state].level >= floor
+                node = self.extend(nodes[state], cells)
+                was_raised = nodes[state].level >= floor
                 if node.level >= floor + band or (was_raised and node.level < floor):
                     waiting.append((state, letter, node))
                 else:
@@ -200,7 +207,9 @@ def machines(residuals: Residuals, frame: Frame, walks: Iterable[Walk], meter: M
     doubtful = []
     for walk in walks:
         learner = _Learner(residuals, frame, walk, -(-(walk.memory + 2) // frame.letter), meter)
-        samples, passed, bands = learner.samples(3 * learner.jump), 0, []
+        samples = learner.samples(3 * learner.jump)
+        passed = 0
+        bands = []
         for band in range(learner.jump, _MAX_BAND + 1) if samples else ():
             with contextlib.suppress(_Misfit):
                 if (passed := passed or learner.forgets(samples, band)) < _PASSING * len(samples):

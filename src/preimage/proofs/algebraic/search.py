@@ -24,7 +24,8 @@ _MAX_EXITS = 24  # a right machine has few, and the cost of its series is cubic 
 
 
 def _gives_the_terms(question: Question, law: Algebraic, frame: Frame, system: Continuations) -> bool:
-    prime, first = next(primes()), frame.length // frame.letter
+    prime = next(primes())
+    first = frame.length // frame.letter
     each = sum(int(weight(PROBE)) for weight in integer_weights(question))
     accepted = system.modulo(prime, _COMPARED)[0][first:, 0].ravel().tolist()
     for n, (found, total) in enumerate(zip(accepted, integer_totals(question, law.terms[:_COMPARED]), strict=False)):

@@ -50,7 +50,10 @@ class Continuations:
     """The checker's system of equations, solved one order at a time. `weights` are those of the letters."""
 
     def __init__(self, machine: CounterMachine, period: int, weights: Sequence[int], meter: Meter) -> None:
-        self._machine, self._period, self._weights, self.meter = machine, period, weights, meter
+        self._machine = machine
+        self._period = period
+        self._weights = weights
+        self.meter = meter
         self.exits = sorted({move for row in machine.raised for move in row.moves if move.change == -1})
         rows = machine.ground + machine.raised
         self._risen = sorted({move.target for row in rows for move in row.moves if move.change == 1})
@@ -68,7 +71,10 @@ class Continuations:
 
     def _modulo(self, prime: int, length: int) -> tuple[Residues, Residues]:
         """Return the ground and the raised series, by order, state and column."""
-        q, risen, exits, modulus = self._period, self._risen, len(self.exits), np.uint64(prime)
+        q = self._period
+        risen = self._risen
+        exits = len(self.exits)
+        modulus = np.uint64(prime)
         weights = np.array([weight % prime for weight in self._weights], np.uint64)
         moves = sum(map(len, self._machine)) * len(weights)
         self.meter.spend(length * costs.SERIES_ORDER((4 * moves + length * len(risen) * exits) * (q + exits)))
@@ -80,7 +86,8 @@ class Continuations:
             (ground, self._machine.ground, self._from_ground, [exit.landing for exit in self.exits]),
         ):
             series[0, :, :q] = [[row.accepts >> r & 1 for r in range(q)] for row in rows]
-            falling, after = np.zeros((len(risen), length, exits), np.uint64), np.zeros_like(series[:, onward])
+            falling = np.zeros((len(risen), length, exits), np.uint64)
+            after = np.zeros_like(series[:, onward])
             leaving = np.eye(exits, series.shape[2], q, np.uint64)
             for n in range(length - 1):
                 falling[:, n], after[length - 1 - n] = raised[n, risen, q:], series[n, onward]
@@ -109,7 +116,8 @@ def _mixed(series: Residues, prime: int) -> Residues:
 
 def _generators(system: Continuations, prime: int, length: int) -> Iterator[Residues]:
     """Yield the weights of some combinations of the returns: their trace, single ones, and a small mixture."""
-    returns, size = system.returns(prime, length), len(system.exits)
+    returns = system.returns(prime, length)
+    size = len(system.exits)
     yield np.eye(size, dtype=np.uint64).ravel()
     distinct = [place for place in np.unique(returns, axis=1, return_index=True)[1] if returns[2:, place].any()]
     yield from np.eye(size * size, dtype=np.uint64)[sorted(distinct)[:_GENERATORS]]
@@ -151,7 +159,8 @@ def _in_basis(system: Continuations, length: int, basis: _Basis, symbolic: bool)
 
     def solve(prime: int) -> Residues:
         system.meter.spend(len(rows) * (costs.BASIS_ENTRY(len(rows)) + costs.SERIES_ENTRY(len(distinct))))
-        series, basic = system.every(prime, length), powers(t(prime), degree, prime)
+        series = system.every(prime, length)
+        basic = powers(t(prime), degree, prime)
         weights = relation.solve(np.vstack([basic, _mixed(series, prime)]), prime)
         bottom = np.zeros((1, length), np.uint64)
         bottom[0, : len(weights) // (degree + 1)] = weights[degree :: degree + 1]

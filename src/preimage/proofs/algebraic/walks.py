@@ -55,8 +55,10 @@ def _reader(states: int, memory: int, parity: bool) -> Array:
 
 def _counts(reader: Array, rings: Array) -> Array:
     """Return how often the reader makes each move in two turns of each ring, once it has settled."""
-    rows, counts = np.arange(len(rings)), np.zeros((len(rings), reader.size), np.int64)
-    contexts, settling = np.zeros(len(rings), np.int64), max(12 // rings.shape[1], 1)
+    rows = np.arange(len(rings))
+    counts = np.zeros((len(rings), reader.size), np.int64)
+    contexts = np.zeros(len(rings), np.int64)
+    settling = max(12 // rings.shape[1], 1)
     for turn in range(settling + 2):
         for cells in rings.T:
             counts[rows, contexts * reader.shape[1] + cells] += turn >= settling
@@ -66,11 +68,13 @@ def _counts(reader: Array, rings: Array) -> Array:
 
 def _conserved(rule: Rule, period: int, reader: Array) -> list[Array]:
     """Return a basis of the conserved sums, but for those that are the same on every ring."""
-    generator, size = np.random.default_rng(0), 3 * reader.size + 20
+    generator = np.random.default_rng(0)
+    size = 3 * reader.size + 20
     cells = generator.integers(rule.states, size=(size, _RING))
     fresh = generator.random((size, _RING)) < generator.uniform(0.4, 1, (size, 1))  # so that runs may be long
     rings = np.take_along_axis(cells, np.maximum.accumulate(fresh * np.arange(_RING), axis=1), axis=1).astype(np.uint8)
-    before, after = _counts(reader, rings), _counts(reader, advance_ring(rule, rings, period))
+    before = _counts(reader, rings)
+    after = _counts(reader, advance_ring(rule, rings, period))
     independent = pivots(fmpq_mat((before - before[0]).tolist()))
     kernel, count = fmpz_mat((after - before)[:, independent].tolist()).nullspace()
     basis = np.zeros((count, reader.size), np.int64)
@@ -82,7 +86,8 @@ def _conserved(rule: Rule, period: int, reader: Array) -> list[Array]:
 
 def _levelled(reader: Array, change: Array) -> Array:
     """Add the difference of a flux that makes the changes small, and take out their common factor."""
-    sources, targets = np.arange(reader.size) // reader.shape[1], reader.ravel()
+    sources = np.arange(reader.size) // reader.shape[1]
+    targets = reader.ravel()
     flux = np.zeros(len(reader), np.int64)
     for context in range(1, len(reader)):  # no change on the first way to each context, so that the factor shows
         move = targets.tolist().index(context)

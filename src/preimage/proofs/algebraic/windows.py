@@ -52,7 +52,9 @@ def _margins(automaton: Automaton) -> tuple[int, int]:
 def frame_of(question: Question, meter: Meter) -> Frame | None:
     """Return the narrowest frame that holds the cells that matter, as far as some steps show."""
     rule, lead = question.rule, question.rule.inputs - 1
-    automaton, transducer, margins = Automaton.of(question.blocks, rule.states), Transducer.of(rule), [(0, 0)]
+    automaton = Automaton.of(question.blocks, rule.states)
+    transducer = Transducer.of(rule)
+    margins = [(0, 0)]
     for _ in range(_LATE):
         automaton = automaton.pull_back(transducer, meter)
         margins.append(_margins(automaton))
@@ -70,8 +72,10 @@ def frame_of(question: Question, meter: Meter) -> Frame | None:
 
 def _first_function(question: Question, frame: Frame) -> Automaton:
     """Bit r of a window's value says whether it gives a block after r steps."""
-    k, size = question.rule.states, question.length(0)
-    cells, values = words(k, frame.length), np.zeros(k**frame.length, np.uint32)
+    k = question.rule.states
+    size = question.length(0)
+    cells = words(k, frame.length)
+    values = np.zeros(k**frame.length, np.uint32)
     for r in range(frame.period):
         found = advance(question.rule, cells, r)[:, frame.place : frame.place + size] @ k ** np.arange(size)[::-1]
         values |= np.isin(found, numbers_of(question.blocks, k)).astype(np.uint32) << r
@@ -90,11 +94,13 @@ def _hashed(rows: Array, spans: Array, ends: int, length: int) -> tuple[Array, A
     """The layers after the first `length` do not matter, so their first cell is followed."""
     below = np.arange(ends).astype(np.uint64)
     for place in range(len(spans) - 1, length - 1, -1):
-        later, below = below, np.empty(spans[place, 1], np.uint64)
+        later = below
+        below = np.empty(spans[place, 1], np.uint64)
         for state in range(len(below)):
             below[state] = later[rows[spans[place, 0] + state, 0]]
     after = spans[:length, 1].sum()
-    moves, hashes = np.zeros((after + len(below), rows.shape[1]), np.int64), np.empty(after + len(below), np.uint64)
+    moves = np.zeros((after + len(below), rows.shape[1]), np.int64)
+    hashes = np.empty(after + len(below), np.uint64)
     for state in range(len(below)):
         hashes[after + state] = below[state]
     for place in range(length - 1, -1, -1):
@@ -114,7 +120,8 @@ class Residuals:
 
     def __init__(self, question: Question, frame: Frame, meter: Meter) -> None:
         self._letter, self._horizon = frame.letter, _HORIZON // frame.letter
-        automaton, transducer = _first_function(question, frame), Transducer.of(question.rule)
+        automaton = _first_function(question, frame)
+        transducer = Transducer.of(question.rule)
         self._first = frame.length // frame.letter
         windows = []
         for n in range((_LONGEST_PREFIX + _HORIZON) // frame.letter + 1):

@@ -16,13 +16,15 @@ class Contexts:
     """
 
     def __init__(self, words: Iterable[bytes], states: int) -> None:
-        known, waiting = {b""}, list(words)
+        known = {b""}
+        waiting = list(words)
         while waiting:
             if (word := waiting.pop()) not in known:
                 known.add(word)
                 waiting += word[1:], word[:-1]
         self.words = sorted(known, key=lambda word: (len(word), word))
-        self.longest, cells = len(self.words[-1]), [bytes([cell]) for cell in range(states)]
+        self.longest = len(self.words[-1])
+        cells = [bytes([cell]) for cell in range(states)]
         self.windows = [word + cell for word in self.words for cell in cells]
         numbers = {word: number for number, word in enumerate(self.words)}
         for window in self.windows:  # the shorter ones come first
@@ -43,7 +45,8 @@ def listing(values: dict[bytes, int], defaults: dict[bytes, int]) -> dict[bytes,
 
     The `defaults` are equally long words, with values for those that end no window. No shorter word is listed.
     """
-    shortest, full = len(next(iter(defaults))), dict(values)
+    shortest = len(next(iter(defaults)))
+    full = dict(values)
     for word, value in values.items():
         while len(word := word[1:]) >= shortest and word not in full:
             full[word] = value

@@ -48,12 +48,16 @@ class _Occurring:
     """The lines that can occur, which both sides share."""
 
     def __init__(self, question: Question, sample: Sample, transient: int, meter: Meter) -> None:
-        self.question, self.sample, self.transient, self.meter = question, sample, transient, meter
+        self.question = question
+        self.sample = sample
+        self.transient = transient
+        self.meter = meter
         self._known: dict[tuple[int, int], Lines | None] = {}
 
     def lines(self, period: int, length: int) -> Lines | None:
         if (period, length) not in self._known:
-            most, lag = min(self.meter.work_left / _WORK_A_WORD, _MAX_EDGES / 4), self.sample.lags[period]
+            most = min(self.meter.work_left / _WORK_A_WORD, _MAX_EDGES / 4)
+            lag = self.sample.lags[period]
             self._known[period, length] = lines_of(
                 self.question.rule, period, length, lag, self.transient, most, self.meter
             )
@@ -65,7 +69,10 @@ class _Strand:
 
     def __init__(self, occurring: _Occurring, contexts: Contexts, sign: int, period: int) -> None:
         question = occurring.question
-        self._occurring, self._contexts, self.sign, self.period = occurring, contexts, sign, period
+        self._occurring = occurring
+        self._contexts = contexts
+        self.sign = sign
+        self.period = period
         self._length = period * (question.rule.inputs - 1) + question.length(0)
         self._blocks = {block.cells for block in question.blocks}
         self.best: Function | None = None
@@ -93,11 +100,14 @@ class _Strand:
         if lines and (
             graph := graph_of(lines, self._contexts, int(min(meter.work_left / _WORK_AN_EDGE, _MAX_EDGES)), meter)
         ):
-            self._waiting, self.work = (lines, graph), expected_work(graph)
+            self._waiting = (lines, graph)
+            self.work = expected_work(graph)
 
     def _solve(self, lines: Lines, graph: Graph) -> bool:
         """Return whether there are more contexts to try."""
-        contexts, meter, shortest = self._contexts, self._occurring.meter, self._occurring.question.length(0)
+        contexts = self._contexts
+        meter = self._occurring.meter
+        shortest = self._occurring.question.length(0)
         windows = [contexts.windows[window] for window in graph.windows]
         least = np.array([self.sign * (window[-shortest:] in self._blocks) for window in windows])
         frequencies = self._occurring.sample.frequencies(contexts, meter)[graph.windows]
@@ -127,7 +137,8 @@ def closer_pairs(
     question: Question, sample: Sample, transient: int, meter: Meter
 ) -> Iterator[tuple[Function, Function]]:
     """Yield the best upper function and negated lower one so far, after each program."""
-    k, width = question.rule.states, question.length(0) + _FIRST_CELLS * (question.rule.states == 2)
+    k = question.rule.states
+    width = question.length(0) + _FIRST_CELLS * (question.rule.states == 2)
     if k ** (width + question.rule.inputs) >= 1 << 62:
         return
     if (first := words_that_can_occur(question.rule, width, 1, meter.work_left / _WORK_A_FIRST_WORD, meter)) is None:

@@ -50,7 +50,8 @@ def _images(rule: Rule, numbers: Array, length: int, steps: int) -> Array:
 def words_that_can_occur(rule: Rule, length: int, steps: int, most: float, meter: Meter) -> Array | None:
     """Return what the checker's function of that name does, or None once there are more than `most` words."""
     k, lead = rule.states, rule.inputs - 1
-    found, current = np.arange(k), 1
+    found = np.arange(k)
+    current = 1
     lengths = [max(min(length + SETTLING_STEPS - 1 - to_go, length), 1) for to_go in reversed(range(steps))]
     for wanted, evolve in [*((each, 1) for each in lengths), (length, 0)]:
         for known in range(current, wanted + lead * evolve):
@@ -60,7 +61,8 @@ def words_that_can_occur(rule: Rule, length: int, steps: int, most: float, meter
             longer = (found[:, None] * k + np.arange(k)).ravel()
             found = longer[np.isin(longer % k**known, found)]
         meter.spend(costs.WORDS_EVOLVED(len(found) * (2 + wanted // 4)))
-        found, current = np.unique(_images(rule, found, wanted + lead * evolve, evolve)), wanted
+        found = np.unique(_images(rule, found, wanted + lead * evolve, evolve))
+        current = wanted
     return found if len(found) <= most else None
 
 
@@ -99,7 +101,8 @@ def graph_of(lines: Lines, contexts: Contexts, most: int, meter: Meter) -> Graph
     if len(edges) >= most:
         return None
     edges = edges[on_endless_paths(edges)]
-    size, rounds = len(edges), contexts.longest + lines.length
+    size = len(edges)
+    rounds = contexts.longest + lines.length
     meter.spend(size * costs.EDGE_MERGED(rounds))
     is_used = np.zeros(contexts.moves.size, bool)
     is_used[edges[:, 2:]] = True

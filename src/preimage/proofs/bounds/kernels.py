@@ -22,12 +22,15 @@ def product(lines: Array, contexts: Array, most: int) -> Array:
 
     The labels are the two windows. It stops at `most` edges.
     """
-    k, count = lines.shape[1], len(lines)
-    nodes, edges = np.empty((count + most + k, 3), np.uint32), np.empty((most + k, 4), np.uint32)
+    k = lines.shape[1]
+    count = len(lines)
+    nodes = np.empty((count + most + k, 3), np.uint32)
+    edges = np.empty((most + k, 4), np.uint32)
     nodes[:count] = 0
     nodes[:count, 0] = np.arange(count)
     # The triples that share a node of `lines` and the low bits of a hash are chained.
-    heads, chain = np.full(16 * count, -1, np.int32), np.empty(len(nodes), np.int32)
+    heads = np.full(16 * count, -1, np.int32)
+    chain = np.empty(len(nodes), np.int32)
     node = size = 0
     while node < count and size < most:
         for cell in range(k):
@@ -40,7 +43,8 @@ def product(lines: Array, contexts: Array, most: int) -> Array:
             while target >= 0 and (nodes[target, 1] != image or nodes[target, 2] != line):
                 target = chain[target]
             if target < 0:
-                target, count = np.int64(count), count + 1
+                target = np.int64(count)
+                count = count + 1
                 nodes[target, 0], nodes[target, 1], nodes[target, 2] = after, image, line
                 chain[target], heads[slot] = heads[slot], target
             edges[size, 0], edges[size, 1] = node, target
@@ -62,7 +66,9 @@ def _node_count(edges: Array) -> int:
 def on_endless_paths(edges: Array) -> Array:
     """Return the places of the edges that can be continued for ever, both ways."""
     entering = np.zeros(_node_count(edges), np.int32)
-    leaving, kept, size = entering.copy(), np.arange(len(edges)), len(edges)
+    leaving = entering.copy()
+    kept = np.arange(len(edges))
+    size = len(edges)
     for edge in range(size):
         leaving[edges[edge, 0]] += 1
         entering[edges[edge, 1]] += 1
@@ -99,7 +105,8 @@ def gains_on_no_cycle(sources: Array, targets: Array, gains: Array, rounds: int)
     """Return whether the longest paths have at most that many edges."""
     longest = np.zeros(max(sources.max(), targets.max()) + 1, np.int64)
     for _ in range(rounds):
-        before, has_grown = longest.copy(), False
+        before = longest.copy()
+        has_grown = False
         for edge in range(len(gains)):
             if before[sources[edge]] + gains[edge] > longest[targets[edge]]:
                 longest[targets[edge]], has_grown = before[sources[edge]] + gains[edge], True
@@ -111,7 +118,10 @@ def gains_on_no_cycle(sources: Array, targets: Array, gains: Array, rounds: int)
 @kernel
 def window_counts(contexts: Array, cells: Array, skipped: int) -> Array:
     """Return how often each window occurs in a word, after its first `skipped` cells."""
-    k, moves, counts, context = u64(contexts.shape[1]), contexts.ravel(), np.zeros(contexts.size), u64(0)
+    k = u64(contexts.shape[1])
+    moves = contexts.ravel()
+    counts = np.zeros(contexts.size)
+    context = u64(0)
     for place in range(len(cells)):
         window = context * k + u64(cells[place])
         counts[window] += place >= skipped

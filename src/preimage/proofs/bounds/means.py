@@ -45,7 +45,8 @@ class Chain:
 
     def descend(self, steps: float, depth: int, keep: int, meter: Meter) -> Chain:
         """Go on to `depth`, or as far as the checker gets in that many steps. Keep the last `keep` automata."""
-        k, contexts = self._rule.states, len(self._rule.table) // self._rule.states
+        k = self._rule.states
+        contexts = len(self._rule.table) // self._rule.states
         while self.depth < depth:
             later = self.recent[-1].pull_back(self._transducer, meter)
             pairs = _PAIRS_A_STATE * later.size * math.sqrt(contexts / self._transducer.size)
@@ -81,7 +82,8 @@ class Pair:
         kinds = kinds.ravel() + 1
 
         # From the right, a state is the longest window read so far. It is final once a cell does not extend it.
-        numbers, size = {window: number for number, window in enumerate(windows)}, len(windows)
+        numbers = {window: number for number, window in enumerate(windows)}
+        size = len(windows)
         backwards = np.tile(np.arange(size, 2 * size).repeat(states), 2).reshape(-1, states)
         for number, window in enumerate(windows[states:], states):
             backwards[numbers[window[1:]], window[0]] = number
@@ -92,7 +94,8 @@ class Pair:
             with_dead = [np.vstack([np.zeros(states, np.int64), layer]) for layer in layers]
             return Automaton.from_layers(with_dead, len(self.kinds) + 1).trimmed(meter)
 
-        first, forwards = np.arange(states)[None], contexts.moves.reshape(-1, 1) * states + np.arange(states)
+        first = np.arange(states)[None]
+        forwards = contexts.moves.reshape(-1, 1) * states + np.arange(states)
         self.sides = automaton(first, forwards, kinds), automaton(first, backwards, np.tile(kinds, 2))
 
     def means(self, rule: Rule, weights: Weights, transient: int, steps: float, meter: Meter) -> Means | None:

@@ -87,7 +87,8 @@ def _closest(pairs: Iterable[Pair], means: _Weighing) -> Means | None:
 
 def _aimed(pairs: Iterable[Pair], means: _Weighing, goal: Fraction) -> Means | None:
     """Return the shallowest bounds that meet the goal, or else shallow ones that are nearly the closest."""
-    rivals, found = list(itertools.islice(pairs, _COMPARED)), list[Means]()
+    rivals = list(itertools.islice(pairs, _COMPARED))
+    found = list[Means]()
     for share in (*_SHALLOW[1:], 1):
         trials = {pair: each for pair in rivals if (each := means(pair, share))}
         if not trials:
@@ -115,7 +116,8 @@ def _best_means(
     question: Question, leaders: list[_Functions], transient: int, work: float, meter: Meter, goal: Fraction | None
 ) -> Means | None:
     """Return the closest bounds that the checker can follow with this much work."""
-    rule, checking = question.rule, costs.CHECKER_STEP.affords(_CHECKING * work)
+    rule = question.rule
+    checking = costs.CHECKER_STEP.affords(_CHECKING * work)
     if goal and leaders and sum(each.gap for each in leaders[0]) > _REACH * goal:
         checking, goal = checking * _SHALLOW[1], None
 
@@ -150,7 +152,8 @@ def bounds_certificates(question: Question, meter: Meter, goal: Fraction | None 
     """
     if question.measure is None or not fits_the_checker(question):
         return
-    work, timed = meter.affordable, meter.on_the_clock()
+    work = meter.affordable
+    timed = meter.on_the_clock()
     sample, transient = _sample(question, work, meter)
     found: _Found = {}
 

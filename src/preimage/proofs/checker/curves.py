@@ -19,13 +19,17 @@ class Root:
     """The power series that starts with `terms`, and at which `curve` vanishes."""
 
     def __init__(self, curve: object, terms: object, work: Work) -> None:
-        self.curve, self.terms, self._work = multivariate(curve), polynomials(terms, "terms", 1, MAX_TERMS), work
+        self.curve = multivariate(curve)
+        self.terms = polynomials(terms, "terms", 1, MAX_TERMS)
+        self._work = work
         self._series = Multi.joined(X, list(map(Multi.of, self.terms)))
         self.sure = terms_single_out_a_root(self)
 
     def first_terms_of(self, polynomial: Multi, length: int) -> Multi:
         """Put the stated terms in for y, and keep the powers of x below `length`."""
-        parts, value, series = polynomial.below(X, length).split(Y), ZERO, self._series.below(X, length)
+        parts = polynomial.below(X, length).split(Y)
+        value = ZERO
+        series = self._series.below(X, length)
         for power in range(max(parts, default=0), -1, -1):
             value = product(value, series, self._work).below(X, length) + parts.get(power, ZERO)
         return value
@@ -49,7 +53,8 @@ def terms_single_out_a_root(root: Root) -> int:
     The curve vanishes at the N terms to the order N, and its derivative in y to an order e with 2e < N.
     Then exactly one root agrees with them up to the order N - e.
     """
-    count, parts = len(root.terms), root.curve.split(Y)
+    count = len(root.terms)
+    parts = root.curve.split(Y)
     need(not root.first_terms_of(root.curve, count), "the first terms do not solve their equation")
     derivative = sum((part * power * Multi.variable(Y, power - 1) for power, part in parts.items() if power), ZERO)
     order = min(root.first_terms_of(derivative, count).split(X), default=count)

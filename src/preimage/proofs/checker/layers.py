@@ -37,7 +37,8 @@ def pull_back(problem: Problem, table: dict[str, str], layers: list[Layer]) -> l
 
     A new state is a context, which is the last `lead` cells read, and the old state after the image so far.
     """
-    k, contexts = len(problem.cells), len(problem.cells) ** problem.lead
+    k = len(problem.cells)
+    contexts = len(problem.cells) ** problem.lead
     outputs = [problem.cells.index(table[window]) for window in sorted(table)]
     ignoring: Layer = [[0]] * k  # the first `lead` cells add nothing to the image
     layers = [ignoring] * problem.lead + layers
@@ -75,7 +76,8 @@ def weigh(problem: Problem, layers: list[Layer]) -> dict[int, Number]:
     weights: dict[int, Number] = {0: 1}
     for layer in layers:
         problem.work.spend(len(layer) * len(weights) * cost(next(iter(weights.values()))))
-        before, weights = weights, defaultdict(int)
+        before = weights
+        weights = defaultdict(int)
         for targets, factor in zip(layer, problem.weights.values(), strict=True):
             for state, weight in before.items():
                 weights[targets[state]] += weight * factor

@@ -67,7 +67,8 @@ def normal_form(problem: RandomProblem, combination: Combination, cell: str = "0
     while ends := [pattern for pattern in combination if cell in (pattern[:1], pattern[-1:])]:
         combination = dict(combination)
         for pattern in ends:
-            coefficient, at_front = combination.pop(pattern), pattern[0] == cell
+            coefficient = combination.pop(pattern)
+            at_front = pattern[0] == cell
             problem.work.spend(4 * len(problem.cells) * coefficient.size)
             rest = pattern[1:] if at_front else pattern[:-1]
             combination[rest] = combination.get(rest, ZERO) + coefficient

@@ -58,7 +58,8 @@ class Problem(Alphabet):
         self.sum = weights_are_usable(list(self.weights.values()), self.is_count, work)
 
     def _read_rule(self, given: object) -> tuple[int, dict[str, str]]:
-        k, code = len(self.cells), polynomial(given)
+        k = len(self.cells)
+        code = polynomial(given)
         if not isinstance(code, int) or not 0 <= code < k**self.entries:
             raise Malformed("the rule code is out of range")
         return code, {window: self.cells[code // k**i % k] for i, window in enumerate(self.words(self.lead + 1))}

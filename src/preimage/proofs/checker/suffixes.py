@@ -33,7 +33,8 @@ def layers_for(problem: Problem, words: Collection[str], value: Callable[[str], 
 
     It reads as many cells as the longest word has, from the right if `mirrored`. A state is what is kept of them.
     """
-    memory, ended = memory_for(words), {word[start:] for word in words for start in range(1, len(word) + 1)}
+    memory = memory_for(words)
+    ended = {word[start:] for word in words for start in range(1, len(word) + 1)}
 
     def after(kept: str, cell: str) -> str:
         if mirrored:

@@ -34,7 +34,9 @@ class Work:
 
     def __init__(self, report: Callable[[int], None]) -> None:
         self.limit = MAX_WORK
-        self._done, self._reported, self._report = 0, 0, report
+        self._done = 0
+        self._reported = 0
+        self._report = report
 
     def spend(self, steps: int) -> None:
         self._done += steps

@@ -49,7 +49,9 @@ class _Program:
     """The unknowns are the values, the flux and the level. A row of `images` holds the chances of a word's images."""
 
     def __init__(self, question: RandomQuestion, width: int, steps: int) -> None:
-        rule, self.width, self.steps = question.rule, width, steps
+        rule = question.rule
+        self.width = width
+        self.steps = steps
         k, length = rule.states, width + rule.inputs - 1
         self.place = (width - question.length(0)) // 2
         middles = np.arange(k**width) // k ** (width - self.place - question.length(0)) % k ** question.length(0)
@@ -66,7 +68,8 @@ class _Program:
         self._chances, self._k = chances, k
 
     def _matrix(self, factor: Fraction) -> Array:
-        (count, size), rows = self._images.shape, np.arange(len(self._images))
+        count, size = self._images.shape
+        rows = np.arange(len(self._images))
         matrix = np.full((count, size + count // self._k + 1), to_fmpq(0))
         matrix[:, :size], matrix[:, -1] = self._images, to_fmpq(factor - 1)
         matrix[rows, rows % size] -= to_fmpq(factor)
@@ -75,8 +78,10 @@ class _Program:
         return matrix
 
     def side(self, sign: int, factor: Fraction, meter: Meter) -> _Side | None:
-        matrix, least = self._matrix(factor), sign * self._here
-        (count, columns), size = matrix.shape, len(least)
+        matrix = self._matrix(factor)
+        least = sign * self._here
+        count, columns = matrix.shape
+        size = len(least)
         meter.spend(costs.EXACT_PROGRAM(matrix.size))
         # With a factor below 1 the bound is the level, which must then be at least the mean.
         cost = np.zeros(columns)
@@ -100,7 +105,8 @@ class _Program:
         texts = list(map(str, point))
         if (point[:size] < least).any() or (matrix @ point > 0).any() or max(map(len, texts)) > 4000:
             return None
-        mean, level = Fraction(point[:size].astype(float) @ self._chances) + _ROUNDING, to_fraction(point[-1])
+        mean = Fraction(point[:size].astype(float) @ self._chances) + _ROUNDING
+        level = to_fraction(point[-1])
         fields = {"values": texts[:size], "flux": texts[size:-1], "factor": str(factor), "level": texts[-1]}
         if factor == 0 and self.steps:
             return _Side(level, fields)
@@ -126,13 +132,15 @@ def _programs(question: RandomQuestion, meter: Meter) -> Iterator[_Program]:
 
 def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | None:
     best: tuple[_Program, _Side, _Side] | None = None
-    searching, narrowest = meter.sparing((1 - _CHECKING) * meter.affordable), 1 - 1e-6
+    searching = meter.sparing((1 - _CHECKING) * meter.affordable)
+    narrowest = 1 - 1e-6
     with contextlib.suppress(OutOfWork, OutOfMemory):
         for program in _programs(question, meter):
             sides = (filter(None, [program.side(sign, factor, searching) for factor in _FACTORS]) for sign in (1, -1))
             upper, lower = (min(each, key=lambda side: side.most, default=None) for each in sides)
             if upper and lower and (width := min(upper.most, Fraction(1)) + min(lower.most, Fraction(0))) < narrowest:
-                best, narrowest = (program, upper, lower), 0.99 * float(width)
+                best = (program, upper, lower)
+                narrowest = 0.99 * float(width)
     if best is None:
         return None
     program, upper, lower = best

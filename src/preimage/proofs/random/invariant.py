@@ -126,9 +126,11 @@ class _Search:
     def rescaling(self, words: list[str], ratio: fmpq_mpoly, family: dict[str, fmpq_mpoly]) -> list[fmpq_mpoly] | None:
         """Return the top and the bottom of the factor by which a step rescales all these words, if there is one."""
         later = {cell: weight.compose(*self.ring.gens()[:-1], ratio * self.t) for cell, weight in family.items()}
-        above, below = self.one, self.ring.constant(0)
+        above = self.one
+        below = self.ring.constant(0)
         for word in words:
-            after, before = self.mean(self._pulled(word), family), self.mean({word: ONE}, later)
+            after = self.mean(self._pulled(word), family)
+            before = self.mean({word: ONE}, later)
             if not below and before:
                 common = after.gcd(before) * before.leading_coefficient()
                 above, below = after / common, before / common

@@ -85,17 +85,20 @@ class Branch:
         """Newton's method doubles the number of right terms, so with balls it encloses them."""
         shifted = [polynomial(acb_poly([point.x, 1])) for polynomial in self._balls]
         slopes = [polynomial * power for power, polynomial in enumerate(shifted)][1:]
-        series, known = acb_poly([point.y]), 1
+        series = acb_poly([point.y])
+        known = 1
         inverse = acb_poly([1 / _horner(slopes, series, 1)[0]])
         while known < length:
             inverse = (inverse * (2 - _horner(slopes, series, known) * inverse)).truncate(known)
             error = _horner(shifted, series, 2 * known).right_shift(known)
-            series, known = series - (error * inverse).truncate(known).left_shift(known), 2 * known
+            series = series - (error * inverse).truncate(known).left_shift(known)
+            known = 2 * known
         return series
 
     def _step(self, taylor: Callable[[int], acb_poly], centre: acb, room: arb, to: acb) -> Point:
         self._steps += 1
-        ratio, bound = abs(to - centre) / room, self._bound(centre, room)
+        ratio = abs(to - centre) / room
+        bound = self._bound(centre, room)
         if self._steps > _MAX_STEPS or not ratio < 1:
             raise Undecided
         try:
@@ -122,7 +125,8 @@ class Branch:
     def _circling(self, centre: acb, radius: arb, count: int) -> Iterator[acb]:
         """Yield the values at `count` points a turn, at which 1 - x/centre has this modulus, for as many as differ."""
         places = [centre * (1 - radius * acb(fmpq(2 * i, count)).exp_pi_i()) for i in range(count)]
-        room, aside = self._room(acb(0)), (places[0] * acb(0.5, _BEND / 2)).mid()
+        room = self._room(acb(0))
+        aside = (places[0] * acb(0.5, _BEND / 2)).mid()
         first = (aside * min(room / 3 / abs(aside), arb(0.5), key=arb.mid)).mid()
         point = self._step(lambda length: acb_poly(self._law.series(length)), acb(0), room, first)
         point = start = self._moved(self._moved(point, aside), places[0])
@@ -140,9 +144,11 @@ class Branch:
         """
         room = self._room(suspect.ball, suspect)
         outer = room / abs(suspect.ball)
-        bound, radius = self._bound(suspect.ball, room), outer / 4
+        bound = self._bound(suspect.ball, room)
+        radius = outer / 4
         values = list(self._circling(suspect.ball, radius, count))
-        turns, poles = len(values) // count, self.multiplicity(self.coefficients[-1], suspect)
+        turns = len(values) // count
+        poles = self.multiplicity(self.coefficients[-1], suspect)
 
         def coefficient(power: int) -> acb:
             if power >= (count - poles) * turns:

@@ -24,9 +24,11 @@ class _Element(NamedTuple):
 
 
 def _reduced(top: fmpz_mpoly, bottom: fmpz_mpoly, curve: fmpz_mpoly) -> _Element:
-    degree, leading = curve.degrees()[1], coefficients_in(curve, "y")[-1]
+    degree = curve.degrees()[1]
+    leading = coefficients_in(curve, "y")[-1]
     while (excess := top.degrees()[1] - degree) >= 0:
-        top, bottom = top * leading - coefficients_in(top, "y")[-1] * Y**excess * curve, bottom * leading
+        top = top * leading - coefficients_in(top, "y")[-1] * Y**excess * curve
+        bottom = bottom * leading
     common = functools.reduce(fmpz_mpoly.gcd, coefficients_in(top, "y"), bottom)
     return _Element(top / common, bottom / common)
 

@@ -75,7 +75,8 @@ def fit_algebraic(
     if len(parts) > 1 or parts[0].degrees() != curve.degrees() or curve.degrees()[1] < 2:
         return None
     spend(costs.CURVE_CHECKED(sum(value.height_bits() for value in values) * int(curve.degrees()[1])))
-    series, numeric = fmpq_poly(values), curves.at_p(curve, Fraction(PROBE))
+    series = fmpq_poly(values)
+    numeric = curves.at_p(curve, Fraction(PROBE))
     lost = curves.contact(numeric, series.truncate(_MAX_FITTED), min(len(terms), _MAX_FITTED))
     used = max(used, 2 * lost + 1)
     if not is_convincing(list(map(to_fraction, values)), used, 0, 1, []):

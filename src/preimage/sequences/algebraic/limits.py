@@ -106,7 +106,8 @@ def _factor(branch: Branch, outside: list[Root], count: int) -> sp.Expr | None:
     nearest = next(_singularities(branch, [root for root in outside if not root.ball.imag < 0], count), None)
     if nearest is None:
         return None
-    rate, modulus = nearest.suspect.inverse_modulus(), abs(nearest.suspect.ball)
+    rate = nearest.suspect.inverse_modulus()
+    modulus = abs(nearest.suspect.ball)
     for root in outside:
         is_rival = root is not nearest.suspect and not root.ball.imag < 0 and abs(root.ball).overlaps(modulus)
         if is_rival and not rate.is_the_same(root.inverse_modulus()):

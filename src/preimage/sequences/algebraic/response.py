@@ -90,11 +90,13 @@ def _piecewise(values: list[sp.Expr], ends: list[sp.Expr], symbol: sp.Symbol) ->
 
 def response(law: Algebraic) -> Response:
     """Raise `Undecided` unless the limits have a period of 1 or 2, and a form in square roots at most."""
-    edges, touching = [_edge(law.curve, s) for s in (1, -1)], _touching(law.curve)
+    edges = [_edge(law.curve, s) for s in (1, -1)]
+    touching = _touching(law.curve)
     if not touching:
         raise Undecided
     vanishing = math.prod(functools.reduce(fmpz_mpoly.gcd, coefficients_in(edge, "y")) for edge in edges)
-    special, meeting = _zeros(touching * vanishing), _zeros(vanishing)
+    special = _zeros(touching * vanishing)
+    meeting = _zeros(vanishing)
     for edge in edges:
         plain = math.prod((factor for factor in factors(edge) if factor.degrees()[1]), start=ONE)
         meeting |= _zeros(plain.resultant(plain.derivative("y"), "y") * coefficients_in(plain, "y")[-1])

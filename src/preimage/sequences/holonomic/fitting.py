@@ -72,7 +72,8 @@ def _lift(
 ) -> Fit[Recurrence] | None:
     """Solve the first independent equations exactly. All later terms are then a test."""
     exact = [to_fmpq(term) for term in terms]
-    columns, rows = pivots(matrix), [skip + row for row in pivots(matrix.transpose())]
+    columns = pivots(matrix)
+    rows = [skip + row for row in pivots(matrix.transpose())]
     if not rows or rows[-1] + order + 1 + SPARE_TERMS > len(terms):
         return None
     free = min(set(range(matrix.ncols())) - set(columns))

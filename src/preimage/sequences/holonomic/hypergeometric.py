@@ -54,8 +54,10 @@ def _product(shifts: list[Fraction], steps: range) -> fmpq_poly:
 
 def hypergeometric_solutions(recurrence: Recurrence) -> Iterator[tuple[Family, sp.Expr]]:
     """Yield solutions as a family and the rational function that multiplies it."""
-    order, polynomials = recurrence.order, [fmpq_poly(each) for each in recurrence.polynomials()]
-    tops, bottoms = _divisors(polynomials[0]), _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
+    order = recurrence.order
+    polynomials = [fmpq_poly(each) for each in recurrence.polynomials()]
+    tops = _divisors(polynomials[0])
+    bottoms = _divisors(polynomials[-1](fmpq_poly([1 - order, 1])))
     if len(tops) * len(bottoms) > min(_MAX_TRIALS, _MAX_WORK // recurrence.order**2):
         return
     for top, bottom in itertools.product(tops, bottoms):
@@ -119,7 +121,8 @@ def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr,
     parts = [to_flint(each, n) for each in sp.fraction(sp.cancel(factor))]
 
     def size(offsets: tuple[int, int]) -> tuple[int, bool, int]:
-        (u, v), left = offsets, parts.copy()
+        u, v = offsets
+        left = parts.copy()
         for slope, count, is_above in ((d, u, True), (a, v, False), (d - a, u - v, False)):
             for j in range(min(count, 0), max(count, 0)):
                 left[is_above ^ (count < 0) ^ (sign < 0)] *= fmpq_poly([j + 1, slope])
@@ -132,7 +135,8 @@ def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr,
 
 def term_expression(family: Family, factor: sp.Expr) -> sp.Expr:
     """Gather rising factorials into factorials, and those into the binomials that leave the least over."""
-    left, ratio = Counter(dict(family.rising)), sp.Rational(family.ratio)
+    left = Counter(dict(family.rising))
+    ratio = sp.Rational(family.ratio)
     factorials: Counter[int] = Counter()
     for d in range(max((a.denominator for a in left), default=0), 0, -1):
         # (dn)! = d^(dn) (1/d)_n (2/d)_n ... (1)_n
@@ -162,7 +166,9 @@ def _has_binomial(factorials: Counter[int], d: int, a: int) -> int:
 
 def _behaviour(families: dict[Family, sp.Expr]) -> tuple[tuple[sp.Expr, ...], str | None, sp.Expr]:
     """Return the cycle of limits, its kind and its rate, from Stirling's formula for each term."""
-    limits, exponents, ratios = [sp.S.Zero, sp.S.Zero], [], []
+    limits = [sp.S.Zero, sp.S.Zero]
+    exponents = []
+    ratios = []
     for family, factor in families.items():
         factorials = sum(e for _, e in family.rising)
         top, bottom = _degrees(factor)
@@ -188,7 +194,8 @@ def _behaviour(families: dict[Family, sp.Expr]) -> tuple[tuple[sp.Expr, ...], st
 def _terminating(recurrence: Recurrence, last: int) -> Solution:
     """Solve a first-order recurrence that gives 0 after n = `last`, as binomial(last, n) times another term."""
     trailing, leading = recurrence.polynomials()
-    first, ending = max(recurrence.start, 0), ((sp.S.Zero,), "constant")
+    first = max(recurrence.start, 0)
+    ending = ((sp.S.Zero,), "constant")
     if last_root(leading, first - 1) >= first:
         return Solution(None, recurrence.start, *ending)
     trailing = trailing // fmpz_poly([last, -1]) * fmpz_poly([1, 1])

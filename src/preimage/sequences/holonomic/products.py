@@ -52,7 +52,8 @@ class ProductLaw:
         above, below = sp.fraction(sp.cancel(self.factor))
         ratio, defect, top, bottom = (to_mpoly(each, variables) for each in (self.ratio, self.defect, above, below))
         *lower, one = (to_mpoly(c, variables) for c in self.operator)
-        letters, terms = one.context().gens()[:-1], [to_mpoly(term, variables) for term in self.terms[: len(lower)]]
+        letters = one.context().gens()[:-1]
+        terms = [to_mpoly(term, variables) for term in self.terms[: len(lower)]]
         power, product, divisor = one, one, one
         while len(terms) <= index:
             earlier = sum(c * term for c, term in zip(lower, terms[len(terms) - len(lower) :], strict=True))
@@ -70,7 +71,9 @@ class ProductLaw:
         return factored(sp.cancel(self.defect / t**lowest)), factored(sp.cancel(first * self.ratio**lowest)), factor
 
     def right_side(self, steps: sp.Expr) -> sp.Expr:
-        (defect, base, factor), q, i = self.parts, factored(self.ratio), unused_symbol("ij", self.symbols)
+        defect, base, factor = self.parts
+        q = factored(self.ratio)
+        i = unused_symbol("ij", self.symbols)
         return defect.subs(t, q**steps) * base**steps * sp.Product(factor.subs(t, q**i), (i, 0, steps - 1))
 
     def expressions(self) -> list[sp.Expr]:
@@ -82,14 +85,19 @@ class ProductLaw:
 
 def solve_product(law: ProductLaw) -> Solution:
     """The terms are bounded, so no base lies outside the unit circle. Where one is on it, that is an exception."""
-    (defect, base, factor), q, k = law.parts, factored(law.ratio), unused_symbol("km", law.symbols)
-    expr, limit, bases = None, None, [q]
+    defect, base, factor = law.parts
+    q = factored(law.ratio)
+    k = unused_symbol("km", law.symbols)
+    expr = None
+    limit = None
+    bases = [q]
     if len(law.operator) == 1:
         expr = law.right_side(n)
         endless = expr.atoms(sp.Product).pop().subs(n, sp.oo) if expr.has(sp.Product) else None
         limit, bases = (defect.subs(t, 0) * endless, [q]) if base == 1 and endless else (sp.S.Zero, [q, base])
     elif len(law.operator) == 2:
-        root, first = factored(-law.operator[0]), factored(sp.S.One * law.terms[0])
+        root = factored(-law.operator[0])
+        first = factored(sp.S.One * law.terms[0])
         expr = root**n * first + sp.Sum(root ** (n - 1 - k) * law.right_side(k), (k, 0, n - 1))
         limit, bases = (sp.S.Zero, [q, base, root]) if root != 1 else (None, [])
     numbers = [each for each in bases if each.is_number]

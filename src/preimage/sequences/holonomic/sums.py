@@ -52,7 +52,8 @@ def _over(recurrence: Recurrence, family: Family, factor: sp.Expr) -> Solution |
     """Solve it with h = the family's term times the factor."""
     ratio = sp.Rational(family.ratio) * sp.Mul(*((n + sp.Rational(a)) ** e for a, e in family.rising))
     top, bottom = (to_flint(each, n) for each in sp.fraction(sp.cancel(ratio * factor.subs(n, n + 1) / factor)))
-    order, shifts = recurrence.order, [fmpq_poly([j, 1]) for j in range(recurrence.order)]
+    order = recurrence.order
+    shifts = [fmpq_poly([j, 1]) for j in range(recurrence.order)]
     scaled = list(map(fmpq_poly, recurrence.polynomials()))
     for i, j in itertools.product(range(order + 1), range(order)):
         scaled[i] *= (top if j < i else bottom)(shifts[j])
@@ -96,7 +97,8 @@ def as_symbolic_sum(
     """Solve a recurrence in n and p whose terms, or their differences, are c(p)^n times a hypergeometric term."""
     summed = len(coefficients) == 3 and sp.expand(sum(coefficients)) == 0
     if summed:
-        coefficients, parts = [-coefficients[0], coefficients[2]], [b - a for a, b in itertools.pairwise(terms)]
+        coefficients = [-coefficients[0], coefficients[2]]
+        parts = [b - a for a, b in itertools.pairwise(terms)]
     else:
         parts = list(terms)
     if len(coefficients) != 2:

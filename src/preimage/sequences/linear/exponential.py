@@ -48,7 +48,8 @@ class Component:
 
 def _power_sums(factor: sp.Poly, count: int) -> list[sp.Expr]:
     """Return the sums of the roots' powers 0 to `count` - 1, by Newton's identities."""
-    degree, c = factor.degree(), factor.rep.to_list()
+    degree = factor.degree()
+    c = factor.rep.to_list()
     sums = [factor.domain(degree)]
     for j in range(1, count):
         total = c[j] * j if j <= degree else factor.domain.zero
@@ -109,7 +110,8 @@ def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
 
 def _fibonacci(part: Component, scale: sp.Expr, stride: int) -> sp.Expr:
     """The roots are `scale` times those of the Fibonacci numbers to the power `stride`."""
-    first, second = part.at(0), part.at(1) / scale
+    first = part.at(0)
+    second = part.at(1) / scale
     for shift in sorted(range(-12, 13), key=abs):
         for numbers in (sp.fibonacci, sp.lucas):
             if first * numbers(shift + stride) == second * numbers(shift):
@@ -120,7 +122,8 @@ def _fibonacci(part: Component, scale: sp.Expr, stride: int) -> sp.Expr:
 
 
 def _expression(part: Component) -> sp.Expr:
-    factor, weight = part.factor, part.weight.as_expr()
+    factor = part.factor
+    weight = part.weight.as_expr()
     if factor.degree() == 1:
         return times_power(factored(weight), factored(-factor.TC()))
     if factor.degree() == 2:
@@ -134,8 +137,10 @@ def _expression(part: Component) -> sp.Expr:
 
 def _in_radicals(part: Component) -> sp.Expr:
     _, linear, constant = part.factor.all_coeffs()
-    middle, square = -linear / 2, factored(linear**2 / 4 - constant)
-    slope, level = factored(part.weight.nth(1)), factored(part.weight.nth(0) + part.weight.nth(1) * middle)
+    middle = -linear / 2
+    square = factored(linear**2 / 4 - constant)
+    slope = factored(part.weight.nth(1))
+    level = factored(part.weight.nth(0) + part.weight.nth(1) * middle)
     for stride in range(1, _MAX_STRIDE + 1) if linear.is_Rational and linear else ():
         if constant * sp.lucas(stride) ** 2 == (-1) ** stride * linear**2:
             return _fibonacci(part, -linear / sp.lucas(stride), stride)
@@ -149,7 +154,8 @@ def _turn(part: Component) -> tuple[int, sp.Expr] | None:
     """Return the least power that takes all the roots to one rational number, and that number."""
     if part.factor.as_expr().free_symbols - {part.factor.gen}:
         return None
-    modulus, power = fmpq_poly(_flint(part.factor)), fmpq_poly([1])
+    modulus = fmpq_poly(_flint(part.factor))
+    power = fmpq_poly([1])
     for period in range(1, _MAX_CASES + 1):
         if (power := power.left_shift(1) % modulus).degree() < 1:
             return period, sp.Rational(to_fraction(power[0]))

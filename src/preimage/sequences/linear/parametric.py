@@ -105,7 +105,9 @@ def _read_digits(value: Fraction, symbols: Sequence[sp.Symbol]) -> sp.Expr:
     """Return the polynomial with small coefficients that takes this value at the probe."""
     degree = ((value.denominator & -value.denominator).bit_length() + _BITS // 2) // _BITS
     value *= 1 << _BITS * degree
-    number, terms, half = value.numerator, [], 1 << _BITS - 1
+    number = value.numerator
+    terms = []
+    half = 1 << _BITS - 1
     for power in range(degree, -1, -1):
         number, digit = divmod(number + half, 2 * half)
         powers = [power // _STRIDE**i % (_STRIDE if symbols[i + 1 :] else degree + 1) for i in range(len(symbols))]
@@ -141,7 +143,8 @@ def fit_parametric(terms: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Fi
 
 def _has_no_zero(polynomial: fmpq_mpoly) -> bool:
     """Return True only if it has none while each letter is from 0 to 1: its Bernstein coefficients have one sign."""
-    degrees, signs = polynomial.degrees(), set()
+    degrees = polynomial.degrees()
+    signs = set()
     for corner in itertools.product(*(range(degree + 1) for degree in degrees)):
         shares = (
             c * math.prod(map(fmpq, map(math.comb, corner, e), map(math.comb, degrees, e)))

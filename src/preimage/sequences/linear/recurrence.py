@@ -63,7 +63,8 @@ class Recurrence:
             n = index - self.order
             term = fmpq(-sum((c(n) * value for c, value in zip(lower, window, strict=True)), fmpz()), leading(n))
             if term.q != 1:
-                window, scale = [value * term.q for value in window], scale * term.q
+                window = [value * term.q for value in window]
+                scale = scale * term.q
             window = [*window, term.p][1:]
             if index >= first:
                 found.append(to_fraction(fmpq(term.p, scale)))
@@ -77,7 +78,8 @@ class Recurrence:
                 raise PreimageError(f"with polynomial coefficients, n is limited to {MAX_UNROLLED:,}")
             return self.values(n, 1)[0]
         # x^j modulo the characteristic polynomial gives a(start + j) in the first terms.
-        modulus, power = self.characteristic(), fmpq_poly([1])
+        modulus = self.characteristic()
+        power = fmpq_poly([1])
         bits = bin(n - self.start)[2:]
         for place, bit in enumerate(bits):
             power = (power * power).left_shift(int(bit)) % modulus

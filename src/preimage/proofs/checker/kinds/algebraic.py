@@ -162,7 +162,9 @@ def series_obey_the_moves(problem: Problem, windows: Windows, series: Series) ->
 
     After a rise, either the counter never falls back, or it does so by some exit and the series goes on there.
     """
-    one, period, work = series.denominator, windows.period, problem.work
+    one = series.denominator
+    period = windows.period
+    work = problem.work
     weights = [Multi.of(problem.weight(letter)) * Multi.variable(X) for letter in windows.letters]
 
     @functools.cache
@@ -211,7 +213,9 @@ def series_solves_the_equation(problem: Problem, windows: Windows, series: Serie
     first_letters = Multi.variable(X, windows.length // windows.letter)
     bottom = in_steps(series.denominator * first_letters) * problem.sum**windows.length
 
-    parts, value, power_of_bottom = equation.split(Y), ZERO, Multi.of(1)
+    parts = equation.split(Y)
+    value = ZERO
+    power_of_bottom = Multi.of(1)
     for power in range(max(parts), -1, -1):
         value = product(value, top, work) + product(parts.get(power, ZERO), power_of_bottom, work)
         power_of_bottom = product(power_of_bottom, bottom, work)

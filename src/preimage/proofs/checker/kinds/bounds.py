@@ -73,7 +73,8 @@ def check(problem: Problem, given_claim: object, proof: object) -> Proved:
 def check_version_2(problem: Problem, given_claim: object, proof: object) -> Proved:
     """Its `values` are rows [word, upper, lower] of equally long words, in which the blocks stand at `place`."""
     _, transient, mirrored, place, scale, given = fields(proof, "kind transient mirrored place scale values")
-    claim, rows = Bounds(given_claim), [items(row, "a row of values", 3, 3) for row in items(given, "values", 1, 10**5)]
+    claim = Bounds(given_claim)
+    rows = [items(row, "a row of values", 3, 3) for row in items(given, "values", 1, 10**5)]
     upper = read_values(problem, [[word, high] for word, high, _ in rows])
     lower = read_values(problem, [[word, low] for word, _, low in rows])
     width = integer(len(min(upper)), "the length of the words", problem.length, MAX_WIDTH)
@@ -142,10 +143,12 @@ def words_that_can_occur(problem: Problem, length: int, steps: int) -> set[str]:
             words = {word + cell for word in words for cell in problem.cells if word[1:] + cell in words}
         return words
 
-    words, current = set(problem.cells), 1
+    words = set(problem.cells)
+    current = 1
     for to_go in reversed(range(steps)):
         wanted = max(min(length + SETTLING_STEPS - 1 - to_go, length), current)
-        words, current = set(map(problem.image, lengthened(words, wanted - current + problem.lead))), wanted
+        words = set(map(problem.image, lengthened(words, wanted - current + problem.lead)))
+        current = wanted
     return lengthened(words, length - current)
 
 
@@ -165,7 +168,8 @@ def graph_of(problem: Problem, function: Function, images: dict[str, str]) -> li
         for word in filter(images.__contains__, (tail + cell for cell in problem.cells)):
             text, image = kept + word[-1], kept_of_image + images[word][-1]
             following = word[1:], memory(text), memory(image)
-            source, target = numbers.setdefault(node, len(numbers)), numbers.setdefault(following, len(numbers))
+            source = numbers.setdefault(node, len(numbers))
+            target = numbers.setdefault(following, len(numbers))
             edges.append(Edge(source, target, word, value(text), value(image)))
             yield following
 

@@ -68,7 +68,8 @@ def totals(problem: Problem, machine: Machine, weights: list[Number], count: int
     vector: dict[Config, Number] = {START: 1}
     by_length: list[Number] = []
     for _ in range(problem.length + (count - 1) * problem.lead):
-        before, vector = vector, defaultdict(int)
+        before = vector
+        vector = defaultdict(int)
         for config, value in before.items():
             problem.work.spend(len(weights) * cost(value))
             for letter, weight in enumerate(weights):
@@ -108,7 +109,8 @@ def agrees_on_word_and_image(problem: Problem, machine: Machine) -> None:
             length = preimage_length
         for letter, cell in enumerate(problem.cells):
             window = words.last + cell
-            config, image_config = machine.step(words.config, letter), words.image_config
+            config = machine.step(words.config, letter)
+            image_config = words.image_config
             if window in problem.table:  # the first `lead` cells add nothing to the image
                 image_config = machine.step(image_config, problem.cells.index(problem.table[window]))
             for pair in representatives((words.config, words.image_config), (config, image_config)):
@@ -128,7 +130,8 @@ def series_obey_the_moves(problem: Problem, machine: Machine, series: Series) ->
     From c = 2 on, both sides are sums of the powers of the bases and of 1, so a few c stand for all.
     """
     need(coefficients_of(series.curve)[0] and series.denominator, "a series divides by zero")
-    t, weights = Poly([0, 1]), list(problem.weights.values())
+    t = Poly([0, 1])
+    weights = list(problem.weights.values())
     configs = [Config(state, 0) for state in range(len(machine.ground))]
     configs += [Config(state, c) for state in range(len(machine.raised)) for c in range(1, len(series.bases) + 3)]
     for config in configs:

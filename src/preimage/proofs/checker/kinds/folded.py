@@ -58,7 +58,8 @@ class Folded:
         found: list[Number] = []
         for depth in range(self.wraps + count):
             weights = [weight(letter) for letter in (self.letters if depth else self.cores)]
-            before, vector = vector, defaultdict(int)
+            before = vector
+            vector = defaultdict(int)
             for state, value in before.items():
                 self.problem.work.spend(len(weights) * cost(value, weights[-1]))
                 for letter, factor in enumerate(weights):

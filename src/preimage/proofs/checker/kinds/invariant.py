@@ -31,9 +31,11 @@ NOT_CLOSED = "the invariant set is not closed under preimages"
 def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
     need(claim.degree == 0, "this kind of proof is for constant coefficients")
     _, j, q, s, conserved, given, r = fields(proof, "kind transient period shift conserved automaton relation")
-    transient, period = integer(j, "transient", 0, 40), integer(q, "period", 0, 40)
+    transient = integer(j, "transient", 0, 40)
+    period = integer(q, "period", 0, 40)
     shift = integer(s, "shift", 0, period * problem.lead)
-    relation, language = polynomials(r, "relation", 1, 12), Language(problem, given)
+    relation = polynomials(r, "relation", 1, 12)
+    language = Language(problem, given)
     need(isinstance(relation[-1], int) and relation[-1], "the relation's last coefficient must be a nonzero integer")
 
     defects = find_defects(problem, transient, period, shift)
@@ -126,7 +128,8 @@ def defects_cancel(problem: Problem, defects: Defects) -> None:
 
 def set_is_closed_under_preimages(problem: Problem, language: Language) -> None:
     """The preimage of each word of V is a disjoint union of patterns in V."""
-    is_empty, is_everything = 0 in language.dead, len(language.accepting) == len(language.moves)
+    is_empty = 0 in language.dead
+    is_everything = len(language.accepting) == len(language.moves)
     if not is_empty and not is_everything:
         _closed_on_short_words(problem, language)
         _closed_on_long_words(problem, language)

@@ -67,7 +67,8 @@ def mean_cannot_rise(problem: RandomProblem, function: Function, width: int) -> 
     """
     values, flux, factor, level = function
     need(0 <= factor <= 1, "a factor is not from 0 to 1")
-    k, rows = len(problem.cells), [[chance.constant for chance in row.values()] for row in problem.chances.values()]
+    k = len(problem.cells)
+    rows = [[chance.constant for chance in row.values()] for row in problem.chances.values()]
     problem.work.spend(20 * width * k ** (width + problem.lead + 1))
     # Each pass sums over the first cell of the image, and appends a cell of the word.
     means = [value for value in values for _ in range(k**problem.lead)]
@@ -89,7 +90,8 @@ def distribution(problem: RandomProblem, width: int, steps: int) -> list[int]:
         scale = math.lcm(*(chance.denominator for row in rows for chance in row))
         return [[int(chance * scale) for chance in row] for row in rows]
 
-    k, contexts = len(problem.cells), len(problem.cells) ** problem.lead
+    k = len(problem.cells)
+    contexts = len(problem.cells) ** problem.lead
     rows = integers([[chance.constant for chance in row.values()] for row in problem.chances.values()])
     (weights,) = integers([[weight.constant for weight in problem.weights.values()]])
     found, cells = [1], width + steps * problem.lead
@@ -100,7 +102,9 @@ def distribution(problem: RandomProblem, width: int, steps: int) -> list[int]:
         cells -= problem.lead
         for _ in range(cells):  # each pass sums over the first cell of the word, and appends a cell of the image
             problem.work.spend(k * len(found) * (1 + max(found).bit_length() // 512) // 2)
-            run, before, found = len(found) // len(rows), found, [0] * len(found)
+            run = len(found) // len(rows)
+            before = found
+            found = [0] * len(found)
             for window, row in enumerate(rows):
                 part, start = before[window * run : (window + 1) * run], window % contexts * run * k
                 for cell, chance in filter(lambda pair: pair[1], enumerate(row)):

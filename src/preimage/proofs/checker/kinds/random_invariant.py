@@ -36,8 +36,10 @@ class ProductClaim:
         self.operator = [monomials(text, self.t) for text in items(operator, "operator", 1, MAX_ORDER + 1)]
         order = len(self.operator) - 1
         self.terms = [monomials(text, self.t) for text in items(terms, "terms", order, order)]
-        self.ratio, self.below = monomials(ratio, self.t), monomials(below, self.t)
-        self.defect, self.above = monomials(defect, self.t + 1), monomials(above, self.t + 1)
+        self.ratio = monomials(ratio, self.t)
+        self.below = monomials(below, self.t)
+        self.defect = monomials(defect, self.t + 1)
+        self.above = monomials(above, self.t + 1)
         if self.operator[-1] != ONE or not self.below or not self.ratio:
             raise Malformed("the operator must end in 1, and neither the ratio nor the divisor may be 0")
 
@@ -45,7 +47,8 @@ class ProductClaim:
 def check(problem: RandomProblem, given_claim: object, proof: object) -> Proved:
     claim = ProductClaim(problem, given_claim)
     _, listed, given_language, given_family = fields(proof, "kind defects automaton family")
-    language, family = Language(problem, given_language), problem.row(given_family, more=1)
+    language = Language(problem, given_language)
+    family = problem.row(given_family, more=1)
     defects = read_defects(problem, listed)
 
     powers = [dict.fromkeys(problem.blocks, ONE)]
@@ -148,7 +151,8 @@ def set_is_closed_under_a_step(problem: RandomProblem, language: Language) -> No
 
 def at(problem: RandomProblem, claim: ProductClaim, polynomial: Multi, value: Multi) -> Multi:
     """Put a value in for t."""
-    parts, found = polynomial.split(claim.t), ZERO
+    parts = polynomial.split(claim.t)
+    found = ZERO
     for power in range(max(parts, default=0), -1, -1):
         found = product(found, value, problem.work) + parts.get(power, ZERO)
     return found
@@ -167,7 +171,8 @@ def step_rescales_the_family(
     The vector of a word holds the first side, split by the last `lead` cells of the step before, and less the
     second. One more cell maps it linearly, so it is enough to follow a basis of the vectors that reach each state.
     """
-    work, later = problem.work, claim.ratio * Multi.variable(claim.t)
+    work = problem.work
+    later = claim.ratio * Multi.variable(claim.t)
     rescaled = {cell: at(problem, claim, weight, later) for cell, weight in family.items()}
 
     def after(vector: Vector, output: str) -> Vector:
