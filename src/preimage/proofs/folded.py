@@ -1,4 +1,4 @@
-"""Learn the folded automaton of all preimages with Angluin's L*. checker/folded.py defines the folding."""
+"""Learn the folded automaton of all preimages with Angluin's L*. checker/kinds/folded.py defines the folding."""
 
 from __future__ import annotations
 

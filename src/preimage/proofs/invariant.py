@@ -1,4 +1,4 @@
-"""Search for the proofs that checker/invariant.py checks: shift identities, and invariant sets of patterns.
+"""Search for the proofs that checker/kinds/invariant.py checks: shift identities, and invariant sets of patterns.
 
 The invariant set is guessed as all words that look, through a short window, like the defects'
 preimages. Any slip here only costs a refusal by the checker.

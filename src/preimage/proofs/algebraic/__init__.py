@@ -1,1 +1,1 @@
-"""Search for the proofs that checker/algebraic.py checks."""
+"""Search for the proofs that checker/kinds/algebraic.py checks."""

@@ -1,1 +1,1 @@
-"""Search for the proofs that checker/bounds.py checks."""
+"""Search for the proofs that checker/kinds/bounds.py checks."""
