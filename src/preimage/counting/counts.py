@@ -118,7 +118,7 @@ def probability(
     `p` is the probability of state 1, or one probability a state; by default all states are equally likely.
     The result is a Fraction, or a SymPy polynomial if `p` or a random rule holds letters.
 
-    >>> probability(160, "1", steps=2, p=Fraction(1, 3))
+    >>> probability(160, "1", steps=2, p="1/3")
     Fraction(1, 27)
     >>> from sympy import Symbol
     >>> probability(140, "1", steps=3, p=Symbol("p"))
