@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -20,9 +21,8 @@ Residues: TypeAlias = NDArray[np.uint64]
 
 MAX_UNKNOWNS = 400
 _MAX_PRIMES, _MAX_UNLUCKY = 2000, 5
-# The values of some polynomials at the probe may share a factor that the polynomials do not. It divides this.
-_SMOOTH = math.lcm(*range(1, 23))
-PROBE = _SMOOTH**2 << 30
+PROBE = math.lcm(*range(1, 23)) ** 2 << 30
+_MAX_SHARED = 1 << 20  # of a factor that the values of some polynomials share at the probe, though they do not
 
 
 def powers(series: Sequence[int], count: int, prime: int) -> Residues:
@@ -124,16 +124,27 @@ def lifted(solve: Callable[[int], Residues]) -> list[int] | None:
     return None
 
 
+def _digits(value: int) -> list[int]:
+    digits = []
+    while value:
+        value, digit = divmod(value + PROBE // 2, PROBE)
+        digits.append(digit - PROBE // 2)
+    return digits
+
+
 def in_p(values: Sequence[int], symbolic: bool) -> list[list[int]]:
-    """Return polynomials in p, lowest power first, that are in proportion to these values at `PROBE`."""
+    """Return polynomials in p, lowest power first, that are in proportion to these values at `PROBE`.
+
+    Where a shared factor g has been cancelled, a digit is not small but close to `PROBE` times a fraction over g.
+    """
     if not symbolic:
         return [[value] for value in values]
-    found = []
+    scale = 1
     for value in values:
-        digits, value = [], value * _SMOOTH
-        while value:
-            value, digit = divmod(value + PROBE // 2, PROBE)
-            digits.append(digit - PROBE // 2)
-        found.append(digits)
+        for place in range(len(_digits(value * scale))):
+            digit = value * scale // PROBE**place % PROBE
+            if scale < _MAX_SHARED**2:
+                scale *= Fraction(digit, PROBE).limit_denominator(_MAX_SHARED).denominator
+    found = [_digits(value * scale) for value in values]
     common = math.gcd(*(digit for digits in found for digit in digits))
     return [[digit // common for digit in digits] for digits in found]
