@@ -6,6 +6,9 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
+import sympy as sp
+
+import preimage as pre
 from preimage import RandomRule, Rule
 
 DATA = Path(__file__).parent / "data"
@@ -70,3 +73,14 @@ def chance(rule, blocks, steps, initial):
         )
 
     return sum(of_word(block, steps) for block in blocks)
+
+
+def assert_formula_is_true(content, formula):
+    """Compare with enumeration, and further out with the engine."""
+    problem, at = content["problem"], Fraction(2, 7)
+    rule = Rule(int(problem["rule"]), problem["states"], problem["inputs"])
+    weights = [sum(int(c) * at**i for i, c in enumerate(text.split())) for text in problem["weights"]]
+    p = None if problem["quantity"] == "count" else [weight / sum(weights) for weight in weights]
+    blocks = set(problem["blocks"])
+    expected = pre.sequence(rule, blocks, 3, p=p, method="enumeration") + pre.sequence(rule, blocks, 12, p=p)[4:]
+    assert [(sp.S.One * formula(i)).subs("p", at) for i in range(13)] == expected

@@ -1,7 +1,6 @@
 import ast
 import copy
 import json
-from fractions import Fraction
 from pathlib import Path
 
 import plain
@@ -33,23 +32,12 @@ CASES = [
 ]
 
 
-def assert_true(content, formula):
-    """Compare with enumeration, and further out with the engine."""
-    problem, at = content["problem"], Fraction(2, 7)
-    rule = Rule(int(problem["rule"]), problem["states"], problem["inputs"])
-    weights = [sum(int(c) * at**i for i, c in enumerate(text.split())) for text in problem["weights"]]
-    p = None if problem["quantity"] == "count" else [weight / sum(weights) for weight in weights]
-    blocks = set(problem["blocks"])
-    expected = pre.sequence(rule, blocks, 3, p=p, method="enumeration") + pre.sequence(rule, blocks, 12, p=p)[4:]
-    assert [(sp.S.One * formula(i)).subs("p", at) for i in range(13)] == expected
-
-
 @pytest.mark.parametrize(("rule", "block", "p", "kind"), CASES)
 def test_whatever_still_verifies_is_true(rng, rule, block, p, kind):
     certificate = pre.prove(rule, block, p=p)
     original = json.loads(certificate.text)
     assert certificate.kind == kind and pre.verify(certificate) == certificate
-    assert_true(original, certificate.formula)
+    plain.assert_formula_is_true(original, certificate.formula)
     refused = 0
     for _ in range(150):
         content = copy.deepcopy(original)
@@ -60,7 +48,7 @@ def test_whatever_still_verifies_is_true(rng, rule, block, p, kind):
         except pre.PreimageError:
             refused += 1
         else:
-            assert_true(content, passed.formula)
+            plain.assert_formula_is_true(content, passed.formula)
     assert refused > 50
 
 
@@ -74,7 +62,7 @@ def test_a_proof_carried_to_another_rule_holds_only_if_true(rule, block, p, kind
         except pre.CertificateError:
             continue
         passed += 1
-        assert_true(content, formula)
+        plain.assert_formula_is_true(content, formula)
     assert 1 <= passed <= 30
 
 

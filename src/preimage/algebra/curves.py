@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import functools
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from flint import fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq_mpoly_ctx, fmpq_poly, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 RING = fmpz_mpoly_ctx.get(("x", "y", "p"), "lex")
 X, Y, P = RING.gens()
@@ -83,6 +86,25 @@ def extended(curve: fmpz_mpoly, series: fmpq_poly, known: int, length: int) -> f
     return series
 
 
+def next_term(curve: fmpz_mpoly, terms: Sequence[fmpq_poly]) -> fmpq_poly:
+    """Return the next term of the root that these polynomials in p single out."""
+    ring = fmpq_mpoly_ctx.get(RING.names(), "lex")
+    series = ring.from_dict({(i, 0, e): c for i, term in enumerate(terms) for e, c in enumerate(term.coeffs())})
+
+    def lowest_terms(polynomial: fmpz_mpoly, length: int) -> dict[int, fmpq_poly]:
+        value = ring.constant(0)
+        for coefficient in reversed(coefficients_in(polynomial, "y")):
+            value = (value * series + ring.from_dict(coefficient.to_dict())) % ring.gen(0) ** length
+        found: dict[int, fmpq_poly] = defaultdict(fmpq_poly)
+        for (i, _, e), c in value.terms():
+            found[int(i)][int(e)] = c
+        return found
+
+    slopes = lowest_terms(curve.derivative("y"), len(terms) // 2 + 1)
+    lost = min(slopes)
+    return -lowest_terms(curve, len(terms) + lost + 1)[len(terms) + lost] / slopes[lost]
+
+
 def _inverse(series: fmpq_poly, length: int) -> fmpq_poly:
     if length == 1:
         return fmpq_poly([1 / series[0]])
@@ -94,3 +116,20 @@ def branch_of(polynomial: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpz_mp
     """Return the irreducible factor that vanishes at the series, if these terms single out a factor and its root."""
     found = [factor for factor in factors(polynomial) if factor.degrees()[1] and not at_series(factor, series, length)]
     return found[0] if len(found) == 1 and length > 2 * contact(found[0], series, length) else None
+
+
+class Element(NamedTuple):
+    """A quotient at a root of a curve. The top has a lower degree in y than the curve, and the bottom has no y."""
+
+    top: fmpz_mpoly
+    bottom: fmpz_mpoly
+
+
+def reduced(top: fmpz_mpoly, bottom: fmpz_mpoly, curve: fmpz_mpoly) -> Element:
+    degree = curve.degrees()[1]
+    leading = coefficients_in(curve, "y")[-1]
+    while (excess := top.degrees()[1] - degree) >= 0:
+        top = top * leading - coefficients_in(top, "y")[-1] * Y**excess * curve
+        bottom = bottom * leading
+    common = functools.reduce(fmpz_mpoly.gcd, coefficients_in(top, "y"), bottom)
+    return Element(top / common, bottom / common)

@@ -8,9 +8,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
-from flint import acb, arb, fmpz_mpoly, fmpz_poly
+from flint import acb, arb, fmpq_poly, fmpz_mpoly, fmpz_poly
+from sympy.printing.latex import LatexPrinter
 
 from preimage.algebra.curves import X, Y, embedded, univariate
+from preimage.text.exact import to_fmpq
 from preimage.text.precision import working_precision
 
 _MAX_DEGREE = 400
@@ -95,20 +97,42 @@ def bits_for(polynomials: Iterable[fmpz_poly]) -> int:
 
 
 def _real_roots(polynomial: fmpz_poly) -> list[tuple[arb, fmpz_poly, int]]:
-    """Return each in order: its ball, its minimal polynomial, and its place among the real roots of that."""
+    """Return each in order, as often as it is repeated: its ball, its minimal polynomial, and its place in that."""
     with working_precision(bits_for([polynomial])):
         found = [
             (ball.real, factor, place)
-            for factor, _ in polynomial.factor()[1]
-            for place, ball in enumerate(_real_balls(factor))
+            for factor, times in polynomial.factor()[1]
+            for place, ball in [*enumerate(_real_balls(factor))] * times
         ]
     return sorted(found, key=lambda root: root[0].mid())
 
 
 def roots_from_0_to_1(polynomial: fmpz_poly) -> list[sp.Expr]:
-    return [real_root(factor, place) for ball, factor, place in _real_roots(polynomial) if not (ball < 0 or ball > 1)]
+    inside = (real_root(factor, place) for ball, factor, place in _real_roots(polynomial) if not (ball < 0 or ball > 1))
+    return list(dict.fromkeys(inside))
 
 
 def largest_real_root(polynomial: fmpz_poly) -> sp.Expr:
     _, factor, place = _real_roots(polynomial)[-1]
     return real_root(factor, place)
+
+
+class RealRoot(sp.Function):
+    """`RealRoot(i, c0, c1, ...)` is the real root of c0 + c1 y + ... that has i others below it.
+
+    The coefficients may hold letters. Once they are numbers it becomes one, or NaN if there is no such root.
+    """
+
+    @classmethod
+    def eval(cls, place: sp.Integer, *coefficients: sp.Expr) -> sp.Expr | None:
+        if not all(c.is_Rational or c.is_Float for c in coefficients):
+            return None
+        roots = _real_roots(fmpq_poly([to_fmpq(sp.Rational(c)) for c in coefficients]).numer())
+        return real_root(*roots[place][1:]) if coefficients[-1] and place < len(roots) else sp.nan
+
+    def polynomial(self) -> sp.Expr:
+        y = sp.Symbol("w" if any(symbol.name == "y" for symbol in self.free_symbols) else "y")
+        return sp.Add(*(c * y**power for power, c in enumerate(self.args[1:])))
+
+    def _latex(self, printer: LatexPrinter) -> str:
+        return rf"\operatorname{{root}}_{{{self.args[0] + 1}}}\left({printer.doprint(self.polynomial())}\right)"

@@ -23,6 +23,7 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.costs import WORK_A_SECOND
 from preimage.sequences.algebraic.fitting import fit_algebraic
+from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.evidence import Fit
 from preimage.sequences.formula import Certificate, Formula, Law, evidence_of, law_of
 from preimage.sequences.guessing import conclude, fit_any
@@ -43,6 +44,7 @@ _FORMULAS_SHARE = 0.85  # of all the work, so that some is always left for the l
 # A search for a proof gets the work of this many seconds or half its question's share, whichever is more.
 _PROOF_SECONDS = 10
 _PRODUCT_WORK = 2 * WORK_A_SECOND
+_FOR_AN_EQUATION_IN_P = 6  # times the work: its proof needs hundreds of primes where a number needs a few
 _COMPARED = 4  # terms, against a formula that came from its proof alone
 _LARGER = "more terms need a larger time budget"
 
@@ -141,6 +143,8 @@ def _by_proof_alone(answer: Answer, meter: Meter) -> bool:
 
 def _seek_proof(answer: Answer, law: Law, meter: Meter) -> None:
     formula = answer.formula
+    if isinstance(law, Algebraic) and law.symbol:
+        meter = meter.on_the_clock().sparing(_FOR_AN_EQUATION_IN_P * meter.work_left)
     try:
         certificate = answer.kind.certificate(law, meter)
     except BudgetExceeded as stop:

@@ -59,7 +59,7 @@ def polynomial_text(polynomial: fmpq_poly) -> str:
     return " ".join(map(str, polynomial.coeffs())) or "0"
 
 
-def _scale(question: Question) -> int:
+def scale_of(question: Question) -> int:
     """Return the least number that makes each state's probability an integer, or a polynomial with integers."""
     if question.measure is None:
         return 1
@@ -70,11 +70,11 @@ def _scale(question: Question) -> int:
 
 def integer_weights(question: Question) -> list[fmpq_poly]:
     probabilities = question.measure.probabilities if question.measure else (1,) * question.rule.states
-    return [_polynomial(question, probability) * _scale(question) for probability in probabilities]
+    return [_polynomial(question, probability) * scale_of(question) for probability in probabilities]
 
 
 def integer_totals(question: Question, terms: Sequence[Exact]) -> list[fmpq_poly]:
-    scale = _scale(question)
+    scale = scale_of(question)
     return [_polynomial(question, term) * scale ** question.length(n) for n, term in enumerate(terms)]
 
 
@@ -97,7 +97,7 @@ def problem_fields(question: Question) -> Fields:
 
 def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[list[str]]:
     """Return the coefficients for the integer totals, each as its list over the powers of n."""
-    growth = fmpq(_scale(question)) ** (question.rule.inputs - 1)
+    growth = fmpq(scale_of(question)) ** (question.rule.inputs - 1)
     given = law.coefficients if isinstance(law, Recurrence) else [(c,) for c in law.coefficients]
     scaled = [[_polynomial(question, c) / growth**i for c in each or (0,)] for i, each in enumerate(given)]
     common = math.lcm(*(int(c.denom()) for each in scaled for c in each))
@@ -105,18 +105,21 @@ def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurren
     return [[polynomial_text(c * common / divisor) for c in each] for each in scaled]
 
 
-def equation_fields(question: Question, law: Algebraic) -> Fields:
-    scale = _scale(question)
+def integer_curve(question: Question, law: Algebraic) -> fmpz_mpoly:
+    """Return the equation for the integer totals."""
+    x_scale = scale_of(question) ** (question.rule.inputs - 1)
+    y_scale = scale_of(question) ** question.length(0)
     degree = int(law.curve.degrees()[1])
-    x_scale = scale ** (question.rule.inputs - 1)
-    y_scale = scale ** question.length(0)
-    curve = curves.RING.from_dict(
-        {(i, j, e): c * x_scale**i * y_scale ** (degree - j) for (i, j, e), c in law.monomials}
-    )
+    scaled = {(i, j, e): c * x_scale**i * y_scale ** (degree - j) for (i, j, e), c in law.monomials}
+    return curves.RING.from_dict(scaled).primitive()[1]
+
+
+def equation_fields(question: Question, law: Algebraic) -> Fields:
+    curve = integer_curve(question, law)
     totals = integer_totals(question, law.terms[:MAX_TERMS])
     lost = curves.contact(curves.at_p(curve, Fraction(PROBE)), fmpq_poly([each(PROBE) for each in totals]), len(totals))
     return {
-        "equation": curve_text(curve.primitive()[1]),
+        "equation": curve_text(curve),
         "terms": list(map(polynomial_text, totals[: max(2 * lost + 1, _STATED_TERMS)])),
     }
 

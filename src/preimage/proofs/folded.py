@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from preimage.counting.deterministic import Question
+from preimage.counting.large.descent import Side
 from preimage.proofs.claims import Fields
 from preimage.proofs.membership import Membership
 from preimage.rules.block import words
@@ -18,17 +23,31 @@ from preimage.runtime.budget import Meter
 Letters = tuple[int, ...]
 
 MAX_LETTERS = 64
+_WATCHED_STEPS, _MAX_WATCHED_STATES = 12, 100_000
+_MAX_STARTS = 1024  # words of one period of letters
 # A language that is not regular shows itself by ever longer experiments.
 _MAX_DEPTH = 14
+
+
+class _Rim(NamedTuple):
+    """What decides the letters that a word's image gains. The checker's `Words` explains the fields."""
+
+    head: bytes
+    tail: bytes
+    phase: int
+    image_phase: int
+    first_phase: int
+    before: bytes = b""
+    after: bytes = b""
 
 
 class _Learner:
     """A state is a row: the answers to the experiments after the word that leads to it."""
 
-    def __init__(self, oracle: Membership, left: int) -> None:
+    def __init__(self, oracle: Membership, lefts: tuple[int, ...]) -> None:
         rule = oracle.rule
         self.oracle = oracle
-        self.left = left
+        self.lefts = lefts
         self.k = rule.states
         self.lead = rule.inputs - 1
         self.wraps, core = divmod(oracle.length - 1, self.lead)
@@ -39,10 +58,18 @@ class _Learner:
         self.rows: dict[Letters, bytes] = {}
         self.moves: list[list[int]] = []
         self.accepting: list[bool] = []
+        self._image = functools.cache(self._image_of)
+        self._starts: list[tuple[Letters, Letters, _Rim]] = []
+        self._after = functools.cache(self._after_each_letter)
 
-    def _sides(self, letters: Letters) -> tuple[bytes, bytes]:
-        before = b"".join([self.letters[letter][: self.left] for letter in reversed(letters)])
-        return before, b"".join([self.letters[letter][self.left :] for letter in letters])
+    def _left(self, number: int) -> int:
+        return self.lefts[number % len(self.lefts)]
+
+    def _sides(self, letters: Letters, first: int = 0) -> tuple[bytes, bytes]:
+        """Return the cells that the letters put on each side of a word that has `first` letters already."""
+        cut = [(self.letters[letter], self._left(number)) for number, letter in enumerate(letters, first)]
+        before = b"".join([cells[:left] for cells, left in reversed(cut)])
+        return before, b"".join([cells[left:] for cells, left in cut])
 
     def unfold(self, letters: Letters) -> bytes:
         """Return the word, or nothing if the first letter is no core."""
@@ -53,10 +80,10 @@ class _Learner:
     def _fill(self, prefixes: list[Letters]) -> None:
         self.oracle.meter.spend(costs.ROW(len(prefixes)) + costs.EXPERIMENT(len(self.experiments)))
         missing = [(p, len(self.rows.get(p, b""))) for p in prefixes]
-        sides = [self._sides(experiment) for experiment in self.experiments]
+        by_phase = [[self._sides(each, phase) for each in self.experiments] for phase in range(len(self.lefts))]
         asked = []
         for prefix, known in missing:
-            if known < len(sides):
+            if known < len(sides := by_phase[(len(prefix) - 1) % len(by_phase)]):
                 word = self.unfold(prefix)
                 if prefix:
                     asked += [word and word.join(side) for side in sides[known:]]
@@ -65,8 +92,8 @@ class _Learner:
         answers = self.oracle.holds(asked).tobytes()
         at = 0
         for prefix, known in missing:
-            self.rows[prefix] = self.rows.get(prefix, b"") + answers[at : at + len(sides) - known]
-            at += len(sides) - known
+            self.rows[prefix] = self.rows.get(prefix, b"") + answers[at : at + len(self.experiments) - known]
+            at += len(self.experiments) - known
 
     def close(self, most: int) -> bool:
         """Add states until every move leads to one. Return False if that takes more than `most`."""
@@ -100,26 +127,37 @@ class _Learner:
     def fold(self, word: bytes) -> Letters:
         if len(word) <= self.lead:
             return (self.cores.index(word),)
-        end = len(word) - self.lead + self.left
-        return (*self.fold(word[self.left : end]), self.letters.index(word[: self.left] + word[end:]))
+        left = self._left((len(word) - 1) // self.lead - 1)
+        end = len(word) - self.lead + left
+        return (*self.fold(word[left:end]), self.letters.index(word[:left] + word[end:]))
 
-    def _image(self, word: bytes) -> bytes:
+    def _image_of(self, word: bytes) -> bytes:
         return advance(self.oracle.rule, np.frombuffer(word, np.uint8)).tobytes() if len(word) > self.lead else b""
 
-    @functools.cached_property
-    def _ends(self) -> dict[tuple[bytes, bytes], list[tuple[int, tuple[bytes, bytes]]]]:
-        """For the end cells of a word and each letter: the letter that the image gains, and the new ends."""
-        image = functools.cache(self._image)
-        lead = self.lead
-        numbers = {letter: number for number, letter in enumerate(self.letters)}
-        return {
-            (head, tail): [
-                (numbers[image(front) + image(back)], (front[:lead], back[-lead:]))
-                for front, back in ((a[: self.left] + head, tail + a[self.left :]) for a in self.letters)
-            ]
-            for head in self.letters
-            for tail in self.letters
-        }
+    def _after_each_letter(self, rim: _Rim) -> list[tuple[list[int], _Rim]]:
+        """Return the letters that the image gains, and the new rim."""
+        lead, period, found = self.lead, len(self.lefts), []
+        for letter in self.letters:
+            front = letter[: self._left(rim.phase)] + rim.head
+            back = rim.tail + letter[self._left(rim.phase) :]
+            before = self._image(front) + rim.before
+            after = rim.after + self._image(back)
+            gained: list[int] = []
+            while len(before) >= (left := self._left(rim.image_phase + len(gained))) and len(after) >= lead - left:
+                gained.append(self.letters.index(before[len(before) - left :] + after[: lead - left]))
+                before, after = before[: len(before) - left], after[lead - left :]
+            phases = (rim.phase + 1) % period, (rim.image_phase + len(gained)) % period, rim.first_phase
+            found.append((gained, _Rim(front[:lead], back[-lead:], *phases, before, after)))
+        return found
+
+    def _shortest(self) -> Iterator[tuple[Letters, Letters, _Rim]]:
+        """Yield the words of up to one period of letters, each with its image and its rim."""
+        period, alphabet = len(self.lefts), range(len(self.letters))
+        for count in range(1, period + 1):
+            for start in itertools.product(range(len(self.cores)), *[alphabet] * count):
+                word = self.unfold(start)
+                rim = _Rim(word[: self.lead], word[-self.lead :], count % period, count - 1, count % period)
+                yield start, self.fold(self._image(word)), rim
 
     def suspects(self) -> Iterator[Letters]:
         """Yield words of which the hypothesis gets at least one wrong, unless it is right on all words."""
@@ -133,23 +171,25 @@ class _Learner:
                     kept += [(*path, letter) for path in paths[: len(self.oracle.blocks) + 1 - len(kept)]]
         yield from (path for state, paths in reached.items() if self.accepting[state] for path in paths)
 
-        trails: dict[tuple[int, int, int, tuple[bytes, bytes]], Letters] = {}
-        for start in ((core, letter) for core in range(len(self.cores)) for letter in range(len(self.letters))):
-            word = self.unfold(start)
-            image_state = self.moves[0][self.cores.index(self._image(word))]
-            trails[1, self.run(start), image_state, (word[: self.lead], word[-self.lead :])] = start
+        self._starts = self._starts or list(self._shortest())
+        trails = {
+            (min(len(start) - 1, self.wraps + 1), self.run(start), self.run(image), rim): start
+            for start, image, rim in self._starts
+        }
         queue = list(trails)
         for node in queue:
             self.oracle.meter.spend(costs.FOLDED_MOVE(len(self.letters)))
-            depth, state, image_state, ends = node
-            if depth > self.wraps and self.accepting[state] != self.accepting[image_state]:
+            depth, state, image_state, rim = node
+            is_judged = depth > self.wraps and rim.phase == rim.first_phase
+            if is_judged and self.accepting[state] != self.accepting[image_state]:
                 yield from (trails[node], self.fold(self._image(self.unfold(trails[node]))))
                 return
             depth = min(depth + 1, self.wraps + 1)
-            row = self.moves[state]
-            image_row = self.moves[image_state]
-            for letter, (gained, new_ends) in enumerate(self._ends[ends]):
-                if (successor := (depth, row[letter], image_row[gained], new_ends)) not in trails:
+            for letter, (gained, new_rim) in enumerate(self._after(rim)):
+                reached_by_image = image_state
+                for each in gained:
+                    reached_by_image = self.moves[reached_by_image][each]
+                if (successor := (depth, self.moves[state][letter], reached_by_image, new_rim)) not in trails:
                     trails[successor] = (*trails[node], letter)
                     queue.append(successor)
 
@@ -168,15 +208,40 @@ def _learn(learner: _Learner, most: int) -> bool:
     return False
 
 
-def folded_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
-    """Yield a folded automaton of up to `most` states, if one is found. The centre is the first fold tried."""
+def _proofs(question: Question, folds: Iterable[tuple[int, ...]], most: int, meter: Meter) -> Iterator[Fields]:
+    """Yield an automaton of up to `most` states for the first of the folds that has one."""
     oracle = Membership(question.rule, question.blocks, meter)
-    lead = oracle.rule.inputs - 1
-    if not lead or oracle.rule.states**lead > MAX_LETTERS:
+    if not 1 < question.rule.states ** (question.rule.inputs - 1) <= MAX_LETTERS:
         return
-    for left in sorted(range(lead + 1), key=lambda left: abs(2 * left - lead)):
-        learner = _Learner(oracle, left)
+    for lefts in folds:
+        learner = _Learner(oracle, lefts)
         if _learn(learner, most):
             accepting = [state for state, accepts in enumerate(learner.accepting) if accepts]
-            yield {"left": left, "automaton": {"moves": learner.moves, "accepting": accepting}}
+            automaton = {"moves": learner.moves, "accepting": accepting}
+            yield {"left": list(lefts) if lefts[1:] else lefts[0], "automaton": automaton}
             return
+
+
+def folded_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
+    """Try the centres that move by whole cells, from the middle outwards."""
+    lead = question.rule.inputs - 1
+    return _proofs(
+        question, ((left,) for left in sorted(range(lead + 1), key=lambda left: abs(2 * left - lead))), most, meter
+    )
+
+
+def drifting_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
+    """Try a centre that moves by halves or thirds of a cell, if that is how the widest layer of the preimages moves."""
+    rule = question.rule
+    side = Side.of(rule, question.blocks, mirrored=False)
+    widest = []
+    while side.depth < 2 * _WATCHED_STEPS:
+        if side.automaton.size > _MAX_WATCHED_STATES:
+            return
+        side.step(meter)
+        widest.append(int(side.automaton.spans[:, 1].argmax()))
+    speed = Fraction(widest[-1] - widest[-1 - _WATCHED_STEPS], _WATCHED_STEPS)
+    period = speed.denominator
+    if period in (2, 3) and 0 < speed < rule.inputs - 1 and rule.states ** (period * (rule.inputs - 1)) <= _MAX_STARTS:
+        lefts = tuple(math.floor(speed * (number + 1)) - math.floor(speed * number) for number in range(period))
+        yield from _proofs(question, [lefts], most, meter)

@@ -75,7 +75,7 @@ def balance_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
         yield _proof(k, [], [0], [str(-(k ** (question.rule.inputs - 1))), "1"], Motion(0, 0, 0))
 
 
-def _all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
+def all_defects(question: Question, meter: Meter) -> Iterator[Defects]:
     """Yield the defects of each transient and period, with the shift that leaves the fewest."""
     rule = question.rule
     k = question.rule.states
@@ -119,7 +119,7 @@ def _cancel(gained: Array, lost: Array, k: int, length: int) -> bool:
     return bool((np.isin(numbers, gained).sum(axis=1) == np.isin(numbers, lost).sum(axis=1)).all())
 
 
-class _Closure:
+class Closure:
     """Patterns and their preimages, with the end cells that do not matter dropped as the checker drops them."""
 
     def __init__(self, question: Question, meter: Meter) -> None:
@@ -203,12 +203,23 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter) -> Iterator[
             yield relation
 
 
+def invariant_sets(
+    question: Question, patterns: list[str], closure: Closure
+) -> Iterator[tuple[list[list[int]], list[int], list[str]]]:
+    """Yield guesses at a set that holds the patterns and is closed: its moves, its accepting states, its relation."""
+    for guess in itertools.starmap(GuessedSet, SHAPES):
+        with contextlib.suppress(TooLarge):
+            guess.close(patterns, closure)
+            for relation in _relations(question, guess, closure.meter):
+                yield *guess.minimal(closure.cells), relation
+
+
 def _set_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> Iterator[Fields]:
     """Yield candidates for the two least periods whose defects die away."""
     k, lead = question.rule.states, question.rule.inputs - 1
     if k ** (4 * lead) > _MAX_TABLE:
         return
-    closure = _Closure(question, meter)
+    closure = Closure(question, meter)
     tried = 0
     for period in range(7):
         ours = [each for each in every if each.motion.period == period]
@@ -218,15 +229,12 @@ def _set_proofs(question: Question, every: Sequence[Defects], meter: Meter) -> I
         for motion, length, *kinds in [each for each in ours if each.motion.shift == ours[-1].motion.shift][:3]:
             groups = [{str(Block(word.tobytes())) for word in words(k, length, numbers)} for numbers in kinds]
             defects = [pattern for group in groups for pattern in closure.merged(group)]
-            for guess in itertools.starmap(GuessedSet, SHAPES):
-                with contextlib.suppress(TooLarge):
-                    guess.close(defects, closure)
-                    for relation in _relations(question, guess, meter):
-                        yield _proof(k, *guess.minimal(closure.cells), relation, motion)
+            for moves, accepting, relation in invariant_sets(question, defects, closure):
+                yield _proof(k, moves, accepting, relation, motion)
 
 
 def invariant_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
     """Identities are quick to find, and come first. The search for a set leaves half of the work to other finders."""
-    first, again = itertools.tee(_all_defects(question, meter))
+    first, again = itertools.tee(all_defects(question, meter))
     yield from _shift_proofs(question, first)
     yield from _set_proofs(question, list(again), meter.sparing(meter.work_left / 2))

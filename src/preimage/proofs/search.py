@@ -13,12 +13,14 @@ from preimage.errors import OutOfMemory, OutOfWork
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import certify, fits_the_checker
 from preimage.proofs.checker import Kind
-from preimage.proofs.checker.kinds import algebraic, folded, invariant, random_invariant
+from preimage.proofs.checker.kinds import algebraic, folded, invariant, random_invariant, symmetry
 from preimage.proofs.claims import Candidate, Fields, claim_fields, problem_fields
-from preimage.proofs.folded import folded_proofs
+from preimage.proofs.folded import drifting_proofs, folded_proofs
 from preimage.proofs.invariant import balance_proofs, invariant_proofs
 from preimage.proofs.random.invariant import weighted_proofs
 from preimage.proofs.random_fields import random_problem_fields
+from preimage.proofs.remainders import remainder_proofs
+from preimage.proofs.symmetry import symmetry_proofs
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.formula import Certificate, Law, law_of
@@ -94,10 +96,14 @@ DETERMINISTIC = Prover(
     problem_fields,
     [
         (_of_a_recurrence(balance_proofs), invariant.KIND),
+        (_of_a_recurrence(symmetry_proofs), symmetry.KIND),
         (_of_a_recurrence(partial(folded_proofs, most=50)), folded.KIND),  # most rules have a small automaton
         (_of_a_recurrence(invariant_proofs), invariant.KIND),
+        (_of_a_recurrence(partial(drifting_proofs, most=200)), folded.DRIFTING_KIND),
+        (_of_a_recurrence(remainder_proofs), invariant.REMAINDER_KIND),
         (_of_a_recurrence(partial(folded_proofs, most=400)), folded.KIND),
         (algebraic_proofs, algebraic.KIND),
+        (partial(algebraic_proofs, stepped=True), algebraic.STEPPED_KIND),
     ],
 )
 RANDOM = Prover(random_problem_fields, [(weighted_proofs, random_invariant.KIND)])

@@ -156,7 +156,7 @@ def _theorem_of(subject: str, formula: Formula, kind: str) -> str:
         f"  {statement},",
         f"  {', '.join(f'{letter}({n}) = {term}' for n, term in enumerate(first))}.",
     ]
-    if kind != "invariant":
+    if kind in ("folded", "counter"):
         lines.append("The automaton accepts exactly the preimages, so it gives their probability for every n and p.")
     return "\n".join(lines)
 

@@ -20,7 +20,7 @@ _THE_REST = "--format json has"
 def value_text(value: Expr, digits: int = DIGITS) -> str:
     if isinstance(value, Piecewise):
         return readable(value)[1:-1]
-    return beside(value, digits)
+    return readable(value) if value.free_symbols else beside(value, digits)
 
 
 def cycle_text(cycle: tuple[Expr, ...], digits: int = DIGITS) -> str:

@@ -18,7 +18,7 @@ from markupsafe import Markup
 from preimage.aliases import Exact
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
-from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.holonomic.products import ProductLaw, solve_product
 from preimage.sequences.holonomic.sums import solve_recurrence
@@ -97,7 +97,7 @@ class Formula:
     @property
     def _has_short_recurrence(self) -> bool:
         """The recurrence that follows from a large equation is derived only on demand."""
-        return not isinstance(self._law, Algebraic) or self._law.size <= solving.READABLE_SIZE
+        return not isinstance(self._law, Algebraic) or self._law.size <= READABLE_SIZE
 
     @cached_property
     def recurrence(self) -> sp.Eq:
@@ -241,7 +241,7 @@ class Formula:
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """A proof that has passed the checker. `kind` is "folded", "invariant", "counter" or "bounds".
+    """A proof that has passed the checker. `kind` names its theorem, such as "folded" or "bounds".
 
     `theorem` states in words what it establishes, and `text` is the JSON that `save` writes. `formula` is the
     same as a `Formula`, or None for a certificate of bounds.

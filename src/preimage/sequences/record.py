@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from preimage.sequences.algebraic.law import Algebraic
-from preimage.sequences.algebraic.solving import READABLE_SIZE
+from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
 from preimage.sequences.formula import Formula, law_of
 from preimage.text.decimals import rounded
 from preimage.text.exact import exact_text

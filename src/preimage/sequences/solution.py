@@ -43,6 +43,9 @@ class _ForPeople(StrPrinter):
         (root,), summand = total.fun.args
         return f"(the sum of {self._print(summand)} over the roots {root} of {total.poly.as_expr(root)})"
 
+    def _print_RealRoot(self, root: Expr) -> str:
+        return f"(real root number {root.args[0] + 1}, from the least, of {self._print(root.polynomial())})"
+
     def _condition(self, condition: Expr) -> str:
         if condition.is_Relational:
             return f"{self._remainder(condition.lhs)} {condition.rel_op.replace('==', '=')} {condition.rhs}"

@@ -6,6 +6,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from flint import fmpz_mpoly
+
+from preimage.algebra.curves import ONE, Element, P, X, Y, coefficients_in, reduced
 from preimage.algebra.primes import primes
 from preimage.algebra.relations import PROBE
 from preimage.counting.deterministic import Question
@@ -13,7 +16,16 @@ from preimage.proofs.algebraic.machines import CounterMachine, machines
 from preimage.proofs.algebraic.series import Continuations, Solved, solve
 from preimage.proofs.algebraic.walks import walks
 from preimage.proofs.algebraic.windows import Frame, Residuals, frame_of
-from preimage.proofs.claims import Candidate, Fields, curve_text, equation_fields, integer_totals, integer_weights
+from preimage.proofs.claims import (
+    Candidate,
+    Fields,
+    curve_text,
+    equation_fields,
+    integer_curve,
+    integer_totals,
+    integer_weights,
+    scale_of,
+)
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.formula import Law
@@ -61,10 +73,30 @@ def _proof(frame: Frame, machine: CounterMachine, exits: int, solved: Solved) ->
     }
 
 
-def algebraic_proofs(question: Question, law: Law | None, meter: Meter) -> Iterator[Candidate]:
+def _horner_steps(question: Question, law: Algebraic, frame: Frame, solved: Solved) -> Iterator[list[str]]:
+    """Yield the values that the checker meets as it puts the series into the equation, in lowest terms."""
+    total, lead = scale_of(question), question.rule.inputs - 1
+
+    def in_steps(polynomial: fmpz_mpoly) -> fmpz_mpoly:
+        return polynomial.compose(total ** (frame.period * lead - frame.letter) * X**frame.period, Y, P)
+
+    curve = in_steps(solved.curve)
+    top = sum(in_steps(solved.numerators[r]) * X**r * total ** question.length(r) for r in range(frame.period))
+    bottom = in_steps(solved.denominator * X ** (frame.length // frame.letter)) * total**frame.length
+    *lower, leading = coefficients_in(integer_curve(question, law), "y")
+    value = Element(leading, ONE)
+    for coefficient in reversed(lower[1:]):
+        value = reduced(value.top * top + coefficient * value.bottom * bottom, value.bottom * bottom, curve)
+        yield list(map(curve_text, value))
+
+
+def algebraic_proofs(question: Question, law: Law | None, meter: Meter, stepped: bool = False) -> Iterator[Candidate]:
+    """An equation in p of a degree above 2 is too large for the checker without its steps. Others need none."""
     if isinstance(law, Recurrence) and not law.degree:  # a symmetry may cancel the radicals of a counter's series
         law = Algebraic.of_constant(law)
-    if not isinstance(law, Algebraic) or question.rule.inputs == 1 or (frame := frame_of(question, meter)) is None:
+    if not isinstance(law, Algebraic) or stepped != bool(law.symbol and law.curve.degrees()[1] > 2):
+        return
+    if question.rule.inputs == 1 or (frame := frame_of(question, meter)) is None:
         return
     candidates = list(walks(question.rule, frame.period, meter))
     weights = [int(weight(PROBE)) for weight in integer_weights(question)]
@@ -73,4 +105,7 @@ def algebraic_proofs(question: Question, law: Law | None, meter: Meter) -> Itera
         system = Continuations(machine, frame.period, of_letters, meter)
         fits = 0 < len(system.exits) <= _MAX_EXITS and _gives_the_terms(question, law, frame, system)
         if fits and (solved := solve(system, law.symbol is not None)):
-            yield Candidate(equation_fields(question, law), _proof(frame, machine, len(system.exits), solved))
+            steps = {"steps": list(_horner_steps(question, law, frame, solved))} if stepped else {}
+            yield Candidate(
+                equation_fields(question, law), {**_proof(frame, machine, len(system.exits), solved), **steps}
+            )

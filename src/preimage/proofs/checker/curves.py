@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .arithmetic.multivariate import ZERO, Multi
+from .arithmetic.multivariate import ZERO, Multi, are_packed, packed_work
 from .reading import multivariate, polynomials
 from .verdicts import Work, need
 
@@ -11,7 +11,7 @@ MAX_TERMS = 300
 
 
 def product(first: Multi, second: Multi, work: Work) -> Multi:
-    work.spend(first.size * second.size // 3)
+    work.spend(packed_work(first, second) if are_packed(first, second) else first.size * second.size // 3)
     return first * second
 
 

@@ -8,29 +8,11 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from flint import fmpz_mpoly
 
-from preimage.algebra.curves import ONE, P, X, Y, coefficients_in
+from preimage.algebra.curves import ONE, Element, P, X, Y, coefficients_in, reduced
 from preimage.errors import Fault
-
-
-class _Element(NamedTuple):
-    """The top has a lower degree in y than the curve, and the bottom has no y."""
-
-    top: fmpz_mpoly
-    bottom: fmpz_mpoly
-
-
-def _reduced(top: fmpz_mpoly, bottom: fmpz_mpoly, curve: fmpz_mpoly) -> _Element:
-    degree = curve.degrees()[1]
-    leading = coefficients_in(curve, "y")[-1]
-    while (excess := top.degrees()[1] - degree) >= 0:
-        top = top * leading - coefficients_in(top, "y")[-1] * Y**excess * curve
-        bottom = bottom * leading
-    common = functools.reduce(fmpz_mpoly.gcd, coefficients_in(top, "y"), bottom)
-    return _Element(top / common, bottom / common)
 
 
 def _primitive(vector: list[fmpz_mpoly]) -> list[fmpz_mpoly]:
@@ -38,7 +20,7 @@ def _primitive(vector: list[fmpz_mpoly]) -> list[fmpz_mpoly]:
     return [entry / common for entry in vector]
 
 
-def _first_dependence(elements: Iterable[_Element], degree: int) -> list[fmpz_mpoly]:
+def _first_dependence(elements: Iterable[Element], degree: int) -> list[fmpz_mpoly]:
     """Return polynomials in x and p, of which the last is not 0, that combine the first elements to 0."""
     basis: list[list[fmpz_mpoly]] = []
     for top, bottom in elements:
@@ -57,18 +39,18 @@ def _first_dependence(elements: Iterable[_Element], degree: int) -> list[fmpz_mp
     raise Fault("more elements than the degree of their field are independent")
 
 
-def _derivatives(curve: fmpz_mpoly) -> Iterator[_Element]:
+def _derivatives(curve: fmpz_mpoly) -> Iterator[Element]:
     """Yield 1, and then y with x d/dx applied ever more often."""
     degree = curve.degrees()[1]
     parts = [*(curve.derivative("y") * Y**i for i in range(degree)), curve.derivative("x")]
-    *weights, below = _first_dependence((_reduced(part, ONE, curve) for part in parts), degree)
+    *weights, below = _first_dependence((reduced(part, ONE, curve) for part in parts), degree)
     slope = sum(weight * Y**i for i, weight in enumerate(weights))  # dy/dx is this over `below`
-    yield _Element(ONE, ONE)
-    top, bottom = _reduced(Y, ONE, curve)
+    yield Element(ONE, ONE)
+    top, bottom = reduced(Y, ONE, curve)
     while True:
-        yield _Element(top, bottom)
+        yield Element(top, bottom)
         change = (top.derivative("x") * below + top.derivative("y") * slope) * bottom
-        top, bottom = _reduced(X * (change - top * below * bottom.derivative("x")), below * bottom**2, curve)
+        top, bottom = reduced(X * (change - top * below * bottom.derivative("x")), below * bottom**2, curve)
 
 
 def recurrence_of(curve: fmpz_mpoly) -> tuple[list[fmpz_mpoly], int]:

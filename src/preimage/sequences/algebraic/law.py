@@ -13,7 +13,7 @@ from flint import fmpq_poly, fmpz_mpoly, fmpz_poly
 from preimage.algebra import curves
 from preimage.algebra.letters import from_flint, to_flint
 from preimage.aliases import Exact
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, whole
 from preimage.sequences import solution
 from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.linear.recurrence import Recurrence, last_root
@@ -21,7 +21,9 @@ from preimage.text.exact import to_fmpq, to_fraction
 
 # Up to here a term comes from Newton's method, and later ones from the recurrence.
 _NEWTON_TERMS = 1200
-MAX_SYMBOLIC_TERMS = 1000
+MAX_SYMBOLIC_TERMS, _MAX_SOLVED_TERMS = 1000, 120
+# Past this product of degrees the recurrence fills pages, and no closed form is sought from it.
+READABLE_SIZE = 24
 
 
 @dataclass(frozen=True)
@@ -133,11 +135,17 @@ class Algebraic:
     def _polynomial(self, n: int) -> sp.Expr:
         if n > MAX_SYMBOLIC_TERMS:
             raise PreimageError(f"with a symbolic p, n is limited to {MAX_SYMBOLIC_TERMS:,}: give p a value")
-        coefficients = [list(map(fmpq_poly, each)) for each in self._relation[0]]
         terms = [to_flint(term, self.symbol) for term in self.terms]
+        if self.size > READABLE_SIZE:  # its recurrence would be vast
+            whole(n, "with a symbolic p and so large an equation, n", high=_MAX_SOLVED_TERMS)
+            while len(terms) <= n:
+                terms.append(curves.next_term(self.curve, terms))
+            return from_flint(terms[n], self.symbol)
+        coefficients = [list(map(fmpq_poly, each)) for each in self._relation[0]]
         for at in range(len(terms) - self.order, n + 1 - self.order):
             *lower, leading = (sum(c * at**j for j, c in enumerate(each)) for each in coefficients)
             if at < self.start or not leading:
-                raise PreimageError("the known terms are too few to start the recurrence: give p a value")
-            terms.append(-sum(c * term for c, term in zip(lower, terms[at:], strict=True)) / leading)
+                terms.append(curves.next_term(self.curve, terms))
+            else:
+                terms.append(-sum(c * term for c, term in zip(lower, terms[at:], strict=True)) / leading)
         return from_flint(terms[n], self.symbol)

@@ -11,20 +11,23 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 import sympy as sp
 from flint import fmpz_mpoly
 
-from preimage.algebra.curves import ONE, P, X, Y, at_p, coefficients_in, factors, univariate
+from preimage.algebra.curves import ONE, P, X, Y, coefficients_in, factors, univariate
 from preimage.algebra.letters import factored, from_mpoly
-from preimage.algebra.numbers import Undecided, roots_from_0_to_1
+from preimage.algebra.numbers import RealRoot, Undecided, roots_from_0_to_1
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.algebraic.limits import behaviour
+from preimage.text.decimals import approximate
 from preimage.text.exact import to_fraction
 
 _MAX_PIECES = 12
+_DIGITS = 50
 
 
 class Response(NamedTuple):
@@ -41,6 +44,11 @@ def _edge(curve: fmpz_mpoly, s: int) -> fmpz_mpoly:
 
 def _zeros(polynomial: fmpz_mpoly) -> set[sp.Expr]:
     return set(roots_from_0_to_1(univariate(polynomial)))
+
+
+def _discriminant(edge: fmpz_mpoly) -> fmpz_mpoly:
+    """Return a polynomial in p that vanishes where two roots meet, or one escapes."""
+    return edge.resultant(edge.derivative("y"), "y") * coefficients_in(edge, "y")[-1]
 
 
 def _touching(curve: fmpz_mpoly) -> fmpz_mpoly:
@@ -70,15 +78,29 @@ def _limits_at(law: Algebraic, p: Fraction) -> tuple[sp.Expr, ...]:
     return behaviour(single, True, False).cycle if (single := law.at(p)) else ()
 
 
-def _root_through(edge: fmpz_mpoly, p: Fraction, value: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    """Return the root of the edge, as a function, that has this value at p."""
+def _roots(edge: fmpz_mpoly, symbol: sp.Symbol) -> Iterator[sp.Expr]:
+    """Yield the roots as functions: in radicals up to the degree 2, and by their place among the real roots past it."""
     y = sp.Dummy()
     for factor in factors(edge):
-        if factor.degrees()[1] in (1, 2) and not value.has(sp.CRootOf) and at_p(factor, p):
-            for root in sp.roots(from_mpoly(factor, [0, y, symbol]), y):
-                if sp.minimal_polynomial(root.subs(symbol, p) - value, y) == y:
-                    return root
-    raise Undecided
+        if (degree := factor.degrees()[1]) > 2:
+            coefficients = [factored(from_mpoly(c, [0, 0, symbol])) for c in coefficients_in(factor, "y")]
+            yield from (RealRoot(place, *coefficients) for place in range(degree))
+        elif degree:
+            yield from sp.roots(from_mpoly(factor, [0, y, symbol]), y)
+
+
+def _root_through(edge: fmpz_mpoly, p: Fraction, value: Fraction, symbol: sp.Symbol) -> sp.Expr:
+    """Return the root that has about this value at p. One of them is the limit, so the others need only differ."""
+    at_p = {root: root.subs(symbol, p) for root in _roots(edge, symbol)}
+    real = {root: approximate(each, _DIGITS) for root, each in at_p.items() if each.is_real}
+    close = [root for root, each in real.items() if each is None or abs(each - value) < Fraction(10, 10**_DIGITS)]
+    if len(close) != 1:
+        raise Undecided
+    return close[0]
+
+
+def _tidy(limit: sp.Expr) -> sp.Expr:
+    return limit if limit.has(RealRoot) else factored(sp.together(limit))
 
 
 def _piecewise(values: list[sp.Expr], ends: list[sp.Expr], symbol: sp.Symbol) -> sp.Expr:
@@ -89,7 +111,7 @@ def _piecewise(values: list[sp.Expr], ends: list[sp.Expr], symbol: sp.Symbol) ->
 
 
 def response(law: Algebraic) -> Response:
-    """Raise `Undecided` unless the limits have a period of 1 or 2, and a form in square roots at most."""
+    """Raise `Undecided` unless the limits have a period of 1 or 2."""
     edges = [_edge(law.curve, s) for s in (1, -1)]
     touching = _touching(law.curve)
     if not touching:
@@ -99,7 +121,7 @@ def response(law: Algebraic) -> Response:
     meeting = _zeros(vanishing)
     for edge in edges:
         plain = math.prod((factor for factor in factors(edge) if factor.degrees()[1]), start=ONE)
-        meeting |= _zeros(plain.resultant(plain.derivative("y"), "y") * coefficients_in(plain, "y")[-1])
+        meeting |= _zeros(_discriminant(plain))
     ends = sorted(meeting | {sp.S.Zero, sp.S.One})
     if len(ends) > _MAX_PIECES:
         raise Undecided
@@ -108,13 +130,21 @@ def response(law: Algebraic) -> Response:
         p = _between(low, min(each for each in (*special, high) if each > low))
         if len(cycle := _limits_at(law, p)) not in (1, 2):
             raise Undecided
-        shares = ((cycle[0] + sign * cycle[-1]) / 2 for sign in (1, -1))
+        first, last = (approximate(limit, _DIGITS) for limit in (cycle[0], cycle[-1]))
+        if first is None or last is None:
+            raise Undecided
+        shares = (first + last) / 2, (first - last) / 2
         steady, swing = (_root_through(edge, p, share, law.symbol) for edge, share in zip(edges, shares, strict=True))
-        even.append(factored(sp.together(steady + swing)))
-        odd.append(factored(sp.together(steady - swing)))
+        even.append(_tidy(steady + swing))
+        odd.append(_tidy(steady - swing))
     cycle = tuple(_piecewise(values, ends[1:], law.symbol) for values in ([even] if even == odd else [even, odd]))
     exceptions = {}
-    for at in sorted({*special, *(end for end in ends if end.is_Rational)}):
+    # Where two real roots are born, a root's place among them is in doubt.
+    named = [
+        each for edge in edges for each in factors(edge) if each.degrees()[1] > 2 and sp.Tuple(*cycle).has(RealRoot)
+    ]
+    doubtful = set().union(*(_zeros(_discriminant(each)) for each in named))
+    for at in sorted({*special, *doubtful, *(end for end in ends if end.is_Rational)}):
         actual = _limits_at(law, to_fraction(at)) if at.is_Rational else ()
         generic = [limit.subs(law.symbol, at) for limit in cycle]
         if not actual or generic * len(actual) != list(actual) * len(generic):

@@ -12,16 +12,13 @@ from flint import fmpq_poly, fmpz_mpoly
 from preimage.algebra import curves
 from preimage.algebra.letters import factored, from_mpoly
 from preimage.algebra.numbers import Undecided
-from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
 from preimage.sequences.algebraic.limits import behaviour
 from preimage.sequences.algebraic.response import response
 from preimage.sequences.holonomic.sums import as_symbolic_sum, solve_recurrence
 from preimage.sequences.linear.exponential import kind_of
 from preimage.sequences.solution import Solution
 from preimage.text.exact import to_fmpq
-
-# Past this product of degrees the recurrence fills pages, and no closed form is sought from it.
-READABLE_SIZE = 24
 
 
 def _closed_form(law: Algebraic) -> Solution:

@@ -10,8 +10,8 @@ x counts letters, and y is a series t that generates all the others.
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
 from ..arithmetic.multivariate import ZERO, Multi
 from ..curves import Root, X, Y, divides, product
@@ -26,8 +26,19 @@ from . import Kind
 MAX_WORK = 200_000_000
 MAX_PERIOD = 6
 
+Quotient: TypeAlias = tuple[Multi, Multi]
 
-def check(problem: Problem, given_claim: object, proof: object) -> Proved:
+
+def check_with_steps(problem: Problem, given_claim: object, proof: object) -> Proved:
+    """The certificate also gives the `steps` of Horner's rule for the equation, in lowest terms."""
+    if not isinstance(proof, dict) or "steps" not in proof:
+        raise Malformed("expected the field steps")
+    rest = {name: value for name, value in proof.items() if name != "steps"}
+    rows = [items(row, "a step", 2, 2) for row in items(proof["steps"], "steps", 1, 40)]
+    return check(problem, given_claim, rest, [(multivariate(top), multivariate(bottom)) for top, bottom in rows])
+
+
+def check(problem: Problem, given_claim: object, proof: object, steps: Sequence[Quotient] = ()) -> Proved:
     problem.work.limit = MAX_WORK
     need(problem.lead > 0, "a counter automaton needs a rule with two inputs or more")
     equation, terms = fields(given_claim, "equation terms")
@@ -41,7 +52,7 @@ def check(problem: Problem, given_claim: object, proof: object) -> Proved:
     agrees_on_word_and_image(problem, windows)
     series_have_no_poles(series)
     series_obey_the_moves(problem, windows, series)
-    series_solves_the_equation(problem, windows, series, claim.curve)
+    series_solves_the_equation(problem, windows, series, claim.curve, steps)
     first_terms_are_right(claim.terms, totals(problem, len(claim.terms)))
     return Proved(claim, str(windows.machine))
 
@@ -196,10 +207,13 @@ def series_obey_the_moves(problem: Problem, windows: Windows, series: Series) ->
                 )
 
 
-def series_solves_the_equation(problem: Problem, windows: Windows, series: Series, equation: Multi) -> None:
+def series_solves_the_equation(
+    problem: Problem, windows: Windows, series: Series, equation: Multi, steps: Sequence[Quotient]
+) -> None:
     """The equation vanishes at the start state's series, written in the x that counts steps.
 
-    W(n) weighs the unread cells too, each with the sum of the weights.
+    W(n) weighs the unread cells too, each with the sum of the weights. The value is found by Horner's rule. While
+    there are `steps`, each must equal the value so far, and then takes its place, which keeps the polynomials small.
     """
     unread, work = problem.sum ** (windows.span - windows.letter), problem.work
 
@@ -213,13 +227,19 @@ def series_solves_the_equation(problem: Problem, windows: Windows, series: Serie
     first_letters = Multi.variable(X, windows.length // windows.letter)
     bottom = in_steps(series.denominator * first_letters) * problem.sum**windows.length
 
-    parts = equation.split(Y)
-    value = ZERO
-    power_of_bottom = Multi.of(1)
-    for power in range(max(parts), -1, -1):
-        value = product(value, top, work) + product(parts.get(power, ZERO), power_of_bottom, work)
-        power_of_bottom = product(power_of_bottom, bottom, work)
-    need(divides(in_steps(series.root.curve), value, work), "the generating function does not solve the equation")
+    curve, parts = in_steps(series.root.curve), equation.split(Y)
+    value, below = parts[max(parts)], Multi.of(1)
+    for done, power in enumerate(reversed(range(max(parts)))):
+        below = product(below, bottom, work)
+        value = product(value, top, work) + product(parts.get(power, ZERO), below, work)
+        if done < len(steps):
+            given, given_below = steps[done]
+            need(set(given_below.split(Y)) == {0}, "the denominator of a step must be free of y, and not 0")
+            difference = product(value, given_below, work) - product(given, below, work)
+            need(divides(curve, difference, work), "a step in the equation is wrong")
+            value, below = given, given_below
+    need(divides(curve, value, work), "the generating function does not solve the equation")
 
 
 KIND = Kind("counter", 2, Problem, check)
+STEPPED_KIND = Kind("counter", 4, Problem, check_with_steps)

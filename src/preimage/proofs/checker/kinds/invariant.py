@@ -12,15 +12,16 @@ import functools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from .. import recurrence
 from ..arithmetic.polynomials import Number, coefficients_of, cost, degree, from_coefficients
 from ..layers import totals
 from ..problem import Alphabet, Problem, reachable
-from ..reading import automaton, fields, flag, integer, polynomials
+from ..reading import automaton, fields, flag, integer, items, polynomials, rational
 from ..recurrence import Claim, Reduction
-from ..verdicts import Work, need
+from ..verdicts import Malformed, Work, need
 from . import Kind
 
 Vector: TypeAlias = dict[tuple[int, str], Number]
@@ -29,22 +30,15 @@ NOT_CLOSED = "the invariant set is not closed under preimages"
 
 
 def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
-    need(claim.degree == 0, "this kind of proof is for constant coefficients")
     _, j, q, s, conserved, given, r = fields(proof, "kind transient period shift conserved automaton relation")
-    transient = integer(j, "transient", 0, 40)
-    period = integer(q, "period", 0, 40)
+    transient, period = integer(j, "transient", 0, 40), integer(q, "period", 0, 40)
     shift = integer(s, "shift", 0, period * problem.lead)
-    relation = polynomials(r, "relation", 1, 12)
     language = Language(problem, given)
-    need(isinstance(relation[-1], int) and relation[-1], "the relation's last coefficient must be a nonzero integer")
-
     defects = find_defects(problem, transient, period, shift)
     if flag(conserved, "conserved"):
-        defects_cancel(problem, defects)
+        defects_cancel(problem, defects, {})
     else:
         defects_lie_in_the_set(problem, defects, language)
-    set_is_closed_under_preimages(problem, language)
-    relation_holds_on_the_set(problem, language, relation)
     if not language.accepting:
         name = "conservation law" if conserved else "shift identity" if period else "no preimages"
         evidence = f"{name}, from step {transient}"
@@ -52,7 +46,45 @@ def check(problem: Problem, claim: Claim, proof: object) -> Reduction:
         evidence = "every word obeys one recurrence, as in Hedlund's theorem"
     else:
         evidence = f"invariant set with {len(language.moves)} states"
-    return Reduction(functools.partial(totals, problem), transient + period + len(relation) - 1, evidence)
+    return Reduction(
+        functools.partial(totals, problem), transient + period + order_on(problem, claim, language, r), evidence
+    )
+
+
+def check_with_remainder(problem: Problem, claim: Claim, proof: object) -> Reduction:
+    """The defects cancel but for a `remainder`, which is a combination of patterns in V."""
+    _, j, q, listed, given, r = fields(proof, "kind transient period remainder automaton relation")
+    transient, period = integer(j, "transient", 0, 40), integer(q, "period", 0, 40)
+    language = Language(problem, given)
+    defects = find_defects(problem, transient, period, 0)
+    remainder = read_remainder(problem, listed, defects.length)
+    defects_cancel(problem, defects, remainder)
+    need(all(map(language.holds, remainder)), "the remainder is outside the invariant set")
+    evidence = f"conservation up to an invariant set with {len(language.moves)} states"
+    return Reduction(
+        functools.partial(totals, problem), transient + period + order_on(problem, claim, language, r), evidence
+    )
+
+
+def read_remainder(problem: Problem, given: object, longest: int) -> dict[str, Fraction]:
+    remainder = {}
+    for row in items(given, "remainder", 1, 10_000):
+        pattern, coefficient = items(row, "a row of the remainder", 2, 2)
+        if not isinstance(pattern, str) or not set(pattern) <= set(problem.cells) or pattern in remainder:
+            raise Malformed("each row of the remainder must start with another word of the rule's cells")
+        integer(len(pattern), "the length of a pattern", 1, longest)
+        remainder[pattern] = rational(coefficient)
+    return remainder
+
+
+def order_on(problem: Problem, claim: Claim, language: Language, given_relation: object) -> int:
+    """Check the hypotheses on V, and return the order of the recurrence that they give for each of its words."""
+    need(claim.degree == 0, "this kind of proof is for constant coefficients")
+    relation = polynomials(given_relation, "relation", 1, 12)
+    need(isinstance(relation[-1], int) and relation[-1], "the relation's last coefficient must be a nonzero integer")
+    set_is_closed_under_preimages(problem, language)
+    relation_holds_on_the_set(problem, language, relation)
+    return len(relation) - 1
 
 
 class Language:
@@ -110,13 +142,18 @@ def defects_lie_in_the_set(problem: Problem, defects: Defects, language: Languag
         need(all(map(language.holds, patterns(problem, words))), "a defect is outside the invariant set")
 
 
-def defects_cancel(problem: Problem, defects: Defects) -> None:
-    """Gains less losses are the difference of a flux at two neighbouring places, so that their mean is 0."""
+def defects_cancel(problem: Problem, defects: Defects, remainder: dict[str, Fraction]) -> None:
+    """Gains less losses, less the remainder, are the difference of a flux at two neighbouring places.
 
-    def excess(word: str) -> int:
-        return (word in defects.gained) - (word in defects.lost)
+    So their mean is 0. A pattern of the remainder counts for the words that start with it.
+    """
 
-    def flux_into(word: str) -> int:
+    @functools.cache
+    def excess(word: str) -> int | Fraction:
+        explained = sum(remainder.get(word[:length], 0) for length in range(1, len(word) + 1)) if remainder else 0
+        return (word in defects.gained) - (word in defects.lost) - explained
+
+    def flux_into(word: str) -> int | Fraction:
         """Sum the excess on the way to this word from all zeros."""
         return sum(excess(word[:i].rjust(defects.length, "0")) for i in range(1, defects.length))
 
@@ -233,3 +270,4 @@ def _primitive(vector: Vector) -> Vector:
 
 
 KIND = Kind("invariant", 1, Problem, functools.partial(recurrence.check, check))
+REMAINDER_KIND = Kind("invariant", 4, Problem, functools.partial(recurrence.check, check_with_remainder))
