@@ -19,6 +19,7 @@ from preimage.aliases import Exact
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
 from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
+from preimage.sequences.digital.regular import Regular, solve_regular
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.holonomic.products import ProductLaw, solve_product
 from preimage.sequences.holonomic.sums import solve_recurrence
@@ -31,11 +32,12 @@ from preimage.text.exact import exact_text, plain, shortened
 from preimage.text.files import write_file
 
 # A law has `symbols` and `renamed`, a `value` for each n, and the `expressions`, `order` and `start` of a recurrence.
-Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw
+Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw | Regular
 _SOLVERS: dict[type, Callable[..., Solution]] = {
     Recurrence: solve_recurrence,
     ParametricRecurrence: solve_parametric,
     ProductLaw: solve_product,
+    Regular: solve_regular,
 }
 
 # A closed form up to this many characters is shown first, even if another form is shorter.
@@ -101,8 +103,11 @@ class Formula:
 
     @cached_property
     def recurrence(self) -> sp.Eq:
-        """A SymPy equation for the term with the highest index, which holds from n = `recurrence_from`."""
-        if self._law is None:
+        """A SymPy equation for the term with the highest index, which holds from n = `recurrence_from`.
+
+        A law in the digits of n has none.
+        """
+        if self._law is None or self._law.order is None:
             return None
         a = sp.Function(self.letter)
         *lower, leading = self._law.expressions()
@@ -140,7 +145,7 @@ class Formula:
         variable = self._variables[0]
         if isinstance(self._law, Algebraic):
             return solving.quadratic_root(self._law, variable)
-        if self._law is None or self._law.degree:
+        if self._law is None or self._law.order is None or self._law.degree:
             return None
         count = self._law.start - self.offset + self._law.order
         bottom = self._law.expressions()[::-1]
@@ -191,8 +196,11 @@ class Formula:
         term = sp.Function(self.letter)(n)
         forms = []
         if self.expr is not None:
-            forms.append(Form("closed form", term, self.expr, self.valid_from))
-        if self._has_short_recurrence:
+            forms.append(Form("closed form", term, self.expr, self.valid_from, given=self._solution.definitions))
+        elif isinstance(self._law, Regular):
+            first, *others = self._law.relations(self.letter)
+            forms.append(Form("recurrence in the digits", *first, start=0, given=tuple(others)))
+        if self._has_short_recurrence and self._law.order is not None:
             forms.append(Form("recurrence", self.recurrence.lhs, self.recurrence.rhs, self.recurrence_from))
         if isinstance(self._law, Algebraic):
             series = sp.Sum(term * x**n, (n, self.offset, sp.oo))

@@ -13,6 +13,7 @@ from preimage.aliases import Exact
 from preimage.errors import BudgetExceeded, PreimageError, brief, whole
 from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import fit_algebraic
+from preimage.sequences.digital.fitting import fit_regular
 from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.formula import Formula, Law
 from preimage.sequences.holonomic.fitting import SKIPPED_TERMS, fit_polynomial
@@ -90,7 +91,7 @@ def guess(terms: Iterable[Exact | str], *, offset: int = 0) -> Formula:
     shown = [plain(value) for value in values]
     meter = Meter.for_search(None, _SECONDS)
     try:
-        return conclude(shown, offset, fit_any(values, offset, meter.spend))
+        return conclude(shown, offset, fit_any(values, offset, meter.spend) or fit_regular(values, offset, meter.spend))
     except BudgetExceeded:
         return conclude(shown, offset, None, why="the search reached its limit of work")
 

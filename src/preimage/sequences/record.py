@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
-from preimage.sequences.formula import Formula, law_of
+from preimage.sequences.formula import Formula, forms_of, law_of
 from preimage.text.decimals import rounded
 from preimage.text.exact import exact_text
 
@@ -21,6 +21,11 @@ def formula_json(formula: Formula) -> dict[str, Any]:
     law = law_of(formula)
     is_vast = isinstance(law, Algebraic) and law.size > (READABLE_SIZE if law.symbol else _LARGEST_RECORDED)
     recurrence = None if is_vast else formula.recurrence
+    is_digital = law is not None and law.order is None
+    form = forms_of(formula)[0] if is_digital else None
+    definitions = (
+        [] if form is None else [f"{form.left} = {form.right}"] * (formula.expr is None) + [*map(str, form.given)]
+    )
     return {
         "status": formula.status,
         "evidence": formula.evidence,
@@ -29,6 +34,7 @@ def formula_json(formula: Formula) -> dict[str, Any]:
         "exceptions": {str(n): exact_text(term) for n, term in formula.exceptions.items()},
         "recurrence": None if recurrence is None else f"{recurrence.lhs} = {recurrence.rhs}",
         "recurrence_from": formula.offset if is_vast else formula.recurrence_from,
+        "definitions": definitions,
         "equation": _optional(formula.equation),
         "generating_function": _optional(formula.generating_function),
         "latex": formula.latex(),

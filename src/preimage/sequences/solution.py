@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from sympy import Eq, Expr, Mod, Symbol, latex
+from sympy import Eq, Expr, Function, Integer, Mod, Symbol, latex
+from sympy.ntheory import digits
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
@@ -15,6 +17,38 @@ n = Symbol("n")
 x = Symbol("x")
 
 Value = TypeVar("Value")
+
+
+class digit_count(Function):
+    """`digit_count(n, d, b)` is how many digits of n in base b are d, which is not 0. People read it as s(n)."""
+
+    is_integer = True
+
+    @classmethod
+    def eval(cls, number: Expr, digit: Expr, base: Expr) -> Expr | None:
+        return Integer(digits(number, base)[1:].count(digit)) if number.is_Integer and number >= 0 else None
+
+    def short(self) -> Expr:
+        return Function("s" if self.args[2] == 2 else f"s{self.args[1]}")(self.args[0])
+
+    def _latex(self, printer: LatexPrinter) -> str:
+        return str(printer.doprint(self.short()))
+
+
+class Definition(NamedTuple):
+    left: Expr
+    right: Expr
+
+    def __str__(self) -> str:
+        if isinstance(self.right, digit_count):
+            return f"{self.left} = the number of digits {self.right.args[1]} of n in base {self.right.args[2]}"
+        return f"{self.left} = {self.right}"
+
+    def latex(self) -> str:
+        is_words = isinstance(self.right, digit_count)
+        return f"{latex(self.left)} = " + (
+            rf"\text{{{str(self).partition(' = ')[2]}}}" if is_words else latex(self.right)
+        )
 
 
 @dataclass(frozen=True)
@@ -28,6 +62,8 @@ class Solution:
     rate: Expr | None = None
     undefined_at: tuple[Expr, ...] = ()
     limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
+    recurring: tuple[Expr, ...] = ()  # two values that it keeps coming close to, so that it has no limit
+    definitions: tuple[Definition, ...] = ()  # of the sequences that the closed form names
 
 
 class _ForPeople(StrPrinter):
@@ -45,6 +81,9 @@ class _ForPeople(StrPrinter):
 
     def _print_RealRoot(self, root: Expr) -> str:
         return f"(real root number {root.args[0] + 1}, from the least, of {self._print(root.polynomial())})"
+
+    def _print_digit_count(self, count: digit_count) -> str:
+        return str(count.short())
 
     def _condition(self, condition: Expr) -> str:
         if condition.is_Relational:
@@ -74,6 +113,13 @@ class Form:
     right: Expr
     start: int | None = None
     series: Eq | None = None
+    given: tuple[Definition, ...] = ()
+
+    @property
+    def definitions(self) -> list[Definition]:
+        """Those that are `given`, and those of the counts of digits that it holds."""
+        counts = sorted(self.right.atoms(digit_count), key=str)
+        return [*self.given, *(Definition(count.short(), count) for count in counts)]
 
     @cached_property
     def length(self) -> int:
@@ -82,11 +128,13 @@ class Form:
     def text(self, gap: str) -> str:
         scope = "" if self.start is None else f"{gap}for n >= {self.start}"
         scope += "" if self.series is None else f"{gap}at {self.series.lhs} = {self.series.rhs}"
+        scope += f", with {', '.join(map(str, self.definitions))}" if self.definitions else ""
         return f"{self.left} = {readable(self.right)}{scope}"
 
     def latex(self, status: str) -> str:
         scope = "" if self.start is None else rf"n \ge {self.start},\ "
         scope += "" if self.series is None else rf"{latex(self.series)},\ "
+        scope += "".join(rf"{each.latex()},\ " for each in self.definitions)
         return rf"{latex(self.left)} = {latex(self.right)} \quad ({scope}\text{{{status}}})"
 
 
