@@ -143,7 +143,8 @@ def test_a_return_at_the_powers_of_a_prime_is_named(rule, p, step):
 
 
 def test_the_long_run_of_rule_90_warns(run):
-    assert "clearly different at n = " in run("limit 90 --p 1/4 --seconds 2").out
+    out = run("limit 90 --p 1/4 --seconds 2").out
+    assert "clearly different at n = " in out and "close to both 3/8 and 1/2    (proved)" in out
 
 
 def test_estimates_take_any_float():

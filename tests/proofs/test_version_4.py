@@ -38,7 +38,9 @@ def passes_only_if_true(content):
     return True
 
 
-@pytest.mark.parametrize(("name", "tries"), [("symmetry", 100), ("drifting", 40), ("remainder", 100), ("counter", 12)])
+@pytest.mark.parametrize(
+    ("name", "tries"), [("additive", 100), ("symmetry", 100), ("drifting", 40), ("remainder", 100), ("counter", 12)]
+)
 def test_the_samples_verify_and_whatever_still_verifies_is_true(rng, name, tries):
     original, refused = sample(name), 0
     assert original["version"] == 4 and passes_only_if_true(original)
@@ -48,7 +50,7 @@ def test_the_samples_verify_and_whatever_still_verifies_is_true(rng, name, tries
     assert refused > tries // 3
 
 
-@pytest.mark.parametrize(("name", "most"), [("symmetry", 32), ("remainder", 4)])
+@pytest.mark.parametrize(("name", "most"), [("additive", 1), ("symmetry", 32), ("remainder", 4)])
 def test_a_proof_carried_to_another_rule_holds_only_if_true(name, most):
     content, passed = sample(name), 0
     for code in range(256):
@@ -60,6 +62,9 @@ def test_a_proof_carried_to_another_rule_holds_only_if_true(name, most):
 @pytest.mark.parametrize(
     ("name", "part", "field", "value", "cause"),
     [
+        ("additive", "claim", "constant", 0, "not that sum"),
+        ("additive", "proof", "forms", ["1", "101"], "not listed"),
+        ("additive", "problem", "blocks", ["1000"], "blocks need"),
         ("symmetry", "proof", "mirrored", 0, "keep the rule"),
         ("symmetry", "problem", "blocks", ["10"], "evenly"),
         ("remainder", "proof", "remainder", [["000", "1"]], "do not cancel"),

@@ -16,7 +16,7 @@ from preimage.errors import Interrupted
 from preimage.estimates.simulation import Estimate
 from preimage.sequences.enclosure import Enclosure, Pair, settled_digits
 from preimage.sequences.formula import Certificate, Formula
-from preimage.sequences.solution import shortest_cycle
+from preimage.sequences.solution import recurring_text, shortest_cycle
 from preimage.text.decimals import rounded
 from preimage.text.display import lines_html, table_html, typeset
 from preimage.text.exact import number_text
@@ -32,7 +32,8 @@ class LongRun:
     `bounds[n % period]` is a pair of fractions that encloses P(n) for every n >= `start`. That is proved by
     `certificate`, or else they are 0 and 1, or what a random rule's own chances give. `limits[n % period]` comes from
     a formula and has its `status`; with no formula they are None and "unknown". `estimate` is a simulation at one
-    large n, or None where limits or close bounds make it needless.
+    large n, or None where limits or close bounds make it needless. `recurring` is the formula's:
+    where it holds two values, there is no limit.
     """
 
     bounds: tuple[Pair, ...]
@@ -41,6 +42,7 @@ class LongRun:
     limits: tuple[sp.Expr, ...] | None
     status: str
     estimate: Estimate | None
+    recurring: tuple[sp.Expr, ...] = ()
 
     @property
     def period(self) -> int:
@@ -48,6 +50,7 @@ class LongRun:
 
     def __str__(self) -> str:
         parts = [f"limit {', '.join(map(str, shortest_limits(self)))} ({self.status})"] if self.limits else []
+        parts += [f"{recurring_text(self.recurring)} ({self.status})"] if self.recurring else []
         if not shortest_bounds(self).says_nothing:
             parts += [f"{statement} (proved)" for statement in shortest_bounds(self).statements("P", 20)]
         return "; ".join([*parts, *[str(self.estimate)] * bool(self.estimate)]) or "unknown"
@@ -64,6 +67,7 @@ class LongRun:
         )
         bounds = () if shortest_bounds(self).says_nothing else shortest_bounds(self).statements("P", 30)
         rows = [(f"limit, {self.status}", lines_html(limits)), ("bounds, proved", lines_html(bounds))]
+        rows += [(self.status, lines_html([recurring_text(self.recurring)]))] if self.recurring else []
         return str(table_html((), [*rows, ("estimate, not proved", self.estimate)], "The long run"))
 
 
@@ -89,6 +93,7 @@ def long_run_json(found: LongRun) -> dict[str, object]:
     return {
         **bounds_json(found.bounds, found.start),
         "limits": found.limits and list(map(str, found.limits)),
+        "recurring": list(map(str, found.recurring)),
         "status": found.status,
         "estimate": found.estimate and vars(found.estimate),
     }
@@ -123,8 +128,9 @@ class Answer:
             start=bounds.start,
             certificate=self.certificate,
             limits=cycle * (period // len(cycle)) if cycle else None,
-            status=self.formula.status if cycle else "unknown",
+            status=self.formula.status if cycle or self.formula.recurring else "unknown",
             estimate=self.estimate if bounds.width > SETTLED else None,
+            recurring=self.formula.recurring,
         )
 
     @contextmanager

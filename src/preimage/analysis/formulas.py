@@ -120,8 +120,6 @@ def _conjecture(
 
 def _by_proof_alone(answer: Answer, meter: Meter) -> bool:
     """Return whether a proof that needs no fit has given the formula."""
-    if not answer.kind.proves_first:
-        return False
     letters = answer.kind.letters()
     with contextlib.suppress(BudgetExceeded):
         found = answer.kind.certificate(None, meter.sparing(min(_PRODUCT_WORK, meter.work_left / 4)))

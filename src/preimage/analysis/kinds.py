@@ -43,7 +43,6 @@ class Geometric(NamedTuple):
 
 class Kind(ABC, Generic[Asked]):
     prover: Prover[Asked]
-    proves_first: bool  # whether a proof that needs no fit is sought before any terms
 
     def __init__(self, question: Asked) -> None:
         self.question: Asked = question
@@ -90,7 +89,6 @@ class Deterministic(Kind[Question]):
     """A deterministic rule on a line of independent cells."""
 
     prover = search.DETERMINISTIC
-    proves_first = False
 
     def letters(self) -> tuple[Symbol, ...]:
         return (symbol,) if (symbol := symbol_of(self.question)) else ()
@@ -129,7 +127,6 @@ class Random(Kind[RandomQuestion]):
     """A random rule on a line of independent cells. Its terms are long and dear, and no fit finds a product."""
 
     prover = search.RANDOM
-    proves_first = True
 
     def letters(self) -> tuple[Symbol, ...]:
         letters = self.question.letters

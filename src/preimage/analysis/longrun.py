@@ -116,7 +116,7 @@ def find_limit(answer: Answer, budget: Budget | None) -> None:
         )
     seconds = max(_FORMULA_SHARE * meter.seconds, min(meter.seconds / 2, 3))
     find_formulas([answer], meter.portion(seconds), True)
-    if answer.has_proved_limit and (budget is None or budget.seconds is None):
+    if (answer.has_proved_limit or answer.formula.recurring) and (budget is None or budget.seconds is None):
         meter = briefly(meter)
     find_long_run(answer, meter)
 
@@ -141,7 +141,7 @@ def long_run(
 
 def complete(answer: Answer, meter: Meter) -> None:
     """Add a brief look at the long run, unless the formula has a proved limit."""
-    if has_long_run(answer.question) and not answer.has_proved_limit:
+    if has_long_run(answer.question) and not answer.has_proved_limit and not answer.formula.recurring:
         find_long_run(answer, briefly(meter))
 
 

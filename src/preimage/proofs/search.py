@@ -10,10 +10,11 @@ from typing import Generic, TypeAlias, TypeVar
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.errors import OutOfMemory, OutOfWork
+from preimage.proofs.additive import additive_proofs
 from preimage.proofs.algebraic.search import algebraic_proofs
 from preimage.proofs.certificate import certify, fits_the_checker
 from preimage.proofs.checker import Kind
-from preimage.proofs.checker.kinds import algebraic, folded, invariant, random_invariant, symmetry
+from preimage.proofs.checker.kinds import additive, algebraic, folded, invariant, random_invariant, symmetry
 from preimage.proofs.claims import Candidate, Fields, claim_fields, problem_fields
 from preimage.proofs.folded import drifting_proofs, folded_proofs
 from preimage.proofs.invariant import balance_proofs, invariant_proofs
@@ -95,6 +96,7 @@ def _of_a_recurrence(proofs: Callable[[Question, Meter], Iterator[Fields]]) -> F
 DETERMINISTIC = Prover(
     problem_fields,
     [
+        (additive_proofs, additive.KIND),
         (_of_a_recurrence(balance_proofs), invariant.KIND),
         (_of_a_recurrence(symmetry_proofs), symmetry.KIND),
         (_of_a_recurrence(partial(folded_proofs, most=50)), folded.KIND),  # most rules have a small automaton

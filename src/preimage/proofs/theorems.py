@@ -16,6 +16,7 @@ from preimage.errors import Fault
 from preimage.proofs.checker.arithmetic.multivariate import Multi
 from preimage.proofs.checker.arithmetic.polynomials import Number, coefficients_of
 from preimage.proofs.checker.curves import Root
+from preimage.proofs.checker.kinds.additive import Affine
 from preimage.proofs.checker.kinds.bounds import Bounds
 from preimage.proofs.checker.kinds.random_invariant import ProductClaim
 from preimage.proofs.checker.problem import Alphabet, Problem
@@ -27,8 +28,9 @@ from preimage.proofs.claims import curve_text
 from preimage.proofs.random_fields import from_checker
 from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
+from preimage.sequences.digital.additive import Additive, Tally
 from preimage.sequences.enclosure import Enclosure
-from preimage.sequences.formula import Certificate, Formula, Law, law_of
+from preimage.sequences.formula import Certificate, Formula, Law, forms_of, law_of
 from preimage.sequences.holonomic.products import ProductLaw, t
 from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
@@ -114,6 +116,17 @@ def _product(claim: ProductClaim, problem: RandomProblem) -> Law:
     return Recurrence(tuple((c,) for c in primitive(whole[start:])), start, tuple(map(Fraction, terms)))
 
 
+@_law_of.register
+def _characters(claim: Affine, problem: Problem) -> Additive:
+    chances = tuple(_expression(weight) / problem.sum for weight in problem.weights.values())
+    uniform = Fraction(len(problem.blocks), len(chances) ** problem.length)
+    tallies = tuple(Tally(*each) for each in claim.tallies)
+    symbols = (_P,) if any(chance.has(_P) for chance in chances) else ()
+    return Additive(
+        claim.multiples, claim.constant, claim.forms, claim.parts, tallies, problem.length, uniform, chances, symbols
+    )
+
+
 @_subject_of.register
 def _under_a_random_rule(problem: RandomProblem) -> str:
     symbols = tuple(map(sp.Symbol, problem.letters))
@@ -149,6 +162,8 @@ def _theorem_of(subject: str, formula: Formula, kind: str) -> str:
     first = map(exact_text, formula.terms)
     if isinstance(law_of(formula), Algebraic):
         statement = f"{formula.equation} = 0 at y = the sum of {letter}(n) x^n"
+    elif formula.order is None:
+        statement = forms_of(formula)[0].text(" ")
     else:
         statement = f"{formula.recurrence.lhs} = {formula.recurrence.rhs} for all n >= {formula.recurrence_from}"
     lines = [

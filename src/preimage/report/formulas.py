@@ -8,7 +8,7 @@ from dataclasses import replace
 from sympy import Expr, Piecewise
 
 from preimage.sequences.formula import Formula, forms_of, letters_in
-from preimage.sequences.solution import readable
+from preimage.sequences.solution import readable, recurring_text
 from preimage.text.decimals import DIGITS, beside, rounded
 from preimage.text.exact import exact_text
 
@@ -35,6 +35,9 @@ def place_text(formula: Formula, at: Expr) -> str:
 
 
 def _limit_lines(formula: Formula, digits: int) -> Iterator[str]:
+    if formula.recurring:
+        yield recurring_text(formula.recurring)
+        return
     yield f"{'limits' if len(formula.cycle) > 1 else 'limit'}: {cycle_text(formula.cycle, digits)}"
     for p, cycle in formula.limit_exceptions.items():
         yield f"  except at {place_text(formula, p)}: {cycle_text(cycle, digits)}"

@@ -11,6 +11,7 @@ from preimage.estimates.simulation import caveats, value_text
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
 from preimage.sequences.formula import evidence_of
+from preimage.sequences.solution import recurring_text
 from preimage.text.decimals import DIGITS
 
 _PLACES = 60
@@ -21,13 +22,15 @@ def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterato
     if found.limits:
         cycle = shortest_limits(found)
         yield f"{'limits' if len(cycle) > 1 else 'limit'}: {cycle_text(cycle, digits)}    ({found.status})"
+    if found.recurring:
+        yield f"{recurring_text(found.recurring)}    ({found.status})"
     bounds = shortest_bounds(found)
     if not bounds.says_nothing:
         yield from bounds.statements(letter, _PLACES)
         yield f"proved ({evidence_of(found.certificate) if found.certificate else _OWN_CHANCES})"
         if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
             yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
-    elif not found.limits:
+    elif not found.limits and not found.recurring:
         yield "bounds: none closer than 0 and 1 were found"
     if found.estimate:
         yield f"estimate, not proved: {found.estimate}"
@@ -43,6 +46,9 @@ def long_run_latex(found: LongRun, letter: str) -> list[str]:
         rf"{letter}(n) \to {sp.latex(limit)} \quad ({along(r, len(shortest_limits(found)))}\text{{{found.status}}})"
         for r, limit in enumerate(shortest_limits(found))
     ]
+    if found.recurring:
+        between = r"\text{ and }".join(map(sp.latex, found.recurring))
+        lines.append(rf"{letter}(n) \text{{ keeps coming close to both }} {between} \quad (\text{{{found.status}}})")
     pairs = () if shortest_bounds(found).says_nothing else shortest_bounds(found).pairs
     for r, (lower, upper) in enumerate(pair_texts(pair, 24) for pair in pairs):
         scope = rf"n \ge {found.start},\ {along(r, len(pairs))}\text{{proved}}"

@@ -19,6 +19,7 @@ from preimage.aliases import Exact
 from preimage.errors import PreimageError, brief, whole
 from preimage.sequences.algebraic import solving
 from preimage.sequences.algebraic.law import READABLE_SIZE, Algebraic
+from preimage.sequences.digital.additive import Additive, solve_additive
 from preimage.sequences.digital.regular import Regular, solve_regular
 from preimage.sequences.enclosure import Enclosure
 from preimage.sequences.holonomic.products import ProductLaw, solve_product
@@ -32,12 +33,13 @@ from preimage.text.exact import exact_text, plain, shortened
 from preimage.text.files import write_file
 
 # A law has `symbols` and `renamed`, a `value` for each n, and the `expressions`, `order` and `start` of a recurrence.
-Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw | Regular
+Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw | Regular | Additive
 _SOLVERS: dict[type, Callable[..., Solution]] = {
     Recurrence: solve_recurrence,
     ParametricRecurrence: solve_parametric,
     ProductLaw: solve_product,
     Regular: solve_regular,
+    Additive: solve_additive,
 }
 
 # A closed form up to this many characters is shown first, even if another form is shorter.
@@ -165,6 +167,11 @@ class Formula:
         return self._solution.cycle
 
     @property
+    def recurring(self) -> tuple[sp.Expr, ...]:
+        """Two values that it comes close to again and again, where it is known in this way to have no limit."""
+        return self._solution.recurring
+
+    @property
     def kind(self) -> str | None:
         """How it ends: "constant", "oscillating", "exponential" or "power law"; None with no known limit."""
         return self._solution.kind
@@ -200,6 +207,8 @@ class Formula:
         elif isinstance(self._law, Regular):
             first, *others = self._law.relations(self.letter)
             forms.append(Form("recurrence in the digits", *first, start=0, given=tuple(others)))
+        elif isinstance(self._law, Additive):
+            forms.append(Form("sum", term, sp.Symbol(f"a sum over {len(self._law.tallies)} characters"), 0))
         if self._has_short_recurrence and self._law.order is not None:
             forms.append(Form("recurrence", self.recurrence.lhs, self.recurrence.rhs, self.recurrence_from))
         if isinstance(self._law, Algebraic):

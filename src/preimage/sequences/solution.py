@@ -147,3 +147,10 @@ def unused_symbol(letters: str, taken: Iterable[Symbol]) -> Symbol:
 def shortest_cycle(values: list[Value]) -> tuple[Value, ...]:
     period = next(p for p in range(1, len(values) + 1) if values == values[:p] * (len(values) // p))
     return tuple(values[:period])
+
+
+def recurring_text(values: tuple[Expr, ...]) -> str:
+    proviso = ", unless those are equal or the start is certain" * any(value.free_symbols for value in values)
+    return (
+        f"no limit: it keeps coming arbitrarily close to both {readable(values[0])} and {readable(values[1])}{proviso}"
+    )

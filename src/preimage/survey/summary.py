@@ -66,6 +66,8 @@ def long_run_text(record: Record) -> str:
         if "CRootOf" in text:
             text = "about " + ", ".join(record["answers"]["density"].get("cycle_decimals", ["?"]))
         return f"{text}{' (conjectured)' * (record['density_status'] == 'conjectured')}"
+    if recurring := record["answers"].get("density", {}).get("recurring"):
+        return f"no limit: it keeps coming close to {' and '.join(recurring)}"
     parts = []
     if record["lower_bound"]:
         ranges = zip(record["lower_bound"].split(", "), record["upper_bound"].split(", "), strict=True)

@@ -1,0 +1,99 @@
+"""A rule that adds up multiples of its inputs and a constant, modulo a prime."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ..problem import Problem
+from ..reading import MAX_STATES, fields, integer, items
+from ..verdicts import Malformed, Proved, need
+from . import Kind
+
+MAX_WORDS = 1024
+
+Form: TypeAlias = tuple[int, ...]  # a multiple of each cell in a row; as a polynomial, the lowest power first
+
+
+class Affine(NamedTuple):
+    """`parts[i][d]` lists the forms whose counts at n add up to those of form i at q n + d.
+
+    Each of the `tallies` is a form c by its place, the sum of its multiples, and how many blocks give it each value.
+    """
+
+    multiples: Form
+    constant: int
+    forms: tuple[Form, ...]
+    parts: tuple[tuple[tuple[int, ...], ...], ...]
+    tallies: tuple[tuple[int, int, tuple[int, ...]], ...]
+
+
+def trimmed(form: Sequence[int]) -> Form:
+    places = [place for place, multiple in enumerate(form) if multiple]
+    return tuple(form[places[0] : places[-1] + 1]) if places else ()
+
+
+def parts_of(form: Form, multiples: Form, digit: int, q: int) -> list[Form]:
+    """Multiply by the rule's polynomial `digit` times, and deal the coefficients out by their places modulo q."""
+    for _ in range(digit):
+        product = [0] * (len(form) + len(multiples))
+        for i, a in enumerate(form):
+            for j, b in enumerate(multiples):
+                product[i + j] = (product[i + j] + a * b) % q
+        form = trimmed(product)
+    return [part for residue in range(q) if (part := trimmed(form[residue::q]))]
+
+
+def uneven_forms(words: Sequence[Form], blocks: Sequence[Form], q: int) -> Iterator[tuple[Form, tuple[int, ...]]]:
+    """Yield each form but 0 whose values the blocks do not take equally often, and how often they take each."""
+    for form in filter(any, words):
+        taken = Counter(sum(a * b for a, b in zip(form, block, strict=True)) % q for block in blocks)
+        if len(set(tally := tuple(taken[value] for value in range(q)))) > 1:
+            yield form, tally
+
+
+def check(problem: Problem, claim: object, proof: object) -> Proved:
+    q = len(problem.cells)
+
+    def read(text: object) -> Form:
+        if not isinstance(text, str) or not 0 < len(text) <= 40 or not set(text) <= set(problem.cells):
+            raise Malformed("a form must be a word of 1 to 40 of the rule's cells")
+        return tuple(map(problem.cells.index, text))
+
+    given_multiples, given_constant = fields(claim, "multiples constant")
+    multiples = read(given_multiples)
+    constant = integer(given_constant, "the constant", 0, q - 1)
+    forms = tuple(map(read, items(fields(proof, "kind forms")[1], "forms", 1, MAX_STATES)))
+    integer(q**problem.length, "the number of words as long as a block", 1, MAX_WORDS)
+    need(all(q % divisor for divisor in range(2, q)), "the number of states is not prime")
+    need(not problem.is_count, "this kind of proof is for probabilities")
+    rule_is_affine(problem, multiples, constant)
+    places = {form: place for place, form in enumerate(forms)}
+    parts = forms_hold_their_parts(problem, multiples, forms, places)
+    problem.work.spend(q**problem.length * len(problem.blocks) * problem.length // 4)
+    uneven = list(uneven_forms(list(map(read, problem.words(problem.length))), list(map(read, problem.blocks)), q))
+    need(all(trimmed(form) in places for form, _ in uneven), "a form that the blocks need is not listed")
+    tallies = tuple((places[trimmed(form)], sum(form) % q, tally) for form, tally in uneven)
+    return Proved(Affine(multiples, constant, forms, parts, tallies), "the rule is affine")
+
+
+def rule_is_affine(problem: Problem, multiples: Form, constant: int) -> None:
+    need(len(multiples) == problem.lead + 1, "each input needs one multiple")
+    need(len(trimmed(multiples)) > 1, "the rule must depend on two inputs")
+    for window, output in problem.table.items():
+        total = constant + sum(a * problem.cells.index(cell) for a, cell in zip(multiples, window, strict=True))
+        need(problem.cells[total % len(problem.cells)] == output, "the rule is not that sum")
+
+
+def forms_hold_their_parts(
+    problem: Problem, multiples: Form, forms: Sequence[Form], places: dict[Form, int]
+) -> tuple[tuple[tuple[int, ...], ...], ...]:
+    q = len(problem.cells)
+    problem.work.spend(sum(q * q * len(multiples) * (len(form) + q * len(multiples)) for form in forms) // 8)
+    parts = [[parts_of(form, multiples, digit, q) for digit in range(q)] for form in forms]
+    need(all(part in places for row in parts for each in row for part in each), "a part of a form is not listed")
+    return tuple(tuple(tuple(places[part] for part in each) for each in row) for row in parts)
+
+
+KIND = Kind("additive", 4, Problem, check)

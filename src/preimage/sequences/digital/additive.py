@@ -1,0 +1,173 @@
+"""The probability of a set of blocks under an affine rule with q states. docs/proofs.md derives all that is here."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+from flint import fmpq_mat, fmpq_poly
+
+from preimage.algebra.letters import factored, from_flint, to_flint
+from preimage.aliases import Exact
+from preimage.errors import Fault, PreimageError, brief
+from preimage.sequences.digital.regular import DigitalLaw, Regular, Subsequence, digits
+from preimage.sequences.solution import Definition, Solution, n
+from preimage.text.exact import to_fmpq, to_fraction
+
+MAX_BITS = 1 << 22  # of a value
+_MAX_EXPANDED = 2000  # the degree of a value in p; past it, the value keeps the shape of the closed form
+_MAX_WRITTEN = 60  # forms, for a closed form
+_FEW_BITS = 1 << 14
+
+
+class Tally(NamedTuple):
+    """A form by its place, the sum of its multiples, and how many of the blocks give it each value."""
+
+    form: int
+    total: int
+    blocks: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Additive(DigitalLaw):
+    """The count K(i, v, n) is how many cells of the start have the multiple v in form i after n steps.
+
+    K(i, v, q n + d) is the sum of K(j, v, n) over the j in `parts[i][d]`.
+    """
+
+    multiples: tuple[int, ...]
+    constant: int
+    forms: tuple[tuple[int, ...], ...]
+    parts: tuple[tuple[tuple[int, ...], ...], ...]
+    tallies: tuple[Tally, ...]
+    length: int
+    uniform: Fraction  # the blocks' probability among uniform cells
+    chances: tuple[sp.Expr, ...]
+    symbols: tuple[sp.Symbol, ...]
+
+    @property
+    def q(self) -> int:
+        return len(self.chances)
+
+    def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Additive:
+        names = dict(zip(self.symbols, symbols, strict=True))
+        return replace(self, chances=tuple(chance.xreplace(names) for chance in self.chances), symbols=symbols)
+
+    def counts(self, multiple: int, index: int) -> list[int]:
+        found = [form.count(multiple) for form in self.forms]
+        for digit in digits(index, self.q):
+            found = [sum(found[part] for part in row[digit]) for row in self.parts]
+        return found
+
+    def _drift(self, index: int) -> int:
+        """Return what the constant has added to every cell."""
+        gain = sum(self.multiples) % self.q
+        steps = index if gain == 1 else (pow(gain, index, self.q) - 1) * pow(gain - 1, -1, self.q)
+        return self.constant * steps % self.q
+
+    def value(self, index: int) -> Exact:
+        if (found := self._expanded(index, MAX_BITS)) is not None:
+            return found
+        if self.symbols and (expr := self.closed_form[0]) is not None:
+            return expr.subs(n, index)
+        raise PreimageError(f"the term at n = {brief(index)} is past the limit of {MAX_BITS:,} bits")
+
+    def _expanded(self, index: int, most_bits: int) -> Exact | None:
+        q = self.q
+        start = [to_flint(c, *self.symbols) if self.symbols else fmpq_poly([to_fmpq(c)]) for c in self.chances]
+        counts = {multiple: self.counts(multiple, index) for multiple in range(1, q)}
+        cells = max((sum(each[tally.form] for each in counts.values()) for tally in self.tallies), default=0)
+        bits = max(c.denom().bit_length() + c.numer().height_bits() for c in start)
+        if cells * bits > most_bits or cells * max(c.degree() for c in start) > _MAX_EXPANDED:
+            return None
+
+        @functools.cache
+        def spread(multiple: int, count: int) -> list[fmpq_poly]:
+            """Return the chance of each value of the multiple of a sum of so many cells."""
+            if count == 0:
+                return [fmpq_poly([int(value == 0)]) for value in range(q)]
+            twice = _added(spread(multiple, count // 2), spread(multiple, count // 2))
+            return _added(twice, [start[v * pow(multiple, -1, q) % q] for v in range(q)]) if count % 2 else twice
+
+        total = fmpq_poly([0])
+        for form, gain, blocks in self.tallies:
+            chances = functools.reduce(_added, (spread(multiple, each[form]) for multiple, each in counts.items()))
+            for value, chance in enumerate(chances, gain * self._drift(index)):
+                total += chance * (q * blocks[value % q] - sum(blocks))
+        total = total / (q**self.length * (q - 1)) + to_fmpq(self.uniform)
+        return from_flint(total, *self.symbols) if self.symbols else to_fraction(total[0])
+
+    def _telling(self, multiple: int) -> list[int]:
+        """Return some n whose lists of counts span those of all n. A relation that holds for them always holds."""
+        found = [0]
+        rows = [self.counts(multiple, 0)]
+        for index in found:
+            for longer in range(self.q * index, self.q * (index + 1)):
+                row = self.counts(multiple, longer)
+                if fmpq_mat([*rows, row]).rank() > fmpq_mat(rows).rank():
+                    found.append(longer)
+                    rows.append(row)
+        return found
+
+    def _regular(self, form: int, multiple: int, telling: Sequence[int]) -> Regular:
+        def sample(part: Subsequence) -> list[Fraction]:
+            return [Fraction(self.counts(multiple, part.step * index + part.first)[form]) for index in telling]
+
+        if found := Regular.of(self.q, sample, len(self.forms)):
+            return found
+        raise Fault("the counts of an affine rule have more independent subsequences than forms")
+
+    @cached_property
+    def closed_form(self) -> tuple[sp.Expr | None, tuple[Definition, ...]]:
+        """The sum over the characters, and the definitions of the counts that it names."""
+        q = self.q
+        if len(self.forms) > _MAX_WRITTEN:
+            return None, ()
+        telling = {multiple: self._telling(multiple) for multiple in range(1, q)}
+        forms = dict.fromkeys(tally.form for tally in self.tallies)
+        laws = {(f, v): self._regular(f, v, telling[v]) for f, v in itertools.product(forms, telling)}
+        named = [law for law in dict.fromkeys(laws.values()) if law.product is None]
+        names = {law: "K" if len(named) == 1 else f"K{place}" for place, law in enumerate(named, 1)}
+        counts = {law: law.function(names[law]) if law in names else law.product for law in laws.values()}
+        root = sp.exp(2 * sp.pi * sp.I / q)
+        means = {v: sp.expand(sum(c * root ** (v * s % q) for s, c in enumerate(self.chances))) for v in telling}
+        gain = sum(self.multiples) % q
+        drift = self.constant * ({0: 1, 1: n}.get(gain) or (sp.Integer(gain) ** n - 1) / (gain - 1))
+        total = sp.Rational(self.uniform)
+        for (form, own, blocks), times in Counter(self.tallies).items():
+            weight = sp.expand(sum(count * root ** (-value % q) for value, count in enumerate(blocks)))
+            powers = (means[v] ** counts[laws[form, v]] for v in telling)
+            total += sp.Mul(weight * times / q**self.length, root ** (own * drift), *powers)
+        return total, tuple(itertools.chain(*(law.relations(name) for law, name in names.items())))
+
+    def recurring(self) -> tuple[sp.Expr, ...]:
+        """Return the extremes of some values that it comes close to again and again, unless those are all one.
+
+        They are the uniform value, and the terms at n = m q^j + r, which are the same for all large j.
+        """
+        far = self.q ** len(digits(len(self.multiples) * self.q**2 + self.length, self.q))
+        steps = (m * far + r for r in range(self.q) for m in range(1, self.q + 2))
+        values = (sp.S.One * value for index in steps if (value := self._expanded(index, _FEW_BITS)) is not None)
+        uniform = sp.Rational(self.uniform)
+        if self.symbols:
+            return next(((factored(value), uniform) for value in values if value != uniform), ())
+        known = {uniform, *values}
+        return (min(known), max(known)) if len(known) > 1 else ()
+
+
+def _added(first: Sequence[fmpq_poly], second: Sequence[fmpq_poly]) -> list[fmpq_poly]:
+    """Return the chances for the sum of two independent values."""
+    return [sum((a * second[v - i] for i, a in enumerate(first)), fmpq_poly([0])) for v in range(len(first))]
+
+
+def solve_additive(law: Additive) -> Solution:
+    expr, definitions = law.closed_form
+    first = int(bool(law.constant) and sum(law.multiples) % law.q == 0)
+    return Solution(expr, first, recurring=law.recurring(), definitions=definitions)
