@@ -46,6 +46,8 @@ def _limit_lines(formula: Formula, digits: int) -> Iterator[str]:
         yield f"kind: {formula.kind}, closing in {how} {beside(formula.rate, digits)}"
     elif formula.kind:
         yield f"kind: {formula.kind}"
+    if formula.asymptotic and len(text := readable(formula.asymptotic)) <= _LONGEST_FORM:
+        yield f"{formula.letter}(n) minus its limit, to leading order: {text}"
 
 
 def _listed(terms: Iterable[object]) -> list[str]:

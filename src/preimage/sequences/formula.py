@@ -182,6 +182,11 @@ class Formula:
         return self._solution.rate
 
     @property
+    def asymptotic(self) -> sp.Expr | None:
+        """The leading term of F(n) minus its limit, in Symbol("n"), or None where none was derived."""
+        return self._solution.asymptotic
+
+    @property
     def undefined_at(self) -> tuple[sp.Expr, ...]:
         """The values of a symbolic p in [0, 1] at which `expr` divides by zero; with several letters, equations."""
         return self._solution.undefined_at

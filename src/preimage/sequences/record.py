@@ -40,6 +40,7 @@ def formula_json(formula: Formula) -> dict[str, Any]:
         "latex": formula.latex(),
         "confirmed": formula.confirmed,
         "limit": _optional(formula.limit),
+        "asymptotic": _optional(formula.asymptotic),
         "recurring": list(map(str, formula.recurring)),
         "cycle": [str(value) for value in formula.cycle],
         "cycle_decimals": [rounded(value, _DIGITS) or str(value) for value in formula.cycle if value.is_number],

@@ -62,6 +62,7 @@ class Solution:
     rate: Expr | None = None
     undefined_at: tuple[Expr, ...] = ()
     limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
+    asymptotic: Expr | None = None
     recurring: tuple[Expr, ...] = ()  # two values that it keeps coming close to, so that it has no limit
     definitions: tuple[Definition, ...] = ()  # of the sequences that the closed form names
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import acb, acb_poly, fmpz_mpoly, fmpz_poly
 
-from preimage.algebra.curves import X, Y, embedded
+from preimage.algebra.curves import P, X, Y, embedded, in_x
 from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.algebraic.branch import Branch, Expansion
 from preimage.sequences.algebraic.law import Algebraic
@@ -27,12 +27,14 @@ from preimage.text.precision import working_precision
 # The bits of precision and the values in a turn. The next pair is tried when one leaves a question open.
 _ATTEMPTS = ((320, 24), (900, 96))
 _HIGHEST_POWER = 3
+_MAX_DIFFERENCED = 6  # the degree of an equation whose roots' differences are worked out
 
 
 class Behaviour(NamedTuple):
     cycle: tuple[sp.Expr, ...] = ()
     kind: str | None = None
     rate: sp.Expr | None = None
+    asymptotic: sp.Expr | None = None
 
 
 class _Singularity:
@@ -42,10 +44,10 @@ class _Singularity:
         self._branch, self.suspect = branch, suspect
         self.expansion: Expansion = branch.expansion(suspect, count)
 
-    def edge(self, exponent: Fraction) -> dict[int, fmpz_poly]:
+    def edge(self, exponent: Fraction, curve: list[fmpz_poly] | None = None) -> dict[int, fmpz_poly]:
         """Return Newton's edge polynomial, with x for s. If y starts with c (1 - x/s)^exponent, c is a root of it."""
         minimal, parts = self.suspect.polynomial, {}
-        for power, polynomial in enumerate(self._branch.coefficients):
+        for power, polynomial in enumerate(curve or self._branch.coefficients):
             if polynomial:
                 times = self._branch.multiplicity(polynomial, self.suspect)
                 slope = minimal.derivative() * fmpz_poly([0, -1])
@@ -84,6 +86,36 @@ class _Singularity:
                 return None if coefficient(power).contains(0) else Fraction(-power, turns) - 1
         return None
 
+    def share(self, power: Fraction, law: Algebraic) -> sp.Expr:
+        """Return c n^power / (Gamma(power + 1) s^n), what a real term c (1 - x/s)^(-power - 1) adds to the sequence.
+
+        Where regular terms come before it, it leads the difference of the two roots that a turn about s exchanges.
+        """
+        exponent = -power - 1
+        ball = self.expansion.coefficient(int(exponent * self.expansion.turns))
+        if exponent == -self.pole:
+            edge = self.edge(exponent)
+        elif self.expansion.turns == 2 and law.curve.degrees()[1] <= _MAX_DIFFERENCED:
+            halves = law.curve.resultant(law.curve.compose(X, Y - 2 * P, P), "y").compose(X, P, Y)
+            edge = self.edge(exponent, in_x(halves))
+        else:
+            raise Undecided
+        constant = self.suspect.image(sum(embedded(c, X) * Y**i for i, c in edge.items()), ball).real_value()
+        ratio = self.suspect.image(X * Y - 1, 1 / self.suspect.ball).real_value()
+        return constant * n ** sp.Rational(power) / sp.gamma(sp.Rational(power + 1)) * ratio ** (n - law.offset)
+
+
+def _leading_term(nearest: list[_Singularity], law: Algebraic, on_circle: bool) -> sp.Expr | None:
+    """Add up the shares with the highest power of n. On the unit circle a simple pole is part of the limit."""
+    with contextlib.suppress(Undecided):
+        powers = [each.pole - 1 if each.pole and not on_circle else each.power_of_n() for each in nearest]
+        known = [power for power in powers if power is not None]
+        if len(known) == len(powers):
+            return sp.Add(
+                *(each.share(power, law) for each, power in zip(nearest, known, strict=True) if power == max(known))
+            )
+    return None
+
 
 def _singularities(branch: Branch, suspects: list[Root], count: int) -> Iterator[_Singularity]:
     """Yield those of the suspects that are singular, from the nearest on."""
@@ -101,11 +133,8 @@ def _cycle(poles: list[_Singularity], offset: int) -> tuple[sp.Expr, ...]:
     return shortest_cycle([total.real_value() for total in sums])
 
 
-def _factor(branch: Branch, outside: list[Root], count: int) -> sp.Expr | None:
+def _factor(nearest: _Singularity, outside: list[Root]) -> sp.Expr:
     """Return 1 over the modulus of the nearest singularity. Suspects that the balls cannot rank must tie exactly."""
-    nearest = next(_singularities(branch, [root for root in outside if not root.ball.imag < 0], count), None)
-    if nearest is None:
-        return None
     rate = nearest.suspect.inverse_modulus()
     modulus = abs(nearest.suspect.ball)
     for root in outside:
@@ -134,9 +163,17 @@ def _attempts(law: Algebraic, bounded: bool, count: int) -> Iterator[Behaviour]:
     kind = kind_of(cycle, decays, "power law" if powers else "exponential")
     yield Behaviour(cycle, kind)
     if powers:
-        yield Behaviour(cycle, kind, None if None in powers else n ** sp.Rational(max(filter(None, powers))))
-    else:
-        yield Behaviour(cycle, kind, _factor(branch, outside, count))
+        rate = None if None in powers else n ** sp.Rational(max(filter(None, powers)))
+        yield Behaviour(cycle, kind, rate, _leading_term([each for each in lasting if each.branches], law, True))
+    elif nearest := next(_singularities(branch, [root for root in outside if not root.ball.imag < 0], count), None):
+        rate = _factor(nearest, outside)
+        yield Behaviour(cycle, kind, rate)
+        size = abs(nearest.suspect.ball)
+        rivals = [root for root in outside if root is not nearest.suspect and abs(root.ball).overlaps(size)]
+        if all(root.ball.imag == 0 for root in rivals):
+            yield Behaviour(
+                cycle, kind, rate, _leading_term([nearest, *_singularities(branch, rivals, count)], law, False)
+            )
 
 
 def behaviour(law: Algebraic, bounded: bool, with_rate: bool = True) -> Behaviour:

@@ -43,8 +43,9 @@ def solve_algebraic(law: Algebraic, bounded: bool) -> Solution:
     # An irrational series with integer coefficients has a singularity inside the unit circle (Fatou).
     if not bounded and all(Fraction(term).denominator == 1 for term in law.terms):
         return found
-    cycle, kind, rate = behaviour(law, bounded)
-    return replace(found, cycle=cycle, kind=kind, rate=found.rate if rate is None else rate) if cycle else found
+    cycle, kind, rate, asymptotic = behaviour(law, bounded)
+    rate = found.rate if rate is None else rate
+    return replace(found, cycle=cycle, kind=kind, rate=rate, asymptotic=asymptotic) if cycle else found
 
 
 def _readable(polynomial: fmpz_mpoly, x: sp.Symbol, symbol: sp.Symbol | None) -> sp.Expr:

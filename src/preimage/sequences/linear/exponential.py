@@ -8,7 +8,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 from flint import acb, fmpq_poly, fmpz_poly
@@ -240,6 +240,22 @@ def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr | None:
     return None
 
 
+def _leading_term(parts: Sequence[Component]) -> sp.Expr | None:
+    """Add up the largest roots with the highest power of n. `_largest_modulus` must have found that they tie."""
+    polynomials = [_flint(part.factor) for part in parts]
+    with working_precision(2 * bits_for(polynomials)), contextlib.suppress(Undecided):
+        roots = list(map(Root.all_of, polynomials))
+        least = max(abs(root.ball).lower() for each in roots for root in each)
+        largest = [[root for root in each if abs(root.ball).upper() >= least] for each in roots]
+        power = max(part.power for part, own in zip(parts, largest, strict=True) if own)
+        leading = [(part, own) for part, own in zip(parts, largest, strict=True) if own and part.power == power]
+        whole = [part for part, own in leading if len(own) == part.factor.degree()]
+        single = [(part, root.real_value()) for part, own in leading if part not in whole for root in own]
+        weighted = (sp.expand(part.weight.as_expr().xreplace({part.factor.gen: r})) * r**n for part, r in single)
+        return closed_form(whole) + n**power * sp.Add(*weighted)
+    return None
+
+
 def _dies_away(factor: sp.Poly) -> bool:
     """Certified by ball arithmetic: every root lies inside the unit circle."""
     polynomial = _flint(factor)
@@ -256,4 +272,7 @@ def solve_constant(recurrence: Recurrence) -> Solution:
     fading = {part.factor for part in parts if not period_of(part)}
     cycle = limit_cycle(parts) if all(map(_dies_away, fading)) else ()
     rate = _largest_modulus(fading) if cycle and fading else None
-    return Solution(closed_form(parts), recurrence.start, cycle, kind_of(cycle, bool(fading)), rate)
+    found = Solution(closed_form(parts), recurrence.start, cycle, kind_of(cycle, bool(fading)), rate)
+    if rate is not None:
+        return replace(found, asymptotic=_leading_term([part for part in parts if part.factor in fading]))
+    return replace(found, asymptotic=sp.S.Zero) if cycle and not fading else found

@@ -210,4 +210,7 @@ def solve_parametric(recurrence: ParametricRecurrence) -> Solution:
         if not actual or any(b.has(sp.Piecewise) or sp.cancel(a - b) != 0 for a, b in pairs):
             exceptions[at] = actual
     undefined = tuple(filter(is_undefined, poles))
-    return Solution(expr, start, cycle, kind_of(cycle, bool(fading)), None, undefined, exceptions)
+    # Which of several roots is the largest depends on the letters.
+    is_plain = cycle and sum(factor.degree() for factor in fading) <= 1
+    leading = closed_form([part for part in parts if part.factor in fading][-1:]) if is_plain else None
+    return Solution(expr, start, cycle, kind_of(cycle, bool(fading)), None, undefined, exceptions, leading)
