@@ -39,6 +39,7 @@ from .rules.pairs import is_injective as is_injective
 from .rules.pairs import is_surjective as is_surjective
 from .rules.random_rule import RandomRule as RandomRule
 from .rules.rule import Rule as Rule
+from .rules.sums import BlockSum as BlockSum
 from .rules.symmetry import minimal_rules as minimal_rules
 from .runtime.budget import Budget as Budget
 from .sequences.formula import Certificate as Certificate

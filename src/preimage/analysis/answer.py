@@ -15,7 +15,7 @@ from preimage.counting.counts import AnyQuestion
 from preimage.errors import Interrupted
 from preimage.estimates.simulation import Estimate
 from preimage.sequences.enclosure import Enclosure, Pair, settled_digits
-from preimage.sequences.formula import Certificate, Formula
+from preimage.sequences.formula import Certificate, Formula, evidence_of
 from preimage.sequences.solution import recurring_text, shortest_cycle
 from preimage.text.decimals import rounded
 from preimage.text.display import lines_html, table_html, typeset
@@ -43,6 +43,7 @@ class LongRun:
     status: str
     estimate: Estimate | None
     recurring: tuple[sp.Expr, ...] = ()
+    _plain_bounds: str = ""
 
     @property
     def period(self) -> int:
@@ -73,6 +74,10 @@ class LongRun:
 
 def shortest_bounds(found: LongRun) -> Enclosure:
     return Enclosure(shortest_cycle(list(found.bounds)), found.start)
+
+
+def bounds_evidence(found: LongRun) -> str:
+    return evidence_of(found.certificate) if found.certificate else found._plain_bounds
 
 
 def shortest_limits(found: LongRun) -> tuple[sp.Expr, ...]:
@@ -120,7 +125,7 @@ class Answer:
         return None if self.bounds is None else self.as_long_run()
 
     def as_long_run(self) -> LongRun:
-        bounds = self.bounds or Enclosure()
+        bounds = self.bounds or self.kind.widest
         cycle = self.formula.cycle
         period = math.lcm(len(cycle) or 1, len(bounds.pairs))
         return LongRun(
@@ -131,6 +136,7 @@ class Answer:
             status=self.formula.status if cycle or self.formula.recurring else "unknown",
             estimate=self.estimate if bounds.width > SETTLED else None,
             recurring=self.formula.recurring,
+            _plain_bounds=self.kind.plain_bounds,
         )
 
     @contextmanager

@@ -15,10 +15,12 @@ from preimage.analysis.answer import Answer
 from preimage.analysis.kinds import AnyKind
 from preimage.counting.counts import ask
 from preimage.counting.shared import SharedTerms
+from preimage.counting.sums import SumQuestion, is_gapped
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, ensure
 from preimage.rules.block import Block, BlocksLike, all_blocks
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
+from preimage.rules.sums import SumLike
 from preimage.runtime import costs
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.costs import WORK_A_SECOND
@@ -68,7 +70,7 @@ def _by_theorem(kind: AnyKind, terms: list[Exact]) -> tuple[Fit[Law], str] | Non
 
     if theorem := kind.theorem(len(terms)):
         return Fit(law((-theorem.ratio, 1), 0), theorem.used), theorem.reason
-    if 0 in terms and 0 not in kind.question.initial.probabilities:
+    if 0 in terms and not isinstance(kind.question, SumQuestion) and 0 not in kind.question.initial.probabilities:
         empty = terms.index(0)
         return Fit(law((1,), empty), empty), f"there is no {empty}-step preimage"
     return None
@@ -139,8 +141,26 @@ def _by_proof_alone(answer: Answer, meter: Meter) -> bool:
     return answer.formula.status == "proved"
 
 
+def _follows_from_its_parts(question: SumQuestion, law: Law, meter: Meter) -> bool:
+    """A sum of recurrences with constant coefficients is 0 for good once it is 0 for the sum of their orders."""
+    if law.degree or any(is_gapped(part) for _, part in question.parts):
+        return False
+    answers = [Answer(part, "P") for _, part in question.parts]
+    find_formulas(answers, meter, True)
+    proved = [own for each in answers if each.formula.status == "proved" and (own := law_of(each.formula))]
+    if len(proved) < len(answers) or any(own.degree for own in proved):
+        return False
+    count = max(own.start for own in [law, *proved]) + sum(own.order or 0 for own in [law, *proved])
+    sums = (question.total(tuple(own.value(n) for own in proved)) - law.value(n) for n in range(count))
+    return not any(map(sp.expand, sums))
+
+
 def _seek_proof(answer: Answer, law: Law, meter: Meter) -> None:
     formula = answer.formula
+    if isinstance(answer.question, SumQuestion):
+        if formula.status != "proved" and _follows_from_its_parts(answer.question, law, meter):
+            answer.formula = replace(formula, status="proved", evidence="the formula of each block is proved")
+        return
     if isinstance(law, Algebraic) and law.symbol:
         meter = meter.on_the_clock().sparing(_FOR_AN_EQUATION_IN_P * meter.work_left)
     try:
@@ -175,7 +195,7 @@ def find_formulas(answers: Sequence[Answer], meter: Meter, prove: bool, hasty: b
 
 
 def formula(
-    rule: AnyRuleLike, blocks: BlocksLike, *, p: MeasureLike = None, prove: bool = True, budget: Budget | None = None
+    rule: AnyRuleLike, blocks: SumLike, *, p: MeasureLike = None, prove: bool = True, budget: Budget | None = None
 ) -> Formula:
     """Return the formula in n for the number of n-step preimages or, given `p`, for their probability.
 

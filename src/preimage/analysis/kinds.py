@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Generic, NamedTuple, TypeAlias
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from sympy import Symbol
 
@@ -15,6 +17,7 @@ from preimage.counting.counts import AnyQuestion
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
 from preimage.counting.shared import SharedTerms
+from preimage.counting.sums import SumQuestion, is_gapped
 from preimage.errors import BudgetExceeded, OutOfWork, PreimageError
 from preimage.estimates.simulation import MAX_BLOCK_CELLS, Estimation
 from preimage.proofs import search
@@ -23,14 +26,16 @@ from preimage.proofs.certificate import fits_the_checker
 from preimage.proofs.checker.random_problem import MAX_LETTERS
 from preimage.proofs.claims import symbol_of
 from preimage.proofs.random.bounds import find_random_bounds
-from preimage.proofs.search import Asked, Prover
 from preimage.runtime.budget import Meter
-from preimage.sequences.enclosure import Enclosure
+from preimage.sequences.enclosure import Enclosure, Pair
 from preimage.sequences.formula import Certificate, Law, bounds_of
 
 # A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
 _WATCHED, _CHEAP, _POWER = 4, 150_000, 3.6
 _ENOUGH_DERIVED = 40  # terms; with fewer, the question's own are tried
+
+
+Asked = TypeVar("Asked", bound=AnyQuestion)
 
 
 class Geometric(NamedTuple):
@@ -42,7 +47,12 @@ class Geometric(NamedTuple):
 
 
 class Kind(ABC, Generic[Asked]):
-    prover: Prover[Asked]
+    plain_bounds = "the least and the greatest chance of each cell"  # the reason for bounds that have no certificate
+
+    @property
+    def widest(self) -> Enclosure:
+        """The bounds that hold under any rule."""
+        return Enclosure()
 
     def __init__(self, question: Asked) -> None:
         self.question: Asked = question
@@ -67,8 +77,9 @@ class Kind(ABC, Generic[Asked]):
     def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[tuple[Enclosure, Certificate | None]]:
         """Yield ever closer proved bounds. With a `goal` for their width, it need do no better than that."""
 
+    @abstractmethod
     def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
-        return self.prover.certificate(self.question, law, meter)
+        """Return one for the law or, with no law, for a formula that needs no fit."""
 
     def estimation(self, steps: int, meter: Meter) -> Estimation | None:
         is_small = len(self.question.blocks) * self.question.length(0) <= MAX_BLOCK_CELLS
@@ -88,7 +99,8 @@ def until_exponential(terms: Iterator[Exact], meter: Meter) -> Iterator[Exact]:
 class Deterministic(Kind[Question]):
     """A deterministic rule on a line of independent cells."""
 
-    prover = search.DETERMINISTIC
+    def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
+        return search.DETERMINISTIC.certificate(self.question, law, meter)
 
     def letters(self) -> tuple[Symbol, ...]:
         return (symbol,) if (symbol := symbol_of(self.question)) else ()
@@ -126,7 +138,8 @@ class Deterministic(Kind[Question]):
 class Random(Kind[RandomQuestion]):
     """A random rule on a line of independent cells. Its terms are long and dear, and no fit finds a product."""
 
-    prover = search.RANDOM
+    def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
+        return search.RANDOM.certificate(self.question, law, meter)
 
     def letters(self) -> tuple[Symbol, ...]:
         letters = self.question.letters
@@ -155,9 +168,60 @@ class Random(Kind[RandomQuestion]):
                 yield bounds, certificate
 
 
-AnyKind: TypeAlias = Deterministic | Random
-_KINDS: dict[type, Callable[..., AnyKind]] = {Question: Deterministic, RandomQuestion: Random}
+class Summed(Kind[SumQuestion]):
+    """A weighted sum of questions about one rule and start. It has no certificate, but its parts may."""
+
+    plain_bounds = "a sum of bounds on each block"
+
+    @property
+    def _first(self) -> AnyKind:
+        return kind_of(self.question.parts[0][1])
+
+    def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
+        return None
+
+    def letters(self) -> tuple[Symbol, ...]:
+        return self._first.letters()
+
+    def stages(self, usual: Sequence[int]) -> Sequence[int]:
+        return self._first.stages(usual)
+
+    def terms(self, count: int, meter: Meter, hasty: bool, shared: SharedTerms) -> Iterator[Exact]:
+        own = self.question.terms(range(count), meter)
+        yield from until_exponential(own, meter) if hasty else own
+
+    def theorem(self, terms: int) -> Geometric | None:
+        """One that holds for every part holds for the sum."""
+        found = [kind_of(part).theorem(terms) for _, part in self.question.parts]
+        return found[0] if all(found) else None
+
+    def _added(self, each: Sequence[Enclosure]) -> Enclosure:
+        def pair(residue: int) -> Pair:
+            ends = [
+                sorted(weight * end for end in own.pairs[residue % len(own.pairs)])
+                for (weight, _), own in zip(self.question.parts, each, strict=True)
+            ]
+            return sum((low for low, _ in ends), Fraction(0)), sum((high for _, high in ends), Fraction(0))
+
+        period = math.lcm(*(len(own.pairs) for own in each))
+        return Enclosure(tuple(map(pair, range(period))), max(own.start for own in each))
+
+    @property
+    def widest(self) -> Enclosure:
+        return self._added([Enclosure()] * len(self.question.parts))
+
+    def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[tuple[Enclosure, Certificate | None]]:
+        each = [Enclosure()] * len(self.question.parts)
+        for place, (_, part) in enumerate(self.question.parts):
+            share = meter.sparing(meter.work_left / (len(each) - place))
+            with contextlib.suppress(OutOfWork):
+                for each[place], _ in () if is_gapped(part) else kind_of(part).bounds(share, goal):
+                    yield self._added(each), None
+
+
+AnyKind: TypeAlias = Deterministic | Random | Summed
+_KINDS: dict[type, Callable[..., AnyKind]] = {Question: Deterministic, RandomQuestion: Random, SumQuestion: Summed}
 
 
 def kind_of(question: AnyQuestion) -> AnyKind:
-    return _KINDS[type(question)](question)
+    return next(kind for asked, kind in _KINDS.items() if isinstance(question, asked))(question)

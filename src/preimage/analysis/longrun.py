@@ -12,9 +12,9 @@ from preimage.analysis.answer import SETTLED, Answer, LongRun
 from preimage.analysis.formulas import DEFAULT_SECONDS, find_formulas
 from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import BudgetExceeded, PreimageError, ensure
-from preimage.rules.block import BlocksLike
 from preimage.rules.measure import MeasureLike
 from preimage.rules.random_rule import AnyRuleLike
+from preimage.rules.sums import SumLike
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.costs import WORK_A_SECOND
 from preimage.sequences.enclosure import REFUTED, Enclosure, Pair
@@ -88,7 +88,7 @@ def _estimate(answer: Answer, meter: Meter) -> None:
 def find_long_run(answer: Answer, meter: Meter, goal: Fraction | None = None) -> None:
     """Add bounds and an estimate. The bounds may refute a conjectured formula."""
     work, share = meter.affordable, _ESTIMATE_SHARE / (10 if goal else 1)
-    answer.bounds = Enclosure()
+    answer.bounds = answer.kind.widest
     if not answer.formula.cycle:  # it is cheap, and comes first so that it is there even if the bounds are cut short
         _estimate(answer, meter.on_the_clock().sparing(share * work))
     try:
@@ -121,9 +121,7 @@ def find_limit(answer: Answer, budget: Budget | None) -> None:
     find_long_run(answer, meter)
 
 
-def long_run(
-    rule: AnyRuleLike, block: BlocksLike = "1", p: MeasureLike = None, budget: Budget | None = None
-) -> LongRun:
+def long_run(rule: AnyRuleLike, block: SumLike = "1", p: MeasureLike = None, budget: Budget | None = None) -> LongRun:
     """Return where the probability of a block goes, as strongly as can be justified within the budget.
 
     The default budget is 60 s, of which little is used once a limit is proved. A larger one gives closer bounds.
@@ -149,7 +147,7 @@ def density(
     rule: AnyRuleLike,
     p: MeasureLike = None,
     *,
-    block: BlocksLike = "1",
+    block: SumLike = "1",
     prove: bool = True,
     budget: Budget | None = None,
 ) -> Formula:

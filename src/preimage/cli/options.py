@@ -17,6 +17,7 @@ from preimage.rules import random_rule
 from preimage.rules.notation import inputs_of_radius, parse_offsets
 from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
+from preimage.rules.sums import SumLike, parse_sum
 from preimage.runtime.budget import Budget
 from preimage.text.decimals import MAX_DIGITS
 
@@ -118,6 +119,10 @@ def read_blocks(given: list[str] | None, file: str | None = None, states: int = 
         if re.search(r"[0-9][./][0-9]|^\.[0-9]|[0-9]e-[0-9]", block) or (block in ("p", "q", "rho") and states < 26):
             raise PreimageError(f"{brief(block)} is not a block: for the initial density, write --p {block}")
     return set(given)
+
+
+def read_sum(given: list[str] | None, file: str | None = None, states: int = 2) -> SumLike:
+    return parse_sum(given) if given and file is None and "=" in "".join(given) else read_blocks(given, file, states)
 
 
 def check_folder(output: Path | None) -> None:

@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias, cast
 
 from preimage.aliases import Exact
 from preimage.counting.deterministic import Question
 from preimage.counting.random_rules import RandomQuestion
-from preimage.errors import BudgetExceeded, Interrupted, whole
-from preimage.rules.block import BlocksLike, as_blocks
+from preimage.counting.sums import GappedQuestion, GappedRandomQuestion, Part, SumQuestion
+from preimage.errors import BudgetExceeded, Interrupted, PreimageError, whole
+from preimage.rules.block import MAX_MATCHES, BlocksLike, as_blocks, with_gaps
 from preimage.rules.measure import Measure, MeasureLike
 from preimage.rules.random_rule import AnyRuleLike, RandomRule, as_any_rule, certain
 from preimage.rules.rule import RuleLike, as_rule
+from preimage.rules.sums import BlockSum, SumLike, summands
 from preimage.runtime.budget import Budget, Meter
 
-if TYPE_CHECKING:
-    pass
-
 MAX_STEPS = 100_000
+_FEW_MATCHES = 256  # up to here a summand's wildcards are filled in, so that it can have a proof
 
 
-AnyQuestion: TypeAlias = Question | RandomQuestion
+AnyQuestion: TypeAlias = Question | RandomQuestion | SumQuestion
 
 
-def ask_probability(rule: AnyRuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> AnyQuestion:
+def ask_blocks(rule: AnyRuleLike, blocks: BlocksLike = "1", p: MeasureLike = None) -> Question | RandomQuestion:
     """No `p` means that all states are equally likely."""
     rule = as_any_rule(rule)
     wanted = as_blocks(blocks, rule.states)
@@ -35,9 +35,34 @@ def ask_probability(rule: AnyRuleLike, blocks: BlocksLike = "1", p: MeasureLike 
     return RandomQuestion(rule, wanted, measure) if isinstance(rule, RandomRule) else Question(rule, wanted, measure)
 
 
-def ask(rule: AnyRuleLike, blocks: BlocksLike, p: MeasureLike) -> AnyQuestion:
+def _added_up(ask_one: Callable[[BlocksLike], Part], blocks: SumLike, states: int) -> AnyQuestion:
+    if not (given := sorted(summands(blocks, states), key=lambda each: -len(each[0]))):
+        return ask_one(cast(BlocksLike, blocks))
+    like = ask_one("0")
+
+    def part(pattern: str) -> Part:
+        block = with_gaps(pattern, states)
+        if isinstance(like, Question):
+            is_long = states ** pattern.count("*") > _FEW_MATCHES
+            return GappedQuestion(like.rule, (block,), like.measure) if is_long else ask_one(pattern)
+        is_long = states ** pattern.count("*") > MAX_MATCHES
+        return GappedRandomQuestion(like.rule, (block,), like.measure) if is_long else ask_one(pattern)
+
+    written = tuple(with_gaps(pattern, states) for pattern, _ in given)
+    return SumQuestion(like.rule, written, like.measure, tuple((weight, part(pattern)) for pattern, weight in given))
+
+
+def ask_probability(rule: AnyRuleLike, blocks: SumLike = "1", p: MeasureLike = None) -> AnyQuestion:
+    known = as_any_rule(rule)
+    return _added_up(lambda each: ask_blocks(known, each, p), blocks, known.states)
+
+
+def ask(rule: AnyRuleLike, blocks: SumLike, p: MeasureLike) -> AnyQuestion:
     """No `p` means a count, which a random rule does not have."""
-    return Question.of(as_rule(rule), blocks) if p is None else ask_probability(rule, blocks, p)
+    if p is not None:
+        return ask_probability(rule, blocks, p)
+    known = as_rule(rule)
+    return _added_up(lambda each: Question.of(known, each), blocks, known.states)
 
 
 def depths_to(steps: int, last_only: bool = False) -> range:
@@ -76,13 +101,15 @@ def count(
     >>> count(172, "101", steps=9), count(110, {"00", "11"}, steps=2)
     (22784, 40)
     """
-    question = Question.of(rule, blocks)
+    if isinstance(blocks, BlockSum):
+        raise PreimageError("a weighted sum is no number of words: ask `sequence` or `probability` for it")
+    question = ask(rule, blocks, None)
     return int(_collect(question.terms(depths_to(steps, True), Meter(budget), method, executor, checkpoint))[0])
 
 
 def sequence(
     rule: AnyRuleLike,
-    blocks: BlocksLike,
+    blocks: SumLike,
     steps: int,
     *,
     p: MeasureLike = None,
@@ -104,7 +131,7 @@ def sequence(
 
 def probability(
     rule: AnyRuleLike,
-    blocks: BlocksLike,
+    blocks: SumLike,
     steps: int = 1,
     p: MeasureLike = None,
     *,

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 from preimage.aliases import Exact
@@ -21,7 +22,7 @@ from preimage.runtime.jobs import check_executor
 
 METHODS = ("automaton", "enumeration")
 
-Kind = TypeVar("Kind", Rule, RandomRule)
+Kind = TypeVar("Kind", bound=Rule | RandomRule)
 
 
 class Splitting(NamedTuple):
@@ -42,6 +43,11 @@ class Asked(ABC, Generic[Kind]):
     def describe(self) -> dict[str, object]:
         p = None if self.measure is None else str(self.measure)
         return {"rule": str(self.rule), "blocks": [str(block) for block in self.blocks], "p": p}
+
+    @property
+    def weighted(self) -> list[tuple[Fraction, tuple[Block, ...]]]:
+        """The sets of blocks that it adds up, each with its weight."""
+        return [(Fraction(1), self.blocks)]
 
     def length(self, steps: int) -> int:
         return len(self.blocks[0]) + steps * (self.rule.inputs - 1)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from preimage.estimates.dynamics import RUNS, dynamics_of
-from preimage.rules.block import Array, Block
+from preimage.rules.block import ANY, Array, Block
 from preimage.rules.random_rule import AnyRule
 
 
@@ -52,8 +52,9 @@ class Batch:
         unrolled = np.concatenate([rings, rings[:, : len(blocks[0]) - 1]], axis=1)
         counts = np.zeros(RUNS, np.int64)
         for block in blocks:
-            found = unrolled[:, :length] == block.cells[0]
-            for place, cell in enumerate(block.cells[1:], 1):
-                found &= unrolled[:, place : place + length] == cell
+            found = np.ones((len(rings), length), bool)
+            for place, cell in enumerate(block):
+                if cell != ANY:
+                    found &= unrolled[:, place : place + length] == cell
             counts += found.sum(axis=1, dtype=np.uint32)
         return counts / length

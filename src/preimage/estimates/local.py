@@ -11,7 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preimage.counting.counts import MAX_STEPS, AnyQuestion, ask_probability
+from preimage.counting.counts import MAX_STEPS, AnyQuestion, ask_blocks
+from preimage.counting.sums import SumQuestion
 from preimage.errors import PreimageError, whole
 from preimage.estimates.dynamics import dynamics_of
 from preimage.rules.block import Array, Block, BlocksLike
@@ -65,6 +66,8 @@ class LocalStructure:
     """The frequencies of the blocks of `order` cells after `steps` steps. A step that is stopped changes neither."""
 
     def __init__(self, question: AnyQuestion, order: int, meter: Meter) -> None:
+        if isinstance(question, SumQuestion):
+            raise PreimageError("local structure takes no weighted sum and no long gap: simulate it instead")
         self._question = question
         self._order = whole(order, "the order", 1)
         self._later = enumerate(_distributions(question, self._order, meter))
@@ -99,4 +102,4 @@ def local_structure(
     >>> round(local_structure(22, order=1), 7), round(local_structure(22, order=7), 7)
     (0.4226497, 0.3576683)
     """
-    return LocalStructure(ask_probability(rule, block, nearly(p)), order, Meter(budget)).reach(steps)
+    return LocalStructure(ask_blocks(rule, block, nearly(p)), order, Meter(budget)).reach(steps)

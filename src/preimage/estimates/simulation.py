@@ -20,9 +20,10 @@ from preimage.counting.counts import AnyQuestion, ask_probability
 from preimage.errors import OutOfTime, whole
 from preimage.estimates.batches import Batch
 from preimage.estimates.dynamics import RUNS, dynamics_of
-from preimage.rules.block import Array, BlocksLike
+from preimage.rules.block import Array
 from preimage.rules.measure import MeasureLike, nearly
 from preimage.rules.random_rule import AnyRuleLike
+from preimage.rules.sums import SumLike
 from preimage.runtime import costs
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.costs import WORK_A_SECOND
@@ -98,6 +99,7 @@ class Simulation:
     def __init__(self, question: AnyQuestion, times: Sequence[int], seed: int, meter: Meter) -> None:
         self._question = question
         self._times = times
+        self._scale = float(sum(abs(weight) for weight, _ in question.weighted))
         self._meter = meter
         self._start = question.initial.floats
         self._seed = whole(seed, "the seed")
@@ -122,7 +124,7 @@ class Simulation:
                     rings.advance(min(stride, time - now))
                     now = min(now + stride, time)
             finally:
-                seen[now] = rings.frequencies(self._question.blocks)
+                seen[now] = np.sum([float(w) * rings.frequencies(each) for w, each in self._question.weighted], axis=0)
             if stop.is_set():
                 return
 
@@ -160,11 +162,11 @@ class Simulation:
 
     def _spread(self, runs: Array) -> float:
         """The standard error of their mean, and at least the weight of one cell."""
-        return max(float(runs.std(ddof=1)) / math.sqrt(len(runs)), 1 / (len(runs) * self._length))
+        return max(float(runs.std(ddof=1)) / math.sqrt(len(runs)), self._scale / (len(runs) * self._length))
 
     def _unseen_jump(self, time: int, runs: Array) -> float:
         """Return by how much one event that the runs may have missed could change the frequency in a run."""
-        most = self._question.length(time) / self._length  # the places that one cell can reach
+        most = self._scale * self._question.length(time) / self._length  # the places that one cell can reach
         if len(runs) - np.unique(runs, return_counts=True)[1].max() < _VARIED_RUNS:
             return most
         if time not in self._planted:
@@ -223,7 +225,7 @@ class Estimation(Simulation):
 
 def simulate(
     rule: AnyRuleLike,
-    block: BlocksLike = "1",
+    block: SumLike = "1",
     steps: int = 1000,
     p: MeasureLike = None,
     seed: int = 0,

@@ -48,7 +48,7 @@ def _defines_the_same(proved: Law, law: Law) -> bool:
         if curve * proved.curve.leading_coefficient() != proved.curve * curve.leading_coefficient():
             return False
         count = len(proved.terms)
-    elif isinstance(law, Algebraic) or law.order is None or proved.order is None or law.degree or proved.degree:
+    elif law.order is None or proved.order is None or law.degree or proved.degree:
         return False
     else:
         count = max(law.start, proved.start) + law.order + proved.order

@@ -6,16 +6,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from preimage.analysis.answer import LongRun, shortest_bounds, shortest_limits
+from preimage.analysis.answer import LongRun, bounds_evidence, shortest_bounds, shortest_limits
 from preimage.estimates.simulation import caveats, value_text
 from preimage.report.formulas import cycle_text
 from preimage.sequences.enclosure import pair_texts, settled_digits
-from preimage.sequences.formula import evidence_of
 from preimage.sequences.solution import recurring_text
 from preimage.text.decimals import DIGITS
 
 _PLACES = 60
-_OWN_CHANCES = "the least and the greatest chance of each cell"
 
 
 def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterator[str]:
@@ -27,7 +25,7 @@ def long_run_lines(found: LongRun, letter: str, digits: int = DIGITS) -> Iterato
     bounds = shortest_bounds(found)
     if not bounds.says_nothing:
         yield from bounds.statements(letter, _PLACES)
-        yield f"proved ({evidence_of(found.certificate) if found.certificate else _OWN_CHANCES})"
+        yield f"proved ({bounds_evidence(found)})"
         if any(settled := [settled_digits(pair) for pair in bounds.pairs]):
             yield "settled digits: " + "; ".join(f"{each[: 2 + _PLACES]}..." if each else "none" for each in settled)
     elif not found.limits and not found.recurring:

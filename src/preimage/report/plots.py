@@ -15,7 +15,7 @@ from preimage.analysis.answer import Answer, shortest_bounds
 from preimage.analysis.emulators import emulation
 from preimage.analysis.formulas import find_formulas
 from preimage.analysis.longrun import complete, density
-from preimage.counting.counts import ask_probability
+from preimage.counting.counts import ask_blocks
 from preimage.errors import PreimageError, whole
 from preimage.estimates.local import LocalStructure
 from preimage.estimates.rings import MAX_CELLS, history, random_ring
@@ -98,7 +98,7 @@ def plot_density(
 
     Proved bounds are shaded where there is no proved limit. `order` adds local structure theory of that order.
     """
-    question = ask_probability(rule, block, p)
+    question = ask_blocks(rule, block, p)
     steps = whole(steps, "steps", 1, 10_000)
     times = range(steps % (stride := steps // _MARKERS | 1), steps + 1, stride)  # an odd stride shows a 2-cycle
     simulation = Simulation(question, times, seed, Meter.for_search(None, _SIMULATED_SECONDS))
@@ -150,7 +150,7 @@ def plot_response(
     instead, from the start `p`.
     """
     rule = as_any_rule(rule)
-    if letters := ask_probability(rule).letters:
+    if letters := ask_blocks(rule).letters:
         letter = letters[0]
         start = p
         across = f"{letters[0]} in the rule"
@@ -160,7 +160,7 @@ def plot_response(
         start = [letter if state == 1 else (1 - letter) / (rule.states - 1) for state in range(rule.states)]
     else:
         raise PreimageError("this response curve runs over p, so it takes none; a rule such as 'async:140 rate=a' does")
-    question = ask_probability(rule, block, start)
+    question = ask_blocks(rule, block, start)
     meter = Meter(budget, seconds=60)
     if len(question.letters) > 1:
         raise PreimageError(f"a response curve runs over one letter: give {question.letters[-1]} a value")

@@ -15,7 +15,8 @@ from preimage.errors import PreimageError, brief
 DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
 MAX_MATCHES = 1 << 16
 _WILDCARD = re.compile(r"[*?]")
-_TO_TEXT = bytes.maketrans(bytes(range(36)), DIGITS.encode())
+ANY = len(DIGITS)  # a wildcard, as a cell of a block that `with_gaps` has made
+_TO_TEXT = bytes.maketrans(bytes(range(ANY + 1)), f"{DIGITS}*".encode())
 _FROM_TEXT = bytes(DIGITS.find(chr(byte).lower()) % 256 if byte < 128 else 255 for byte in range(256))
 
 Array: TypeAlias = NDArray[Any]
@@ -84,6 +85,21 @@ def as_block(value: BlockLike, states: int) -> Block:
             f"but {states} states give cells 0 to {DIGITS[states - 1]}"
         )
     return block
+
+
+def _unchecked(cells: bytes) -> Block:
+    block = Block("0")
+    object.__setattr__(block, "cells", cells)
+    return block
+
+
+def with_gaps(pattern: str, states: int) -> Block:
+    cells = as_block(pattern.replace("*", "0"), states)
+    return _unchecked(bytes(ANY if sign == "*" else cell for sign, cell in zip(pattern, cells, strict=True)))
+
+
+def backwards(block: Block) -> Block:
+    return _unchecked(block.cells[::-1])
 
 
 def _matches(value: BlockLike, states: int) -> list[Block]:

@@ -20,7 +20,7 @@ from preimage.automata.layers.pull_kernels import (
 )
 from preimage.automata.layers.transducer import Transducer
 from preimage.errors import OutOfMemory
-from preimage.rules.block import Array, Block
+from preimage.rules.block import ANY, Array, Block
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -56,7 +56,7 @@ class Automaton:
         cells = np.array([np.frombuffer(block.cells, np.uint8) for block in sorted(blocks)])
         if len(cells) == 1:
             chain = np.zeros((cells.size, 2, states), np.uint32)
-            chain[np.arange(cells.size), 1, cells[0]] = 1
+            chain[:, 1] = (np.arange(states) == cells.T) | (cells.T == ANY)
             spans = np.column_stack([2 + 2 * np.arange(cells.size), np.full(cells.size, 2)])
             return cls(np.concatenate([_free_rows(states), chain.reshape(-1, states)]), spans)
         return cls.of_function(cells, np.ones(len(cells), np.uint32), states)

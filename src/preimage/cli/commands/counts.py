@@ -22,6 +22,7 @@ from preimage.cli.options import (
     TableFormat,
     TableStyle,
     read_blocks,
+    read_sum,
 )
 from preimage.cli.output import progress_bar, show, show_json, show_record
 from preimage.cli.workers import Scheduler, open_executor
@@ -62,10 +63,10 @@ def count(
     """
     from preimage.counting.counts import ask, depths_to
 
-    question = ask(rule, read_blocks(blocks, file, rule.states), p)
+    question = ask(rule, read_sum(blocks, file, rule.states), p)
     depths = depths_to(steps, last)
-    if p is not None and style == Style.bfile:
-        raise PreimageError("a b-file holds integers only: drop --p, or use --format csv")
+    if style == Style.bfile and (p is not None or any(weight.denominator > 1 for weight, _ in question.weighted)):
+        raise PreimageError("a b-file holds integers only: drop --p and any fractions, or use --format csv")
     meter = Meter(replace(budget, parts=parts))
     if whole(workers, "--workers", 1) > 1 and not scheduler:
         meter = Meter(replace(budget, parts=parts, memory=max(meter.memory // workers, 1)))

@@ -16,7 +16,7 @@ from preimage.cli.options import (
     PaperTest,
     Prove,
     Start,
-    read_blocks,
+    read_sum,
 )
 from preimage.cli.output import show, show_json, then_showing
 from preimage.errors import BudgetExceeded, PreimageError
@@ -57,7 +57,7 @@ def formula(
 
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
     letter = "a" if p is None else "P"
-    wanted = [read_blocks(blocks, states=rule.states)] if blocks else basic_blocks(rule.states, rule.inputs)
+    wanted = [read_sum(blocks, states=rule.states)] if blocks else basic_blocks(rule.states, rule.inputs)
     questions = [ask(rule, each, p) for each in wanted]
     answers = [Answer(question, letter) for question in questions]
 
@@ -117,7 +117,7 @@ def density(
     from preimage.analysis.longrun import complete
     from preimage.counting.counts import ask_probability, depths_to
 
-    question = ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p)
+    question = ask_probability(rule, read_sum(blocks or ["1"], states=rule.states), p)
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
     depths = range(0) if steps is None else depths_to(steps, True)
     answer = Answer(question, "c")

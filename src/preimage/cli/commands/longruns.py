@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from preimage.cli.app import command
-from preimage.cli.options import Blocks, Digits, FormulaFormat, FormulaStyle, Start, check_folder, read_blocks
+from preimage.cli.options import Blocks, Digits, FormulaFormat, FormulaStyle, Start, check_folder, read_sum
 from preimage.cli.output import progress_bar, show, show_json, then_showing
 from preimage.errors import CertificateError, PreimageError
 from preimage.rules.random_rule import AnyRule
@@ -42,7 +42,7 @@ def limit(
     from preimage.report.longruns import long_run_latex, long_run_lines
 
     check_folder(output)
-    answer = Answer(ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p), "P")
+    answer = Answer(ask_probability(rule, read_sum(blocks or ["1"], states=rule.states), p), "P")
 
     def show_answer(stopped: str | None) -> None:
         found = answer.as_long_run()
@@ -87,7 +87,7 @@ def estimate(
     from preimage.estimates.local import LocalStructure
     from preimage.estimates.simulation import DEFAULT_SECONDS, Estimation, caveats, value_text
 
-    question = ask_probability(rule, read_blocks(blocks or ["1"], states=rule.states), p)
+    question = ask_probability(rule, read_sum(blocks or ["1"], states=rule.states), p)
 
     def show_estimate(record: Mapping[str, object], value: str, kind: str, stopped: str | None) -> None:
         if style == "json":

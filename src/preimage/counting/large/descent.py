@@ -12,7 +12,7 @@ from preimage.automata.layers.automaton import Automaton
 from preimage.automata.layers.transducer import Transducer
 from preimage.automata.weighing.weigh import weigh
 from preimage.counting.large.planning import Finishes, Plan
-from preimage.rules.block import Block
+from preimage.rules.block import Block, backwards
 from preimage.rules.measure import Weights
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
@@ -48,7 +48,7 @@ class Side:
         """Blocks that are kept `apart` lead to the end states 1, 2 and so on."""
         if mirrored:
             rule = rule.mirror()
-            blocks = [Block(block.cells[::-1]) for block in blocks]
+            blocks = [backwards(block) for block in blocks]
         if not apart:
             return cls(rule, Automaton.of(blocks, rule.states), mirrored)
         order = sorted(range(len(blocks)), key=blocks.__getitem__)
@@ -102,7 +102,7 @@ class Descent:
     def __init__(self, rule: Rule, blocks: Sequence[Block], meter: Meter, apart: bool = False) -> None:
         self._meter = meter
         self._sides = [Side.of(rule, blocks, False, apart)]
-        if rule.mirror().table != rule.table or {Block(b.cells[::-1]) for b in blocks} != set(blocks):
+        if rule.mirror().table != rule.table or set(map(backwards, blocks)) != set(blocks):
             self._sides.append(Side.of(rule, blocks, True, apart))
 
     @property

@@ -39,6 +39,8 @@ class Algebraic:
     symbol: sp.Symbol | None = None
     _later: dict[int, Fraction] = field(default_factory=dict, compare=False, repr=False)
 
+    degree = 1  # its recurrence has coefficients that change with n
+
     @classmethod
     def of(
         cls, curve: fmpz_mpoly, terms: tuple[Exact, ...], offset: int = 0, symbol: sp.Symbol | None = None

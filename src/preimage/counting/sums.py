@@ -1,0 +1,85 @@
+"""Questions about a weighted sum of blocks, and about a block with more wildcards than can be filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+from preimage.aliases import Exact
+from preimage.counting.deterministic import Question
+from preimage.counting.question import Asked, Splitting
+from preimage.counting.random_rules import RandomQuestion
+from preimage.errors import OutOfWork, PreimageError
+from preimage.rules.block import Block
+from preimage.rules.measure import Weights
+from preimage.rules.random_rule import AnyRule
+from preimage.runtime.budget import Meter
+from preimage.text.exact import number_text, plain
+
+if TYPE_CHECKING:
+    from sympy import Symbol
+
+
+class GappedQuestion(Question):
+    """Its one block holds wildcards, which only the layered automaton reads."""
+
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
+        if enumerates:
+            raise PreimageError("a block with this many wildcards cannot be enumerated")
+        weights = self.weights(depths[-1])
+        return self._scaled(self._totals(depths, weights, meter, splitting), depths, weights, meter)
+
+    def _totals(self, depths: range, weights: Weights, meter: Meter, splitting: Splitting) -> Iterator[int]:
+        from preimage.counting.large.engine import totals
+
+        return totals(self.rule, self.blocks, depths, weights, meter, *splitting)
+
+
+class GappedRandomQuestion(RandomQuestion):
+    @property
+    def is_halved(self) -> bool:
+        return False
+
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
+        raise OutOfWork("under a random rule, a block with this many wildcards has only an estimate")
+        yield
+
+
+Part: TypeAlias = Question | RandomQuestion
+
+
+def is_gapped(part: Part) -> bool:
+    return isinstance(part, GappedQuestion | GappedRandomQuestion)
+
+
+@dataclass(frozen=True)
+class SumQuestion(Asked[AnyRule]):
+    """`blocks` holds each summand as it was written, with the longest first."""
+
+    parts: tuple[tuple[Fraction, Part], ...] = ()
+
+    @property
+    def letters(self) -> tuple[Symbol, ...]:
+        return self.parts[0][1].letters
+
+    @property
+    def weighted(self) -> list[tuple[Fraction, tuple[Block, ...]]]:
+        return [(weight, (block,)) for (weight, _), block in zip(self.parts, self.blocks, strict=True)]
+
+    def describe(self) -> dict[str, object]:
+        return {**super().describe(), "weights": [number_text(weight) for weight, _ in self.parts]}
+
+    def total(self, values: tuple[Exact, ...]) -> Exact:
+        found = sum((weight * value for (weight, _), value in zip(self.parts, values, strict=True)), Fraction(0))
+        if isinstance(found, Fraction):
+            return found if self.measure else plain(found)
+        return found.expand()
+
+    def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
+        if splitting.checkpoint and self.parts[1:]:
+            raise PreimageError("a checkpoint holds the parts of one block's count, not those of a sum")
+        method = "enumeration" if enumerates else "automaton"
+        streams = [part.terms(depths, meter, method, *splitting) for _, part in self.parts]
+        return map(self.total, zip(*streams, strict=True))

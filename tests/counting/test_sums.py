@@ -1,0 +1,89 @@
+"""Weighted sums of blocks and long gaps, on each rung."""
+
+import json
+from fractions import Fraction
+
+import pytest
+import sympy as sp
+
+import preimage as pre
+from preimage import BlockSum, Rule
+from preimage.counting import counts
+from preimage.runtime.budget import Effort
+
+p = sp.Symbol("p")
+FLOW = BlockSum({"10": 1, "1*0": Fraction(-1, 2)})
+
+
+@pytest.mark.parametrize(("states", "start"), [(2, None), (2, "1/3"), (2, p), (3, ["1/2", "1/3", "1/6"])])
+def test_gaps_in_the_automaton_against_enumeration(rng, monkeypatch, states, start):
+    monkeypatch.setattr(counts, "_FEW_MATCHES", 0)
+    for _ in range(6):
+        rule = Rule(rng.randrange(states**states**3), states)
+        patterns = ("".join(rng.choice("01**") for _ in range(rng.randint(1, 4))) for _ in range(3))
+        weights = {pattern: Fraction(rng.randint(-3, 3), 2) for pattern in patterns}
+        each = [(w, pre.sequence(rule, b, 2, p=start, method="enumeration")) for b, w in weights.items()]
+        expected = [sp.expand(sum(w * terms[n] for w, terms in each)) for n in range(3)]
+        assert pre.sequence(rule, BlockSum(weights), 2, p=start) == expected
+
+
+def test_far_cells_are_independent_until_their_cones_meet():
+    far = "1" + "*" * 39 + "1"
+    together, alone = (pre.sequence(172, block, 22, p="1/3") for block in (far, "1"))
+    assert [a == b * b for a, b in zip(together, alone, strict=True)][:20] == [True] * 20
+    assert pre.count(128, far, 25) == 1 and pre.count(128, far, 3) == 2 ** (41 + 6 - 14)
+
+
+def test_a_sum_is_proved_by_its_parts_and_a_zero_is_no_theorem():
+    weights = {"11": 2, "1": -1}
+    found = pre.density(44, block=BlockSum(weights))
+    assert found(0) == 0 and found.status == "proved" and found.certificate is None
+    assert found(50) == sum(w * pre.probability(44, block, 50) for block, w in weights.items()) != 0
+
+
+def test_a_sum_of_unsolved_parts_is_only_conjectured():
+    found = pre.formula(110, BlockSum({"01": 1, "10": -1}), p="1/3", budget=Effort(2))
+    assert (found.status, found.expr) == ("conjectured", 0)
+
+
+def test_the_conjectured_sum_of_six_correlations():
+    six = BlockSum({"1" + "*" * gap + "1": 1 for gap in range(6)})
+    assert pre.sequence("table:0011000100111101", six, 4, p=p) == [6 * p**2] * 5
+
+
+def test_bounds_and_estimates_leave_the_unit_interval():
+    minus = BlockSum({"1": -3, "0": "1/2"})
+    found = pre.long_run(22, minus, budget=Effort(1))
+    value = pre.probability(22, minus, max(found.start, 8))
+    assert all(-3 <= lower < 0 and lower <= value <= upper <= Fraction(1, 2) for lower, upper in found.bounds)
+    estimate = pre.simulate(22, minus, 8, budget=Effort(0.1))
+    assert abs(estimate.value - pre.probability(22, minus, 8)) < 5 * estimate.error < 0.01
+
+
+def test_a_long_gap_under_a_random_rule_falls_to_an_estimate():
+    found = pre.long_run("chances:1/4,1/2,1/2,3/4", "1" + "*" * 30 + "1", budget=Effort(1))
+    assert found.status == "unknown" and found.estimate.value == pytest.approx(0.25, abs=0.02)
+
+
+def test_the_command_line(run):
+    found = json.loads(run("count 184 10 1*0=-1/2 -n 2 --p 1/3 -f json").out)
+    assert (found["blocks"], found["weights"]) == (["1*0", "10"], ["-1/2", "1"])
+    assert [Fraction(term["value"]) for term in found["terms"]] == pre.sequence(184, FLOW, 2, p="1/3")
+    assert "a sum of bounds on each block" in run("limit 22 1=-3 --seconds 1").out
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: BlockSum({}), "number of blocks"),
+        (lambda: BlockSum(["10"]), "give a dict"),
+        (lambda: BlockSum({"1": 0.1}), "not exact"),
+        (lambda: BlockSum({10: 1}), "not a block"),
+        (lambda: pre.probability(110, BlockSum({"12": 1})), "has the cell 2"),
+        (lambda: pre.count(110, FLOW), "weighted sum"),
+        (lambda: pre.local_structure(110, FLOW, order=2), "not a block"),
+    ],
+)
+def test_bad_sums_are_refused(call, cause):
+    with pytest.raises(pre.PreimageError, match=cause):
+        call()
