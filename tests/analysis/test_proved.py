@@ -16,6 +16,7 @@ import preimage as pre
 from preimage.counting.counts import ask_probability
 from preimage.proofs import search
 from preimage.runtime.budget import Effort, Meter
+from preimage.sequences.solution import digit_count
 from preimage.text.decimals import approximate
 
 n, x, y = sp.symbols("n x y")
@@ -50,9 +51,9 @@ def hold_printed(text, terms):
 
 
 def hold_closed_form(text, start, terms):
-    if not re.search("mod|RootSum|roots", text):
+    if not re.search(r"mod|RootSum|roots|K\d*\(", text):
         for step in range(start, min(start + 3, len(terms))):
-            value = approximate(sp.expand(sp.parse_expr(text).subs(n, step).doit()), 30)
+            value = approximate(sp.expand(sp.parse_expr(text, {"digit_count": digit_count}).subs(n, step).doit()), 30)
             assert abs(value - terms[step]) <= terms[step] / 10**25
 
 

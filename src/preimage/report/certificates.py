@@ -21,7 +21,7 @@ def theorem_json(certificate: Certificate) -> dict[str, object]:
 
 def theorem_lines(certificate: Certificate) -> Iterator[str]:
     yield f"Theorem. {certificate.theorem}"
-    if (formula := certificate.formula) and formula.expr is not None:
+    if (formula := certificate.formula) and formula.expr is not None and certificate.kind != "additive":
         but = "".join(f", except at {place_text(formula, at)}" for at in formula.undefined_at)
         yield f"Solved: {formula.letter}(n) = {readable(formula.expr)} for n >= {formula.valid_from}{but}."
     yield f"proved ({evidence_of(certificate)})"

@@ -113,5 +113,6 @@ def formula_row(formula: Formula) -> list[object]:
     text = replace(form, start=None).text(" ")
     if form.name == "closed form":
         before = ", ".join(map(exact_text, formula.exceptions.values()))
-        text = readable(form.right) + f"    (before: {before})" * bool(before)
+        given = f", with {', '.join(map(str, form.definitions))}" * bool(form.definitions)
+        text = readable(form.right) + given + f"    (before: {before})" * bool(before)
     return [formula.status, formula.confirmed, formula.offset if form.start is None else form.start, text]
