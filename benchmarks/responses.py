@@ -1,0 +1,59 @@
+"""Write docs/responses.md: the density of each of the 88 elementary rules, from any starting density.
+
+python benchmarks/responses.py
+"""
+
+from collections import Counter
+from pathlib import Path
+
+import sympy as sp
+
+import preimage as pre
+from preimage.report.formulas import cycle_text, formula_row, place_text
+from preimage.runtime.budget import Effort
+
+PAGE = Path(__file__).parent.parent / "docs/responses.md"
+LONGEST = 150
+HEAD = """# Response curves
+
+A rule's *response curve* is its density c(n) after n steps, as a function of the density p of the independent cells
+that it starts from. Of the 88 classes of elementary rules, {proved} have a proved curve and {conjectured} a conjectured
+one. For a number p the others have [a formula, bounds or an estimate](long-run.md). They are rules
+{unknown}.
+
+`python benchmarks/responses.py` writes this page. It gives each rule 4 s, and the default budget if that leaves a
+conjecture. `preimage density RULE --p p` prints a row in full, with the first terms and any p at which the closed form
+divides by zero. Each row has the form that is the shortest to read, which holds from the n given.
+
+| rule | status | c(n) | from n | limit |
+|---|---|---|---|---|
+"""
+
+
+def code(text):
+    return f"`{text}`" if len(text) <= LONGEST else "long"
+
+
+def row(rule, found):
+    _, _, first, text = formula_row(found)
+    limit = "none" if found.recurring else code(cycle_text(found.cycle))
+    if found.limit_exceptions:
+        places = " and ".join(place_text(found, at) for at in found.limit_exceptions)
+        limit += f", except at {places if len(places) <= LONGEST else 'a few values of p'}"
+    return f"| {rule} | {found.status} | {code(text.partition('    (before')[0])} | {first} | {limit} |\n"
+
+
+def curve(rule):
+    found = pre.density(rule, sp.Symbol("p"), budget=Effort(4))
+    found = pre.density(rule, sp.Symbol("p")) if found.status == "conjectured" else found
+    print(rule.code, found.status, flush=True)
+    return found
+
+
+if __name__ == "__main__":
+    curves = {rule.code: curve(rule) for rule in pre.minimal_rules()}
+    counts = Counter(found.status for found in curves.values())
+    unknown = ", ".join(str(rule) for rule, found in curves.items() if found.status == "unknown")
+    rows = (row(rule, found) for rule, found in curves.items() if found.status != "unknown")
+    head = HEAD.format(proved=counts["proved"], conjectured=counts["conjectured"], unknown=unknown)
+    PAGE.write_text(head + "".join(rows))
