@@ -23,7 +23,7 @@ from preimage.text.exact import to_fmpq, to_fraction
 
 MAX_BITS = 1 << 22  # of a value
 _MAX_EXPANDED = 2000  # the degree of a value in p; past it, the value keeps the shape of the closed form
-_MAX_WRITTEN = 60  # forms, for a closed form
+_MAX_WRITTEN = 60  # counts, for a closed form
 _FEW_BITS = 1 << 14
 
 
@@ -97,11 +97,12 @@ class Additive(DigitalLaw):
             return _added(twice, [start[v * pow(multiple, -1, q) % q] for v in range(q)]) if count % 2 else twice
 
         total = fmpq_poly([0])
-        for form, gain, blocks in self.tallies:
-            chances = functools.reduce(_added, (spread(multiple, each[form]) for multiple, each in counts.items()))
+        # The multiples of a form tell the same, so one stands for them all.
+        for form, gain, blocks in (tally for tally in self.tallies if self.forms[tally.form][0] == 1):
+            chances = functools.reduce(_added, (spread(v, each[form]) for v, each in counts.items() if each[form]))
             for value, chance in enumerate(chances, gain * self._drift(index)):
                 total += chance * (q * blocks[value % q] - sum(blocks))
-        total = total / (q**self.length * (q - 1)) + to_fmpq(self.uniform)
+        total = total / q**self.length + to_fmpq(self.uniform)
         return from_flint(total, *self.symbols) if self.symbols else to_fraction(total[0])
 
     def _telling(self, multiple: int) -> list[int]:
@@ -128,7 +129,7 @@ class Additive(DigitalLaw):
     def closed_form(self) -> tuple[sp.Expr | None, tuple[Definition, ...]]:
         """The sum over the characters, and the definitions of the counts that it names."""
         q = self.q
-        if len(self.forms) > _MAX_WRITTEN:
+        if len(self.forms) * (q - 1) > _MAX_WRITTEN:
             return None, ()
         telling = {multiple: self._telling(multiple) for multiple in range(1, q)}
         forms = dict.fromkeys(tally.form for tally in self.tallies)
@@ -153,7 +154,7 @@ class Additive(DigitalLaw):
         They are the uniform value, and the terms at n = m q^j + r, which are the same for all large j.
         """
         far = self.q ** len(digits(len(self.multiples) * self.q**2 + self.length, self.q))
-        steps = (m * far + r for r in range(self.q) for m in range(1, self.q + 2))
+        steps = (m * far + r for r in (0, 1) for m in (1, 2, 3))
         values = (sp.S.One * value for index in steps if (value := self._expanded(index, _FEW_BITS)) is not None)
         uniform = sp.Rational(self.uniform)
         if self.symbols:
