@@ -53,7 +53,7 @@ def test_text_with_decimals_reads_back(run):
 
 
 def test_an_unknown_formula_fits_a_screen(run):
-    text = run("density 90 --p p --seconds 2").out
+    text = run("density 154 --p p --seconds 2").out
     assert len(text) < 800 and "--format json" in text
 
 
@@ -108,7 +108,7 @@ def test_wildcards(run):
         == pre.count(110, {"101", "1?1"}, 3)
         == len(plain.preimages(pre.Rule(110), {"101", "111"}, 3))
     )
-    assert pre.count("totalistic:777 states=3", "*", 2) == 3**5 and "limit" in run("count 110", "*" * 17).err
+    assert pre.count("totalistic:777 states=3", "*", 2) == 3**5 and "limit" in run("list 110", "*" * 17).err
     assert "orphan" in run("list 110 01010").err
 
 

@@ -28,6 +28,7 @@ _MAX_PERIOD = 10_000
 _MAX_CASES, _MAX_STRIDE = 60, 8  # of a closed form by residue, and of an index such as 2n in F(2n)
 MAX_SOLVED_ORDER = 200
 _LONG = 1 << 64
+_EASILY_PRINTED = 192  # the degree times the bits of a numbered root. SymPy evaluates each to put a sum in order
 
 
 @dataclass(frozen=True)
@@ -250,6 +251,9 @@ def _leading_term(parts: Sequence[Component]) -> sp.Expr | None:
         power = max(part.power for part, own in zip(parts, largest, strict=True) if own)
         leading = [(part, own) for part, own in zip(parts, largest, strict=True) if own and part.power == power]
         whole = [part for part, own in leading if len(own) == part.factor.degree()]
+        sizes = (root.polynomial for part, own in leading if part not in whole for root in own)
+        if any(each.degree() > 2 and each.degree() * max(each.height_bits(), 16) > _EASILY_PRINTED for each in sizes):
+            return None
         single = [(part, root.real_value()) for part, own in leading if part not in whole for root in own]
         weighted = (sp.expand(part.weight.as_expr().xreplace({part.factor.gen: r})) * r**n for part, r in single)
         return closed_form(whole) + n**power * sp.Add(*weighted)
