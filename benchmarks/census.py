@@ -1,4 +1,4 @@
-"""Survey the density of all four-input classes, and write data/four-input-census.csv.xz. It resumes.
+"""Survey the density of all four-input classes, and write the table that the package ships. It resumes.
 
 python benchmarks/census.py [SURVEY-FILE]
 """
@@ -6,14 +6,39 @@ python benchmarks/census.py [SURVEY-FILE]
 import csv
 import lzma
 import sys
-from pathlib import Path
+from fractions import Fraction
 
 import preimage as pre
+from preimage.analysis.answer import Answer
+from preimage.analysis.formulas import find_formulas
 from preimage.cli import main
-from preimage.survey.summary import strongest_answer
+from preimage.counting.counts import ask_probability
+from preimage.runtime.budget import Effort, Meter
+from preimage.sequences.record import formula_json
+from preimage.survey.census import TABLE
+from preimage.survey.summary import strongest_answer, summary
+from preimage.text.exact import decimal_text
 
-TABLE = Path(__file__).parent.parent / "data/four-input-census.csv.xz"
 COPIED = ["lower_bound", "upper_bound", "bounds_from"]
+
+
+def extremes(limits, lower, upper):
+    """Return the least and the greatest limit or, with none, the outermost bounds."""
+    values = [Fraction(text) for text in limits or (f"{lower}, {upper}".split(", ") if lower else ())]
+    ends = [min(values), max(values)] if values else []
+    return dict(zip(["least", "greatest"], [decimal_text(end, 12, round) for end in ends] or [None, None], strict=True))
+
+
+def with_a_proof(record):
+    """A survey's first pass leaves a proof little time, and its later passes skip the conjectures."""
+    if record["density_status"] != "conjectured":
+        return record
+    answer = Answer(ask_probability(record["rule"]), "c")
+    find_formulas([answer], Meter.for_search(Effort(3), 0), True)
+    if answer.formula.status != "proved":
+        return record
+    answers = {"density": formula_json(answer.formula)}
+    return {**record, "answers": answers, **summary(answers, record["long_run"])}
 
 
 def row(record):
@@ -28,6 +53,7 @@ def row(record):
         "estimate": f"{record['estimate']:.5f}" if has_estimate else None,
         "estimate_error": f"{record['estimate_error']:.2g}" if has_estimate else None,
         "estimate_steps": record["estimate_steps"],
+        **extremes(density["cycle_decimals"], record["lower_bound"], record["upper_bound"]),
     }
 
 
@@ -36,7 +62,7 @@ if __name__ == "__main__":
     for more in ([], ["--promising", "--seconds", "20"], ["--promising", "--seconds", "64"]):
         if code := main(["survey", "--inputs", "4", "--density-only", "-o", path, *more]):
             sys.exit(code)
-    rows = list(map(row, pre.read_survey(path)))
+    rows = [row(with_a_proof(record)) for record in pre.read_survey(path)]
     with lzma.open(TABLE, "wt", newline="") as stream:
         writer = csv.DictWriter(stream, rows[0])
         writer.writeheader()

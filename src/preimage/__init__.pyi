@@ -49,6 +49,7 @@ from .sequences.guessing import paper_test as paper_test
 from .structure.images import Image as Image
 from .structure.images import image as image
 from .structure.images import shortest_orphan as shortest_orphan
+from .survey.census import census as census
 from .survey.results import read_survey as read_survey
 from .survey.runner import run_survey as run_survey
 

@@ -1,7 +1,5 @@
-"""The table that the repository keeps, against terms that are computed now."""
+"""The table that the package ships, against terms that are computed now."""
 
-import csv
-import lzma
 import re
 from collections import Counter
 from fractions import Fraction
@@ -17,8 +15,7 @@ ROOT = Path(__file__).parent.parent.parent
 
 @pytest.fixture(scope="module")
 def rows():
-    with lzma.open(ROOT / "data/four-input-census.csv.xz", "rt") as stream:
-        return list(csv.DictReader(stream))
+    return list(pre.census())
 
 
 def test_it_has_every_class_and_the_manual_sums_it_up(rows):
@@ -30,7 +27,7 @@ def test_it_has_every_class_and_the_manual_sums_it_up(rows):
 
 
 def test_bounds_enclose_later_terms(rows, rng):
-    for row in rng.sample([row for row in rows if row["bounds_from"] and int(row["bounds_from"]) <= 9], 40):
+    for row in rng.sample([row for row in rows if row["lower_bound"] and int(row["bounds_from"]) <= 9], 40):
         lower, upper = (list(map(Fraction, row[side].split(", "))) for side in ("lower_bound", "upper_bound"))
         for n, term in list(enumerate(pre.sequence(f"{row['code']} m=4", "1", 11, p="1/2")))[int(row["bounds_from"]) :]:
             assert lower[n % len(lower)] <= term <= upper[n % len(upper)]
@@ -41,3 +38,16 @@ def test_equations_hold(rows, rng):
         x, y = sp.symbols("x y")
         series = sp.Poly(pre.sequence(f"{row['code']} m=4", "1", 24, p="1/2")[::-1], x).as_expr()
         assert sp.Poly(sp.parse_expr(row["equation"]).subs(y, series), x).rem(sp.Poly(x**25)).is_zero
+
+
+def test_the_decimals_are_numbers_that_match_the_limits(rows, rng):
+    assert all(re.fullmatch(r"[01]\.\d{12}", row[end]) for row in rows for end in ("least", "greatest") if row[end])
+    for row in rng.sample([row for row in rows if row["limit"] and "(" not in row["limit"]], 200):
+        limits = list(map(Fraction, row["limit"].split(", ")))
+        assert [float(row["least"]), float(row["greatest"])] == pytest.approx([min(limits), max(limits)], abs=1e-12)
+
+
+def test_what_it_calls_proved_can_be_proved_again(rows, rng):
+    for row in rng.sample([row for row in rows if row["answer"] == "proved" and len(row["equation"]) < 50], 5):
+        found = pre.density(row["rule"])
+        assert (found.status, str(found.equation)) == ("proved", row["equation"])
