@@ -34,6 +34,12 @@ def test_far_cells_are_independent_until_their_cones_meet():
     assert pre.count(128, far, 25) == 1 and pre.count(128, far, 3) == 2 ** (41 + 6 - 14)
 
 
+def test_no_formula_is_fitted_before_the_ends_of_a_gap_meet():
+    found = pre.formula(128, "1" + "*" * 99 + "1", p="1/2", budget=Effort(2))
+    assert found.status == "unknown" or found(200) == Fraction(1, 2**501)
+    assert len(found.terms) > 60
+
+
 def test_a_sum_is_proved_by_its_parts_and_a_zero_is_no_theorem():
     weights = {"11": 2, "1": -1}
     found = pre.density(44, block=BlockSum(weights))
@@ -78,6 +84,7 @@ def test_the_command_line(run):
         (lambda: BlockSum({}), "number of blocks"),
         (lambda: BlockSum(["10"]), "give a dict"),
         (lambda: BlockSum({"1": 0.1}), "not exact"),
+        (lambda: BlockSum({"1": 10**400}), "100 digits"),
         (lambda: BlockSum({10: 1}), "not a block"),
         (lambda: pre.probability(110, BlockSum({"12": 1})), "has the cell 2"),
         (lambda: pre.count(110, FLOW), "weighted sum"),

@@ -105,7 +105,7 @@ def _conjecture(
         try:
             thorough = bool(found) or stage <= _THOROUGH_TERMS or stage == _STAGES[-1]
             earlier = found
-            found = _fit(kind.letters(), terms, meter, thorough)
+            found = _fit(kind.letters(), terms, meter, thorough) if len(terms) >= kind.least_terms else None
         except BudgetExceeded:
             why = "the time budget ended the search for one"
         if found:

@@ -28,6 +28,7 @@ from preimage.proofs.claims import symbol_of
 from preimage.proofs.random.bounds import find_random_bounds
 from preimage.runtime.budget import Meter
 from preimage.sequences.enclosure import Enclosure, Pair
+from preimage.sequences.evidence import SPARE_TERMS
 from preimage.sequences.formula import Certificate, Law, bounds_of
 
 # A hasty search compares the work so far with that some steps ago, once it is not cheap, and allows this power of n.
@@ -48,6 +49,11 @@ class Geometric(NamedTuple):
 
 class Kind(ABC, Generic[Asked]):
     plain_bounds = "the least and the greatest chance of each cell"  # the reason for bounds that have no certificate
+
+    @property
+    def least_terms(self) -> int:
+        """No fit is tried on fewer."""
+        return 0
 
     @property
     def widest(self) -> Enclosure:
@@ -172,6 +178,12 @@ class Summed(Kind[SumQuestion]):
     """A weighted sum of questions about one rule and start. It has no certificate, but its parts may."""
 
     plain_bounds = "a sum of bounds on each block"
+
+    @property
+    def least_terms(self) -> int:
+        """The ends of a long gap are independent at first, and the terms then follow another law."""
+        lengths = [part.length(0) for _, part in self.question.parts if is_gapped(part)]
+        return max(lengths) + 2 * SPARE_TERMS if lengths else 0
 
     @property
     def _first(self) -> AnyKind:

@@ -14,6 +14,7 @@ from preimage.rules.block import MAX_MATCHES, Block, BlocksLike
 from preimage.text.exact import number_text, parse_number, to_fraction
 
 MAX_SUMMANDS = 256
+MAX_DIGITS = 100  # a simulation squares the weights as floats
 
 SumLike: TypeAlias = "BlockSum | BlocksLike"
 
@@ -49,7 +50,10 @@ def _weight(value: object) -> Fraction:
         raise PreimageError(
             f"the weight {brief(value)} is not exact: give an integer, a Fraction or text such as '0.1'"
         )
-    return parse_number(value) if isinstance(value, str) else to_fraction(value)
+    weight = parse_number(value) if isinstance(value, str) else to_fraction(value)
+    if max(abs(weight.numerator), weight.denominator) >= 10**MAX_DIGITS:
+        raise PreimageError(f"a weight's numerator and denominator are limited to {MAX_DIGITS} digits")
+    return weight
 
 
 def summands(value: SumLike, states: int) -> tuple[tuple[str, Fraction], ...]:
