@@ -25,8 +25,7 @@ def census() -> Iterator[Record]:
     >>> second["rule"], second["density_status"], second["limit"], second["greatest"]
     ('1 inputs=4', 'proved', '27/32, 1/16', '0.843750000000')
     """
-    with TABLE.open("rb") as packed, lzma.open(packed, "rt", encoding="utf-8", newline="") as stream:
-        for row in csv.DictReader(stream):
-            status = row["answer"] if row["answer"] in ("proved", "conjectured") else "unknown"
-            cells = {name: _NUMBERS.get(name, str)(text) if text else None for name, text in row.items()}
-            yield {"rule": f"{row['code']} inputs=4", "density_status": status, **cells}
+    for row in csv.DictReader(lzma.decompress(TABLE.read_bytes()).decode().splitlines()):
+        status = row["answer"] if row["answer"] in ("proved", "conjectured") else "unknown"
+        cells = {name: _NUMBERS.get(name, str)(text) if text else None for name, text in row.items()}
+        yield {"rule": f"{row['code']} inputs=4", "density_status": status, **cells}
