@@ -103,7 +103,7 @@ def test_a_larger_budget_retries_conjectures_and_loses_none(tmp_path, monkeypatc
         return {record["density_status"] for record in pre.read_survey(path)}
 
     with monkeypatch.context() as patch:
-        patch.setattr(kinds.Kind, "certificate", lambda *_: None)
+        patch.setattr(kinds.Deterministic, "certificate", lambda *_: None)
         patch.setattr(kinds, "bounds_certificates", lambda *_: ())
         patch.setattr(longrun, "_estimate", lambda *_: None)
         patch.setattr(formulas, "_STAGES", (40,))
