@@ -47,7 +47,7 @@ def counter():
 
 
 def checking():
-    content = json.loads(pre.prove(164, "101").text)
+    content = json.loads(pre.prove(14, "101").text)  # the checker reports nothing of a short check
     return lambda meter: checker.check(content, lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
 
 
