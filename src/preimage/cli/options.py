@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, TypeVar
+from types import UnionType
+from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
@@ -16,14 +16,13 @@ from preimage.errors import PreimageError, brief
 from preimage.reading.lines import Source
 from preimage.reading.patterns import PatternLike
 from preimage.reading.words import read_word
-from preimage.rules import hybrid, random_rule
 from preimage.rules.golly import is_golly_table
-from preimage.rules.hybrid import LatticeRule, RunnableRule
+from preimage.rules.hybrid import LatticeRule, RunnableRule, as_lattice_rule, read_runnable_rule
 from preimage.rules.notation import parse_offsets
 from preimage.rules.observables import ObservableLike, parse_observable
 from preimage.rules.plane_notation import is_plane_text
 from preimage.rules.plane_rule import PlaneRule
-from preimage.rules.random_rule import AnyRule
+from preimage.rules.random_rule import AnyRule, read_any_rule
 from preimage.rules.rule import Rule
 from preimage.rules.spacetime import looks_like_a_probability
 from preimage.rules.sums import SumLike, parse_sum
@@ -31,8 +30,6 @@ from preimage.rules.table import inputs_of_radius
 from preimage.runtime.budget import Budget
 from preimage.text.decimals import MAX_DIGITS
 from preimage.text.files import read_text
-
-RuleT = TypeVar("RuleT")
 
 
 class Style(StrEnum):
@@ -99,60 +96,16 @@ def _rule_text(argument: str) -> str:
     return text
 
 
-def read_rule(
-    rule: Annotated[str, Argument(help="A Wolfram code, or another notation such as totalistic:20.")],
-    states: States = None,
-    inputs: Inputs = None,
-    radius: Radius = None,
-    offsets: Offsets = None,
-) -> Rule:
-    cells = None if offsets is None else parse_offsets(offsets)
-    return Rule(_rule_text(rule), states, read_inputs(inputs, radius), offsets=cells)
+def _reader(read: Callable[..., object], help: str, planes: bool) -> Callable[..., object]:
+    """Return a function of the options that name a rule. With `planes` it takes two-dimensional rules too."""
 
-
-def read_any_rule(
-    rule: Annotated[
-        str, Argument(help="A Wolfram code, another notation, or a probabilistic rule: 'async:140 rate=1/3'.")
-    ],
-    states: States = None,
-    inputs: Inputs = None,
-    radius: Radius = None,
-    offsets: Offsets = None,
-) -> AnyRule:
-    cells = None if offsets is None else parse_offsets(offsets)
-    return random_rule.read_any_rule(_rule_text(rule), states, read_inputs(inputs, radius), cells)
-
-
-def read_runnable_rule(
-    rule: Annotated[str, Argument(help="A Wolfram code or another notation, such as hybrid:90,150.")],
-    states: States = None,
-    inputs: Inputs = None,
-    radius: Radius = None,
-    offsets: Offsets = None,
-) -> RunnableRule:
-    cells = None if offsets is None else parse_offsets(offsets)
-    return hybrid.read_runnable_rule(_rule_text(rule), states, read_inputs(inputs, radius), cells)
-
-
-def read_lattice_rule(
-    rule: Annotated[str, Argument(help="A Wolfram code or another notation, such as hybrid:90,150.")],
-    states: States = None,
-    inputs: Inputs = None,
-    radius: Radius = None,
-    offsets: Offsets = None,
-) -> LatticeRule:
-    return hybrid.as_lattice_rule(read_runnable_rule(rule, states, inputs, radius, offsets))
-
-
-def _or_a_plane(read: Callable[..., RuleT]) -> Callable[..., RuleT | PlaneRule]:
-    """Let a reader of rules take two-dimensional ones too."""
-
-    @functools.wraps(read)
-    def read_either(rule: str, *settings: object) -> RuleT | PlaneRule:
-        if not is_plane_text(rule):
-            return read(rule, *settings)
-        states, *others = settings
-        if any(each is not None for each in others):
+    def from_options(
+        rule: str, states: States = None, inputs: Inputs = None, radius: Radius = None, offsets: Offsets = None
+    ) -> object:
+        if not planes or not is_plane_text(rule):
+            cells = None if offsets is None else parse_offsets(offsets)
+            return read(_rule_text(rule), states, read_inputs(inputs, radius), offsets=cells)
+        if (inputs, radius, offsets) != (None, None, None):
             raise PreimageError(
                 "a two-dimensional rule names its own cells, and takes no --inputs, --radius or --offsets"
             )
@@ -161,18 +114,24 @@ def _or_a_plane(read: Callable[..., RuleT]) -> Callable[..., RuleT | PlaneRule]:
             raise PreimageError(f"the rule has {plane.states} states, not {states}")
         return plane
 
-    return read_either
+    from_options.__annotations__["rule"] = Annotated[str, Argument(help=f"A Wolfram code or another notation, {help}.")]
+    return from_options
 
 
+def _read_lattice_rule(text: str, states: int | None, inputs: int | None, offsets: Sequence[int] | None) -> LatticeRule:
+    return as_lattice_rule(read_runnable_rule(text, states, inputs, offsets))
+
+
+_KINDS_OF_RULE: list[tuple[type | UnionType, Callable[..., object], str]] = [
+    (Rule, Rule, "such as totalistic:20"),
+    (AnyRule, read_any_rule, "or a probabilistic rule such as 'async:140 rate=1/3'"),
+    (LatticeRule, _read_lattice_rule, "such as hybrid:90,150"),
+    (RunnableRule, read_runnable_rule, "such as hybrid:90,150"),
+]
 READERS: dict[object, Callable[..., object]] = {
-    Rule: read_rule,
-    AnyRule: read_any_rule,
-    LatticeRule: read_lattice_rule,
-    RunnableRule: read_runnable_rule,
-    Rule | PlaneRule: _or_a_plane(read_rule),
-    AnyRule | PlaneRule: _or_a_plane(read_any_rule),
-    LatticeRule | PlaneRule: _or_a_plane(read_lattice_rule),
-    RunnableRule | PlaneRule: _or_a_plane(read_runnable_rule),
+    (kind | PlaneRule if planes else kind): _reader(read, help, planes)
+    for kind, read, help in _KINDS_OF_RULE
+    for planes in (False, True)
 }
 
 
