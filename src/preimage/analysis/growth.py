@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 from flint import fmpz_poly
 
 from preimage.aliases import Exact
+from preimage.analysis.subjects import Subject
 from preimage.errors import BudgetExceeded
 from preimage.planes.growth import PlaneSeed
 from preimage.proofs.finders.nested_plane import plane_certificate
@@ -55,11 +56,37 @@ def fitted_denominator(terms: Sequence[int | Fraction]) -> tuple[Denominator, in
     return Denominator(fmpz_poly([each[0] for each in fit.law.coefficients[::-1]]), fit.law.start), fit.used
 
 
-def concluded(terms: Sequence[Exact], fit: Fit[Law] | None, compared: int, why: str, hint: str) -> Formula:
-    """A fit has held for `compared` terms. `why` says what ended the search early."""
-    if fit:
-        evidence = f"fitted on {fit.used} terms, confirmed on {compared - fit.used} more{hint}"
-        return Formula(CONJECTURED, evidence, tuple(terms), confirmed=compared - fit.used, law=fit.law)
-    if why:
-        return Formula(UNKNOWN, "the budget ran out, and a larger one may find a formula", tuple(terms))
-    return Formula(UNKNOWN, f"no short recurrence or law in the digits of n fits{hint}", tuple(terms))
+class Grown(Subject, Generic[Start]):
+    """A quantity of what grows. A law that is fitted to it must hold for `compared` terms."""
+
+    compared: int
+    noun: str  # for what grows
+
+    def __init__(self, growth: Growth[Start], first_terms: Iterable[Exact]) -> None:
+        self.growth: Growth[Start] = growth
+        self.first_terms, self.hint = tuple(first_terms), ""
+
+    def consequence(self, certificate: Certificate, meter: Meter) -> Formula | None:
+        raise NotImplementedError
+
+    def derived(self, meter: Meter) -> Formula | None:
+        certificate, self.hint = self.growth.certificate, self.growth.hint
+        try:
+            return self.consequence(certificate, meter) if certificate else None
+        except BudgetExceeded as stop:
+            self.hint = (
+                f"; the {self.noun} have a certificate, from which a larger {stop.reason} budget may prove a formula"
+            )
+            return None
+
+    def stages(self, work: float) -> Sequence[int]:
+        """A fit fetches the far longer terms that it needs, and keeps none."""
+        return [SHOWN]
+
+    def conclusion(self, terms: Sequence[Exact], fit: Fit[Law] | None, why: str = "") -> Formula:
+        if fit:
+            evidence = f"fitted on {fit.used} terms, confirmed on {self.compared - fit.used} more{self.hint}"
+            return Formula(CONJECTURED, evidence, tuple(terms), confirmed=self.compared - fit.used, law=fit.law)
+        if why:
+            return Formula(UNKNOWN, "the budget ran out, and a larger one may find a formula", tuple(terms))
+        return Formula(UNKNOWN, f"no short recurrence or law in the digits of n fits{self.hint}", tuple(terms))

@@ -7,16 +7,13 @@ from fractions import Fraction
 from functools import partial
 
 from preimage.aliases import Exact
-from preimage.analysis.growth import SHOWN, Growth, concluded, fitted_denominator
+from preimage.analysis.growth import SHOWN, Grown, Growth, fitted_denominator
 from preimage.analysis.ladder import formula_of
 from preimage.analysis.plane_seeds import GrownInAPlane
 from preimage.analysis.seed_terms import InAPlane, Reading, SeedQuestion, ask_seed
-from preimage.analysis.subjects import Subject
-from preimage.errors import BudgetExceeded
-from preimage.planes.growth import PlaneSeed
 from preimage.proofs.consequences import seeds
 from preimage.reading.patterns import PatternLike
-from preimage.results.formula import Formula
+from preimage.results.formula import Certificate, Formula
 from preimage.results.statements import UNKNOWN
 from preimage.rules.block import BlockLike
 from preimage.rules.plane_rule import PlaneRule
@@ -37,39 +34,29 @@ _FOR_COUNTS, _FOR_ROWS = (400, 20_000), (100, 4000)
 _FOR_DIGITS = (1600, 8000)  # terms, on which a law in the digits of n is fitted. A larger base needs more
 
 
-class Grown(Subject):
+class GrownOnALine(Grown[Seeded]):
+    noun = "rows"
+
     def __init__(self, growth: Growth[Seeded], quantity: Quantity) -> None:
-        self._growth, self._start, self._quantity = growth, growth.start, quantity
-        self._fitted, self._compared = _FOR_ROWS if quantity.of_one_row.name == "row" else _FOR_COUNTS
-        self._hint = ""
-        self.first_terms = tuple(first_terms(growth.start, quantity, SHOWN - 1, Meter()))
+        super().__init__(growth, first_terms(growth.start, quantity, SHOWN - 1, Meter()))
+        self._start, self._quantity = growth.start, quantity
+        self._fitted, self.compared = _FOR_ROWS if quantity.of_one_row.name == "row" else _FOR_COUNTS
 
-    def derived(self, meter: Meter) -> Formula | None:
-        certificate, self._hint = self._growth.certificate, self._growth.hint
-        if certificate is None:
-            return None
-        try:
-            return seeds.formula(certificate, self._start, self._quantity, self.first_terms, meter)
-        except BudgetExceeded as stop:
-            self._hint = f"; the rows have a certificate, from which a larger {stop.reason} budget may prove a formula"
-            return None
-
-    def stages(self, work: float) -> Sequence[int]:
-        return [SHOWN]
+    def consequence(self, certificate: Certificate, meter: Meter) -> Formula | None:
+        return seeds.formula(certificate, self._start, self._quantity, self.first_terms, meter)
 
     def fit(self, terms: Sequence[Exact], stage: int, earlier: Fit[Law] | None, meter: Meter) -> Fit[Law] | None:
-        """It fetches the far longer terms that it needs, and keeps none."""
         if self._is_too_early():
             return None
         quantity, own = self._quantity, self._quantity.of_one_row
         grown = partial(seeds.grown, self._start, meter=meter)
-        if (fit := fitted_denominator(grown(own, self._fitted))) and fit[0].fits(grown(own, self._compared)):
+        if (fit := fitted_denominator(grown(own, self._fitted))) and fit[0].fits(grown(own, self.compared)):
             return Fit(seeds.least_law(fit[0], self._start, quantity, meter), fit[1])
         if quantity.is_numeral:
             return None
         for count in _FOR_DIGITS:
             digital = fit_regular(list(map(Fraction, grown(quantity, count))), 0, meter.spend)
-            if digital and digital.law.gives(grown(quantity, self._compared)):
+            if digital and digital.law.gives(grown(quantity, self.compared)):
                 return digital
         return None
 
@@ -83,18 +70,18 @@ class Grown(Subject):
 
     def conclusion(self, terms: Sequence[Exact], fit: Fit[Law] | None, why: str = "") -> Formula:
         if not fit and not why and self._is_too_early():
-            return Formula(UNKNOWN, f"the first rows are too short to show a law for it{self._hint}", tuple(terms))
-        return concluded(terms, fit, self._compared, why, self._hint)
+            return Formula(UNKNOWN, f"the first rows are too short to show a law for it{self.hint}", tuple(terms))
+        return super().conclusion(terms, fit, why)
 
 
 def formula_from(growth: Growth[Seeded], quantity: Quantity) -> Formula:
-    return formula_of(Grown(growth, quantity), growth.meter)
+    return formula_of(GrownOnALine(growth, quantity), growth.meter)
 
 
-def grown_subject(asked: SeedQuestion, meter: Meter) -> tuple[Subject, Growth[Seeded] | Growth[PlaneSeed]]:
+def grown_subject(asked: SeedQuestion, meter: Meter) -> GrownInAPlane | GrownOnALine:
     if isinstance(asked, InAPlane):
-        return GrownInAPlane(stages := Growth(asked.start, meter, asked.quantity.line), asked.quantity), stages
-    return Grown(rows := Growth(asked.start, meter), asked.quantity), rows
+        return GrownInAPlane(Growth(asked.start, meter, asked.quantity.line), asked.quantity)
+    return GrownOnALine(Growth(asked.start, meter), asked.quantity)
 
 
 def seed_formula(
@@ -120,4 +107,4 @@ def seed_formula(
     """
     meter = Meter.for_search(budget, DEFAULT_SECONDS)
     asked = ask_seed(rule, quantity, seed, background, Reading(base, total, at, speed, reverse))
-    return formula_of(grown_subject(asked, meter)[0], meter)
+    return formula_of(grown_subject(asked, meter), meter)

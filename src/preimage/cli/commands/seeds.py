@@ -110,8 +110,8 @@ def seed(
     from preimage.report.written.seed_theorem import reason_for
 
     check_certificate_path(output)
-    subject, growth = grown_subject(asked, Meter.for_search(budget, DEFAULT_SECONDS))
-    answer = Answer(subject)
+    subject = grown_subject(asked, Meter.for_search(budget, DEFAULT_SECONDS))
+    answer, growth = Answer(subject), subject.growth
 
     def show_answer(stopped: str | None) -> None:
         found = answer.formula
