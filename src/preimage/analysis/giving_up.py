@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from preimage.aliases import Exact
 from preimage.errors import OutOfWork
-from preimage.runtime.budget import Meter
+from preimage.runtime.budget import GiveUp, Meter
 from preimage.sequences.linear.fitting import fit_constant
 
 # Work counts as exponential if, over the last few terms, it has grown faster than this power of n.
@@ -29,7 +29,7 @@ def until_exponential(terms: Iterator[Exact], meter: Meter, free: float = _FREE_
             raise OutOfWork("the work grows exponentially")
 
 
-def until_hopeless(terms: Iterator[Exact], meter: Meter, has_parameter: bool) -> Iterator[Exact]:
+def _until_hopeless(terms: Iterator[Exact], meter: Meter, has_parameter: bool) -> Iterator[Exact]:
     """Stop where the terms grow exponentially expensive, unless a recurrence fits and only lacks confirming terms."""
     seen = []
     try:
@@ -41,3 +41,10 @@ def until_hopeless(terms: Iterator[Exact], meter: Meter, has_parameter: bool) ->
         if has_parameter or not fit_constant(list(map(Fraction, seen)), spare=_IN_SIGHT):
             raise
     yield from terms
+
+
+def until_given_up(terms: Iterator[Exact], meter: Meter, has_parameter: bool) -> Iterator[Exact]:
+    """Stop where the meter's policy says so."""
+    if meter.give_up is GiveUp.WHEN_HOPELESS:
+        return _until_hopeless(terms, meter, has_parameter)
+    return until_exponential(terms, meter) if meter.give_up is GiveUp.WHEN_EXPONENTIAL else terms

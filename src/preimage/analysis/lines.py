@@ -13,7 +13,7 @@ from sympy import S, Symbol
 
 from preimage.algebra.regions import Region
 from preimage.aliases import Exact
-from preimage.analysis.giving_up import until_exponential, until_hopeless
+from preimage.analysis.giving_up import until_exponential, until_given_up
 from preimage.analysis.ladder import formula_of
 from preimage.analysis.line_long_runs import QuestionT, long_run_of
 from preimage.analysis.subjects import Subject
@@ -150,10 +150,7 @@ class Deterministic(Line[Question]):
                 if done >= _ENOUGH_DERIVED:
                     raise
         own = self.question.terms(range(count), meter)
-        if meter.give_up is GiveUp.WHEN_EXPONENTIAL or derived:
-            own = until_exponential(own, meter)
-        elif meter.give_up is GiveUp.WHEN_HOPELESS:
-            own = until_hopeless(own, meter, bool(self.parameters()))
+        own = until_exponential(own, meter) if derived else until_given_up(own, meter, bool(self.parameters()))
         yield from itertools.islice(own if derived else shared.remember(self.question, own), done, None)
 
     def could_go_further(self, stages: Sequence[int], meter: Meter) -> bool:
@@ -269,10 +266,7 @@ class Observing(Line[Observed]):
         return _STAGES_WITH_SEVERAL if len(self.parameters()) > 1 else super().stages(work)
 
     def terms(self, count: int, meter: Meter, shared: SharedTerms) -> Iterator[Exact]:
-        own = self.question.terms(range(count), meter)
-        if meter.give_up is GiveUp.WHEN_HOPELESS:
-            own = until_hopeless(own, meter, bool(self.parameters()))
-        yield from until_exponential(own, meter) if meter.give_up is GiveUp.WHEN_EXPONENTIAL else own
+        yield from until_given_up(self.question.terms(range(count), meter), meter, bool(self.parameters()))
 
     def fit(self, terms: Sequence[Exact], stage: int, earlier: Fit[Law] | None, meter: Meter) -> Fit[Law] | None:
         """The terms may follow another law until the observable's cells can act on each other."""
