@@ -63,8 +63,8 @@ class Diagram(NamedTuple):
         )
 
 
-def _words(states: int, length: int) -> list[str]:
-    return ["".join(cells) for cells in itertools.product(DIGITS[:states], repeat=length)]
+def words_of(cells: str, length: int) -> list[str]:
+    return ["".join(cells) for cells in itertools.product(cells, repeat=length)]
 
 
 def _edges(moves: Iterable[_Move]) -> dict[tuple[str, str], list[str]]:
@@ -90,7 +90,7 @@ def _moves(rows: Sequence[Sequence[int | None]], letters: list[str]) -> Iterator
 
 
 def _of_a_counter(proof: Record, k: int) -> Diagram:
-    letters = _words(k, proof["frame"]["letter"] if "frame" in proof else 1)
+    letters = words_of(DIGITS[:k], proof["frame"]["letter"] if "frame" in proof else 1)
     moves = [(START, "", "g0")]
     for name, states in (("g", proof["ground"]), ("r", proof["raised"])):
         for number, state in enumerate(states):
@@ -108,13 +108,13 @@ def _folded(automaton: Record, problem: Record, left: int | list[int]) -> Diagra
     rows, accepting = automaton["moves"], set(map(str, automaton["accepting"]))
     k, lead = problem["states"], problem["inputs"] - 1
     length = len(problem["blocks"][0]) if "blocks" in problem else 1
-    cores = _words(k, (length - 1) % lead + 1)
+    cores = words_of(DIGITS[:k], (length - 1) % lead + 1)
     entries = [(START, core, str(target)) for core, target in zip(cores, rows[0], strict=False)]
     if isinstance(left, list):
-        letters = _words(k, lead)
+        letters = words_of(DIGITS[:k], lead)
         reads = f"letters of which {', '.join(map(str, left))} cells in turn go on the left, and the rest on the right"
     else:
-        letters = [word[:left] + GAP + word[left:] for word in _words(k, lead)]
+        letters = [word[:left] + GAP + word[left:] for word in words_of(DIGITS[:k], lead)]
         reads = f"letters; u{GAP}v puts u on the left and v on the right"
     return _trimmed([*entries, *_moves(rows, letters)], accepting, f"a core, then {reads}", k)
 
@@ -124,7 +124,7 @@ def _of_digits(claim: Record) -> Diagram:
     base, roots = claim["base"], claim.get("roots", [0])
     signs = ["++", "+-", "-+", "--"] if len(roots) > 1 else [""]
     entries = [(START, sign, str(root)) for sign, root in zip(signs, roots, strict=True)]
-    edges = _edges([*entries, *_moves(claim["moves"], _words(base, 3 if "roots" in claim else 2))])
+    edges = _edges([*entries, *_moves(claim["moves"], words_of(DIGITS[:base], 3 if "roots" in claim else 2))])
     of_what = "n, the row and the column" if "roots" in claim else "n and the position"
     reads = f"a digit each of {of_what}, the highest first; s/c is the state s with the output c"
     outputs = {str(state): cell for state, cell in enumerate(claim["cells"])}
@@ -145,7 +145,11 @@ def diagrams_of(certificate: Certificate) -> list[Diagram]:
             return [_folded(each, problem, proof["left"]) for each in proof.get("automata") or [proof["automaton"]]]
         case "invariant":
             rows, accepting = proof["automaton"]["moves"], set(map(str, proof["automaton"]["accepting"]))
-            return [_trimmed([(START, "", "0"), *_moves(rows, _words(k, 1))], accepting, "cells from left to right", k)]
+            return [
+                _trimmed(
+                    [(START, "", "0"), *_moves(rows, words_of(DIGITS[:k], 1))], accepting, "cells from left to right", k
+                )
+            ]
     return []
 
 
@@ -158,15 +162,17 @@ def diagram_of(certificate: Certificate) -> Diagram:
 
 def image_diagram(moves: Sequence[Sequence[int | None]]) -> Diagram:
     k = len(moves[0])
-    every = [(START, "", "0"), *_moves(moves, _words(k, 1))]
+    every = [(START, "", "0"), *_moves(moves, words_of(DIGITS[:k], 1))]
     return _trimmed(every, set(map(str, range(len(moves)))), "the blocks of the image from left to right", k)
 
 
 def de_bruijn_diagram(rule: Rule) -> Diagram:
     """A state is the last cells of a word, all but one of a neighbourhood."""
-    windows = zip(_words(rule.states, rule.inputs), rule.table, strict=True)
+    windows = zip(words_of(DIGITS[: rule.states], rule.inputs), rule.table, strict=True)
     edges = _edges((window[:-1], f"{window[-1]}/{DIGITS[new]}", window[1:]) for window, new in windows)
-    return Diagram(_words(rule.states, rule.inputs - 1), set(), edges, "cells; a/b reads the cell a and writes b")
+    return Diagram(
+        words_of(DIGITS[: rule.states], rule.inputs - 1), set(), edges, "cells; a/b reads the cell a and writes b"
+    )
 
 
 def dot_lines(certificate: Certificate) -> Iterator[str]:

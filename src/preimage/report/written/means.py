@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 from fractions import Fraction
 
 from preimage.proofs.checker.kinds.decay import envelope
 from preimage.proofs.checker.random_problem import RandomRule
-from preimage.report.diagrams import Record
+from preimage.report.diagrams import Record, words_of
 from preimage.report.written.passages import Argument, Passage, part_of, table, word
 from preimage.report.written.prose import Prose, value
 from preimage.results.formula import Certificate
@@ -18,10 +17,6 @@ _UNSURE = "?"
 
 def _number(text: str) -> Prose:
     return value(Fraction(text))
-
-
-def _words(cells: str, length: int) -> Iterator[Prose]:
-    return (word("".join(each)) for each in itertools.product(cells, repeat=length))
 
 
 def _tested(theorem: str) -> Passage:
@@ -52,7 +47,7 @@ def bounds(certificate: Certificate) -> Argument:
 
 def _function(title: str, text: Prose, function: Record, cells: str, width: int, lead: int) -> Iterator[Passage]:
     for name, field, length in (("U", "values", width), ("h", "flux", width + lead - 1)):
-        rows = ([each, _number(number)] for each, number in zip(_words(cells, length), function[field], strict=True))
+        rows = ([word(w), _number(x)] for w, x in zip(words_of(cells, length), function[field], strict=True))
         if name == "U":
             yield table(title, f"{text} $U$ has $r = {width}$ cells.", ["word", "$U$"], rows)
         else:
@@ -93,7 +88,7 @@ def extinction(certificate: Certificate, problem: RandomRule) -> Argument:
 
 def ergodicity(certificate: Certificate, problem: RandomRule) -> Argument:
     cells = problem.cells + _UNSURE
-    both = zip(_words(cells, problem.lead + 1), envelope(problem.numbers()), strict=True)
+    both = zip(map(word, words_of(cells, problem.lead + 1)), envelope(problem.numbers()), strict=True)
     header = ["inputs", *(f"to {cell}" for cell in cells)]
     passages = [
         table(
