@@ -32,8 +32,16 @@ def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:
 
 def from_mpoly(polynomial: fmpq_mpoly | fmpz_mpoly, values: Sequence[sp.Expr | int]) -> sp.Expr:
     """`values` stand for the variables."""
-    terms = ((to_fraction(c), map(sp.Pow, values, map(int, powers))) for powers, c in polynomial.terms())
-    return sp.Add(*(sp.Mul(sp.Rational(c), *powers) for c, powers in terms))
+    are_symbols = all(isinstance(value, sp.Symbol) for value in values)
+    terms = []
+    for powers, c in polynomial.terms():
+        monomial = sp.Mul(*map(sp.Pow, values, map(int, powers)))
+        factor = sp.Rational(int(c.numerator), int(c.denominator))
+        if are_symbols and factor != 1 and any(powers):  # in SymPy's own order already, which it is slow to find
+            terms.append(sp.Mul(factor, *sp.Mul.make_args(monomial), evaluate=False))
+        else:
+            terms.append(factor * monomial)
+    return sp.Add(*terms)
 
 
 def to_flint(polynomial: Exact, symbol: sp.Symbol) -> fmpq_poly:

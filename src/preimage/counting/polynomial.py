@@ -13,8 +13,8 @@ from preimage.rules.chain import Weights
 from preimage.rules.measure import Measure
 
 if TYPE_CHECKING:
+    from flint import fmpq_mpoly
     from sympy import Expr
-    from sympy.polys.rings import PolyElement
 
 
 MAX_BITS = 1 << 26
@@ -38,21 +38,22 @@ def packing_weights(measure: Measure, length: int) -> Weights:
 
 def unpack(total: int, measure: Measure, length: int, longest: int) -> Expr:
     """Return the expanded polynomial for a total over words of `length` cells, packed for `longest`."""
-    from sympy import QQ, sring
+    from preimage.algebra.parameters import from_mpoly, to_mpoly
 
-    ring, kinds = sring(list(dict.fromkeys(measure.probabilities)), domain=QQ)
+    symbols = sorted(measure.symbols, key=str)
+    kinds = [to_mpoly(each, symbols) for each in dict.fromkeys(measure.probabilities)]
     size = _digit_bytes(len(measure.probabilities), longest)
     digits = total.to_bytes(size * (longest + 1) ** (len(kinds) - 1), "little")
-    first_powers = [ring.one]
+    first_powers = [to_mpoly(1, symbols)]
     for _ in range(length):
         first_powers.append(first_powers[-1] * kinds[0])
 
-    def horner(kind: int, start: int, cells: int) -> PolyElement:
+    def horner(kind: int, start: int, cells: int) -> fmpq_mpoly:
         if kind == 0:
             return first_powers[cells] * int.from_bytes(digits[start * size : (start + 1) * size], "little")
-        value = ring.zero
+        value = to_mpoly(0, symbols)
         for used in reversed(range(cells + 1)):
             value = value * kinds[kind] + horner(kind - 1, start + used * (longest + 1) ** (kind - 1), cells - used)
         return value
 
-    return horner(len(kinds) - 1, 0, length).as_expr()
+    return from_mpoly(horner(len(kinds) - 1, 0, length), symbols)
