@@ -12,19 +12,29 @@ import numpy as np
 
 from preimage.estimates.dynamics import RUNS, Dynamics, dynamics_of, sharing_draws
 from preimage.rules.block import Array
-from preimage.rules.drawing import draw_cells
+from preimage.rules.drawing import draw_cells, float_chain
 from preimage.rules.initial import Initial
 from preimage.rules.random_rule import AnyRule
+
+_SHORT = 4096  # cells, up to which independent rings are drawn all at once
 
 
 def drawn_rings(start: Initial | tuple[Initial, Initial], length: int, generator: np.random.Generator) -> Array:
     """Return `RUNS` rings of the initial measure, or of two that each fill half."""
     rings: Array = np.empty((RUNS, length), np.uint8)
     sides = start if isinstance(start, tuple) else (start,)
-    for ring in rings:
-        for stretch, side in zip(np.split(ring, len(sides)), sides, strict=True):
+    if len(sides) == 1 and float_chain(sides[0]).hidden == 1 and length <= _SHORT:
+        return draw_cells(sides[0], rings.size, generator).reshape(rings.shape)
+    for ring in rings.reshape(RUNS, len(sides), -1):
+        for stretch, side in zip(ring, sides, strict=True):
             stretch[:] = draw_cells(side, len(stretch), generator)
     return rings
+
+
+def _packed(rings: Array) -> Array:
+    """Return a word for each position, as `np.packbits` would, which is slow along this axis."""
+    bits = rings.reshape(-1, 8, rings.shape[1]) * (128 >> np.arange(8, dtype=np.uint8))[:, None]
+    return np.ascontiguousarray(np.bitwise_or.reduce(bits, axis=1).T).view(np.uint64).ravel()
 
 
 class Batch:
@@ -36,7 +46,7 @@ class Batch:
         self._length = rings.shape[1]
         self._cells = np.pad(rings, ((0, 0), (0, rule.inputs - 1)))
         if self._dynamics.is_packed:
-            self._cells = np.ascontiguousarray(np.packbits(self._cells, axis=0).T).view(np.uint64).ravel()
+            self._cells = _packed(self._cells)
 
     def advance(self, steps: int) -> None:
         self._dynamics.advance(self._cells, self._length, steps, self._generator)

@@ -35,9 +35,10 @@ def cells_of(block: Block, step: int) -> list[Cell]:
 
 def matches(rows: Rows, alternatives: Iterable[list[Cell]], positions: int) -> Array:
     """Return, for each ring and each of its first positions, whether all cells of one alternative are there."""
-    found = np.zeros((RUNS, positions), bool)
+    model = next(iter(rows.values()))[:, :positions]  # for its order in memory, which packed rings have by position
+    found = np.zeros_like(model, bool, shape=(RUNS, positions))
     for cells in alternatives:
-        fits = np.ones((RUNS, positions), bool)
+        fits = np.ones_like(found)
         for step, place, state in cells:
             rings = rows[step]
             first = place % rings.shape[1]
