@@ -6,7 +6,9 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mat, fmpz, nmod, nmod_mat
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat, nmod, nmod_mat
+from numpy.typing import NDArray
 
 from preimage.text.exact import to_fraction
 
@@ -14,6 +16,11 @@ from preimage.text.exact import to_fraction
 def residues(terms: Sequence[Fraction | fmpq], prime: int) -> list[int]:
     """Raise ZeroDivisionError if the prime divides a denominator."""
     return [int(nmod(term.numerator, prime) / term.denominator) for term in terms]
+
+
+def modular_matrix(entries: NDArray[np.integer], prime: int) -> nmod_mat:
+    """flint reads integers more quickly than residues."""
+    return nmod_mat(fmpz_mat(*entries.shape, entries.ravel().tolist()), prime)
 
 
 def suitable_prime(terms: Sequence[Fraction], below: int) -> int:

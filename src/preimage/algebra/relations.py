@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import nmod_mat, nmod_poly
+from flint import nmod_poly
 from numpy.typing import NDArray
 
-from preimage.algebra.linear import pivots
+from preimage.algebra.linear import modular_matrix, pivots
 from preimage.algebra.primes import primes
 
 Residues: TypeAlias = NDArray[np.uint64]
@@ -57,11 +57,11 @@ class Relation(NamedTuple):
         if count < 2:
             return None
         columns = multiples(series, count)
-        independent = pivots(nmod_mat(columns.tolist(), prime))
+        independent = pivots(modular_matrix(columns, prime))
         free = min(set(range(count + 1)) - set(independent))
         if free in (0, count):
             return None
-        rows = pivots(nmod_mat(columns[:, :free].T.tolist(), prime))
+        rows = pivots(modular_matrix(columns[:, :free].T, prime))
         return cls(rows) if rows[-1] + spare < series.shape[1] else None
 
     def solve(self, series: Residues, prime: int) -> Residues:
@@ -72,9 +72,9 @@ class Relation(NamedTuple):
 
 def solved(square: Residues, right: Residues, prime: int) -> Residues:
     """Raise ZeroDivisionError if the prime is unlucky."""
-    left = nmod_mat(square.tolist(), prime)
+    left = modular_matrix(square, prime)
     if right.shape[1] == 1:
-        return np.array(list(map(int, left.solve(nmod_mat(right.tolist(), prime)).entries())), np.uint64)[:, None]
+        return np.array(list(map(int, left.solve(modular_matrix(right, prime)).entries())), np.uint64)[:, None]
     return np.array(list(map(int, left.inv().entries())), np.uint64).reshape(square.shape) @ right % np.uint64(prime)
 
 

@@ -38,6 +38,12 @@ class Behaviour(NamedTuple):
     asymptotic: sp.Expr | None = None
 
 
+@functools.lru_cache(maxsize=8)
+def _half_differences(law: Algebraic) -> list[fmpz_poly]:
+    """Return the curve of half the difference of two roots. It is slow to find, and each singularity needs it."""
+    return in_x(law.curve.resultant(law.curve.compose(X, Y - 2 * P, P), "y").compose(X, P, Y))
+
+
 class _Singularity:
     """The root about one suspect s, in powers of 1 - x/s."""
 
@@ -97,8 +103,7 @@ class _Singularity:
         if exponent == -self.pole:
             edge = self.edge(exponent)
         elif self.expansion.turns == 2 and law.curve.degrees()[1] <= _MAX_DIFFERENCED:
-            halves = law.curve.resultant(law.curve.compose(X, Y - 2 * P, P), "y").compose(X, P, Y)
-            edge = self.edge(exponent, in_x(halves))
+            edge = self.edge(exponent, _half_differences(law))
         else:
             raise Undecided
         constant = self.suspect.image(sum(embedded(c, X) * Y**i for i, c in edge.items()), ball).real_value()

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq, fmpz_poly, nmod_mat
 
-from preimage.algebra.linear import pivots, primitive, residues, solve_square, suitable_prime
+from preimage.algebra.linear import modular_matrix, pivots, primitive, residues, solve_square, suitable_prime
 from preimage.runtime import costs
 from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.linear.fitting import holds_from, is_confirmed
@@ -44,7 +44,7 @@ def fit_polynomial(
             for _ in range(degree + 1):
                 columns.append(column)
                 column = column * n % prime
-        return nmod_mat(np.column_stack(columns).tolist(), prime)
+        return modular_matrix(np.column_stack(columns), prime)
 
     def fits(order: int, degree: int) -> bool:
         return bool(system(order, degree).rank() < (order + 1) * (degree + 1))

@@ -11,11 +11,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mpoly, nmod_mat, nmod_poly
+from flint import fmpz_mpoly, nmod_poly
 from numpy.typing import NDArray
 
 from preimage.algebra import curves
-from preimage.algebra.linear import pivots
+from preimage.algebra.linear import modular_matrix, pivots
 from preimage.algebra.primes import PRIME_BITS, primes
 from preimage.algebra.relations import (
     PROBE,
@@ -156,7 +156,7 @@ def _in_basis(system: Continuations, length: int, basis: _Basis, symbolic: bool)
     t, degree, relation = basis
     height = len(relation.rows) // (degree + 1) + 1
     first = next(primes())
-    rows = pivots(nmod_mat(multiples(powers(t(first), degree, first), degree * height).T.tolist(), first))
+    rows = pivots(modular_matrix(multiples(powers(t(first), degree, first), degree * height).T, first))
     distinct, positions = np.unique(system.every(first, length), axis=1, return_index=True, return_inverse=True)[1:]
 
     def solve(prime: int) -> Residues:

@@ -131,7 +131,7 @@ class Residuals:
                 automaton = automaton.pull_back(transducer, meter)
             windows.append(self._window(automaton, n * frame.margin, frame.length + n * frame.letter, meter))
         sizes = np.cumsum([0] + [len(moves) for moves, _ in windows])
-        self._moves = np.concatenate([moves + at for (moves, _), at in zip(windows, sizes, strict=False)])
+        self._moves = np.concatenate([moves + at for (moves, _), at in zip(windows, sizes, strict=False)]).T.copy()
         self._hashes = np.concatenate([hashes for _, hashes in windows])
         self.empty = Prefix(0, sizes[:-1] + 1)
 
@@ -145,7 +145,7 @@ class Residuals:
     def extend(self, prefix: Prefix, cells: bytes) -> Prefix:
         states = prefix.states
         for cell in cells:
-            states = self._moves[states, cell]
+            states = self._moves[cell][states]
         return Prefix(prefix.length + len(cells), states)
 
     def signature(self, prefix: Prefix) -> tuple[int, bytes] | None:
