@@ -186,9 +186,14 @@ def random_markov(rng, states, largest=9):
             return pre.Markov(rows, random_word(rng, states, hidden) or None)
 
 
+@functools.lru_cache(maxsize=1 << 14)
+def _by_last_state(markov, word):
+    if not word:
+        return markov.stationary
+    chances, emits = _by_last_state(markov, word[:-1]), markov.emits or range(len(markov.transitions))
+    columns = zip(emits, zip(*markov.transitions, strict=True), strict=True)
+    return [sum(map(operator.mul, chances, column)) if own == int(word[-1]) else 0 for own, column in columns]
+
+
 def word_chance(markov, word):
-    chances, emits = markov.stationary, markov.emits or range(len(markov.transitions))
-    for cell in word:
-        columns = zip(emits, zip(*markov.transitions, strict=True), strict=True)
-        chances = [sum(map(operator.mul, chances, column)) if own == int(cell) else 0 for own, column in columns]
-    return sum(chances)
+    return sum(_by_last_state(markov, "".join(map(str, word))))

@@ -26,11 +26,16 @@ def overlaps(plot, subject, size=None, **options):
     figure.set_size_inches(size or natural_size(ax))
     (canvas := FigureCanvasAgg(figure)).draw()
     states = [each for each in ax.patches if isinstance(each, Circle)]
-    boxes = [(each, each.get_window_extent(canvas.get_renderer())) for each in ax.texts]
-    found = [(a, b) for (a, first), (b, second) in itertools.combinations(boxes, 2) if first.overlaps(second)]
+    boxes = [(each, each.get_window_extent(canvas.get_renderer()).extents.tolist()) for each in ax.texts]
+    circles = [(each, each.get_window_extent().padded(-2).extents.tolist()) for each in states]
     centres = {tuple(each.center) for each in states}
-    for text, box in (each for each in boxes if each[0].get_position() not in centres):
-        found += [(text, state) for state in states if box.overlaps(state.get_window_extent().padded(-2))]
+    on_arrows = [each for each in boxes if each[0].get_position() not in centres]
+    pairs = [*itertools.combinations(boxes, 2), *itertools.product(on_arrows, circles)]
+    found = [
+        (a, b)
+        for (a, one), (b, other) in pairs
+        if all(one[i] <= other[i + 2] and other[i] <= one[i + 2] for i in (0, 1))
+    ]
     return found, len(boxes)
 
 
