@@ -80,7 +80,7 @@ def main():
         ratios.append(slow / fast)
         print(f"6 x 6: {fast * 1e3:.0f} ms, Ganak {slow:.0f} s, ratio {slow / fast:.0f}", flush=True)
     print(f"geometric mean {statistics.geometric_mean(ratios):.0f}")
-    strips = {f"3 x {length}": (draws.integers(2, size=(3, length)), 1) for length in (100, 200, 400, 1600)}
+    strips = {f"3 x {length}": (draws.integers(2, size=(3, length)), 1) for length in (100, 400, 1600, 6400)}
     others = {
         "8 x 8": (draws.integers(2, size=(8, 8)), 1),
         "the Garden of Eden": (EDEN, 1),

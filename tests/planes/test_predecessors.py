@@ -9,6 +9,7 @@ import sympy as sp
 
 import preimage as pre
 from preimage.planes import weighing
+from preimage.planes.strips import Strip
 
 LIFE = "B3/S23"
 TOOM, CROSS, SQUARE = (
@@ -65,6 +66,30 @@ def test_probabilities_with_weights_of_any_length(rng, states, offsets, shape, s
     kinds = collections.Counter(zip(*((cells == s).sum(axis=(1, 2)).tolist() for s in range(states)), strict=True))
     expected = sum(count * math.prod(map(pow, p, kind)) for kind, count in kinds.items())
     assert pre.probability(rule, pattern, steps, p) == expected
+
+
+@pytest.mark.parametrize(("states", "offsets", "shape", "steps"), CASES[:-1])
+def test_the_way_for_strips_agrees_with_enumeration(rng, monkeypatch, states, offsets, shape, steps):
+    taken = []
+    monkeypatch.setattr(weighing, "_LONG", 1)
+    monkeypatch.setattr(weighing, "Strip", lambda *given: taken.append(1) or Strip(*given))
+    while len(taken) < 4:
+        rule, pattern = drawn(rng, states, offsets, shape)
+        cells = grids.predecessors(rule, pattern, steps)
+        weights = [rng.choice([0, 1, 4001]) for _ in range(states - 1)] + [4000]
+        total = sum(math.prod(weights[cell] for cell in each.ravel()) for each in cells[:5000])
+        assert pre.count(rule, pattern, steps) == len(cells)
+        if 0 < len(cells) <= 5000:
+            p = [Fraction(each, sum(weights)) for each in weights]
+            assert pre.probability(rule, pattern, steps, p) == Fraction(total, sum(weights) ** cells[0].size)
+
+
+@pytest.mark.parametrize("p", [None, "1/3", "4000/8001"])
+def test_both_ways_agree_on_a_long_strip(rng, monkeypatch, p):
+    strip = np.array([rng.choice([0, 0, 1, -1]) for _ in range(300)]).reshape(2, -1)
+    found = pre.sequence(LIFE, strip, 1, p=p)
+    monkeypatch.setattr(weighing, "suits", lambda *_: False)
+    assert pre.sequence(LIFE, strip, 1, p=p) == found and found[1].numerator > 1 << 200
 
 
 def test_a_parameter_gives_the_numbers():

@@ -62,6 +62,52 @@ def sum_out(before: Array, after: Array) -> None:
                 after[outer, inner] += before[outer, cell, inner]
 
 
+@inlined
+def _add_row(source: Array, weight: int, target: Array, is_new: bool) -> None:
+    earlier = 0 if is_new else -1  # a mask
+    if weight == 1:
+        for i in range(u64(len(source))):
+            target[i] = (target[i] & earlier) + source[i]
+    else:
+        for i in range(u64(len(source))):
+            target[i] = (target[i] & earlier) + source[i] * weight
+
+
+@kernel
+def read_rows(
+    keys: Array, rows: Array, moves: Array, written: Array, kept: Array, weights: Array, size: int, after: Array
+) -> Array:
+    """Like `read_cell`, for a row of limbs under each key that occurs. Return the keys of the first rows of `after`.
+
+    A key is a state and the cells in hand, which have `size` values afterwards. With the new cell as their highest
+    digit, they index the output that is `written` and what is `kept` of them.
+    """
+    in_hand, count = len(kept) // len(weights), 0
+    places = zeroed(np.empty((moves.max() + 1) * size, np.int32))  # from 1 on
+    new_keys = np.empty(len(after), np.int64)
+    for source in range(len(keys)):
+        state, cells = divmod(keys[source], in_hand)
+        for cell in range(len(weights)):
+            target, weight = moves[state, written[cell * in_hand + cells]], weights[cell]
+            if target < 0:
+                continue
+            key = target * size + kept[cell * in_hand + cells]
+            is_new = places[key] == 0
+            if is_new:
+                new_keys[count], places[key], count = key, count + 1, count + 1
+            _add_row(rows[source], weight, after[places[key] - 1], is_new)
+    return new_keys[:count]
+
+
+@kernel
+def carry_rows(rows: Array, bits: int) -> None:
+    """Move the high bits of each limb but the last into the next."""
+    for row in range(u64(len(rows))):
+        for limb in range(u64(rows.shape[1] - 1)):
+            rows[row, limb + u64(1)] += rows[row, limb] >> bits
+            rows[row, limb] &= (1 << bits) - 1
+
+
 @kernel
 def next_stage(before: Array, table: Array, states: int, places: Array, after: Array) -> None:
     """A new cell reads `before` at its own row and column plus each of the `places`."""

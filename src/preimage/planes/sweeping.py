@@ -37,6 +37,14 @@ def require_room(size: int, what: str, meter: Meter) -> None:
         raise OutOfMemory(f"{what} is too wide: it needs {needs}, and the memory budget is {size_text(meter.memory)}")
 
 
+def entries_of(axes: range, worth: dict[int, int], states: int) -> Array:
+    """Return, for all values of these axes, the sum of each times its `worth`."""
+    found = np.zeros(1, np.int32)
+    for axis in axes:
+        found = np.add.outer(found, np.arange(states, dtype=np.int32) * worth.get(axis, 0)).ravel()
+    return found
+
+
 class Step(NamedTuple):
     """Its axes are the new cell and then those in hand, from the newest on.
 

@@ -12,7 +12,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from preimage.planes.kernels import read_cell, sum_out
-from preimage.planes.sweeping import Step, Sweep, require_room
+from preimage.planes.strips import Strip, suits
+from preimage.planes.sweeping import Step, Sweep, entries_of, require_room
 from preimage.rules.block import Array
 from preimage.rules.plane_rule import PlaneRule
 from preimage.rules.rule import outputs
@@ -22,17 +23,10 @@ from preimage.runtime.threads import on_each
 
 _LIMIT = 1 << 63
 _BITS, _WEIGHTED_BITS = 44, 28  # the second leaves room for products of two limbs
+_LONG = 2  # limbs, from which a narrow pattern is weighed as a strip
 _PRODUCTS = 32  # that can be added up between two carries
 _BLOCK = 256  # numbers, at most, that share their masks
 _A_CALL = 1 << 21  # numbers, so that threads have equal shares, and budgets and Ctrl-C are heard
-
-
-def _entries(axes: range, worth: dict[int, int], states: int) -> Array:
-    """Return, for all values of these axes, the sum of each times its `worth`."""
-    found = np.zeros(1, np.int32)
-    for axis in axes:
-        found = np.add.outer(found, np.arange(states, dtype=np.int32) * worth.get(axis, 0)).ravel()
-    return found
 
 
 @functools.lru_cache(maxsize=256)
@@ -42,10 +36,10 @@ def _masks(rule: PlaneRule, inputs: tuple[int, ...], count: int, drops: bool) ->
     inner = next(axes for axes in range(count - 1, -1, -1) if k ** (axes - drops) <= _BLOCK)
     worth = {axis: k**power for power, axis in enumerate(reversed(inputs))}
     outer = [axis for axis in sorted(inputs) if axis < count - inner]
-    kinds = _entries(range(count - inner), {axis: k**power for power, axis in enumerate(reversed(outer))}, k)
-    firsts = _entries(range(len(outer)), {place: worth[axis] for place, axis in enumerate(outer)}, k)
+    kinds = entries_of(range(count - inner), {axis: k**power for power, axis in enumerate(reversed(outer))}, k)
+    firsts = entries_of(range(len(outer)), {place: worth[axis] for place, axis in enumerate(outer)}, k)
     table = outputs(rule) if inputs else np.zeros(1, np.uint8)
-    values = table[firsts[:, None, None] + _entries(range(count - inner, count), worth, k)]
+    values = table[firsts[:, None, None] + entries_of(range(count - inner, count), worth, k)]
     return -(values == np.arange(k, dtype=np.uint8)[:, None]).view(np.int8), kinds
 
 
@@ -149,7 +143,13 @@ def weigh(sweep: Sweep, weights: Sequence[int], meter: Meter) -> int:
         return 0
     least_bits = sweep.larger[0] * sweep.larger[1] * (max(weights).bit_length() - 1) // 2
     require_room(8 * sweep.most_entries * (1 + least_bits // _WEIGHTED_BITS), "the pattern", meter)
-    tally = _Tally(sweep, weights, meter)
-    for step in sweep.steps():
+    tally, steps = _Tally(sweep, weights, meter), sweep.steps()
+    is_narrow = suits(sweep, weights, tally.bits)
+    for step in steps:
         tally.take(step)
-    return sum(int(limb) << tally.bits * place for place, limb in enumerate(tally.numbers.ravel()))
+        if is_narrow and len(tally.numbers) >= _LONG:
+            limbs = Strip(sweep.rule, weights, tally.numbers, tally.bits, meter).after(steps)
+            break
+    else:
+        limbs = tally.numbers.ravel()
+    return sum(int(limb) << tally.bits * place for place, limb in enumerate(limbs))
