@@ -166,3 +166,19 @@ def test_an_answer_opens_with_what_was_asked_for(run):
     assert brief[0].startswith("0.185692537427784 <= P(n) <= 0.185692537427785") and "gives all" in brief[-1]
     assert whole[0].startswith("0.18569253742778430099 <= ")
     assert " +/- 0.0" in run("export", plain.DATA / "survey-v2.sqlite").out
+
+
+def test_an_answer_is_short_unless_it_is_asked_for_in_full(run):
+    short, full = run("density 47").out, run("density 47 --full").out
+    assert short.startswith(
+        "limits: about 0.44933576 along n = 0 mod 2; about 0.55066424 along n = 1 mod 2    (proved)"
+    )
+    assert len(short) < 600 and "Root" not in short and "long equation, which --full gives" in short
+    assert str(pre.density(47).equation) in full and "CRootOf" in full and "--full" not in full
+    assert len(run("limit 47").out.splitlines()[0]) < 100 and "CRootOf" in run("limit 47 --full").out.splitlines()[0]
+
+
+def test_a_short_limit_keeps_its_exceptions(run):
+    short, full = (run(f"density 28 --p p {flag}").out for flag in ("", "--full"))
+    exceptions = [re.findall(r"except at p = \d", each) for each in (short, full)]
+    assert len(short) < len(full) and set(exceptions[0]) == set(exceptions[1]) == {"except at p = 0", "except at p = 1"}

@@ -31,6 +31,7 @@ def show_formula(
     limits: bool = False,
     long_run: "LongRun | None" = None,
     digits: int = DIGITS,
+    full: bool = False,
 ) -> None:
     from preimage.report.formulas import formula_lines, is_long
     from preimage.report.records import formula_json
@@ -43,18 +44,19 @@ def show_formula(
         if ending:
             show_statements(ending, style)
     elif long_run:
-        late = list(long_run_lines(long_run.statements, digits))
+        late = list(long_run_lines(long_run.statements, digits, full))
         ahead = 1 if is_long(formula) and long_run.limits else 0
-        show([*late[:ahead], *formula_lines(formula, False, digits), *late[ahead:]])
+        show([*late[:ahead], *formula_lines(formula, False, digits, full), *late[ahead:]])
     else:
-        show(formula_lines(formula, limits, digits))
+        show(formula_lines(formula, limits, digits, full))
 
 
-def show_statements(statements: Sequence[Statement], style: str, digits: int = DIGITS) -> None:
+def show_statements(statements: Sequence[Statement], style: str, digits: int = DIGITS, full: bool = False) -> None:
     """Write a long run as text or LaTeX."""
-    show(
-        (rf"\[ {line} \]" for line in displays(statements)) if style == "latex" else long_run_lines(statements, digits)
-    )
+    if style == "latex":
+        show(rf"\[ {line} \]" for line in displays(statements))
+    else:
+        show(long_run_lines(statements, digits, full))
 
 
 def estimate_record(found: Estimate | Approximation, seed: int) -> dict[str, object]:

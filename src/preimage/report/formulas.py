@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from preimage.report.text import lines, screen_lines, sentence
+from preimage.report.text import FULL, SHORT, briefly, lines, screen_lines, sentence, shortened
 from preimage.results.formula import Certificate, Formula
 from preimage.results.statements import PROVED, Statement
 from preimage.sequences.solution import Form, readable
@@ -13,20 +13,24 @@ from preimage.text.decimals import DIGITS, beside, rounded
 from preimage.text.exact import exact_text
 
 _LAST_TERMS, _FIRST_TERMS = 4, 8  # that are shown
-_ONE_LINE, _LONGEST_LIST, _LONGEST_FORM = 160, 240, 400  # characters
-_THE_REST = "--format json has"
+_LONGEST_LIST = 240  # characters
 
 
-def _ending_lines(formula: Formula, digits: int) -> Iterator[str]:
+def _ending_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
     if not formula.cycle:
         return
     if formula.kind and formula.rate is not None:
         how = "like" if formula.rate.free_symbols else "by the factor"
-        yield f"kind: {formula.kind}, closing in {how} {beside(formula.rate, digits)}"
+        rate = formula.rate if full else briefly(formula.rate, digits)
+        yield f"kind: {formula.kind}, closing in {how} {rate if isinstance(rate, str) else beside(rate, digits)}"
     elif formula.kind:
         yield f"kind: {formula.kind}"
-    if formula.asymptotic and len(text := readable(formula.asymptotic)) <= _LONGEST_FORM:
-        yield f"{formula.letter}(n) minus its limit, to leading order: {text}"
+    if formula.asymptotic and (full or _is_short(readable(formula.asymptotic))):
+        yield f"{formula.letter}(n) minus its limit, to leading order: {readable(formula.asymptotic)}"
+
+
+def _is_short(text: str) -> bool:
+    return len(text) <= SHORT and "CRootOf" not in text
 
 
 def _forms(formula: Formula) -> dict[str, Statement]:
@@ -34,21 +38,21 @@ def _forms(formula: Formula) -> dict[str, Statement]:
     return {each.claim.name: each for each in formula.statements if isinstance(each.claim, Form)}
 
 
-def _listed(terms: Iterable[object]) -> list[str]:
-    """Return as many of the terms as fit a few lines."""
+def _listed(terms: Iterable[object], full: bool) -> list[str]:
+    """Return as many of the terms as fit a few lines, or else all."""
     texts, room = [], _LONGEST_LIST
     for text in map(exact_text, terms):
-        if (room := room - len(text) - 2) < 0:
+        if (room := room - len(text) - 2) < 0 and not full:
             break
         texts.append(text)
     return texts
 
 
-def _unknown_lines(formula: Formula, digits: int) -> Iterator[str]:
+def _unknown_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
     yield str(formula)
-    shown = _listed(formula.terms)
+    shown = _listed(formula.terms, full)
     if len(shown) < len(formula.terms):
-        shown.append(f"... ({_THE_REST} all {len(formula.terms)})")
+        shown.append(f"... (--full or --format json gives all {len(formula.terms)})")
     if shown:
         yield f"terms from n = {formula.offset}: {', '.join(shown)}"
     last = list(enumerate(formula.terms, formula.offset))[-_LAST_TERMS:]
@@ -56,50 +60,54 @@ def _unknown_lines(formula: Formula, digits: int) -> Iterator[str]:
         yield f"last terms, rounded: {', '.join(decimals)}"
 
 
-def _known_lines(formula: Formula, digits: int) -> Iterator[str]:
+def _known_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
     """The form that is the shortest to read comes first, and any other that is short after it."""
-    forms = _forms(formula)
-    (name, first), *others = ((name, *lines(each, gap="    ")) for name, each in forms.items())
-    yield first if len(first) <= 4 * _LONGEST_FORM else f"a long {name}: {_THE_REST} it"
+    texts = {name: text for name, each in _forms(formula).items() for text in lines(each, gap="    ")}
+    function = {} if formula.generating_function is None else {"generating function": str(formula.generating_function)}
+    function = {name: text for name, text in function.items() if name not in texts}
+    shown = {name: text for name, text in (texts | function).items() if full or _is_short(text)}
+    first, *others = texts
+    yield shown.get(first, f"{formula.letter}(n) has a long {first}, which {FULL}")
     yield f"{formula.status} ({formula.evidence})"
     if formula.status == PROVED and formula.confirmed:
         yield f"confirming terms: {formula.confirmed}"
-    yield from (f"{name}: {_unless_long(text)}" for name, text in others)
+    yield from (f"{name}: {shown[name]}" for name in others if name in shown)
     if formula.expr is None:
         yield "closed form: none found"
-    elif formula.exceptions:
-        early = _listed(f"{formula.letter}({n}) = {exact_text(term)}" for n, term in formula.exceptions.items())
+    elif formula.exceptions and "closed form" in shown:
+        early = _listed((f"{formula.letter}({n}) = {exact_text(term)}" for n, term in formula.exceptions.items()), full)
         yield "before the closed form: " + ", ".join(
             early if len(early) == len(formula.exceptions) else [*early, "..."]
         )
-    if "generating function" not in forms and formula.generating_function is not None:
-        yield f"generating function: {_unless_long(str(formula.generating_function))}"
-    needed = formula.recurrence_from - formula.offset + (formula.order or 0) if "recurrence" in forms else 0
+    yield from (f"{name}: {shown[name]}" for name in function if name in shown)
+    if left_out := [name for name in (*others, *function) if name not in shown]:
+        yield f"{FULL} the {' and the '.join(left_out)}{'' if first in shown else ' too'}"
+    needed = formula.recurrence_from - formula.offset + (formula.order or 0) if "recurrence" in shown else 0
     count = max(needed, 2 if formula.law and formula.law.symbols else _FIRST_TERMS)
-    terms = _listed(formula(formula.offset + i) for i in range(count))
+    terms = _listed((formula(formula.offset + i) for i in range(count)), full)
     yield f"terms from n = {formula.offset}: {', '.join([*terms, '...'])}"
 
 
-def _unless_long(text: str) -> str:
-    return text if len(text) <= _LONGEST_FORM else f"long; {_THE_REST} it"
-
-
 def is_long(formula: Formula) -> bool:
-    return any(len(sentence(each)) > _ONE_LINE for each in formula.statements[:1])
+    return any(not _is_short(sentence(each)) for each in formula.statements[:1])
 
 
-def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS) -> Iterator[str]:
-    """Yield the formula and how far to trust it, then its other forms. A limit goes before a formula that is long."""
+def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS, full: bool = False) -> Iterator[str]:
+    """Yield the formula and how far to trust it, then its other forms. A limit goes before a formula that is long.
+
+    Unless it is to be `full`, long forms are left out, and a long number gives way to its decimal.
+    """
+    ending = [each if full else shortened(each, digits) for each in formula.ending] if limits else []
     limit_leads = limits and formula.cycle and is_long(formula)
     if limit_leads:
-        yield from screen_lines(formula.ending[0], digits)
-    yield from (_known_lines if formula.law else _unknown_lines)(formula, digits)
+        yield from screen_lines(ending[0], digits)
+    yield from (_known_lines if formula.law else _unknown_lines)(formula, digits, full)
     for statement in formula.growing:
         yield from screen_lines(statement, digits)
     if limits and not limit_leads:
-        yield from lines(formula.ending[0], digits) if formula.ending else ["limit: none can be derived"]
+        yield from lines(ending[0], digits) if ending else ["limit: none can be derived"]
     if limits:
-        yield from _ending_lines(formula, digits)
+        yield from _ending_lines(formula, digits, full)
 
 
 def formula_row(formula: Formula) -> list[object]:

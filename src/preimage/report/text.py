@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from preimage.report.growth import enclosing, logarithm_texts, rate_texts
 from preimage.results.estimate import Estimate, value_text
@@ -12,6 +13,7 @@ from preimage.results.statements import (
     Approximation,
     Average,
     Decay,
+    Exclusion,
     GrowthRate,
     Limit,
     Recurring,
@@ -20,10 +22,12 @@ from preimage.results.statements import (
     Value,
 )
 from preimage.sequences.enclosure import UNBOUNDED, Enclosure, pair_texts, settled_digits
-from preimage.text.decimals import DIGITS, beside
+from preimage.text.decimals import DIGITS, beside, rounded
 
 PLACES = 15  # of bounds, unless more digits are asked for
 _AVERAGE_PLACES = 20
+_SHORT_NUMBER, SHORT = 48, 200  # characters: of an exact number, and of anything else, that a short answer gives
+FULL = "--full gives"
 
 
 def _value(value: Value, digits: int | None) -> str:
@@ -35,6 +39,35 @@ def _value(value: Value, digits: int | None) -> str:
     if value.is_Piecewise:
         return readable(value)[1:-1]
     return readable(value) if value.free_symbols or not digits else beside(value, digits)
+
+
+def briefly(value: Value, digits: int) -> Value:
+    """Return it as it is or, if it is long, its decimal or where to find it."""
+    text = _value(value, None)
+    if isinstance(value, str) or (len(text) <= _SHORT_NUMBER and "Root" not in text):
+        return value
+    if decimal := rounded(value, digits):
+        return f"about {decimal}"
+    return value if len(text) <= SHORT else f"(long; {FULL} it)"
+
+
+def shortened(statement: Statement, digits: int) -> Statement:
+    """Return it with brief limits. Its conditions all stay."""
+
+    def brief(limit: Limit) -> Limit:
+        return Limit(tuple(briefly(each, digits) for each in limit.cycle))
+
+    def named(exception: Exclusion) -> Exclusion:
+        from sympy import Eq, Symbol
+
+        where, instead = exception
+        if isinstance(value := briefly(where.rhs, digits), str):
+            where = Eq(where.lhs, Symbol(value), evaluate=False)
+        return Exclusion(where, instead and brief(instead))
+
+    if not isinstance(statement.claim, Limit):
+        return statement
+    return replace(statement, claim=brief(statement.claim), exceptions=tuple(map(named, statement.exceptions)))
 
 
 def _cycle(cycle: Sequence[Value], digits: int) -> str:
@@ -155,8 +188,8 @@ def screen_lines(statement: Statement, digits: int = DIGITS) -> Iterator[str]:
         yield from _settled_lines(statement.claim, places)
 
 
-def long_run_lines(statements: Sequence[Statement], digits: int = DIGITS) -> Iterator[str]:
+def long_run_lines(statements: Sequence[Statement], digits: int = DIGITS, full: bool = True) -> Iterator[str]:
     if all(each.status == ESTIMATED for each in statements):
         yield "bounds: none closer than 0 and 1 were found"
     for statement in statements:
-        yield from screen_lines(statement, digits)
+        yield from screen_lines(statement if full else shortened(statement, digits), digits)

@@ -11,7 +11,7 @@ from typer import Option
 from preimage.aliases import Exact
 from preimage.cli.app import command
 from preimage.cli.formulas import show_formula
-from preimage.cli.options import Digits, Ends, InitialMeasure, Style, check_certificate_path, formats
+from preimage.cli.options import Digits, Ends, Full, InitialMeasure, Style, check_certificate_path, formats
 from preimage.cli.output import show
 from preimage.cli.workers import Checkpoint, Parts, Scheduler, Workers, open_executor
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, brief, whole
@@ -62,6 +62,7 @@ def _show_periodic(
     budget: Budget,
     output: Path | None,
     style: str,
+    full: bool,
 ) -> None:
     from preimage.cli.attractor_tables import show_rows
     from preimage.lattices.periodic import periodic_counts
@@ -79,7 +80,7 @@ def _show_periodic(
         raise PreimageError(f"a formula is written as text, json or latex: for {style}, give a --length such as 1:20")
     check_certificate_path(output)
     found = periodic_formula(rule, steps, after=after, boundary=ends, budget=budget)
-    show_formula(found, style, about)
+    show_formula(found, style, about, full=full)
     if output is not None:
         if not found.certificate:
             raise CertificateError(f"the formula has no certificate, so {output} is not written")
@@ -113,6 +114,7 @@ def attractors(
     basins: Annotated[bool, Option(help="Without them it needs hardly any memory, and runs in parts.")] = True,
     limit: Annotated[int, Option(help="Most attractors to list; 0 for all.")] = 1000,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: Annotated[
         Style, formats("csv latex bfile dot graphml", "dot and graphml write every ring's step.")
     ] = Style.text,
@@ -167,7 +169,7 @@ def attractors(
         return
     if periodic is not None and not isinstance(rule, PlaneRule):
         _refuse("--periodic only counts rings", **listing)
-        _show_periodic(rule, ends, periodic, after or 0, length, budget, output, style)
+        _show_periodic(rule, ends, periodic, after or 0, length, budget, output, style, full)
         return
     _refuse("only --periodic has a certificate, and the rest goes to standard output", output=output)
     lengths, meter = _read_lengths(length), Meter(budget)

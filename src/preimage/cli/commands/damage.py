@@ -7,7 +7,7 @@ from typer import Option
 
 from preimage.cli.app import command
 from preimage.cli.formulas import estimate_record
-from preimage.cli.options import Digits, InitialMeasure, Style, TableFormat, refuse_given
+from preimage.cli.options import Digits, Full, InitialMeasure, Style, TableFormat, refuse_given
 from preimage.cli.output import show, show_json, then_showing
 from preimage.cli.profiles import show_estimated_profile, show_profile
 from preimage.report.latex import displays
@@ -26,12 +26,12 @@ _TITLES = {"size": "size", "left": "speed of the left front", "right": "speed of
 _LETTERS = {"size": "D", "left": r"v_\mathrm{left}", "right": r"v_\mathrm{right}"}
 
 
-def _text_lines(summary: "Summary", digits: int) -> Iterator[str]:
+def _text_lines(summary: "Summary", digits: int, full: bool) -> Iterator[str]:
     from preimage.report.formulas import formula_lines
 
     formula = summary.size.formula
     yield "The expected number of cells that differ, n steps after one is changed:"
-    yield from (f"  {line}" for line in formula_lines(formula, bool(formula.cycle), digits))
+    yield from (f"  {line}" for line in formula_lines(formula, bool(formula.cycle), digits, full))
     if summary.curve is not None:
         yield f"Derrida's curve, one step after each cell is changed with the probability {summary.density}:"
         yield f"  P(1) = {exact_text(summary.curve)}    (exact)"
@@ -51,7 +51,7 @@ def _latex_lines(summary: "Summary") -> Iterator[str]:
         yield rf"P(1) = {cell_latex(summary.curve).strip('$')} \quad (\text{{Derrida's curve, exact}})"
 
 
-def _show_summary(summary: "Summary", style: Style, seed: int, digits: int, stopped: str | None) -> None:
+def _show_summary(summary: "Summary", style: Style, seed: int, digits: int, full: bool, stopped: str | None) -> None:
     from preimage.report.records import formula_json
 
     if style == "json":
@@ -62,7 +62,7 @@ def _show_summary(summary: "Summary", style: Style, seed: int, digits: int, stop
     elif style == "latex":
         show(rf"\[ {line} \]" for line in _latex_lines(summary))
     else:
-        show(_text_lines(summary, digits))
+        show(_text_lines(summary, digits, full))
 
 
 @command("damage")
@@ -77,6 +77,7 @@ def damage(
     estimate: Annotated[bool, Option("--estimate", help="Simulate the profile.")] = False,
     seed: Annotated[int | None, Option(help="Seed of the simulation.  [default: 0]")] = None,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: TableFormat = Style.text,
 ) -> None:
     """Say how a change of one cell spreads: its size, Derrida's curve, and the speeds of its fronts.
@@ -108,5 +109,5 @@ def damage(
             "a parameter cannot be simulated, so it", {"--steps": steps is not None, "--seed": seed is not None}
         )
     summary = Summary(question, DEFAULT_STEPS if steps is None else steps, seed or 0, budget)
-    with then_showing(lambda stopped: _show_summary(summary, style, seed or 0, digits, stopped)):
+    with then_showing(lambda stopped: _show_summary(summary, style, seed or 0, digits, full, stopped)):
         summary.find()

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from preimage.cli.app import command
 from preimage.cli.formulas import long_run_field, show_formula
-from preimage.cli.options import Digits, FormulaFormat, Prove, Style
+from preimage.cli.options import Digits, FormulaFormat, Full, Prove, Style
 from preimage.cli.output import show, show_json, tell
 from preimage.errors import PreimageError
 from preimage.report.tables import table_lines
@@ -23,6 +23,7 @@ def emulate(
     every: Annotated[bool, Option("--all", help="Try all 256 elementary targets.")] = False,
     prove: Prove = True,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: FormulaFormat = Style.text,
 ) -> None:
     """Decide whether a rule settles into another, exactly or asymptotically.
@@ -65,4 +66,4 @@ def emulate(
         show([f"distance between the rules: {beside(apart, digits)}"])
     else:
         show([verdict_text(found).capitalize() + ":"])
-    show_formula(found.distance, style, {}, True, found.long_run, digits)
+    show_formula(found.distance, style, {}, True, found.long_run, digits, full)

@@ -11,6 +11,7 @@ from preimage.cli.formulas import PAPER_TEST, paper_record, show_formula, show_p
 from preimage.cli.options import (
     Digits,
     FormulaFormat,
+    Full,
     InitialMeasure,
     Observed,
     PaperTest,
@@ -38,6 +39,7 @@ def formula(
     prove: Prove = True,
     paper_test: PaperTest = False,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: FormulaFormat = Style.text,
 ) -> None:
     """Find the formula in n for the preimages of a block or, with no block, of every basic block.
@@ -71,7 +73,7 @@ def formula(
     def show_answers(stopped: str | None) -> None:
         found = [answer.formula for answer in answers]
         if blocks:
-            show_formula(found[0], style, questions[0].describe(), bool(questions[0].measure), digits=digits)
+            show_formula(found[0], style, questions[0].describe(), bool(questions[0].measure), digits=digits, full=full)
         else:
             header = ["status", "confirmed", "from n", f"{letter}(n)"] if style == "text" else [f"{letter}(n)"]
             rows = [formula_row(each) if style == "text" else [each] for each in found]
@@ -99,6 +101,7 @@ def density(
     ] = None,
     prove: Prove = True,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: FormulaFormat = Style.text,
 ) -> None:
     """Find the density of ones, or the probability of a block, after n steps, and its limit.
@@ -128,7 +131,13 @@ def density(
     def show_answer(stopped: str | None) -> None:
         exact = {"steps": steps, "value": exact_text(values[0])} if values else {}
         show_formula(
-            answer.formula, style, {**question.describe(), **exact, "stopped": stopped}, True, answer.long_run, digits
+            answer.formula,
+            style,
+            {**question.describe(), **exact, "stopped": stopped},
+            True,
+            answer.long_run,
+            digits,
+            full,
         )
         if values and style == "text":
             show([f"{answer.letter}({steps}) = {beside(values[0], digits)}"])
@@ -166,6 +175,7 @@ def repeat(
     word: Annotated[str, Argument(help="The part that is repeated n times.")],
     before: Annotated[str, Option(help="Cells in front of it.")] = "",
     after: Annotated[str, Option(help="Cells behind it.")] = "",
+    full: Full = False,
     style: FormulaFormat = Style.text,
 ) -> None:
     """Give the recurrence and closed form for the one-step preimages of a word with a repeated part.
@@ -178,4 +188,4 @@ def repeat(
     from preimage.analysis.repeats import repeat_formula
 
     found = repeat_formula(rule, word, before=before, after=after, budget=budget)
-    show_formula(found, style, {"rule": str(rule), "before": before, "repeated": word, "after": after})
+    show_formula(found, style, {"rule": str(rule), "before": before, "repeated": word, "after": after}, full=full)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from preimage.cli.app import command
 from preimage.cli.formulas import show_formula, show_paper_test
-from preimage.cli.options import Digits, FormulaFormat, PaperTest, Style
+from preimage.cli.options import Digits, FormulaFormat, Full, PaperTest, Style
 from preimage.cli.output import tell
 from preimage.errors import PreimageError
 from preimage.reading.lines import Source
@@ -24,6 +24,7 @@ def guess(
     offset: Annotated[int | None, Option(help="n of the first term, if the file has no index.  [default: 0]")] = None,
     paper_test: PaperTest = False,
     digits: Digits = DIGITS,
+    full: Full = False,
     style: FormulaFormat = Style.text,
 ) -> None:
     """Guess the formula of your own sequence of integers or fractions.
@@ -45,4 +46,4 @@ def guess(
         show_paper_test(values[1:] if 0 in (first, offset) else values, style)
     else:
         found = guessing.guess(values, offset=first or offset or 0, budget=budget)
-        show_formula(found, style, {}, limits=bool(found.cycle), digits=digits)
+        show_formula(found, style, {}, limits=bool(found.cycle), digits=digits, full=full)

@@ -10,6 +10,7 @@ from preimage.cli.app import command
 from preimage.cli.formulas import show_estimate, show_statements
 from preimage.cli.options import (
     Digits,
+    Full,
     InitialMeasure,
     Observed,
     Shape,
@@ -53,6 +54,7 @@ def limit(
     output: Annotated[Path | None, Option("--output", "-o", help="Write a certificate here.")] = None,
     proof: Annotated[Proof | None, Option(help="Which one.  [default: bounds, else extinction or ergodicity]")] = None,
     digits: Digits = DIGITS,
+    full: Full = False,
     vary: Vary = None,
     style: SweepFormat = None,
 ) -> None:
@@ -79,6 +81,7 @@ def limit(
     if vary:
         if proof not in (None, Proof.extinction):
             raise PreimageError("the one certificate that a sweep can write is of extinction")
+        refuse_given("a sweep", {"--full": full})
         show_limits(Sweep(rule, wanted, p, vary), budget, output, style)
         return
     style, question = for_one_point(style), ask_probability(rule, wanted, p)
@@ -94,8 +97,8 @@ def limit(
             terms = {"terms": list(map(exact_text, answer.formula.terms))} if stopped else {}
             show_json({**question.describe(), **long_run_json(found), **terms, "stopped": stopped})
         else:
-            show(formula_lines(answer.formula, digits=digits) if stopped and style == "text" else ())
-            show_statements(found.statements, style, digits)
+            show(formula_lines(answer.formula, digits=digits, full=full) if stopped and style == "text" else ())
+            show_statements(found.statements, style, digits, full)
         if output is not None and (certificate := chosen()):
             certificate.save(output)
 

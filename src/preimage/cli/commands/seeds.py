@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from preimage.cli.app import command
 from preimage.cli.formulas import show_formula
-from preimage.cli.options import Style, check_certificate_path, formats, read_sum
+from preimage.cli.options import Full, Style, check_certificate_path, formats, read_sum
 from preimage.cli.output import show, show_json, then_showing
 from preimage.cli.terms import show_terms
 from preimage.errors import CertificateError, PreimageError, whole
@@ -55,6 +55,7 @@ def seed(
     reverse: Annotated[bool, Option("--reverse", help="Read axis and diagonal from the middle outwards.")] = False,
     rng: Annotated[int | None, Option(help="Seed of the random numbers, for a probabilistic rule.")] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write the certificate here.")] = None,
+    full: Full = False,
     style: Annotated[Style, formats("csv latex bfile oeis", "oeis gives lines for an entry in the OEIS.")] = Style.text,
 ) -> None:
     """Grow a seed, and give the formula or the terms of a sequence that its rows make.
@@ -116,7 +117,7 @@ def seed(
     def show_answer(stopped: str | None) -> None:
         found = answer.formula
         if style != "oeis":
-            show_formula(found, style, about)
+            show_formula(found, style, about, full=full)
             return
         what, seed_text = str(asked.quantity).capitalize(), short_name(about["seed"])
         name = f"{what}, for rule {short_name(name_of(rule))} from the seed {seed_text}"
