@@ -22,7 +22,7 @@ def axis_for(ax: Axes | None, rule: object, across: str, up: str) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots()[1]
+        ax = pyplot.subplots(layout="constrained")[1]
     ax.set(title=f"rule {short_name(name_of(rule))}", xlabel=across, ylabel=up)
     return ax
 

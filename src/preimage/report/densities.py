@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from preimage.aliases import Exact
@@ -21,6 +22,7 @@ from preimage.estimates.simulation import Simulation
 from preimage.keywords import Rng, blocks_of, seed_of
 from preimage.proofs.consequences.long_runs import enclosure_in
 from preimage.report.axes import axis_for, label_of, span_of
+from preimage.report.legends import place_legend
 from preimage.results.formula import Formula
 from preimage.results.longrun import LongRun
 from preimage.results.statements import claiming
@@ -29,7 +31,7 @@ from preimage.rules.initial import InitialLike
 from preimage.rules.observables import ObservableLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.runtime.budget import Budget, Meter, WorkBudget
-from preimage.sequences.enclosure import UNBOUNDED, Enclosure
+from preimage.sequences.enclosure import UNBOUNDED, Enclosure, pair_texts
 
 BRIEFLY = WorkBudget(seconds=6)
 _SIMULATED_SECONDS = 1
@@ -55,14 +57,21 @@ def _times(steps: int, log: bool) -> Sequence[int]:
 
 
 def _draw_bounds(ax: Axes, long_run: LongRun | None, steps: int) -> None:
+    """Close bounds are hatched. Wide ones would swamp the rest: they are lines, which do not widen the view."""
+    bottom, top = ax.get_ylim()
     for statement in claiming(long_run.statements if long_run else (), Enclosure):
         pairs, first = enclosure_in(statement)
-        last = max(steps, first * 1.1)
-        for position, (lower, upper) in enumerate(pairs if first <= 2 * steps else ()):
-            if upper != UNBOUNDED:
-                caption = None if position else f"{statement.status} bounds from n = {first}"
-                ends = float(lower), float(upper)
-                ax.fill_between([first, last], *ends, facecolor="none", edgecolor="C4", hatch="////", label=caption)
+        if first > 2 * steps or any(upper == UNBOUNDED for _, upper in pairs):
+            continue
+        span, caption = [first, max(steps, first * 1.1)], f"{statement.status} bounds from n = {first}"
+        if all(upper - lower <= max(top - bottom, _LEAST_HEIGHT) / 3 for lower, upper in pairs):
+            for residue, (lower, upper) in enumerate(pairs):
+                ends, label = (float(lower), float(upper)), None if residue else caption
+                ax.fill_between(span, *ends, facecolor="none", edgecolor="C4", hatch="////", label=label)
+        else:
+            caption += ": " + "; ".join(" to ".join(pair_texts(pair, 2)) for pair in pairs)
+            lines = [[(n, float(end)) for n in span] for pair in pairs for end in pair]
+            ax.add_collection(LineCollection(lines, colors="C4", linestyles="-.", lw=1, label=caption), autolim=False)
 
 
 def _draw_slope(ax: Axes, times: Array, means: Array) -> None:
@@ -135,5 +144,5 @@ def plot_density(
         _draw_bounds(ax, answer.long_run, steps)
         _fit_the_height(ax, question)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend()
+    place_legend(ax)
     return ax

@@ -5,36 +5,78 @@ from __future__ import annotations
 import io
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
+from matplotlib.colors import to_hex
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from preimage.report.legends import Handle, place_legend
 from preimage.report.tables import table_lines
 from preimage.text.files import write_file
 
 _MARKERS = "osD^vP"
+_NARROW = 4.5
 
 
-def on_one_axis(ax: Axes, draws: Sequence[Callable[..., Axes]]) -> None:
-    """Each rule's title goes into its labels, and its lines get a marker of their own."""
+def style_for(width: float) -> AbstractContextManager[None]:
+    """A panel of fewer inches than `_NARROW` gets the smaller type of a journal's column."""
+    if width >= _NARROW:
+        return nullcontext()
+    return rc_context({"font.size": 8, "axes.titlesize": 8, "lines.linewidth": 1.1})
+
+
+def rename(ax: Axes, name: str) -> None:
+    """Put a name, if there is one, in the title in place of the rule."""
+    if name:
+        title = ax.get_title()
+        ax.set_title(name + title[title.find(" on ") :] if " on " in title else name, parse_math=False)
+
+
+def on_one_axis(ax: Axes, draws: Sequence[Callable[..., Axes]], names: Sequence[str], by_colour: bool) -> None:
+    """Each rule gets a marker and, `by_colour`, a colour. The legend gives a curve that all rules have only once."""
     limits: list[float] = []
-    for draw, marker in zip(draws, itertools.cycle(_MARKERS)):
+    rules: list[tuple[Handle, str]] = []
+    curves: list[dict[str, Handle]] = []
+    for number, (draw, name, marker) in enumerate(zip(draws, names, itertools.cycle(_MARKERS), strict=False)):
         lines, labelled = len(ax.lines), ax.get_legend_handles_labels()[0]
+        colours = [to_hex(f"C{each}") for each in ([number] if by_colour else range(10))]
+        ax.set_prop_cycle(color=colours)
         ax.set_autoscaley_on(True)
         draw(ax=ax)
         limits += ax.get_ylim()
         for line in ax.lines[lines:]:
-            line.set(marker=marker, markersize=4, markevery=None if line.get_linestyle() == "None" else 0.15)
-        for handle in ax.get_legend_handles_labels()[0]:
-            if handle not in labelled:
-                handle.set_label(f"{ax.get_title()}: {handle.get_label()}")
+            line.set(marker=marker, markersize=3.5, markevery=None if line.get_linestyle() == "None" else 0.15)
+        title = name or ax.get_title()
+        rules.append((Line2D([], [], color=colours[0] if by_colour else "k", marker=marker, ms=4, ls="none"), title))
+        curves.append(
+            {str(each.get_label()): each for each in ax.get_legend_handles_labels()[0] if each not in labelled}
+        )
+        for label, handle in curves[-1].items():
+            handle.set_label(f"{title}: {label}")
+    shared = {label: handle for label, handle in curves[0].items() if all(label in each for each in curves)}
+    own = [
+        (handle, str(handle.get_label())) for each in curves for label, handle in each.items() if label not in shared
+    ]
     ax.set(title="", ylim=(min(limits), max(limits)))
-    ax.legend(fontsize="x-small")
+    place_legend(ax, [*rules, *((_of_any_rule(handle, by_colour), label) for label, handle in shared.items()), *own])
+
+
+def _of_any_rule(handle: Handle, by_colour: bool) -> Handle:
+    """Return a sample of the curve without what tells its rule."""
+    if isinstance(handle, ErrorbarContainer):
+        line = handle.lines[0]
+        face = "none" if line.get_fillstyle() == "none" else line.get_markerfacecolor()
+        return Line2D([], [], color="0.3", marker="o", ms=4, ls="none", mfc=face)
+    if isinstance(handle, Line2D) and handle.get_linestyle() != "None":
+        return Line2D([], [], color="0.3" if by_colour else handle.get_color(), ls=handle.get_linestyle())
+    return handle
 
 
 def _rows(ax: Axes) -> Iterator[list[object]]:

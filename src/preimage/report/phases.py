@@ -17,6 +17,7 @@ from preimage.analysis.points import Plan
 from preimage.analysis.sweeps import Sweep
 from preimage.errors import PreimageError
 from preimage.estimates.simulation import NO_FRONT, Estimation
+from preimage.report.legends import place_legend
 from preimage.results.estimate import Estimate
 from preimage.rules.block import Array
 from preimage.runtime.budget import Budget, Meter
@@ -80,7 +81,7 @@ def draw_along(ax: Axes, sweep: Sweep, found: list[Look], order: int | None) -> 
             ax.axvspan(*span, fill=False, hatch=hatch, color="0.8", lw=0, zorder=0, label=None if number else caption)
     if order is not None:
         ax.plot(values, np.array([look.theory for look in found]), ":", label=f"local structure, order {order}")
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize="x-small", frameon=False)
+    place_legend(ax)
 
 
 def draw_across(
@@ -96,9 +97,8 @@ def draw_across(
 
     mesh = ax.pcolormesh(*edges, grid(values), cmap="YlOrRd", vmin=least, vmax=most)
     error = max(look.estimate.error for look in found)
-    ax.figure.colorbar(
-        mesh, ax=ax, label=f"{name} at n = {found[0].estimate.steps}, simulated; errors up to {error:.1g}"
-    )
+    label = f"{name} at n = {found[0].estimate.steps}\nsimulated; errors up to {error:.1g}"
+    ax.figure.colorbar(mesh, ax=ax).set_label(label, fontsize="small")
     handles: list[Patch | Line2D] = []
     for kind, (caption, hatch) in _PROVED.items():
         if (holds := grid([look.proved == kind for look in found])).any():
@@ -113,5 +113,4 @@ def draw_across(
         if levels := [level for level in levels if theory.min() < level < theory.max()]:
             ax.clabel(ax.contour(across, up, theory, levels, colors="C0", linewidths=1), fontsize=7)
             handles.append(Line2D([], [], color="C0", linewidth=1, label=f"local structure, order {order}"))
-    if handles:
-        ax.legend(handles=handles, loc="lower left", fontsize="small")
+    place_legend(ax, [(each, str(each.get_label())) for each in handles])

@@ -36,6 +36,7 @@ from preimage.report import stages
 from preimage.report.axes import axis_for, label_of, span_of
 from preimage.report.basins import laid_out
 from preimage.report.densities import BRIEFLY, values_of
+from preimage.report.legends import place_legend
 from preimage.report.phases import affordable_steps, draw_across, draw_along, looks
 from preimage.report.tables import short_name
 from preimage.rules.block import Array, BlockLike, as_row
@@ -205,7 +206,7 @@ def plot_response(
         late = affordable_steps(sweep, _LATE, seconds if is_timed else _LONGEST_POINT)
         draw_along(ax, sweep, looks(sweep, late, seed, order, Budget(memory=each.memory), seconds), order)
     else:
-        ax.legend()
+        place_legend(ax)
     return ax
 
 
@@ -266,7 +267,7 @@ def plot_distance(
     ax.plot([float(value) for value in values], "o-", markersize=4, label=label)
     ax.set_yscale("log" if all(values) else "linear")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend()
+    place_legend(ax)
     return ax
 
 
@@ -288,6 +289,7 @@ def plot_basins(
     shown = attractors[:_MOST_BASINS]
     ax = axis_for(ax, lattice.rule, "", "")
     columns = math.ceil(math.sqrt(1.4 * len(shown))) if len(shown) > 3 else len(shown)
+    points = min(4 + 18 / columns, 10, 7 * ax.bbox.width / ax.figure.dpi / columns)  # so that captions stay apart
     for position, attractor in enumerate(meter.ticking(shown)):
         basin = laid_out(following, int(str(attractor.ring), lattice.states))
         centre = np.array([2.3 * (position % columns), -2.7 * (position // columns)])
@@ -301,7 +303,7 @@ def plot_basins(
         ax.scatter(cycle[:, 0, 0], cycle[:, 0, 1], s=min(60 / len(cycle), 9), color="C3", linewidths=0, zorder=4)
         size = f"{attractor.copies} \N{MULTIPLICATION SIGN} {attractor.basin:,} rings"
         caption = f"period {attractor.period}\n{size if lattice.ring_rule else f'basin {attractor.basin:,}'}"
-        ax.text(centre[0], centre[1] - 1.07, caption, ha="center", va="top", fontsize=min(4 + 18 / columns, 10))
+        ax.text(centre[0], centre[1] - 1.07, caption, ha="center", va="top", fontsize=points)
     left_out = f", the {len(shown)} largest of {len(attractors)} basins" if len(shown) < len(attractors) else ""
     bottom = -2.7 * ((len(shown) - 1) // columns) - 1.6
     ax.set(xlim=(-1.15, 2.3 * columns - 1.15), ylim=(bottom, 1.1), aspect="equal")

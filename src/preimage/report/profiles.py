@@ -14,6 +14,7 @@ from preimage.errors import BudgetExceeded, PreimageError
 from preimage.estimates.profiles import simulated_profile
 from preimage.keywords import Rng, blocks_of, seed_of
 from preimage.report.axes import axis_for, label_of
+from preimage.report.legends import place_legend
 from preimage.rules.initial import InitialLike
 from preimage.rules.random_rule import AnyRuleLike
 from preimage.rules.sums import SumLike
@@ -63,5 +64,5 @@ def plot_profile(
     if not _draw_exactly(ax, step, meter.portion(meter.seconds / 2).within(meter.remaining / 2)):
         _draw_simulated(ax, step, seed, meter.on_the_clock().portion(meter.seconds / 2))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), fontsize="small", frameon=False)
+    place_legend(ax)
     return ax

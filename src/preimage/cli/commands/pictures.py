@@ -111,6 +111,9 @@ def plot(
     size: Annotated[str | None, Option(metavar="WxH", help="Of the whole picture, in inches, as in 3.4x2.5.")] = None,
     dpi: Annotated[int, Option(min=10, max=2400, help="Dots to the inch, for a .png file.")] = DPI,
     together: Annotated[bool, Option("--together", help="Draw the curves of all rules on one axis.")] = False,
+    names: Annotated[
+        list[str] | None, Option("--name", help="What to call a rule in the picture; give it once for each rule.")
+    ] = None,
     data: Annotated[Path | None, Option(help="Write the points of the curves into this CSV file too.")] = None,
     states: States = None,
     inputs: Inputs = None,
@@ -168,6 +171,8 @@ def plot(
         raise PreimageError(f"only {', '.join(_CURVES)} plots can be drawn --together")
     if data and kind not in (*_CURVES, Plot.phase):
         raise PreimageError(f"a {kind} plot has no curves to write as --data")
+    if names and (len(names) != len(rules) or not all(re.match(r"[^_\s]", name) for name in names)):
+        raise PreimageError(f"give one --name for each of the {len(rules)} rules; none may be blank or start with _")
     check_folder(output)
     check_folder(data)
     if data and str(data.resolve()).casefold() == str(output.resolve()).casefold():  # some disks ignore case
@@ -180,22 +185,24 @@ def plot(
 
     from matplotlib.figure import Figure
 
-    from preimage.report.figures import data_lines, on_one_axis, save_picture
+    from preimage.report.figures import data_lines, on_one_axis, rename, save_picture, style_for
 
-    figure = Figure(figsize=inches, layout="constrained")
     draws = [functools.partial(getattr(preimage, f"plot_{kind.name}"), rule, **given) for rule in parsed]
-    if together:
-        on_one_axis(figure.add_subplot(), draws)
-    else:
-        for position, draw in enumerate(draws, 1):
-            draw(ax=figure.add_subplot(rows, columns, position))
-    if kind in _AUTOMATA and not size:
-        from preimage.report.automaton_plots import natural_size
+    titles = names or [""] * len(draws)
+    with style_for(inches[0] / columns):
+        figure = Figure(figsize=inches, layout="constrained")
+        if together:
+            on_one_axis(figure.add_subplot(), draws, titles, by_colour=kind != Plot.response)
+        else:
+            for position, (draw, title) in enumerate(zip(draws, titles, strict=True), 1):
+                rename(draw(ax=figure.add_subplot(rows, columns, position)), title)
+        if kind in _AUTOMATA and not size:
+            from preimage.report.automaton_plots import natural_size
 
-        widths, heights = zip(*map(natural_size, figure.axes), strict=True)
-        wanted = columns * max(widths), rows * max(heights)
-        shrink = min(1, math.sqrt(_MAX_DOTS / math.prod(wanted)) / dpi)
-        figure.set_size_inches(shrink * wanted[0], shrink * wanted[1])
-    save_picture(figure, output, dpi)
+            widths, heights = zip(*map(natural_size, figure.axes), strict=True)
+            wanted = columns * max(widths), rows * max(heights)
+            shrink = min(1, math.sqrt(_MAX_DOTS / math.prod(wanted)) / dpi)
+            figure.set_size_inches(shrink * wanted[0], shrink * wanted[1])
+        save_picture(figure, output, dpi)
     if data:
         write_file(data, "".join(f"{line}\n" for line in data_lines(figure)))
