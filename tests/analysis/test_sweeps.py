@@ -141,3 +141,19 @@ def test_a_response_curve_keeps_to_its_budget(run):
         ax = pre.plot_response(tasep, Figure().subplots(), block="20", steps=[1, 30], budget=pre.Budget(1, "10M"))
     labels = " ".join(each.get_text() for each in ax.get_legend().texts)
     assert "n = 1 " in labels and int(re.search(r"simulation at n = (\d+)", labels)[1]) < 100
+
+
+@pytest.mark.usefixtures("_one_core")
+def test_a_latex_table_sets_its_numbers_and_has_no_empty_column(run):
+    def rows(line):
+        body = run(f"{line} -f latex").out.splitlines()[1:-2]
+        return [row.partition(r" \\")[0].split(" & ") for row in body]
+
+    line = "estimate 184 00 --vary p=1/4:1/2:1/4 -n 50 --seconds 0.05"
+    header, *points = rows(line)
+    assert header == ["$p$", r"estimate $\pm$ standard error", "at step", "note"] and "still drifting" in points[1][3]
+    for (_, cell, steps, _), row in zip(points, table(run(line)), strict=True):
+        value, error = map(float, cell.strip("$").split(r"\pm"))
+        assert steps == "$50$" and error == float(row["error"]) and abs(value - float(row["estimate"])) < error / 10
+    assert rows("limit 140 --vary p=1/2:1/2:1") == [["$p$", "limit", "status"], ["$0.5$", r"$\frac{1}{4}$", "proved"]]
+    assert rows("count 140 1 --vary n=1:1:1") == [["$n$", "exact value"], ["$1$", "$3/8$"]]

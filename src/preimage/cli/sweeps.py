@@ -84,6 +84,10 @@ def show_table(sweep: Sweep, table: Table, style: Style | None) -> None:
                 for point, row in rows
             ]
             show_json({"rule": str(sweep.rule), "points": points, "stopped": stream.stopped})
+        elif style == "latex":
+            from preimage.report.sweeps import sweep_latex
+
+            show(sweep_latex(sweep.names, [(list(map(_value_text, point)), row) for point, row in stream]))
         else:
             cells = ([*map(_value_text, point), *row] for point, row in rows)
             header = [*sweep.names, *columns]
