@@ -75,6 +75,7 @@ from .structure.images import image as image
 from .structure.images import shortest_orphan as shortest_orphan
 from .survey.atlas import write_atlas as write_atlas
 from .survey.census import census as census
+from .survey.frames import to_pandas as to_pandas
 from .survey.results import read_survey as read_survey
 from .survey.runner import run_survey as run_survey
 
