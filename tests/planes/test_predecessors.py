@@ -92,6 +92,10 @@ def test_both_ways_agree_on_a_long_strip(rng, monkeypatch, p):
     assert pre.sequence(LIFE, strip, 1, p=p) == found and found[1].numerator > 1 << 200
 
 
+def test_a_long_strip_with_no_predecessor():
+    assert pre.count("B/S", "*" * 60 + "0" * 60 + "1" + "0" * 20) == 0 < pre.count("B/S23", "0" * 60 + "1" + "0" * 20)
+
+
 def test_a_parameter_gives_the_numbers():
     p = sp.Symbol("p")
     assert pre.probability(LIFE, "1", p=p) == sp.expand(28 * p**3 * (1 - p) ** 5 * (3 - p))

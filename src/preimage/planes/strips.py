@@ -40,7 +40,7 @@ def _tables(rule: PlaneRule, inputs: tuple[int, ...], is_kept: tuple[bool, ...])
 
 
 class Strip:
-    """It takes over `numbers` by limb, live state and the cells in hand. No limb is above `_bound`."""
+    """It takes over carried `numbers`, by limb, live state and the cells in hand. No limb is above `_bound`."""
 
     def __init__(self, rule: PlaneRule, weights: Sequence[int], numbers: Array, bits: int, meter: Meter) -> None:
         self._rule, self._weights, self._bits, self._meter = rule, weights, bits, meter

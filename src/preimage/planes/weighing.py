@@ -61,7 +61,7 @@ class _Tally:
             self._room[0] = np.empty(size, np.int64)
         return self._room[0][:size].reshape(shape)
 
-    def _carry(self) -> None:
+    def carry(self) -> None:
         while (most := int(self.numbers.max())) >> self.bits + 1:
             self._meter.reserve(4 * self.numbers.nbytes + 2 * self.numbers[0].nbytes)
             carries = self.numbers >> self.bits
@@ -75,7 +75,7 @@ class _Tally:
         if self._bound * factor >= _LIMIT:
             self._bound = int(self.numbers.max())
         if self._bound * factor >= _LIMIT:
-            self._carry()
+            self.carry()
         self._bound *= factor
 
     def _read(self, step: Step, width: int, drops: bool) -> None:
@@ -102,7 +102,7 @@ class _Tally:
             self._allow_for(largest)
             self.numbers.reshape(-1, k, self.numbers.shape[2] // k)[:] *= np.array(self._weights)[:, None]
             return
-        self._carry()
+        self.carry()
         old, more = self.numbers, largest.bit_length() // self.bits
         self._meter.reserve(5 * old.nbytes + more * old[0].nbytes)
         self.numbers = np.zeros((len(old) + more, *old.shape[1:]), np.int64)
@@ -115,7 +115,7 @@ class _Tally:
                 self._meter.spend(costs.PLANE_NUMBER(2 * old.size))
                 self.numbers[at : at + len(old), :, own] += digit * old[:, :, own]
                 if done % _PRODUCTS == 0:
-                    self._carry()
+                    self.carry()
         self._bound = int(self.numbers.max())
 
     def _sum_out(self, inner: int) -> None:
@@ -148,6 +148,7 @@ def weigh(sweep: Sweep, weights: Sequence[int], meter: Meter) -> int:
     for step in steps:
         tally.take(step)
         if is_narrow and len(tally.numbers) >= _LONG:
+            tally.carry()
             limbs = Strip(sweep.rule, weights, tally.numbers, tally.bits, meter).after(steps)
             break
     else:
