@@ -1,9 +1,10 @@
-"""Check the paper's certificates in Lean, and that altered ones fail. Then record what was checked.
+"""Check stored certificates in Lean, and that altered ones fail. Then record what was checked.
 
-python tests/lean_check.py PATH-OF-LEAN
+python tests/lean_check.py PATH-OF-LEAN [GROUP...]
 """
 
 import contextlib
+import functools
 import hashlib
 import itertools
 import json
@@ -21,33 +22,11 @@ from preimage.proofs.lean.export import library, theorem
 DATA = Path(__file__).parent / "data"
 RECORD = DATA / "lean-checked.json"
 AXIOMS = {"propext", "Classical.choice", "Quot.sound"}
-FILES = 8  # for each kind. The theorems in one share a copy of the library
+FILES = 4  # for each kind. The theorems in one share a copy of the library
 
-
-def stored():
-    """Return the texts of certificates by name: the paper's, as "RULE BLOCK", and some of other shapes."""
-    return {
-        name: json.dumps(each)
-        for name, each in json.loads(lzma.decompress((DATA / "paper.json.xz").read_bytes())).items()
-    }
-
-
-def theorems():
-    """Return the library and the theorem of each certificate that has an export."""
-    found = []
-    for name, text in stored().items():
-        with contextlib.suppress(pre.PreimageError):
-            found.append((library(text), theorem(text, "rule_" + re.sub(r"\W", "_", name))))
-    return found
-
-
-def digest(found):
-    return hashlib.sha256("".join(dict.fromkeys(itertools.chain(*found))).encode()).hexdigest()
-
-
-def altered():
-    """Yield theorems whose claim or automaton is wrong."""
-    changes = {
+# For each group of certificates, changes that each make a claim or its automaton wrong.
+CHANGES = {
+    "paper": {
         ("172 101", "claim", "terms", 2): "7",
         ("172 101", "claim", "coefficients", 0): ["-3"],
         ("172 101", "claim", "start"): 0,
@@ -58,43 +37,80 @@ def altered():
         ("168 101", "claim", "coefficients", 0): ["-2"],
         ("168 101", "proof", "relation", 0): "-2",
         ("168 101", "proof", "automaton", "accepting", 0): 0,
-    }
-    for (name, *path, last), value in changes.items():
-        content = place = json.loads(stored()[name])
+    },
+    "responses": {
+        ("140", "claim", "terms", 0): "0 0 1",
+        ("140", "claim", "coefficients", 0): ["0 0 1"],  # still right at p = 0 and at p = 1
+        ("140", "problem", "weights"): ["0 1", "1 -1"],
+        ("140", "problem", "rule"): "132",
+        ("168", "claim", "coefficients", 0): ["0 -3 3"],  # still right at p = 0 and at p = 1/2
+        ("168", "proof", "relation", 0): "0 -3 3",
+        ("184", "problem", "rule"): "168",
+    },
+}
+
+
+@functools.cache
+def stored(group="paper"):
+    """Return the texts of certificates by name. Beside those that its name says, a group has some of other shapes."""
+    contents = json.loads(lzma.decompress((DATA / f"{group}.json.xz").read_bytes()))
+    return {name: json.dumps(each) for name, each in contents.items()}
+
+
+def theorems(group):
+    """Return the library and the theorem of each certificate that has an export, by name."""
+    found = {}
+    for name, text in stored(group).items():
+        with contextlib.suppress(pre.PreimageError):
+            found[name] = library(text), theorem(text, "rule_" + re.sub(r"\W", "_", name))
+    return found
+
+
+def digest(found):
+    return hashlib.sha256("".join(dict.fromkeys(itertools.chain(*found.values()))).encode()).hexdigest()
+
+
+def altered(group):
+    """Yield each library with its altered theorems."""
+    by_library = {}
+    for number, ((name, *path, last), value) in enumerate(CHANGES[group].items()):
+        content = place = json.loads(stored(group)[name])
         for key in path:
             place = place[key]
+        assert place[last] != value
         place[last] = value
-        yield library(text := json.dumps(content)), [theorem(text, "altered")]
+        by_library.setdefault(library(text := json.dumps(content)), []).append(theorem(text, f"altered_{number}"))
+    return by_library.items()
 
 
-def passes(lean, shared, texts):
+def accepted(lean, shared, texts):
+    """Return the number of theorems that Lean proves from the standard axioms, its exit code and its output."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "Proof.lean")).write_text(shared + "".join(texts), encoding="utf-8")
-        done = subprocess.run([lean, path], capture_output=True, text=True, check=False)
+        done = subprocess.run([lean, "-j1", path], capture_output=True, text=True, check=False)
     used = re.findall(r"depends on axioms: \[(.*?)\]", done.stdout, re.DOTALL)
-    are_standard = len(used) == len(texts) and all(set(re.split(r",\s*", each)) <= AXIOMS for each in used)
-    return done.returncode == 0 and are_standard, done.stdout
+    return sum(set(re.split(r",\s*", each)) <= AXIOMS for each in used), done.returncode, done.stdout
 
 
-def main(lean):
-    found = theorems()
-    files = []
-    for shared in sorted({shared for shared, _ in found}, key=len, reverse=True):
-        texts = [text for own, text in found if own == shared]
-        files += [(shared, texts[first::FILES]) for first in range(FILES)]
+def check(lean, group):
+    found, files = theorems(group), []
+    for shared in sorted({shared for shared, _ in found.values()}, key=len, reverse=True):
+        texts = [text for own, text in found.values() if own == shared]
+        files += [(shared, texts[first::FILES]) for first in range(min(FILES, len(texts)))]
     with ThreadPoolExecutor(2) as pool:
-        for holds, output in pool.map(lambda file: passes(lean, *file), files):
-            print("checked" if holds else output, flush=True)
-            if not holds:
+        results = pool.map(lambda file: accepted(lean, *file), files)
+        for (_, texts), (count, code, output) in zip(files, results, strict=True):
+            if code or count != len(texts):
                 pool.shutdown(cancel_futures=True)
-                sys.exit("Lean refused a theorem")
-        if any(holds for holds, _ in pool.map(lambda file: passes(lean, *file), altered())):
+                sys.exit(f"{output}Lean refused a theorem")
+        if any(count for count, _, _ in pool.map(lambda file: accepted(lean, *file), altered(group))):
             sys.exit("Lean accepted an altered certificate")
     version = subprocess.run([lean, "--version"], capture_output=True, text=True, check=True).stdout
     record = {"lean": re.search(r"[0-9.]+", version)[0], "theorems": len(found), "sha256": digest(found)}
-    RECORD.write_text(json.dumps(record, indent=1) + "\n")
-    print(f"Lean checked {len(found)} theorems, and refused the altered ones")
+    RECORD.write_text(json.dumps({**json.loads(RECORD.read_text()), group: record}, indent=1) + "\n")
+    print(f"{group}: Lean checked {len(found)} theorems, and refused {len(CHANGES[group])} altered ones", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    for group in sys.argv[2:] or CHANGES:
+        check(sys.argv[1], group)

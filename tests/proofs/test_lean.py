@@ -2,6 +2,7 @@
 
 import json
 import re
+from fractions import Fraction
 
 import lean_check
 import plain
@@ -10,12 +11,16 @@ import pytest
 import preimage as pre
 from preimage.analysis.paper.printed import printed_claims
 from preimage.proofs.consequences.certificates import parse_certificate
+from preimage.proofs.lean.export import lean_file
 
 
-def test_the_library_and_the_export_are_what_lean_last_checked():
-    record, found = json.loads(lean_check.RECORD.read_text()), lean_check.theorems()
+@pytest.mark.parametrize("group", lean_check.CHANGES)
+def test_the_library_and_the_export_are_what_lean_last_checked(group):
+    record, found = json.loads(lean_check.RECORD.read_text())[group], lean_check.theorems(group)
     assert (record["theorems"], record["sha256"]) == (len(found), lean_check.digest(found)), "run make lean"
-    assert not any(re.search(r"\b(sorry|native_decide|axiom|import)\b", shared) for shared in dict(found))
+    assert not any(re.search(r"\b(sorry|native_decide|axiom|import)\b", shared) for shared in dict(found.values()))
+    own = [name for name in found if name.isdigit()]
+    assert len(own) == {"paper": 0, "responses": 53}[group]
 
 
 def test_the_stored_certificates_are_those_of_the_paper():
@@ -24,7 +29,7 @@ def test_the_stored_certificates_are_those_of_the_paper():
         for block in plain.all_words(2, 3):
             theorem = parse_certificate(stored[f"{code} {block}"], "stored").theorem
             assert f"n steps of rule {code} map to the block {block}." in theorem
-    assert json.loads(lean_check.RECORD.read_text())["theorems"] >= len(stored) - 1  # one of the others has a counter
+    assert json.loads(lean_check.RECORD.read_text())["paper"]["theorems"] >= len(stored) - 1  # one has a counter
 
 
 def test_the_theorem_is_about_the_rule(run):
@@ -42,13 +47,20 @@ def test_other_kinds_are_refused_by_name(run, name, cause):
     assert (result.code, result.out) == (2, "") and cause in result.err
 
 
-def test_a_probability_is_refused():
-    with pytest.raises(pre.PreimageError, match="for counts"):
-        pre.prove(140, "1", p="p").lean()
+def test_a_probability_is_stated_for_every_p():
+    text = pre.prove(140, "1", p="p").lean()
+    assert "(p : Rat) (P : Nat → Rat) (definition : P = probability (k := 2) [1 - p, p] 140 2 1 [[1]])" in text
+    assert "P (n + 2) = (1 + p) * P (n + 1) + (-p) * P n" in text
+    assert "rule 140, with 2 states and 3 inputs" in text[:200] and "every rational p" in text[:400]
 
 
-def test_a_probability_from_uniform_cells_is_said_to_become_a_count(run):
-    run("prove 172 101 -p 1/2 -o proof.json")
-    result = run("export proof.json -f lean")
-    assert "P(n) = a n / 2 ^ (3 + 2 * n). -/" in result.out and "number of preimages" in result.err
-    assert result.out.endswith(pre.prove(172, "101").lean().partition("map to 101. -/")[2])
+@pytest.mark.parametrize("p", ["1/2", "1/3"])
+def test_a_probability_for_a_number_is_stated_as_one(run, p):
+    run("prove 172 101 -o proof.json -p", p)
+    terms = re.search(r"map P = \[(.*)\]", run("export proof.json -f lean").out)[1].replace(" ", "").split(",")
+    assert list(map(Fraction, terms)) == pre.sequence(172, "101", 2, p=p)
+
+
+def test_a_large_automaton_is_refused_by_its_limit():
+    with pytest.raises(pre.PreimageError, match="past the limit of 12,000 numbers"):
+        lean_file(lean_check.stored("responses")["104"])

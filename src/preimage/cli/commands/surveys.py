@@ -113,8 +113,6 @@ def export(
             raise PreimageError(f"the filters are for a survey, and --format {style} is for a certificate")
         certificate = verify(results)
         show_in_utf8(certificate.lean().splitlines() if style == "lean" else list(dot_lines(certificate)))
-        if style == "lean" and certificate.formula and certificate.formula.letter == "P":
-            tell("note: the theorem is of the number of preimages; its comment says how that gives the probability")
         return
     records = read_survey(results, status=status, kind=kind, emulation=emulation)
     first = list(itertools.islice(records, 1))  # so that an error comes before any output

@@ -1,59 +1,65 @@
-/-! ## Sums, recurrences and words. Lean checks all that follows. -/
+/-! ## Sums, recurrences and words. -/
 
 namespace Preimage
 
 /-! ### Finite sums -/
 
-def total {α : Type} : List α → (α → Int) → Int
+def total {α R : Type} [Zero R] [Add R] : List α → (α → R) → R
   | [], _ => 0
   | a :: rest, f => f a + total rest f
 
 section
 variable {α β : Type}
 
-theorem total_congr {l : List α} {f g : α → Int} (h : ∀ a ∈ l, f a = g a) : total l f = total l g := by
+theorem total_congr {l : List α} {f g : α → Rat} (h : ∀ a ∈ l, f a = g a) : total l f = total l g := by
   induction l with
   | nil => rfl
   | cons a l ih => simp only [total, h a (by simp), ih fun b hb => h b (by simp [hb])]
 
-theorem total_zero (l : List α) : total l (fun _ => 0) = 0 := by
-  induction l <;> simp_all [total]
+theorem total_zero (l : List α) : total l (fun _ => (0 : Rat)) = 0 := by
+  induction l <;> simp_all [total, Rat.add_zero]
 
-theorem total_add (l : List α) (f g : α → Int) : total l (fun a => f a + g a) = total l f + total l g := by
-  induction l <;> simp_all [total] <;> omega
+theorem total_add (l : List α) (f g : α → Rat) : total l (fun a => f a + g a) = total l f + total l g := by
+  induction l <;> simp only [total] <;> grind
 
-theorem total_mul (l : List α) (c : Int) (f : α → Int) : total l (fun a => c * f a) = c * total l f := by
-  induction l <;> simp_all [total, Int.mul_add]
+theorem total_mul (l : List α) (c : Rat) (f : α → Rat) : total l (fun a => c * f a) = c * total l f := by
+  induction l <;> simp_all [total, Rat.mul_add]
 
-theorem total_swap (l : List α) (m : List β) (f : α → β → Int) :
+theorem total_swap (l : List α) (m : List β) (f : α → β → Rat) :
     total l (fun a => total m (f a)) = total m (fun b => total l (f · b)) := by
   induction l <;> simp_all [total, total_zero, total_add]
 
-theorem total_append (l m : List α) (f : α → Int) : total (l ++ m) f = total l f + total m f := by
-  induction l <;> simp_all [total, Int.add_assoc]
+theorem total_append (l m : List α) (f : α → Rat) : total (l ++ m) f = total l f + total m f := by
+  induction l <;> simp_all [total, Rat.add_assoc, Rat.zero_add]
 
-theorem total_map (l : List α) (g : α → β) (f : β → Int) : total (l.map g) f = total l (fun a => f (g a)) := by
+theorem total_map (l : List α) (g : α → β) (f : β → Rat) : total (l.map g) f = total l (fun a => f (g a)) := by
   induction l <;> simp_all [total]
 
-theorem total_flatMap (l : List α) (g : α → List β) (f : β → Int) :
+theorem total_flatMap (l : List α) (g : α → List β) (f : β → Rat) :
     total (l.flatMap g) f = total l (fun a => total (g a) f) := by
   induction l <;> simp_all [total, total_append]
 
-theorem countP_eq_total (l : List α) (p : α → Bool) : (l.countP p : Int) = total l (fun a => if p a then 1 else 0) := by
-  induction l with
-  | nil => rfl
-  | cons a l ih => simp only [total, List.countP_cons, ← ih]; split <;> omega
+theorem cast_total (l : List α) (f : α → Int) : ((total l f : Int) : Rat) = total l fun a => (f a : Rat) := by
+  induction l <;> simp_all [total]
+
+theorem sum_filter (l : List α) (p : α → Bool) (f : α → Rat) :
+    ((l.filter p).map f).sum = total l fun a => (if p a then 1 else 0) * f a := by
+  induction l <;> simp only [total, List.filter_nil, List.filter_cons] <;> grind
 
 end
 
 /-! ### Recurrences -/
 
 /-- The sum of `cs[i] * a (n + i)`. -/
-def combined : List Int → (Nat → Int) → Nat → Int
+def combined {R : Type} [Zero R] [Add R] [Mul R] : List R → (Nat → R) → Nat → R
   | [], _, _ => 0
   | c :: cs, a, n => c * a n + combined cs a (n + 1)
 
-theorem combined_congr {a b : Nat → Int} (cs : List Int) (n : Nat)
+theorem cast_combined (cs : List Int) (a : Nat → Int) (n : Nat) :
+    ((combined cs a n : Int) : Rat) = combined (R := Rat) (cs.map Int.cast) (fun j => a j) n := by
+  induction cs generalizing n <;> simp_all [combined]
+
+theorem combined_congr {a b : Nat → Rat} (cs : List Rat) (n : Nat)
     (h : ∀ j, n ≤ j → j < n + cs.length → a j = b j) : combined cs a n = combined cs b n := by
   induction cs generalizing n with
   | nil => rfl
@@ -61,27 +67,27 @@ theorem combined_congr {a b : Nat → Int} (cs : List Int) (n : Nat)
     simp only [combined, List.length_cons] at h ⊢
     rw [h n (by omega) (by omega), ih (n + 1) fun j _ _ => h j (by omega) (by omega)]
 
-theorem combined_zero (cs : List Int) (n : Nat) : combined cs (fun _ => 0) n = 0 := by
-  induction cs generalizing n <;> simp_all [combined]
+theorem combined_zero (cs : List Rat) (n : Nat) : combined cs (fun _ => 0) n = 0 := by
+  induction cs generalizing n <;> simp_all [combined, Rat.add_zero]
 
-theorem combined_linear (cs : List Int) (c : Int) (a b : Nat → Int) (n : Nat) :
+theorem combined_linear (cs : List Rat) (c : Rat) (a b : Nat → Rat) (n : Nat) :
     combined cs (fun j => c * a j + b (j + 1)) n = c * combined cs a n + combined cs b (n + 1) := by
   induction cs generalizing n with
-  | nil => simp [combined]
+  | nil => simp [combined, Rat.add_zero]
   | cons e cs ih => simp only [combined, ih]; grind
 
-theorem combined_swap (cs es : List Int) (a : Nat → Int) (n : Nat) :
+theorem combined_swap (cs es : List Rat) (a : Nat → Rat) (n : Nat) :
     combined cs (combined es a) n = combined es (combined cs a) n := by
   induction es generalizing n with
   | nil => exact combined_zero cs n
   | cons e es ih => exact (combined_linear cs e a (combined es a) n).trans (by rw [ih]; rfl)
 
-theorem combined_monic (cs : List Int) (a : Nat → Int) (n : Nat) :
+theorem combined_monic (cs : List Rat) (a : Nat → Rat) (n : Nat) :
     combined (cs ++ [1]) a n = combined cs a n + a (n + cs.length) := by
-  induction cs generalizing n <;> simp_all [combined, Int.add_assoc, Nat.add_assoc, Nat.add_comm 1]
+  induction cs generalizing n <;> simp_all [combined, Rat.add_assoc, Rat.add_zero, Rat.zero_add, Nat.add_assoc, Nat.add_comm 1]
 
 /-- A sequence that obeys a monic recurrence, and is 0 for as many terms as its order, stays 0. -/
-theorem stays_zero (cs : List Int) (a : Nat → Int) (start : Nat)
+theorem stays_zero (cs : List Rat) (a : Nat → Rat) (start : Nat)
     (obeys : ∀ n, start ≤ n → combined (cs ++ [1]) a n = 0)
     (first : ∀ j < cs.length, a (start + j) = 0) (n : Nat) : start ≤ n → a n = 0 := by
   induction n using Nat.strongRecOn with
@@ -93,7 +99,7 @@ theorem stays_zero (cs : List Int) (a : Nat → Int) (start : Nat)
     · have := obeys (n - cs.length) (by omega)
       rw [combined_monic, combined_congr (b := fun _ => 0) _ _ fun j _ _ => ih j (by omega) (by omega),
         combined_zero, show n - cs.length + cs.length = n by omega] at this
-      omega
+      grind
 
 /-! ### Words and steps -/
 
@@ -105,17 +111,25 @@ theorem mem_words {n : Nat} {w : List (Fin k)} : w ∈ words k n ↔ w.length = 
   | zero => simp [words]
   | succ n ih => cases w <;> simp [words, ih]
 
-theorem total_words (a b : Nat) (f : List (Fin k) → Int) :
+theorem total_words (a b : Nat) (f : List (Fin k) → Rat) :
     total (words k (a + b)) f = total (words k a) fun u => total (words k b) fun v => f (u ++ v) := by
   induction a generalizing f with
-  | zero => simp [words, total]
+  | zero => simp [words, total, Rat.add_zero]
   | succ a ih => simp [Nat.add_right_comm a 1 b, words, total_flatMap, total_map, ih]
+
+theorem weight_append (π : List Rat) (u v : List (Fin k)) : weight π (u ++ v) = weight π u * weight π v := by
+  induction u <;> simp_all [weight, Rat.mul_assoc]
 
 theorem split_word {w : List (Fin k)} {a b : Nat} (h : w.length = a + b) :
     ∃ u v, w = u ++ v ∧ u.length = a ∧ v.length = b :=
   ⟨w.take a, w.drop a, by simp, by simp; omega, by simp; omega⟩
 
 variable [NeZero k] {code d : Nat}
+
+theorem probability_eq (π : List Rat) (length : Nat) (blocks : List (List (Fin k))) (n : Nat) :
+    probability π code d length blocks n
+      = total (words k (length + n * d)) fun w => (if steps code d n w ∈ blocks then 1 else 0) * weight π w := by
+  simp only [probability, sum_filter, decide_eq_true_eq]
 
 theorem length_step (w : List (Fin k)) : (step code d w).length = w.length - d := by
   induction w with
@@ -139,8 +153,5 @@ theorem step_right (w v : List (Fin k)) (n : Nat) (h : w.length = n + d) :
   rw [List.append_assoc, step_left _ _ (by simp; omega), List.take_left' hy, List.drop_left' hx]
 
 end
-
-/-- Entry `i` of a table that is packed into one number. -/
-def unpacked (table bits i : Nat) : Nat := (table >>> (bits * i)) % 2 ^ bits
 
 end Preimage

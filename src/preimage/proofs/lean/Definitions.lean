@@ -1,4 +1,4 @@
-/-! ## What the theorem is about. These five definitions are all that a reader must trust. -/
+/-! ## What the theorem is about. These definitions are all that a reader must trust. -/
 
 section
 variable {k : Nat} [NeZero k]
@@ -25,5 +25,14 @@ def words (k : Nat) : Nat → List (List (Fin k))
 /-- The number of words that `n` steps map to one of the blocks, which have `length` cells. -/
 def preimages (code d length : Nat) (blocks : List (List (Fin k))) (n : Nat) : Int :=
   (words k (length + n * d)).countP fun word => steps code d n word ∈ blocks
+
+/-- The probability of a word, if its cells are independent and state `s` has the probability `π[s]`. -/
+def weight (π : List Rat) : List (Fin k) → Rat
+  | [] => 1
+  | cell :: rest => π.getD cell.val 0 * weight π rest
+
+/-- The probability of those words together. -/
+def probability (π : List Rat) (code d length : Nat) (blocks : List (List (Fin k))) (n : Nat) : Rat :=
+  (((words k (length + n * d)).filter fun word => steps code d n word ∈ blocks).map (weight π)).sum
 
 end

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import fmpz_mat
+from flint import fmpz_mat, fmpz_poly
 
 from preimage.errors import PreimageError
 from preimage.proofs.checker.kinds.folded import Folded
 from preimage.proofs.checker.problem import Problem
 from preimage.proofs.checker.reading import fields
 from preimage.proofs.checker.recurrence import Claim
-from preimage.proofs.lean.tables import MAX_WORDS, table
+from preimage.proofs.lean.polynomials import literals, polynomial, polynomial_table
+from preimage.proofs.lean.tables import MAX_WORDS, Record, table
 
 MAX_NODES = 20_000
+MAX_COEFFICIENTS = 12_000  # in all the ways, which the kernel goes through in about a minute
 
 
 class Node(NamedTuple):
@@ -49,29 +51,54 @@ def _nodes(problem: Problem, folded: Folded) -> tuple[list[Node], list[int], lis
     return nodes, entries, moves
 
 
-def _ways(folded: Folded, spare: int) -> tuple[list[list[int]], list[int]]:
-    """Return the accepted ways on from each state, by their length, and the least recurrence that those obey."""
+def _least_recurrence(ways: list[list[fmpz_poly]], bits: int) -> list[fmpz_poly] | None:
+    """Return the lower coefficients of a monic one, if the last of the ways depends on those before.
 
-    def longer(ways: list[int]) -> list[int]:
-        return [sum(ways[target] for target in row) for row in folded.moves]
+    With 2^`bits` for p, its coefficients are integers, whose digits of either sign are those of the polynomials.
+    """
+    kernel, nullity = fmpz_mat([[each(1 << bits) for each in row] for row in ways]).transpose().nullspace()
+    if not nullity:
+        return None
+    *lower, leading = (int(row[0]) for row in kernel.tolist())
+    found = []
+    for number in (c // leading for c in lower):
+        digits = []
+        while number:
+            number, digit = divmod(number + (1 << bits - 1), 1 << bits)
+            digits.append(digit - (1 << bits - 1))
+        found.append(fmpz_poly(digits))
+    return found
 
-    found = [[int(state in folded.accepting) for state in range(len(folded.moves))]]
-    while fmpz_mat(found).rank() == len(found):
+
+def _ways(problem: Problem, folded: Folded, claim: Claim) -> tuple[list[list[fmpz_poly]], list[fmpz_poly]]:
+    """Return the weight of the accepted ways on from each state, by their length, and the recurrence of those."""
+    weights = [polynomial(problem.weight(letter)) for letter in folded.letters]
+    size = sum(abs(int(c)) for each in weights for c in each.coeffs())
+    bits = len(folded.moves) * (size + 1).bit_length() + 2  # no eigenvalue is larger than `size` where |p| = 1
+
+    def longer(ways: list[fmpz_poly]) -> list[fmpz_poly]:
+        return [sum(weight * ways[to] for weight, to in zip(weights, row, strict=True)) for row in folded.moves]
+
+    found = [[fmpz_poly(int(state in folded.accepting)) for state in range(len(folded.moves))]]
+    while (known := _least_recurrence(found, bits)) is None:
         found.append(longer(found[-1]))
-    *lower, leading = (int(row[0]) for row in fmpz_mat(found).transpose().nullspace()[0].tolist())
-    for _ in range(spare):
+    while len(found) < max(claim.start + claim.order + len(known), len(claim.terms)):
         found.append(longer(found[-1]))
-    return found, [c // leading for c in lower]
+    return found, known
 
 
-def folded_data(problem: Problem, claim: Claim, proof: object) -> dict[str, object]:
+def folded_data(problem: Problem, claim: Claim, proof: Record) -> dict[str, object]:
     """Return the fields of Lean's structure."""
     _, left, automaton = fields(proof, "kind left automaton")
     folded, k = Folded(problem, [left], automaton), len(problem.cells)
     if k ** (problem.length + problem.lead) > MAX_WORDS:
         raise PreimageError(f"for Lean, the words of a block and one step are limited to {MAX_WORDS:,}")
     nodes, entries, moves = _nodes(problem, folded)
-    ways, known = _ways(folded, claim.start + len(claim.coefficients) + len(claim.terms))
+    ways, known = _ways(problem, folded, claim)
+    if sum(each.length() for row in ways for each in row) > MAX_COEFFICIENTS:
+        raise PreimageError(
+            f"for Lean, the weights of this automaton are past the limit of {MAX_COEFFICIENTS:,} numbers"
+        )
     letters, states = len(folded.letters), len(folded.moves)
     ends = ([int(getattr(node, end), k) for node in nodes] for end in ("head", "tail"))
     parts = [
@@ -88,7 +115,8 @@ def folded_data(problem: Problem, claim: Claim, proof: object) -> dict[str, obje
         "entry w": table(entries, "w"),
         "move q x": table((target for row in folded.moves for target in row), f"{letters} * q + x"),
         "next i x": table(moves, f"{letters} * i + x"),
-        "ways j q": f"Int.ofNat ({table((count for row in ways for count in row), f'{states} * j + q')})",
-        "known": known,
+        "accepts q": f"Nat.testBit {sum(1 << state for state in folded.accepting):#x} q",
+        "ways j q": polynomial_table(ways, "j", "q"),
+        "known": literals(known),
         "node i": f"Node.mk {' '.join(f'({part})' for part in parts)}",
     }

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+Record: TypeAlias = Mapping[str, object]  # a part of a certificate, or the fields of a structure
 
 MAX_WORDS = 1 << 10  # that the kernel can go through in a few seconds
 
@@ -14,11 +17,10 @@ def table(values: Iterable[int], position: str) -> str:
     return f"unpacked {sum(value << bits * at for at, value in enumerate(listed)):#x} {bits} ({position})"
 
 
-def signed_table(values: Iterable[int], position: str) -> str:
-    listed = list(values)
-    raised = -min([0, *listed])
-    return f"Int.subNatNat ({table((value + raised for value in listed), position)}) {raised}"
-
-
 def word_text(word: str) -> str:
     return str([int(cell, 36) for cell in word])
+
+
+def structure(name: str, kind: str, fields: Record) -> str:
+    lines = "".join(f"  {field} := {value}\n" for field, value in fields.items())
+    return f"open Preimage in\ndef {name} : {kind} where\n{lines}"

@@ -154,25 +154,24 @@ def defects_lie_in_the_set(problem: Preimages, defects: Defects, language: Langu
         need(all(map(language.holds, patterns(problem, words))), "a defect is outside the invariant set")
 
 
+def excess(defects: Defects, remainder: dict[str, Fraction], word: str) -> int | Fraction:
+    """Return gains less losses, less the remainder. A pattern of that counts for the words that start with it."""
+    explained = sum(remainder.get(word[:length], 0) for length in range(1, len(word) + 1)) if remainder else 0
+    return (word in defects.gained) - (word in defects.lost) - explained
+
+
 def defects_cancel(problem: Preimages, defects: Defects, remainder: dict[str, Fraction]) -> None:
-    """Gains less losses, less the remainder, are the difference of a flux at two neighbouring positions.
-
-    So their mean is 0. A pattern of the remainder counts for the words that start with it.
-    """
-
-    @functools.cache
-    def excess(word: str) -> int | Fraction:
-        explained = sum(remainder.get(word[:length], 0) for length in range(1, len(word) + 1)) if remainder else 0
-        return (word in defects.gained) - (word in defects.lost) - explained
+    """The excess is the difference of a flux at two neighbouring positions. So its mean is 0."""
+    excess_of = functools.cache(functools.partial(excess, defects, remainder))
 
     def flux_into(word: str) -> int | Fraction:
         """Sum the excess on the way to this word from all zeros."""
-        return sum(excess(word[:i].rjust(defects.length, "0")) for i in range(1, defects.length))
+        return sum(excess_of(word[:i].rjust(defects.length, "0")) for i in range(1, defects.length))
 
     problem.work.spend(len(problem.cells) ** defects.length * defects.length // 2)
     flux = {word: flux_into(word) for word in problem.words(defects.length - 1)}
     for word in problem.words(defects.length):
-        need(excess(word) == flux[word[1:]] - flux[word[:-1]], "the defects do not cancel")
+        need(excess_of(word) == flux[word[1:]] - flux[word[:-1]], "the defects do not cancel")
 
 
 def set_is_closed_under_preimages(problem: Preimages, language: Language) -> None:
