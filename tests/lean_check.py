@@ -47,6 +47,18 @@ CHANGES = {
         ("168", "proof", "relation", 0): "0 -3 3",
         ("184", "problem", "rule"): "168",
     },
+    "seeds": {
+        ("25", "claim", "words", 1): "11011",
+        ("25", "claim", "stretches", 0, 2): 4,
+        ("25", "claim", "stretches"): [["0", 47, 2], ["0", 17, 2]],  # the same first row, and the same widths
+        ("25", "claim", "start"): 35,
+        ("25", "problem", "rule"): "24",
+        ("25", "problem", "seed"): "11",
+        ("90", "claim", "cells"): "00100",
+        ("90", "claim", "moves", 4, 2): 3,
+        ("90", "problem", "rule"): "150",
+        ("90", "problem", "background"): "1",
+    },
 }
 
 

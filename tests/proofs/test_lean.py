@@ -20,7 +20,7 @@ def test_the_library_and_the_export_are_what_lean_last_checked(group):
     assert (record["theorems"], record["sha256"]) == (len(found), lean_check.digest(found)), "run make lean"
     assert not any(re.search(r"\b(sorry|native_decide|axiom|import)\b", shared) for shared in dict(found.values()))
     own = [name for name in found if name.isdigit()]
-    assert len(own) == {"paper": 0, "responses": 53}[group]
+    assert len(own) == {"paper": 0, "responses": 53, "seeds": 241}[group]
 
 
 def test_the_stored_certificates_are_those_of_the_paper():
@@ -40,7 +40,7 @@ def test_the_theorem_is_about_the_rule(run):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("v2-counter", "counter"), ("v4-drifting", "folded, in version 4"), ("v5-nested", "nested")]
+    ("name", "cause"), [("v2-counter", "counter"), ("v4-drifting", "folded, in version 4"), ("v3-bounds", "bounds")]
 )
 def test_other_kinds_are_refused_by_name(run, name, cause):
     result = run("export", plain.DATA / f"certificate-{name}.json", "-f", "lean")
@@ -64,3 +64,19 @@ def test_a_probability_for_a_number_is_stated_as_one(run, p):
 def test_a_large_automaton_is_refused_by_its_limit():
     with pytest.raises(pre.PreimageError, match="past the limit of 12,000 numbers"):
         lean_file(lean_check.stored("responses")["104"])
+
+
+def test_the_theorem_for_a_seed_gives_its_terms():
+    for code in (25, 57, 188):
+        text = lean_file(lean_check.stored("seeds")[str(code)])
+        early = json.loads(re.search(r"\(rows n\)\) = (.*)", text)[1])
+        first, gain = map(json.loads, re.search(r"= (\[.*\]).getD r 0 \+ (\[.*\]).getD r 0 \* m", text).groups())
+        terms = [*early, *(each + more * m for m in range(9) for each, more in zip(first, gain, strict=True))]
+        assert terms == pre.seed_sequence(code, "on", len(terms) - 1)
+        assert f"rule {code}, with 2 states and 3 inputs" in text[:200]
+
+
+def test_seeds_by_an_automaton_and_past_the_limit(run):
+    assert "It gives no formula" in run("export", plain.DATA / "certificate-v5-nested.json", "-f", "lean").out[:400]
+    with pytest.raises(pre.PreimageError, match="limited to 25,000 cells"):
+        lean_file(lean_check.stored("seeds")["110"])

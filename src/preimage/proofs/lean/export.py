@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from preimage.errors import PreimageError
 from preimage.proofs.checker import kind_of
-from preimage.proofs.checker.kinds import folded, invariant
+from preimage.proofs.checker.kinds import folded, invariant, nested, stretches
 from preimage.proofs.lean.recurrences import recurrence_theorem
+from preimage.proofs.lean.seeds import nested_theorem, stretches_theorem
 from preimage.proofs.lean.tables import Record
 from preimage.proofs.lean.theorems import Theorem
 
@@ -32,6 +33,8 @@ _EXPORTS = {
     folded.KIND: _Export("recurrence", recurrence_theorem, "Definitions Tables Basics Polynomials Folded"),
     invariant.KIND: _OF_AN_INVARIANT_SET,
     invariant.REMAINDER_KIND: _OF_AN_INVARIANT_SET,
+    stretches.KIND: _Export("growth", stretches_theorem, "SeedDefinitions Tables Seeds Stretches"),
+    nested.KIND: _Export("growth", nested_theorem, "SeedDefinitions Tables Seeds Nested"),
 }
 
 

@@ -5,6 +5,7 @@ It reads a digit of n and a digit of i at a time, the highest first, and its las
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -76,23 +77,24 @@ def backgrounds_come_round(problem: SeedProblem) -> tuple[list[str], Tally]:
 
 
 def all_windows(problem: SeedProblem, claim: Nested, steps: Tally) -> Iterator[Window]:
-    """Yield the window of every n and i. With one more digit on each, the window follows from the one before."""
+    """Yield the window of every n and i, that of the origin first."""
+    first = Window(tuple(tuple(claim.state(n, i) for i in range(problem.lead + 1)) for n in (0, 1)), 0, 0)
+    return reachable([first], functools.partial(with_one_more_digit, problem, claim, steps), problem.work)
+
+
+def with_one_more_digit(problem: SeedProblem, claim: Nested, steps: Tally, window: Window) -> Iterator[Window]:
+    """With one more digit each on n and on i, the window follows from the one before."""
     base, span = claim.base, range(problem.lead + 1)
     positions = Tally(problem.lead + len(problem.seed), len(problem.background))
+    problem.work.spend(4 * base**2 * len(span))
 
-    def with_one_more_digit(window: Window) -> Iterator[Window]:
-        problem.work.spend(4 * base**2 * len(span))
+    def state(d: int, e: int) -> int:
+        return claim.moves[window.states[d // base][e // base]][base * (d % base) + e % base]
 
-        def state(d: int, e: int) -> int:
-            return claim.moves[window.states[d // base][e // base]][base * (d % base) + e % base]
-
-        for d in range(base):
-            for e in range(base):
-                states = tuple(tuple(state(d + later, e + right) for right in span) for later in (0, 1))
-                yield Window(states, steps.of(base * window.n + d), positions.of(base * window.i + e))
-
-    first = Window(tuple(tuple(claim.state(n, i) for i in span) for n in (0, 1)), 0, 0)
-    return reachable([first], with_one_more_digit, problem.work)
+    for d in range(base):
+        for e in range(base):
+            states = tuple(tuple(state(d + later, e + right) for right in span) for later in (0, 1))
+            yield Window(states, steps.of(base * window.n + d), positions.of(base * window.i + e))
 
 
 def edges_are_the_start_and_the_background(problem: SeedProblem, window: Window, cell: str, background: str) -> None:
