@@ -45,6 +45,13 @@ def test_no_labels_overlap(rule, size):
     assert found == [] and labels > 15
 
 
+def test_no_labels_overlap_on_any_page_of_the_atlas():
+    """Of the 88 pages, those with a folded automaton for the density draw it."""
+    for rule, text in lean_check.stored("densities").items():
+        found, labels = overlaps(pre.plot_proof, parse_certificate(text, rule))
+        assert found == [] and labels, rule
+
+
 def test_no_labels_overlap_for_a_block_of_each_rule_of_the_paper():
     stored = [text for name, text in lean_check.stored().items() if name.endswith(" 010")]
     diagrams = [diagram_of(parse_certificate(text, "it")) for text in stored]
