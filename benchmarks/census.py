@@ -7,6 +7,7 @@ import csv
 import lzma
 import sys
 from fractions import Fraction
+from multiprocessing import Pool
 
 import preimage as pre
 from preimage.analysis.answer import Answer
@@ -35,7 +36,7 @@ def with_a_proof(record):
     if record["density_status"] != "conjectured":
         return record
     answer = Answer(on_a_line(ask_probability(record["rule"]), "c"))
-    find_formulas([answer], Meter.for_search(WorkBudget(5)))
+    find_formulas([answer], Meter.for_search(WorkBudget(20, "2G"), threads=1))
     if answer.formula.status != "proved":
         return record
     answers = {"density": formula_json(answer.formula)}
@@ -55,6 +56,7 @@ def row(record):
         "estimate_error": f"{record['estimate_error']:.2g}" if has_estimate else None,
         "estimate_steps": record["estimate_steps"],
         **extremes(density["cycle_decimals"], record["lower_bound"], record["upper_bound"]),
+        "limit_decimals": ", ".join(density["cycle_decimals"]) or None,
     }
 
 
@@ -63,7 +65,8 @@ if __name__ == "__main__":
     for more in ([], ["--promising", "--seconds", "20"], ["--promising", "--seconds", "64"]):
         if code := main(["survey", "--inputs", "4", "--density-only", "-o", path, *more]):
             sys.exit(code)
-    rows = [row(with_a_proof(record)) for record in pre.read_survey(path)]
+    with Pool() as pool:
+        rows = list(map(row, pool.imap(with_a_proof, pre.read_survey(path))))
     with lzma.open(TABLE, "wt", newline="") as stream:
         writer = csv.DictWriter(stream, rows[0])
         writer.writeheader()

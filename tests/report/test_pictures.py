@@ -1,8 +1,4 @@
 import csv
-import os
-import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,12 +7,8 @@ import plain
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 import preimage as pre
-from preimage.survey.atlas_facts import response
-
-OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 def test_plots_show_the_exact_values():
@@ -48,91 +40,6 @@ def test_plot_files(run, line, name, mark):
 def test_notebook_displays():
     assert len(ElementTree.fromstring(pre.Rule(110)._repr_svg_())) == 32
     assert r"F_{n + 2}" in pre.formula(172, "101")._repr_latex_()
-
-
-def test_an_atlas_never_takes_over_another_folder(tmp_path):
-    (tmp_path / "index.html").write_text("mine")
-    with pytest.raises(pre.PreimageError, match="other files"):
-        pre.write_atlas(plain.DATA / "survey-v1.sqlite", tmp_path)
-    assert (tmp_path / "index.html").read_text() == "mine"
-
-
-@pytest.fixture
-def page():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        assert not os.environ.get("PREIMAGE_REQUIRE_TOOLS")
-        pytest.skip("Chromium is not installed, so the atlas was NOT tested in a browser")
-    with (
-        sync_playwright() as playwright,
-        closing(playwright.chromium.launch(executable_path=path, args=OFFLINE)) as browser,
-    ):
-        page, trouble = browser.new_page(), []
-        page.on("pageerror", lambda error: trouble.append(error))
-        page.on("requestfailed", lambda request: "ABORTED" in request.failure or trouble.append(request.url))
-        page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
-        yield page
-        assert not trouble
-
-
-def test_the_atlas_in_a_browser(tmp_path, page):
-    path, hostile = shutil.copy(plain.DATA / "survey-v1.sqlite", tmp_path), "</script><b id=x>4"
-    with closing(sqlite3.connect(path)) as connection, connection:
-        connection.execute("UPDATE rules SET name = ? WHERE rule = '4'", [hostile])
-        failed = [(f"{code} inputs=4", f"{code} inputs=4", 9 + code) for code in range(150)]
-        connection.executemany("INSERT INTO rules VALUES (?, ?, ?, 1, 1, 'lost')", failed)
-    index = pre.write_atlas(path, tmp_path / "site")
-    for width in (1200, 360):
-        browse_the_atlas(page, index, hostile, width)
-
-
-def browse_the_atlas(page, index, hostile, width):
-    page.set_viewport_size({"width": width, "height": 800})
-    page.goto(index.as_uri())
-    names = page.locator("#index tbody a")
-    assert names.count() == 100 and names.first.inner_text() == hostile
-    page.click("#more")
-    assert names.count() == 154
-    page.click("[data-sort=limitValue]")
-    page.click("[data-sort=limitValue]")
-    assert names.first.inner_text() == "14"
-    page.select_option("[name=status]", "proved")
-    assert names.count() == 2
-    page.select_option("[name=kind]", "exponential")
-    page.select_option("[name=emulation]", "asymptotic")
-    assert names.all_inner_texts() == ["172"]
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    names.first.click()
-    page.wait_for_url("**/172.html")
-    assert page.locator("math mfrac").first.bounding_box()["height"] > 25 and page.locator("svg.plot").count() == 3
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    page.locator("summary").first.click()
-    page.locator("button.copy").first.click()
-    assert page.evaluate("getSelection().toString()") == pre.density(172).latex()
-    with page.expect_download() as download:
-        page.get_by_text("download the certificate").first.click()
-    assert pre.verify(download.value.path()).formula.expr == pre.density(172).expr
-
-
-def test_the_census_in_a_browser(run, page):
-    assert run("atlas --census -o site").code == 0
-    page.set_viewport_size({"width": 360, "height": 800})
-    page.goto(Path("site/census.html").resolve().as_uri())
-    assert page.inner_text("#shown") == "16704 of 16704 rules"
-    page.select_option("[name=answer]", "within 0.01")
-    page.click("[data-sort=limitValue]")
-    page.fill("[name=name]", "3298")
-    assert "\n32984\twithin 0.01\t0.10579 to 0.11526, from n = 16 (proved); about" in "\n" + page.inner_text(
-        "#index tbody"
-    )
-    assert "\tproved\t" not in page.inner_text("#index tbody")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-
-
-def test_the_atlas_has_the_response_curve():
-    found = response(pre.Rule(128))
-    assert found["formula"]["status"] == "proved" and found["curves"][8][20] == (0.5, 0.5**17)
-    assert response(pre.Rule(128, inputs=4)) is None
 
 
 def test_a_figure_for_a_journal(run):

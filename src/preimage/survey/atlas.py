@@ -6,11 +6,9 @@ import functools
 import hashlib
 import io
 import json
-import math
 import os
 import re
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import quote
@@ -32,10 +30,12 @@ from preimage.report.text import cell, lines
 from preimage.report.written.formats import proof_html
 from preimage.results.statements import Statement
 from preimage.rules.block import Array
-from preimage.rules.random_rule import read_any_rule
+from preimage.rules.random_rule import AnyRule, read_any_rule
 from preimage.rules.rule import Rule
-from preimage.survey.atlas_facts import PLOTTED_TERMS, from_a_seed, response, simulated_density, small_rings
-from preimage.survey.census import census, census_statements
+from preimage.survey.atlas_facts import damage, from_a_seed, response, simulated_density, small_rings
+from preimage.survey.census import census, census_csv, census_statements
+from preimage.survey.charts import chart
+from preimage.survey.classes import relatives_of
 from preimage.survey.job import Record
 from preimage.survey.results import open_results
 from preimage.survey.summary import EMULATIONS, KINDS, STATUSES, ending_of, long_run_text
@@ -47,42 +47,6 @@ from preimage.text.files import write_file
 _MARKER = ".preimage-atlas"
 _PLACES = 30
 _SIGNS = {"<=": "\N{LESS-THAN OR EQUAL TO}", ">=": "\N{GREATER-THAN OR EQUAL TO}", "+/-": "\N{PLUS-MINUS SIGN}"}
-
-
-def _chart(terms: list[str], logarithmic: bool = False, simulated: Sequence[float] = ()) -> dict[str, object] | None:
-    """Return the points and the labelled ticks of a small plot, whose area is 0 to 1 both ways.
-
-    `simulated` values from n = 0 on continue the curve where the terms stop.
-    """
-    values = [parse_number(term) for term in terms[:PLOTTED_TERMS]]
-    exact = len(values)
-    values += map(Fraction, simulated[exact:])
-    if len(values) < 2:
-        return None
-    if logarithmic and all(values) and max(values) > 10 * min(values):
-        heights = [math.log10(value.numerator) - math.log10(value.denominator) for value in values]
-        low = math.floor(min(heights))
-        high = math.ceil(max(heights))
-        ticks = [
-            (power, f"1e{power}" if power else "1") for power in range(high, low - 1, -math.ceil((high - low) / 5))
-        ]
-    else:
-        heights = [float(value) for value in values]
-        tenths = math.floor(10 * min(heights)), math.ceil(10 * max(heights))
-        first = max(min(tenths[0], tenths[1] - 1, 9), 0)
-        last = min(max(tenths[1], tenths[0] + 1), 10)
-        low = 10 * first
-        high = 10 * last
-        step = 5 if last - first <= 2 else 10 if last - first <= 6 else 20
-        heights = [100 * each for each in heights]
-        ticks = [(at, f"{at / 100:g}") for at in range(low, high + 1, step)]
-    steps = len(values) - 1
-    return {
-        "points": [(n / steps, (height - low) / (high - low)) for n, height in enumerate(heights)],
-        "exact": exact,
-        "up": [((at - low) / (high - low), label) for at, label in ticks],
-        "across": [(n / steps, n) for n in range(0, steps + 1, 5 if steps > 10 else 1)],
-    }
 
 
 def _download(certificate: object) -> str:
@@ -152,14 +116,29 @@ def _proof_of_the_density(folder: Path, slug: str, record: Record) -> Markup | N
     figure.set_size_inches(natural_size(plot_proof(certificate, figure.subplots())))
     figure.savefig(picture, format="svg", bbox_inches="tight", metadata={"Date": None})
     write_file(folder / f"{slug}-proof.svg", picture.getvalue())
-    image = Markup('<img src="{}-proof.svg" style="max-width: 100%" alt="The automaton of the proof">').format(slug)
+    image = Markup('<img src="{}-proof.svg" alt="The automaton of the proof">').format(slug)
+    image = Markup('<div class="scroll automaton">{}</div>').format(image)
     return image + proof_html(certificate)
 
 
-def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> dict[str, object]:
+def _class_of(rule: AnyRule, is_uniform: bool) -> dict[str, str]:
+    """Return the words on each other rule of its class, by that rule's text."""
+    settings = str(rule).partition(" ")[2]
+    return {f"{code} {settings}".strip(): each.in_words(is_uniform) for code, each in relatives_of(rule).items()}
+
+
+def _numbered(rows: list[Record]) -> list[str]:
+    """Put numbers in place of the words on the classes, which thousands of rows share. Return those words."""
+    numbers: dict[str, int] = {}
+    for row in rows:
+        row["same"] = {other: numbers.setdefault(words, len(numbers)) for other, words in row["same"].items()}
+    return list(numbers)
+
+
+def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..., str]) -> Record:
     """Write a rule's page and pictures; return its row of the index."""
     rule = read_any_rule(record["rule"])
-    slug = _slug(record["rule"])
+    slug, same = _slug(record["rule"]), _class_of(rule, p is None)
     write_file(folder / f"{slug}.png", _png(evolve(rule, random_row(rule.states, 120, p, 0), 59, rng=0), rule.states))
     seeded = None
     if isinstance(rule, Rule):
@@ -178,14 +157,20 @@ def _write_rule(folder: Path, record: Record, p: str | None, render: Callable[..
             rings=small_rings(rule),
             response=response(rule),
             seeded=seeded,
+            same=same,
+            damage=damage(rule, p),
             proof=_proof_of_the_density(folder, slug, record),
             simulated=simulated_density(record, p),
         ),
     )
+    blocks = [answer["status"] for question, answer in record["answers"].items() if question.startswith("block")]
     return {
         "page": slug,
+        "rule": record["rule"],
+        "same": same,
         "name": short_name(record["name"]),
-        "status": record["status"],
+        "status": "failed" if record["status"] == "failed" else record["density_status"],
+        "blocks": max(blocks, key=STATUSES.index, default=None),
         "kind": record["density_kind"],
         "limit": _with_signs(long_run_text(record)),
         "limitValue": _long_run_value(record),
@@ -201,7 +186,7 @@ def _templates() -> Environment:
     templates.filters.update(
         typeset=typeset,
         rounded=_rounded,
-        chart=_chart,
+        chart=chart,
         download=_download,
         short=short_name,
         lines=_lines,
@@ -210,20 +195,30 @@ def _templates() -> Environment:
     return templates
 
 
-def _census_row(record: Record) -> dict[str, object]:
+def _census_row(record: Record) -> Record:
     value = record["estimate"]
     if record["least"] is not None and (value is None or record["answer"] == "within 0.01"):
         value = (float(record["least"]) + float(record["greatest"])) / 2
     known = _with_signs("; ".join(map(cell, census_statements(record))))
     cells = [str(record["code"]), record["answer"], known, record["first_terms"]]
-    return {"name": cells[0], "answer": record["answer"], "limitValue": value, "cells": cells}
+    same = _class_of(Rule(record["code"], inputs=4), True)
+    return {
+        "rule": record["rule"],
+        "name": cells[0],
+        "same": same,
+        "answer": cells[1],
+        "limitValue": value,
+        "cells": cells,
+    }
 
 
-def write_census_index(site: Path) -> Path:
-    """Write the page of the four-input census into the folder of an atlas, or a new one."""
+def write_census_index(site: Path, with_atlas: bool = False) -> Path:
+    """Write the page of the four-input census and its data, into the folder of an atlas or a new one."""
     _prepare(site)
-    rows = list(map(_census_row, census()))
-    write_file(site / "census.html", _templates().get_template("census.html").render(rows=rows))
+    rows, has_atlas = list(map(_census_row, census())), with_atlas or (site / "index.html").exists()
+    page = _templates().get_template("census.html").render(rows=rows, relations=_numbered(rows), has_atlas=has_atlas)
+    write_file(site / "census.csv", census_csv())
+    write_file(site / "census.html", page)
     return site / "census.html"
 
 
@@ -237,7 +232,11 @@ def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str])
         rows = [_write_rule(site / "rules", record, settings.get("p"), render) for record in survey.rules()]
     choices = {"status": STATUSES, "kind": KINDS, "emulation": EMULATIONS}
     index = templates.get_template("index.html").render(
-        rows=rows, settings=settings, choices=choices, has_census=(site / "census.html").exists()
+        rows=rows,
+        relations=_numbered(rows),
+        settings=settings,
+        choices=choices,
+        has_census=(site / "census.html").exists(),
     )
     write_file(site / "index.html", index)
     return site / "index.html"

@@ -21,17 +21,19 @@ from preimage.lattices.spaces import phase_space
 from preimage.report.records import formula_json
 from preimage.results.formula import Formula
 from preimage.rules.block import Array
+from preimage.rules.observables import Damage
 from preimage.rules.random_rule import AnyRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import GiveUp, Meter, WorkBudget
 from preimage.seeds.quantities import Quantity
 from preimage.seeds.rows import Seeded
-from preimage.survey.job import Record
+from preimage.survey.job import MAX_BASIC_BLOCKS, Record
 from preimage.text.exact import to_fmpq
 
 PLOTTED_TERMS = 31
 _SEED_ROWS, _SEED_BUDGET = 60, WorkBudget(0.25)
 _CURVE_BUDGET, _RESPONSE_BUDGET = WorkBudget(0.02), WorkBudget(0.5)
+_DAMAGE_BUDGET = WorkBudget(0.3)
 _MOST_RINGS, _RING_LENGTHS = 1 << 12, 5  # the rings of one length, and the lengths, that a page shows
 _RESPONSE_STEPS, _RESPONSE_POINTS = (7, 8), 40  # an odd and an even step show a 2-cycle
 
@@ -50,6 +52,15 @@ def response(rule: AnyRule) -> Record | None:
     polynomials = {n: to_flint(probability(rule, "1", n, "p"), *question.parameters) for n in _RESPONSE_STEPS}
     curves = {n: [(float(p), float(exact(to_fmpq(p)))) for p in grid] for n, exact in polynomials.items()}
     return {"formula": answer.formula.status != "unknown" and _with_its_certificate(answer.formula), "curves": curves}
+
+
+def damage(rule: AnyRule, p: str | None) -> Record | None:
+    """Return the formula for a deterministic rule's damage, or else its first terms."""
+    if not isinstance(rule, Rule) or len(rule.table) > MAX_BASIC_BLOCKS:
+        return None
+    answer = Answer(on_a_line(ask_probability(rule, Damage(), p)))
+    find_formulas([answer], Meter.for_search(_DAMAGE_BUDGET, give_up=GiveUp.WHEN_EXPONENTIAL))
+    return _with_its_certificate(answer.formula)
 
 
 def simulated_density(record: Record, p: str | None) -> list[float]:
@@ -83,5 +94,5 @@ def from_a_seed(rule: Rule) -> tuple[Array, dict[str, Record]]:
     answers = {}
     for quantity in quantities:
         if (formula := formula_from(growth, quantity)).certificate:
-            answers[str(quantity).capitalize()] = _with_its_certificate(formula)
+            answers[quantity.name] = {**_with_its_certificate(formula), "title": str(quantity).capitalize()}
     return cells, answers

@@ -19,6 +19,10 @@ _NUMBERS: dict[str, Callable[[str], int | float]] = {
 }
 
 
+def census_csv() -> str:
+    return lzma.decompress(TABLE.read_bytes()).decode()
+
+
 def census() -> Iterator[Record]:
     """Yield a record for each of the 16,704 classes of two-state rules with four inputs, from p = 1/2.
 
@@ -28,7 +32,7 @@ def census() -> Iterator[Record]:
     >>> second["rule"], second["density_status"], second["limit"], second["greatest"]
     ('1 inputs=4', 'proved', '27/32, 1/16', '0.843750000000')
     """
-    for row in csv.DictReader(lzma.decompress(TABLE.read_bytes()).decode().splitlines()):
+    for row in csv.DictReader(census_csv().splitlines()):
         status = row["answer"] if row["answer"] in ("proved", "conjectured") else "unknown"
         cells = {name: _NUMBERS.get(name, str)(text) if text else None for name, text in row.items()}
         yield {"rule": f"{row['code']} inputs=4", "density_status": status, **cells}
@@ -38,7 +42,8 @@ def census_statements(record: Record) -> list[Statement]:
     """A rule that oscillates has limits or bounds for each residue of n, and its estimate is for one step alone."""
     if record["limit"]:
         cycle = re.split(r", (?![0-9]+\))", record["limit"])  # but not inside CRootOf(f, 0)
-        return list(of_a_formula({"cycle": cycle, "status": record["answer"]}, "c"))
+        formula = {"cycle": cycle, "cycle_decimals": record["limit_decimals"].split(", "), "status": record["answer"]}
+        return list(of_a_formula(formula, "c"))
     ends = [(record[side] or otherwise).split(", ") for side, otherwise in (("lower_bound", "0"), ("upper_bound", "1"))]
     estimate = {"value": record["estimate"], "error": record["estimate_error"], "steps": record["estimate_steps"]}
     long_run = {"bounds": zip(*ends, strict=True), "start": record["bounds_from"] or 0}

@@ -138,7 +138,7 @@ def atlas(
     from preimage.survey.atlas import write_atlas, write_census_index
 
     if census or results is None:
-        show([str(write_census_index(output))])
+        show([str(write_census_index(output, with_atlas=results is not None or not census))])
     if results is None and not census:
         survey(output=(results := output / "survey.sqlite"))
     if results is not None:

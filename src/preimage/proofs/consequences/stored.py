@@ -28,11 +28,19 @@ def enclosure_of(long_run: Mapping[str, Any]) -> Enclosure:
     return Enclosure(pairs, int(long_run["start"]))
 
 
+def _with_its_decimal(limit: str, decimal: str) -> str:
+    if "CRootOf" in limit:
+        return f"about {decimal}"
+    return f"{limit} ~ {decimal}" if "(" in limit else limit
+
+
 def of_a_formula(formula: Mapping[str, Any], letter: str) -> Iterator[Statement]:
-    """Yield how it ends. A numbered root says little to a reader, so its decimal stands for it."""
+    """Yield how it ends. A numbered root says little to a reader, so its decimal stands for it. A square root has
+    its decimal beside it.
+    """
     cycle = formula.get("cycle", ())
-    if "CRootOf" in str(cycle) and "cycle_decimals" in formula:
-        cycle = [f"about {each}" for each in formula["cycle_decimals"]]
+    if cycle and len(decimals := formula.get("cycle_decimals", ())) == len(cycle):
+        cycle = list(map(_with_its_decimal, cycle, decimals))
     if cycle:
         yield Statement(Limit(tuple(cycle)), letter, formula["status"])
     if formula.get("recurring"):

@@ -17,18 +17,20 @@ for (const button of document.querySelectorAll("button.copy")) {
 for (const formula of document.querySelectorAll(".formula")) {
   for (const term of formula.querySelectorAll("math")) {
     const share = formula.clientWidth / term.getBoundingClientRect().width;
-    if (share < 1) term.style.fontSize = `${Math.max(96 * share, 55)}%`;
+    if (share < 1) term.style.fontSize = `${Math.max(96 * share, 85)}%`;
   }
 }
 
 if (document.getElementById("rows")) showIndex(JSON.parse(document.getElementById("rows").textContent));
 
 // Only a page of rows is in the document at a time, so thousands of rules stay quick.
-function showIndex(rows) {
+// The filters and the order are kept in the address, so they survive Back and can be shared.
+function showIndex({ rows, relations }) {
   const PAGE = 100;
   const form = document.getElementById("filters");
   const body = document.querySelector("#index tbody");
   const more = document.getElementById("more");
+  const titles = [...document.querySelectorAll("#index th")].map((each) => each.textContent);
   let key = "place", direction = 1, matching = [];
   rows.forEach((row, place) => { row.place = place; });
 
@@ -40,14 +42,19 @@ function showIndex(rows) {
 
   function rank(row) {
     const choices = form.elements[key]?.options;
-    return choices ? [...choices].findIndex((option) => option.value === row[key]) : row[key];
+    return choices && row[key] !== null ? [...choices].findIndex((option) => option.value === row[key]) : row[key];
+  }
+
+  function badge(status) {
+    return status ? element("span", { className: `badge ${status}` }, status) : "";
   }
 
   function ruleCells(row) {
     const picture = element("img", { loading: "lazy", width: 120, height: 60, alt: "", src: `rules/${row.page}.png` });
     return [
       element("a", { href: `rules/${row.page}.html` }, picture, row.name),
-      element("span", { className: `badge ${row.status}` }, row.status),
+      badge(row.status),
+      badge(row.blocks),
       row.kind,
       row.limit,
       row.emulation + (row.emulationStatus === "conjectured" ? " (conjectured)" : ""),
@@ -56,36 +63,82 @@ function showIndex(rows) {
 
   function extend() {
     for (const row of matching.slice(body.rows.length, body.rows.length + PAGE)) {
-      body.append(element("tr", {}, ...(row.cells ?? ruleCells(row)).map((cell) => element("td", {}, cell))));
+      const line = body.insertRow();
+      (row.cells ?? ruleCells(row)).forEach((cell, column) => {
+        line.appendChild(element("td", {}, cell)).dataset.title = titles[column];
+      });
     }
     more.hidden = body.rows.length >= matching.length;
   }
 
+  // Return the text of the rule in this row's class that was typed, with or without its settings.
+  function named(row, typed) {
+    return [row.rule, ...Object.keys(row.same)].find((rule) => rule === typed || rule.split(" ")[0] === typed);
+  }
+
+  function explain(typed, exact) {
+    const found = document.getElementById("found"), census = document.getElementById("census");
+    const others = exact.filter((row) => named(row, typed) !== row.rule).slice(0, 1);
+    found.textContent = others.map((row) => {
+      const other = named(row, typed);
+      return relations[row.same[other]].replaceAll("OTHER", other).replaceAll("OWN", row.rule);
+    });
+    if (census && !exact.length && /^[0-9]{1,5}( inputs=4)?$/.test(typed) && parseInt(typed) < 65536) {
+      const href = `census.html#${new URLSearchParams({ name: typed })}`;
+      found.append(element("a", { href }, `Find the four-input rule ${parseInt(typed)} in the census.`));
+    }
+  }
+
   function refresh() {
     const { name, ...wanted } = Object.fromEntries(new FormData(form));
-    matching = rows
-      .filter((row) => row.name.includes(name.trim()))
+    const typed = name.toLowerCase().replace(/^\s*(rule\s*)?|"/g, "").trim().replace(/\s+/g, " ").replace(" m=", " inputs=").replace(" k=", " states=");
+    const exact = typed ? rows.filter((row) => named(row, typed)) : [];
+    const passing = (listed) => listed
       .filter((row) => Object.entries(wanted).every(([field, value]) => !value || row[field] === value))
       .map((row) => [rank(row), row])
       .sort(([a], [b]) => (a === null) - (b === null) || direction * (a - b))
       .map(([, row]) => row);
+    matching = [...passing(exact), ...passing(rows.filter((row) => row.name.includes(name.trim()) && !exact.includes(row)))];
     document.getElementById("shown").textContent = `${matching.length} of ${rows.length} rules`;
+    for (const button of document.querySelectorAll("[data-sort]")) {
+      const order = direction > 0 ? "ascending" : "descending";
+      button.parentElement.setAttribute("aria-sort", button.dataset.sort === key ? order : "none");
+    }
+    explain(typed, exact);
     body.replaceChildren();
     extend();
   }
 
+  function remember() {
+    const chosen = [...new FormData(form)].filter(([, value]) => value);
+    const state = new URLSearchParams([...chosen, ["sort", key], ["direction", direction], ["rows", body.rows.length]]);
+    history.replaceState(null, "", `#${state}`);
+  }
+
+  function restore() {
+    const state = new URLSearchParams(location.hash.slice(1));
+    for (const field of form.elements) field.value = state.get(field.name) ?? "";
+    key = state.get("sort") ?? "place";
+    direction = state.get("direction") === "-1" ? -1 : 1;
+    refresh();
+    while (!more.hidden && body.rows.length < Number(state.get("rows"))) extend();
+  }
+
+  function on(target, event, change) {
+    target.addEventListener(event, () => { change(); remember(); });
+  }
+
   for (const button of document.querySelectorAll("[data-sort]")) {
-    button.addEventListener("click", () => {
+    on(button, "click", () => {
       direction = key === button.dataset.sort ? -direction : 1;
       key = button.dataset.sort;
-      document.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
-      button.parentElement.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
       refresh();
     });
   }
-  form.addEventListener("input", refresh);
+  on(form, "input", refresh);
+  on(more, "click", extend);
   form.addEventListener("submit", (event) => event.preventDefault());
-  more.addEventListener("click", extend);
-  addEventListener("pageshow", refresh); // the browser may have restored the filters
-  refresh();
+  addEventListener("pageshow", restore); // the browser may have put other values into the filters
+  addEventListener("hashchange", restore);
+  restore();
 }

@@ -1,0 +1,57 @@
+"""The other rules of a rule's class, and how its answers carry over to them."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+from preimage.rules.block import Array
+from preimage.rules.random_rule import AnyRule
+from preimage.rules.rule import Rule, outputs
+from preimage.rules.table import code_of, symmetries
+
+_MOST_STATES, _MOST_ENTRIES = 3, 256  # past these a class has too many rules, or too long codes, to list
+
+
+class Relative(NamedTuple):
+    """It is a rule with each state s renamed `names[s]`, and perhaps `mirrored`."""
+
+    names: tuple[int, ...]
+    mirrored: bool
+
+    def in_words(self, is_uniform: bool) -> str:
+        """Return what it is, and how the answers carry over. OTHER stands for its name, and OWN for the rule's."""
+        states = range(len(self.names))
+        is_renamed = self.names != tuple(states)
+        renamed = f"the states {', '.join(map(str, states))} renamed {', '.join(map(str, self.names))}"
+        changes = ["left and right exchanged"] if self.mirrored else []
+        if is_renamed:
+            changes.append("the states 0 and 1 exchanged" if len(states) == 2 else renamed)
+        if self.names[1] == 1:
+            density = "Its density is rule OWN's"
+        elif len(states) == 2:
+            density = "Its density is 1 less rule OWN's"
+        else:
+            density = f"Its density of the state {self.names[1]} is rule OWN's density of ones"
+        measure = "" if is_uniform else ", from the initial measure with the same change"
+        return (
+            f"Rule OTHER is rule OWN with {' and '.join(changes)}. {density}{measure}. "
+            "For the preimages of a block, make that change to the block."
+        )
+
+
+@functools.lru_cache(maxsize=4)
+def _changes(states: int, inputs: int) -> list[tuple[Relative, Array, Array]]:
+    numbered = enumerate(symmetries(states, inputs))
+    return [(Relative(tuple(names.tolist()), number % 2 == 1), names, order) for number, (names, order) in numbered]
+
+
+def relatives_of(rule: AnyRule) -> dict[int, Relative]:
+    """Return the other rules by code, each with one change that gives it. One that renames nothing is preferred."""
+    if not isinstance(rule, Rule) or rule.states > _MOST_STATES or len(rule.table) > _MOST_ENTRIES:
+        return {}
+    found: dict[int, Relative] = {}
+    for change, names, order in _changes(rule.states, rule.inputs):
+        found.setdefault(code_of(names[outputs(rule)[order]].tobytes(), rule.states), change)
+    del found[rule.code]
+    return found

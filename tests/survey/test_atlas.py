@@ -1,0 +1,177 @@
+"""The atlas and the census's page, in a browser."""
+
+import os
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import unquote
+
+import plain
+import pytest
+from playwright.sync_api import sync_playwright
+
+import preimage as pre
+from preimage.proofs.consequences.certificates import parse_certificate
+from preimage.survey.atlas import write_census_index
+from preimage.survey.atlas_facts import response
+from preimage.survey.classes import relatives_of
+
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+HOSTILE = "</script><b id=x>4"
+# The least height in pixels of any visible text but the parts of a formula. That in a plot is scaled with it.
+SMALLEST = """Math.min(...[...document.querySelectorAll("main *")]
+  .filter((e) => e.checkVisibility() && !e.closest("math, sub"))
+  .filter((e) => [...e.childNodes].some((c) => c.nodeType == 3 && c.data.trim()))
+  .map((e) => parseFloat(getComputedStyle(e).fontSize) * (e.ownerSVGElement?.getScreenCTM().a ?? 1)))"""
+
+
+def test_an_atlas_never_takes_over_another_folder(tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(pre.PreimageError, match="other files"):
+        pre.write_atlas(plain.DATA / "survey-v1.sqlite", tmp_path)
+    assert (tmp_path / "index.html").read_text() == "mine"
+
+
+@pytest.fixture
+def page():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        assert not os.environ.get("PREIMAGE_REQUIRE_TOOLS")
+        pytest.skip("Chromium is not installed, so the atlas was NOT tested in a browser")
+    with (
+        sync_playwright() as playwright,
+        closing(playwright.chromium.launch(executable_path=path, args=OFFLINE)) as browser,
+    ):
+        page, trouble = browser.new_page(), []
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("requestfailed", lambda request: "ABORTED" in request.failure or trouble.append(request.url))
+        page.on("request", lambda request: request.url.startswith("file:") or trouble.append(request.url))
+        yield page
+        assert not trouble
+
+
+def assert_legible(page, width):
+    assert page.evaluate("document.documentElement.scrollWidth") <= width and page.evaluate(SMALLEST) >= 12
+    assert page.evaluate(
+        "[...document.querySelectorAll('#index td')].every((e) => e.getBoundingClientRect().right <= innerWidth)"
+    )
+
+
+def test_the_atlas_in_a_browser(tmp_path, page):
+    path = shutil.copy(plain.DATA / "survey-v1.sqlite", tmp_path)
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute("UPDATE rules SET name = ? WHERE rule = '4'", [HOSTILE])
+        connection.execute(
+            "UPDATE answers SET answer = json_set(answer, '$.status', 'conjectured') "
+            "WHERE rule = '172' AND question = 'block 101'"
+        )
+        failed = [(f"async:{code} rate=1/3", f"{code} failed", 9 + code) for code in range(1, 151)]
+        connection.executemany("INSERT INTO rules VALUES (?, ?, ?, 1, 1, 'lost')", failed)
+    write_census_index(tmp_path / "site", with_atlas=True)
+    index = pre.write_atlas(path, tmp_path / "site")
+    for width in (1200, 360):
+        browse_the_atlas(page, index, width)
+        browse_the_census(page, index, width)
+    search_the_atlas(page, index)
+
+
+def search_the_atlas(page, index):
+    page.goto(index.as_uri())
+    for typed in ("202", " Rule 202"):
+        page.fill("[name=name]", typed)
+        assert page.locator("#index tbody a").all_inner_texts() == ["172"]
+        assert page.inner_text("#found").startswith(
+            "Rule 202 is rule 172 with the states 0 and 1 exchanged. Its density is 1 less rule 172's."
+        )
+    page.fill("[name=name]", "65534 inputs=4")
+    page.click("#found a")
+    page.wait_for_selector("#index tbody tr")
+    assert page.inner_text("#index tbody td") == "32768" and "Rule 65534 inputs=4 is rule 32768" in page.inner_text(
+        "#found"
+    )
+    page.goto((index.parent / "rules/172.html").as_uri())
+    assert "Rule 228 is rule 172 with left and right exchanged" in page.inner_text("#same")
+    assert "one standard error" in page.inner_text("#key") and "Damage" in page.locator("h2").all_inner_texts()
+    links = page.locator("a[download]").evaluate_all("(links) => links.map((each) => [each.download, each.href])")
+    assert len(dict(links)) == len(links) > 10
+    assert all(parse_certificate(unquote(href.partition(",")[2]), name).status == "proved" for name, href in links)
+
+
+def browse_the_atlas(page, index, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(index.as_uri())
+    names = page.locator("#index tbody a")
+    assert names.count() == 100 and names.first.inner_text() == HOSTILE
+    page.click("#more")
+    assert names.count() == 154
+    page.click("[data-sort=limitValue]")
+    page.click("[data-sort=limitValue]")
+    assert names.first.inner_text() == "14"
+    order = names.all_inner_texts()
+    names.first.click()
+    page.wait_for_url("**/14.html")
+    page.go_back()
+    page.wait_for_selector("[aria-sort=descending]")
+    assert names.all_inner_texts() == order
+    page.select_option("[name=status]", "proved")
+    assert names.count() == 2
+    page.select_option("[name=kind]", "exponential")
+    page.select_option("[name=emulation]", "asymptotic")
+    assert names.all_inner_texts() == ["172"] and page.locator("#index .badge").all_inner_texts() == [
+        "proved",
+        "conjectured",
+    ]
+    assert_legible(page, width)
+    names.first.click()
+    page.wait_for_url("**/172.html")
+    assert page.locator("math mfrac").first.bounding_box()["height"] > 25 and page.locator("svg.plot").count() == 4
+    assert_legible(page, width)
+    page.locator("summary").first.click()
+    page.locator("button.copy").first.click()
+    assert page.evaluate("getSelection().toString()") == pre.density(172).latex()
+    with page.expect_download() as download:
+        page.get_by_text("download the certificate").first.click()
+    assert pre.verify(download.value.path()).formula.expr == pre.density(172).expr
+
+
+def browse_the_census(page, index, width):
+    page.goto(index.as_uri())
+    page.click("#census")
+    page.wait_for_selector("#index tbody tr")
+    assert page.inner_text("#shown") == "16704 of 16704 rules"
+    assert_legible(page, width)
+    page.select_option("[name=answer]", "within 0.01")
+    page.click("[data-sort=limitValue]")
+    page.fill("[name=name]", "3298")
+    rows = page.locator("#index tbody tr").evaluate_all(
+        "(rows) => rows.map((row) => [...row.cells].map((e) => e.textContent).join('|'))"
+    )
+    assert any(row.startswith("32984|within 0.01|0.10579 to 0.11526, from n = 16 (proved); about") for row in rows)
+    assert not any("|proved|" in row for row in rows)
+    page.get_by_text("The atlas").click()
+    page.wait_for_url("**/index.html")
+
+
+def test_the_census_alone_has_its_data_and_no_link_to_an_atlas(run):
+    assert run("atlas --census -o site").code == 0
+    text = Path("site/census.html").read_text()
+    assert 'href="census.csv"' in text and "index.html" not in text
+    assert len(Path("site/census.csv").read_text().splitlines()) == 1 + 16_704
+
+
+def test_answers_carry_over_as_the_atlas_says(rng):
+    reached = {code for rule in pre.minimal_rules() for code in (rule.code, *relatives_of(rule))}
+    assert reached == set(range(256))
+    for states, inputs in ((2, 3), (2, 4), (3, 2)):
+        rule, block = plain.random_rule(rng, states, inputs), plain.random_word(rng, states, 3)
+        assert {rule.code, *relatives_of(rule)} == {each.code for each in rule.equivalents()}
+        for code, (names, mirrored) in relatives_of(rule).items():
+            changed = [names[int(cell)] for cell in block][:: -1 if mirrored else 1]
+            assert pre.count(pre.Rule(code, states, inputs), changed, 3) == pre.count(rule, block, 3)
+
+
+def test_the_atlas_has_the_response_curve():
+    found = response(pre.Rule(128))
+    assert found["formula"]["status"] == "proved" and found["curves"][8][20] == (0.5, 0.5**17)
+    assert response(pre.Rule(128, inputs=4)) is None
