@@ -7,11 +7,11 @@ QUICK := tests/rules tests/reading tests/automata tests/counting tests/lattices 
 .PHONY: demo test quick lowest lint docs bench lean
 
 demo: .venv/installed
-	$(BIN)/preimage count 110 1 --steps 30
+	$(BIN)/preimage run 30 --draw
+	$(BIN)/preimage count 172 101 --steps 10
 	$(BIN)/preimage formula 172 101
+	$(BIN)/preimage prove 172 101
 	$(BIN)/preimage density 140 --p p
-	$(BIN)/preimage emulate 172 identity
-	$(BIN)/preimage limit 152
 
 # Many tests start processes. With bytecode at hand, none of them compiles the package again.
 test: .venv/installed-dev

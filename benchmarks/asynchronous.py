@@ -1,4 +1,4 @@
-"""Print the tables of docs/random.md: the 88 asynchronous rules, or some of them.
+"""Print the tables of docs/results/probabilistic.md: the 88 asynchronous rules, or some of them.
 
 python benchmarks/asynchronous.py [RULE...]
 """

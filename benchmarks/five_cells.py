@@ -1,4 +1,4 @@
-"""Write docs/five-cells.md: growth from one cell under the 1024 outer totalistic rules on five cells.
+"""Write docs/results/five-cells.md: growth from one cell under the 1024 outer totalistic rules on five cells.
 
 python benchmarks/five_cells.py
 """
@@ -15,12 +15,12 @@ from preimage.planes.growth import PlaneQuantity, PlaneSeed
 from preimage.report.formulas import formula_row
 from preimage.runtime.budget import Meter, WorkBudget
 
-PAGE = Path(__file__).parent.parent / "docs/five-cells.md"
+PAGE = Path(__file__).parent.parent / "docs/results/five-cells.md"
 SECONDS, LONGEST, SHOWN = 8, 80, 7
 NAMES = ("on", "axis", "diagonal")
 HEAD = """# Growth under the five-cell rules
 
-These are the sequences that [one live cell grows](planes.md#growth-from-a-seed) under each rule `von-neumann:CODE`.
+These are the sequences that [one live cell grows](../planes.md#growth-from-a-seed) under each rule `von-neumann:CODE`.
 
 | quantity | proved | conjectured | no formula |
 |---|---|---|---|

@@ -1,4 +1,4 @@
-"""Print the table of docs/random.md: which asynchronous and noisy rules are proved to forget their start."""
+"""Print the table of docs/results/probabilistic.md on which rules are proved to forget their initial condition."""
 
 from concurrent.futures import ProcessPoolExecutor
 

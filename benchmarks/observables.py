@@ -1,4 +1,4 @@
-"""Write docs/observables.md: the damage, persistence and overlap of the 88 elementary rules.
+"""Write docs/results/observables.md: the damage, persistence and overlap of the 88 elementary rules.
 
 python benchmarks/observables.py
 """
@@ -12,12 +12,12 @@ from preimage.report.formulas import formula_row
 from preimage.results.estimate import value_text
 from preimage.runtime.budget import WorkBudget
 
-PAGE = Path(__file__).parent.parent / "docs/observables.md"
+PAGE = Path(__file__).parent.parent / "docs/results/observables.md"
 LONGEST = 70
 OBSERVABLES = {"damage": pre.Damage(), "persistence": pre.Persistence(), "overlap": pre.Overlap()}
 HEAD = """# Damage, persistence and overlap of the elementary rules
 
-These are [the three observables](damage.md) from the uniform measure, for the 88 classes of elementary rules.
+These are [the three observables](../damage.md) from the uniform measure, for the 88 classes of elementary rules.
 
 | observable | proved | conjectured | no formula |
 |---|---|---|---|

@@ -1,4 +1,4 @@
-"""Write docs/responses.md: the density of each of the 88 elementary rules, from any starting density.
+"""Write docs/results/responses.md: the density of each of the 88 elementary rules, from any starting density.
 
 python benchmarks/responses.py
 """
@@ -13,13 +13,13 @@ from preimage.report.formulas import formula_row
 from preimage.report.text import lines
 from preimage.runtime.budget import WorkBudget
 
-PAGE = Path(__file__).parent.parent / "docs/responses.md"
+PAGE = Path(__file__).parent.parent / "docs/results/responses.md"
 LONGEST = 150
 HEAD = """# Response curves
 
 A rule's *response curve* is its density c(n) after n steps, as a function of the density p of the Bernoulli measure
 that it starts from. Of the 88 classes of elementary rules, {proved} have a proved curve and {conjectured} a conjectured
-one. For a number p the others have [a formula, bounds or an estimate](long-run.md). They are rules
+one. For a number p the others have [a formula, bounds or an estimate](../long-run.md). They are rules
 {unknown}.
 
 `python benchmarks/responses.py` writes this page. It gives each rule 4 s, and the default budget if that leaves a

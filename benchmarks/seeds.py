@@ -1,4 +1,4 @@
-"""Print the table of docs/seeds.md, with the work of the default budget."""
+"""Print the table of docs/results/seeds.md, with the work of the default budget."""
 
 import sys
 import time

@@ -12,7 +12,23 @@ import preimage as pre
 from preimage.cli.commands import app
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+# Floats guide the search for bounds, so another processor may find others. These decimal places must still agree.
+PLACES = {
+    "limit 152 --seconds 5": 14,
+    "limit chances:1/2,0,0,0": 6,
+    "limit 184 10 --p 0.3": 3,
+    "limit 6 --seconds 2": 1,
+}
+
+
+def on_any_machine(line, shown):
+    if line not in PLACES:
+        return shown
+    shown = re.sub(r"(about 0\.\d\d).*", r"\1...", shown)
+    shown = re.sub(rf"(?<!about )(0\.\d{{{PLACES[line]}}})\d+(\.\.\.)?", r"\1...", shown)
+    return re.sub(r"(n >= |--digits |at most |balance over |means of (?!5 ))[-0-9*/()^n ]*[0-9n]", r"\1...", shown)
 
 
 @pytest.mark.parametrize(
@@ -22,7 +38,7 @@ def test_console_examples_print_what_they_show(run, page):
     for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
         for example in block.split("$ preimage ")[1:]:
             line, shown = example.split("\n", 1)
-            result = run(*shlex.split(line))
+            result, shown = run(*shlex.split(line)), on_any_machine(line, shown)
             assert result.code == 0 and doctest.OutputChecker().check_output(shown, result.out, doctest.ELLIPSIS), (
                 result.out
             )

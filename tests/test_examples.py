@@ -41,5 +41,6 @@ def test_the_citation_is_of_this_version():
 
 
 def test_the_index_lists_every_page():
-    listed = set(re.findall(r"^[a-z-]+$", (ROOT / "docs/index.md").read_text(), re.MULTILINE))
-    assert listed == {page.stem for page in (ROOT / "docs").glob("*.md")} - {"index"}
+    listed = set(re.findall(r"^[a-z/-]+$", (ROOT / "docs/index.md").read_text(), re.MULTILINE))
+    pages = (page.relative_to(ROOT / "docs").with_suffix("").as_posix() for page in (ROOT / "docs").rglob("*.md"))
+    assert listed == set(pages) - {"index"}

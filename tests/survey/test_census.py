@@ -22,7 +22,9 @@ def rows():
 def test_it_has_every_class_and_the_manual_sums_it_up(rows):
     assert [int(row["code"]) for row in rows] == [rule.code for rule in pre.minimal_rules(inputs=4)]
     stated = re.findall(
-        r"^\| `([a-z .01]+)` \|.*\| ([\d,]+) \| [\d.]+% \|$", (ROOT / "docs/surveys.md").read_text(), re.MULTILINE
+        r"^\| `([a-z .01]+)` \|.*\| ([\d,]+) \| [\d.]+% \|$",
+        (ROOT / "docs/results/census.md").read_text(),
+        re.MULTILINE,
     )
     assert Counter(row["answer"] for row in rows) == {answer: int(count.replace(",", "")) for answer, count in stated}
 
@@ -69,3 +71,12 @@ def test_its_page_keeps_the_phases_of_a_rule_apart(rows):
     assert (
         max(Fraction(upper) - Fraction(lower) for pairs in close for lower, upper in pairs) < 0.0103
     )  # rounded outwards
+
+
+def test_every_root_has_its_decimal(rows):
+    with_roots = [row for row in rows if "(" in (row["limit"] or "")]
+    assert len(with_roots) > 20
+    for row in with_roots:
+        text, decimals = _census_row(row)["cells"][2], row["limit_decimals"].split(", ")
+        assert "CRootOf" not in text and text.count(" ~ 0.") + text.count("about 0.") >= 1
+        assert min(map(float, decimals)) == pytest.approx(float(row["least"]), abs=1e-12)
