@@ -14,17 +14,18 @@ from preimage.text.latex import latex_text
 
 _PLACES = 8
 _ESTIMATE, _STEPS = r"estimate $\pm$ standard error", "at step"
+_ERGODIC, _AVERAGE = "proved ergodic", "proved bounds on the time average"
 
 
 def _of_a_long_run(found: LongRun) -> dict[str, str]:
     """Several limits are for n = 0, 1, ... modulo their number."""
-    cells = {"ergodic": "proved" if found.ergodic else ""}
+    cells = {_ERGODIC: "yes" if found.ergodic else ""}
     if found.limits:
         return {"limit": "; ".join(map(cell_latex, shortest_cycle(found.limits))), "status": found.status, **cells}
     lower, upper = pair_texts(found.average, _PLACES)
     if found.average != (0, 1):
         ends = rf"\ge {lower}" if found.average[1] == UNBOUNDED else f"[{lower}, {upper}]"
-        cells["time average (proved)"] = f"${ends}$"
+        cells[_AVERAGE] = f"${ends}$"
     return cells
 
 
@@ -44,7 +45,7 @@ def _cells(row: Row) -> dict[str, str]:
 def sweep_latex(names: Sequence[str], points: Sequence[tuple[Sequence[str], Row]]) -> Iterator[str]:
     """Each point has the decimals of the names that vary."""
     rows = [_cells(row) for _, row in points]
-    order = ["limit", "status", "ergodic", "time average (proved)", *(name for row in rows for name in row)]
+    order = ["limit", "status", _ERGODIC, _AVERAGE, *(name for row in rows for name in row)]
     kept = [name for name in dict.fromkeys(order) if any(row.get(name) for row in rows)]
     if "n" in names and _STEPS in kept:
         kept.remove(_STEPS)
