@@ -15,7 +15,9 @@ from matplotlib.figure import Figure
 import preimage as pre
 from preimage.cli.app import TOPICS
 from preimage.cli.commands import app
+from preimage.report.formulas import formula_lines
 from preimage.report.tables import Math
+from preimage.report.text import long_run_lines
 from preimage.text.decimals import beside, rounded
 
 n = sp.Symbol("n")
@@ -168,14 +170,14 @@ def test_an_answer_opens_with_what_was_asked_for(run):
     assert " +/- 0.0" in run("export", plain.DATA / "survey-v2.sqlite").out
 
 
-def test_an_answer_is_short_unless_it_is_asked_for_in_full(run):
-    short, full = run("density 47").out, run("density 47 --full").out
-    assert short.startswith(
-        "limits: about 0.44933576 along n = 0 mod 2; about 0.55066424 along n = 1 mod 2    (proved)"
-    )
+def test_an_answer_is_short_unless_it_is_asked_for_in_full():
+    found = pre.density(47)
+    short, full = ("\n".join(formula_lines(found, limits=True, full=each)) for each in (False, True))
+    limits = "limits: about 0.44933576 along n = 0 mod 2; about 0.55066424 along n = 1 mod 2    (proved)"
+    assert short.startswith(limits) and list(long_run_lines(found.ending, full=False)) == [limits]
     assert len(short) < 600 and "Root" not in short and "long equation, which --full gives" in short
-    assert str(pre.density(47).equation) in full and "CRootOf" in full and "--full" not in full
-    assert len(run("limit 47").out.splitlines()[0]) < 100 and "CRootOf" in run("limit 47 --full").out.splitlines()[0]
+    assert str(found.equation) in full and "CRootOf" in full and "--full" not in full
+    assert "CRootOf" in next(long_run_lines(found.ending, full=True))
 
 
 def test_a_short_limit_keeps_its_exceptions(run):
