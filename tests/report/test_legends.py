@@ -65,6 +65,7 @@ def test_rules_take_names_and_share_the_entries_of_their_curves(drawn, run):
     figure = drawn("response 140 128 --together -n 2 --name", "costs $1 or $2", "--name", "and")
     assert labels(figure) == ["costs $1 or $2", "and", "n = 1", "n = 2", "limit (proved)"]
     assert drawn("basins 110 -l 4 --name Cook").axes[0].get_title().startswith("Cook on ")
+    assert drawn("image 18 --name Kinks").axes[0].get_title().startswith("Kinks\nRule 18, n = 1")
     assert "one --name for each of the 2 rules" in run("plot density 1 2 --name a").err
 
 

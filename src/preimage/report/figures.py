@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
@@ -33,10 +34,10 @@ def style_for(width: float) -> AbstractContextManager[None]:
 
 
 def rename(ax: Axes, name: str) -> None:
-    """Put a name, if there is one, in the title in place of the rule."""
+    """Put a name, if there is one, in the title in place of the rule. An automaton's title says more, and stays."""
     if name:
-        title = ax.get_title()
-        ax.set_title(name + title[title.find(" on ") :] if " on " in title else name, parse_math=False)
+        match = re.fullmatch(r"rule .*?( on .*)?", title := ax.get_title())
+        ax.title.set(text=name + (match[1] or "") if match else f"{name}\n{title}", parse_math=False)
 
 
 def on_one_axis(ax: Axes, draws: Sequence[Callable[..., Axes]], names: Sequence[str], by_colour: bool) -> None:
