@@ -9,6 +9,7 @@ import preimage as pre
 from preimage.algebra.regions import Region
 from preimage.report.formulas import formula_row
 from preimage.runtime.budget import WorkBudget
+from preimage.sequences.linear.parametric import fit_parametric
 
 a, p, n = sp.symbols("a p n")
 HALF = sp.S.Half
@@ -81,3 +82,15 @@ def test_a_closed_form_has_its_exceptions_wherever_it_is_written(run):
 def test_a_generating_function_has_its_exceptions():
     region, x = Region.of([p]), sp.Symbol("x")
     assert region.poles((1 - sp.sqrt(1 - x / (1 - p))) / (p * x * (1 - p * x)), [p]) == [0, 1]
+
+
+def test_a_denominator_that_cancels_at_the_probe(rng):
+    """(1 - p)/3 has no 3 below the line at p = 2^-128, and nor have many others."""
+    for _ in range(20):
+        factors = [(rng.randint(1, 5) + rng.randint(-5, 5) * p) / rng.choice([2, 3, 5, 17]) for _ in range(3)]
+        ratio = sp.Poly(sp.prod(factors), p)
+        found = fit_parametric([(ratio**power).as_expr() for power in range(16)], [p])
+        assert found.law.coefficients == (-ratio.as_expr(), 1)
+    agreeing = pre.Rule.from_function(lambda left, right: left * (left == right), states=4, inputs=2)
+    found = pre.formula(agreeing, "1", p=[p, *[(1 - p) / 3] * 3])
+    assert found.status == "proved" and sp.expand(found(5) - ((1 - p) / 3) ** 6) == 0

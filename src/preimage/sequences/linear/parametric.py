@@ -32,7 +32,7 @@ from preimage.text.exact import to_fmpq, to_fraction
 MAX_UNROLLED, _MAX_MONOMIALS = 2000, 20_000
 _BITS = 128
 PROBE = Fraction(1, 1 << _BITS)
-_HALVINGS = 40  # a coefficient may have this power of 2 below the line, which the digits alone do not show
+_MAX_HIDDEN = 1 << 40  # the largest denominator that may cancel at the probe, as 3 does in (1 - p)/3
 _STRIDE = 16  # each further symbol is probed at this power of the one before, so their degrees must be lower
 
 
@@ -109,18 +109,28 @@ def _with_exceptions(found: Solution, symbol: sp.Symbol) -> tuple[sp.Expr, ...]:
     return tuple(sp.Piecewise(*((cycle[r % len(cycle)], where) for cycle, where in cases)) for r in range(period))
 
 
+def _digits(number: int, count: int) -> list[int]:
+    """Return the lowest digits to the base 1/PROBE, lowest first, each between minus and plus half the base."""
+    half = 1 << _BITS - 1
+    digits = []
+    for _ in range(count):
+        number, digit = divmod(number + half, 2 * half)
+        digits.append(digit - half)
+    return digits
+
+
 def _read_digits(value: Fraction, symbols: Sequence[sp.Symbol]) -> sp.Expr:
     """Return the polynomial with small coefficients that takes this value at the probe."""
     degree = ((value.denominator & -value.denominator).bit_length() + _BITS // 2) // _BITS
-    value *= 1 << _BITS * degree + _HALVINGS
-    number, denominator = value.numerator, value.denominator << _HALVINGS
+    value *= 1 << _BITS * degree
+    # A denominator that has cancelled leaves digits that are close to fractions of the base.
+    shares = [(digit * PROBE).limit_denominator(_MAX_HIDDEN) for digit in _digits(value.numerator, degree + 1)]
+    hidden = math.lcm(*(share.denominator for share in shares))
     terms = []
-    half = 1 << _BITS - 1
-    for power in range(degree, -1, -1):
-        number, digit = divmod(number + half, 2 * half)
+    for power, digit in enumerate(reversed(_digits(value.numerator * hidden, degree + 1))):
         powers = [power // _STRIDE**i % (_STRIDE if symbols[i + 1 :] else degree + 1) for i in range(len(symbols))]
-        if digit != half:
-            terms.append(sp.Mul(sp.Rational(digit - half, denominator), *map(sp.Pow, symbols, powers)))
+        if digit:
+            terms.append(sp.Mul(sp.Rational(digit, value.denominator * hidden), *map(sp.Pow, symbols, powers)))
     return sp.Add(*terms)
 
 
