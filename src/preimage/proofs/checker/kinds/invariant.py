@@ -184,7 +184,7 @@ def set_is_closed_under_preimages(problem: Preimages, language: Language) -> Non
 
 
 def _closed_on_short_words(problem: Preimages, language: Language) -> None:
-    for length in range(1, 3 * problem.lead):
+    for length in reversed(range(1, 3 * problem.lead)):  # so that too many words are refused at once
         for word in filter(language.holds, problem.words(length)):
             need(all(map(language.holds, patterns(problem, problem.preimages({word})))), NOT_CLOSED)
 
