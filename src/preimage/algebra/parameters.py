@@ -97,11 +97,21 @@ class Ratio:
         return 2000 + 150 * size + (size if len(self.bottom) == 1 else 12 * size) * math.isqrt(size) * 10
 
 
+def _is_monomial(term: sp.Expr) -> bool:
+    """SymPy is slow to see that such a term is a polynomial."""
+    return all(
+        each.is_Rational
+        or each.is_Symbol
+        or (each.is_Pow and each.base.is_Symbol and each.exp.is_Integer and each.exp.p > 0)
+        for each in sp.Mul.make_args(term)
+    )
+
+
 def to_ratio(value: Exact, symbols: Sequence[sp.Symbol]) -> Ratio:
     """Read a sum of products and quotients of polynomials."""
     total, polynomial = Ratio(to_mpoly(0, symbols)), []
     for term in sp.Add.make_args(sp.S.One * value):
-        if term.is_polynomial():
+        if _is_monomial(term) or term.is_polynomial():
             polynomial.append(term)
         elif term.is_Pow:
             base = to_ratio(term.base, symbols)

@@ -281,8 +281,9 @@ def advance(rule: Rule, cells: Array, steps: int = 1) -> Array:
         length = cells.shape[-1] - rule.inputs + 1
         index = cells[..., :length].astype(np.int32)
         for position in range(1, rule.inputs):
-            index = index * rule.states + cells[..., position : position + length]
-        cells = outputs(rule)[index]
+            index *= rule.states
+            index += cells[..., position : position + length]
+        cells = outputs(rule).take(index)
     return cells
 
 

@@ -105,7 +105,10 @@ def digits_of(code: int, base: int, count: int) -> list[int]:
 def code_of(digits: bytes, base: int) -> int:
     """Invert `digits_of`."""
     if len(digits) <= 64:
-        return sum(digit * base**position for position, digit in enumerate(digits))
+        code = 0
+        for digit in reversed(digits):
+            code = code * base + digit
+        return code
     half = len(digits) // 2
     return int(code_of(digits[half:], base) * fmpz(base) ** half + code_of(digits[:half], base))
 

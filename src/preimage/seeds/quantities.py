@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import numbers
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -143,4 +142,5 @@ class Track(NamedTuple):
     pace: Fraction
 
     def cell(self, n: int) -> int:
-        return math.floor(self.first + self.pace * n)
+        (a, b), (c, d) = self.first.as_integer_ratio(), self.pace.as_integer_ratio()
+        return (a * d + c * b * n) // (b * d)  # first + pace n, without the cost of fractions

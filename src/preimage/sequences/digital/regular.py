@@ -15,11 +15,12 @@ import sympy as sp
 from preimage.algebra.linear import solve
 from preimage.aliases import Exact
 from preimage.sequences.solution import Definition, Solution, digit_count, n
-from preimage.text.exact import to_fmpq
+from preimage.text.exact import plain, to_fmpq
 
 _STATED_TERMS = 3
 
 Row: TypeAlias = tuple[Fraction, ...]
+Vector: TypeAlias = list[int | Fraction]
 
 
 class Subsequence(NamedTuple):
@@ -91,17 +92,20 @@ class Regular(DigitalLaw):
     def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Regular:
         return self
 
-    def _after(self, vector: Row, digit: int) -> Row:
-        return tuple(
-            sum((c * v for c, v in zip(row, vector, strict=True) if c), Fraction(0)) for row in self.rows[digit]
-        )
+    @cached_property
+    def _entries(self) -> list[list[list[tuple[int, int | Fraction]]]]:
+        """The rows without their zeros. Most entries are integers, which are much quicker than fractions."""
+        return [[[(j, plain(c)) for j, c in enumerate(row) if c] for row in each] for each in self.rows]
+
+    def _after(self, vector: Vector, digit: int) -> Vector:
+        return [sum(c * vector[j] for j, c in row) for row in self._entries[digit]]
 
     def value(self, index: int) -> Fraction:
-        return reduce(self._after, digits(index, self.base), self.initial)[0]
+        return Fraction(reduce(self._after, digits(index, self.base), list(map(plain, self.initial)))[0])
 
     def gives(self, terms: Sequence[Exact]) -> bool:
         """Return whether these are its first terms."""
-        vectors = [self.initial]
+        vectors = [list(map(plain, self.initial))]
         for index, term in enumerate(terms):
             if index:
                 vectors.append(self._after(vectors[index // self.base], index % self.base))
