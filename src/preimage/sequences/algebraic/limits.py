@@ -182,6 +182,7 @@ def _attempts(law: Algebraic, bounded: bool, count: int) -> Iterator[Behaviour]:
             )
 
 
+@functools.lru_cache(maxsize=8)  # a law is solved as a conjecture, and again from its certificate
 def behaviour(law: Algebraic, bounded: bool, with_rate: bool = True) -> Behaviour:
     """Return what ball arithmetic can prove of the law's sequence. Probabilities are `bounded`."""
     found = Behaviour()
