@@ -34,7 +34,7 @@ def test_a_chaotic_rule_gets_an_estimate_alone():
 
 def test_limits_lie_within_their_bounds():
     for code, cycle in ((30, ("1/2",)), (5, ("5/8", "1/4")), (44, ("1/6",)), (7, ("9/16", "3/8"))):
-        found = pre.long_run(code, budget=WorkBudget(5))
+        found = pre.long_run(code, budget=WorkBudget(1.5))
         assert (found.status, found.estimate, set(found.limits)) == ("proved", None, set(map(sp.Rational, cycle)))
         assert all(
             low <= limit <= high < low + 1e-3 for limit, (low, high) in zip(found.limits, found.bounds, strict=True)
@@ -44,7 +44,8 @@ def test_limits_lie_within_their_bounds():
 def test_bounds_refute_a_conjectured_limit(monkeypatch):
     wrong = pre.guess([Fraction(1, 5) + Fraction(1, 2**n) for n in range(20)])
     monkeypatch.setattr(lines.Line, "derived", lambda *_: wrong)
-    assert "refute" in pre.density(152).evidence and pre.density(152).status == "unknown"
+    refuted = pre.density(152)
+    assert "refute" in refuted.evidence and refuted.status == "unknown"
     assert pre.long_run(152, budget=WorkBudget(1)).limits is None
     wrong = replace(wrong, status="proved")
     with pytest.raises(Fault, match="outside"):
@@ -60,7 +61,7 @@ def test_a_distance_bounded_away_from_0_proves_no_emulation():
 
 
 def test_commands(run):
-    assert "settled digits: 0.185692537427" in run("limit 152 --seconds 9 -o bounds.json").out
+    assert "settled digits: 0.185692537427" in run("limit 152 --seconds 2 -o bounds.json").out
     assert "<= P(n) <= 0.18569253742" in run("verify bounds.json").out
     content = json.loads(run("verify bounds.json -f json").out)
     assert (content["proof"], content["status"], len(content["bounds"])) == ("bounds", "proved", 1)

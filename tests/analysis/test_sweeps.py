@@ -34,7 +34,7 @@ def test_a_row_is_what_one_question_gives(run):
 def test_p_is_the_start_and_local_structure_has_its_own_columns(run):
     points = json.loads(run("estimate 184 --vary p=0:1:1/3 --order 2 -n 3 -f json").out)["points"]
     assert [(each["at"]["p"], round(each["estimate"], 9)) for each in points][1] == ("1/3", 0.333333333)
-    assert [row["limit"] for row in table(run("limit 184 00 --vary p=1/4:3/4:1/2 --seconds 4"))] == ["0.5", "0"]
+    assert [row["limit"] for row in table(run("limit 184 00 --vary p=1/4:3/4:1/2 --seconds 2"))] == ["0.5", "0"]
 
 
 @pytest.mark.usefixtures("_one_core")

@@ -33,13 +33,11 @@ def decay(rule, *span):
 def on_a_ring(chances, states, inputs, length):
     """The matrix of one step. A flux cancels round a ring, so what is proved of a line holds here too."""
     rings = list(itertools.product(range(states), repeat=length))
-    rows = [
-        [chances[int("".join(map(str, (ring * inputs)[i : i + inputs])), states)] for i in range(length)]
-        for ring in rings
+    windows = [
+        [int("".join(map(str, (ring * inputs)[i : i + inputs])), states) for i in range(length)] for ring in rings
     ]
-    return np.array(rings), np.array(
-        [[math.prod(c[s] for c, s in zip(row, to, strict=True)) for to in rings] for row in rows], float
-    )
+    rows = np.array(chances, float)[windows]  # by ring, cell and new state
+    return np.array(rings), rows[:, range(length), rings].prod(axis=2)
 
 
 @pytest.mark.parametrize(("states", "inputs", "width"), [(2, 1, 2), (2, 2, 4), (2, 3, 3), (3, 2, 2)])
@@ -95,7 +93,7 @@ def test_the_long_run_of_the_named_rules():
         (0, 0),
         None,
     )
-    assert pre.long_run("chances:0,2/5,2/5,2/5", pre.BlockSum({"0*0": 3, "01": 1})).limits == (3,)
+    assert pre.long_run("chances:0,2/5,2/5,2/5", pre.BlockSum({"0*0": 3, "01": 1}), budget=WorkBudget(1)).limits == (3,)
     lower, upper = (hard := pre.long_run("chances:1/2,0,0,0")).average
     assert hard.ergodic and lower < HARD_CORE < upper < lower + 1e-5 and "<= the limit of P(n) <=" in str(hard)
     lower, upper = pre.long_run("noisy:110 rate=3/10", budget=WorkBudget(5)).average
@@ -110,13 +108,14 @@ def test_a_deterministic_rule_has_an_average_too(run):
 
 
 def test_the_command_writes_each_certificate(run):
-    result = run("limit chances:0,2/5,2/5,2/5 -o dies.json --proof extinction")
+    dying, hard = "limit chances:0,2/5,2/5,2/5 --seconds 1", "limit chances:1/2,0,0,0 --seconds 1"
+    result = run(f"{dying} -o dies.json --proof extinction")
     assert result.out.startswith("limit: 0    (proved)\ndies out: a cell differs from 0")
     assert "a cell differs from 0 with a probability" in run("verify dies.json").out
-    assert run("limit chances:0,2/5,2/5,2/5 -o none.json --proof ergodicity").code == 1
-    record = json.loads(run("limit chances:1/2,0,0,0 -f json").out)
+    assert run(f"{dying} -o none.json --proof ergodicity").code == 1
+    record = json.loads(run(f"{hard} -f json").out)
     assert record["ergodic"] is True and Fraction(record["average"][0]) < HARD_CORE
-    assert r"\lim P(n)" in run("limit chances:1/2,0,0,0 -f latex").out
+    assert r"\lim P(n)" in run(f"{hard} -f latex").out
 
 
 def assert_true_on_a_ring(content, claim):
