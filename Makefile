@@ -4,6 +4,9 @@ BIN := .venv/bin
 QUICK := tests/rules tests/reading tests/automata tests/counting tests/lattices tests/seeds/test_terms.py \
 	tests/cli/test_count_commands.py tests/analysis/test_formulas.py tests/test_layout.py
 
+# The tools are installed without bytecode, since most of their modules are never imported. Python keeps what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test quick lowest lint docs bench lean
 
 demo: .venv/installed
@@ -13,9 +16,7 @@ demo: .venv/installed
 	$(BIN)/preimage prove 172 101
 	$(BIN)/preimage density 140 --p p
 
-# Many tests start processes. With bytecode at hand, none of them compiles the package again.
 test: .venv/installed-dev
-	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 quick: .venv/installed-dev
@@ -50,7 +51,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[$*]"
+	$(BIN)/python -m pip install -q --no-compile -e ".[$*]"
 	touch $@
 
 # Each dependency at the floor that pyproject.toml declares.

@@ -27,7 +27,8 @@ print(width((0,) * int(sys.argv[1])), "loaded" if width.stats.cache_hits else "c
 def test_the_kernel_cache_recovers_by_itself(tmp_path):
     resource = pytest.importorskip("resource")
     (script := tmp_path / "script.py").write_text(KERNEL)
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    # With no room, Python could leave bytecode cut short.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 
     def both(**options):
         runs = [subprocess.Popen([sys.executable, script, k], env=environment, **PIPED, **options) for k in "23"]

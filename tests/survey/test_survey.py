@@ -172,8 +172,9 @@ def test_dask_gives_the_same_results_with_a_worker_killed(tmp_path, start, expec
     assert start(*COMMAND, *line, stdout=subprocess.PIPE).communicate()[0].split()[-1] == "48489620853"
 
 
-def test_a_full_disk_leaves_a_readable_file(tmp_path, start, expected):
+def test_a_full_disk_leaves_a_readable_file(tmp_path, start, expected, monkeypatch):
     resource = pytest.importorskip("resource")
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")  # or Python could leave bytecode cut short
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (120_000, 120_000))
