@@ -7,6 +7,9 @@ QUICK := tests/rules tests/reading tests/automata tests/counting tests/lattices 
 # The tools are installed without bytecode, since most of their modules are never imported. Python keeps what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
+# Install into the environment $(1). With UV set to the path of uv, that takes a fifth of the time.
+install = $(if $(UV),$(UV) pip install -q --python $(1),$(1)/bin/python -m pip install -q --no-compile)
+
 .PHONY: demo test quick lowest lint docs bench lean
 
 demo: .venv/installed
@@ -51,12 +54,12 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q --no-compile -e ".[$*]"
+	$(call install,.venv) -e ".[$*]"
 	touch $@
 
 # Each dependency at the floor that pyproject.toml declares.
 FLOORS := import tomllib; print(*(each for each in tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"] if ">=" in each))
 .venv-lowest/installed: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest
-	.venv-lowest/bin/python -m pip install -q --no-compile -e . pytest $$($(PYTHON) -c '$(FLOORS)' | sed 's/>=/==/g')
+	$(call install,.venv-lowest) -e . pytest $$($(PYTHON) -c '$(FLOORS)' | sed 's/>=/==/g')
 	touch $@
