@@ -4,16 +4,22 @@ import ast
 import pkgutil
 from pathlib import Path
 
+import pytest
+
 import preimage
 
 SOURCE = Path(preimage.__file__).parent
-TREES = {path.relative_to(SOURCE).as_posix(): ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py")}
 
 
-def test_one_module_calls_anything_proved():
+@pytest.fixture(scope="module")
+def trees():
+    return {path.relative_to(SOURCE).as_posix(): ast.parse(path.read_text("utf-8")) for path in SOURCE.rglob("*.py")}
+
+
+def test_one_module_calls_anything_proved(trees):
     """Elsewhere the status may only be compared. `make lint` holds which modules may import that one."""
     giving = set()
-    for name, tree in TREES.items():
+    for name, tree in trees.items():
         compared = {part for node in ast.walk(tree) if isinstance(node, ast.Compare) for part in ast.walk(node)}
         for node in set(ast.walk(tree)) - compared:
             if getattr(node, "id", None) == "PROVED" or (isinstance(node, ast.Constant) and node.value == "proved"):
@@ -21,7 +27,7 @@ def test_one_module_calls_anything_proved():
     assert giving == {"results/statements.py", "proofs/consequences/proved.py"}  # the first defines the word
 
 
-def test_no_text_or_list_is_multiplied_by_a_condition():
+def test_no_text_or_list_is_multiplied_by_a_condition(trees):
     def is_condition(node):
         return isinstance(node, ast.Compare | ast.BoolOp) or ast.unparse(node).startswith(
             ("not ", "bool(", "any(", "is_")
@@ -29,7 +35,7 @@ def test_no_text_or_list_is_multiplied_by_a_condition():
 
     products = [
         (name, node)
-        for name, tree in TREES.items()
+        for name, tree in trees.items()
         for node in ast.walk(tree)
         if isinstance(node, ast.BinOp)
         and isinstance(node.op, ast.Mult)
