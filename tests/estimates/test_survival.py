@@ -47,6 +47,6 @@ def test_one_rng_and_budget_give_one_result(run):
     asked = ("chances:0,2/3,2/3,8/9", "on", 20)
     first, again, other = (pre.seed_sequence(*asked, rng=rng, budget=WorkBudget(0.01)) for rng in (1, 1, 2))
     assert first == again != other
-    content = json.loads(run("seed", asked[0], "-n", 20, "--rng", 1, "--seconds", 99, "-f", "json").out)
+    content = json.loads(run("seed", asked[0], "-n", 20, "--rng", 1, "--seconds", 1, "-f", "json").out)
     assert content["status"] == "estimate" and abs(content["estimates"][20]["on"]["value"] - first[20].value) < 0.1
     assert "survival (simulated)" in run("seed", asked[0], "-n", 1).out

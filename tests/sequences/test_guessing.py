@@ -53,7 +53,11 @@ def test_unknown_is_honest(terms):
 
 def test_roots_with_no_radical_form():
     found = pre.guess(quintic(25))
-    assert [found.expr.subs(n, i) for i in range(5, 11)] == [0, 0, -6, 1, 1, 36]
+    (root,), summand = found.expr.fun.args
+    polynomial = found.expr.poly.as_expr(root)
+    reduced = [sp.rem(summand.subs(n, i), polynomial, root) for i in range(5, 11)]  # SymPy is slow to sum high powers
+    assert [sp.RootSum(polynomial, sp.Lambda(root, each), root) for each in reduced] == [0, 0, -6, 1, 1, 36]
+    assert found.expr.subs(n, 7) == -6
     assert found(200) == quintic(201)[200]
 
 
