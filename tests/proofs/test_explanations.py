@@ -118,6 +118,8 @@ def test_every_kind_is_written_out_and_compiles(tmp_path, monkeypatch):
         body.append(latex)
     assert kinds == {(each.name, each.version, each.problem) for each in KINDS}
     compiled("amsmath,amsthm", "\n".join(body))
+    if Path("a.log").exists():  # no line reaches visibly into the margin
+        assert max(map(float, re.findall(rb"Overfull .hbox \(([0-9.]+)pt", Path("a.log").read_bytes())), default=0) < 5
 
 
 def compiled(packages, body):

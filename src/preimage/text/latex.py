@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 _LONGEST_FRACTION = 90  # characters of a numerator or a denominator that surely fit a line
+_ROOT_SUM = r"\operatorname{RootSum} "
 _ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},
@@ -86,6 +87,10 @@ def breakable(latex: str) -> str:
     >>> breakable(r"\frac{1}{2} \left(x + 1\right)")
     '\\frac{1}{2} (x + 1)'
     """
+    while (start := latex.find(_ROOT_SUM + "{")) >= 0:  # no line breaks within braces
+        opening = start + len(_ROOT_SUM)
+        end = _group_end(latex, opening)
+        latex = latex[:opening] + latex[opening + 1 : end - 1] + latex[end:]
     start = 0
     while (start := latex.find(r"\frac{", start)) >= 0:
         opening = start + len(r"\frac")
