@@ -48,8 +48,8 @@ from .report.plots import plot_basins as plot_basins
 from .report.plots import plot_distance as plot_distance
 from .report.plots import plot_phase as plot_phase
 from .report.plots import plot_response as plot_response
-from .report.plots import plot_spacetime as plot_spacetime
 from .report.profiles import plot_profile as plot_profile
+from .report.runs import plot_spacetime as plot_spacetime
 from .results.emulation import Emulation as Emulation
 from .results.estimate import Estimate as Estimate
 from .results.formula import Certificate as Certificate

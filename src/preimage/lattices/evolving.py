@@ -41,11 +41,10 @@ def evolve(
     array([1, 1, 0, 1, 0], dtype=uint8)
     """
     meter, seed = Meter(budget, seconds=DEFAULT_SECONDS), seed_of(None, rng)
+    run: Run | PlaneRun
     if plane := plane_rule_in(rule):
-        pattern = pattern_for(plane, cast(PatternLike, cells)).cells
-        rows = PlaneRun.of(plane, pattern, boundary, background).stages(steps, last, meter)
+        run = PlaneRun.of(plane, pattern_for(plane, cast(PatternLike, cells)).cells, boundary, background)
     else:
-        rows = Run.of(as_runnable_rule(rule), cast(BlockLike, cells), boundary, background).rows(
-            steps, last, seed, meter
-        )
-    return rows[0] if last else rows
+        run = Run.of(as_runnable_rule(rule), cast(BlockLike, cells), boundary, background)
+    history = run.history(steps, last, seed, meter)
+    return history[0] if last else history

@@ -40,9 +40,17 @@ class PlaneRun:
         """Return that of the cells that are shown: on an infinite plane, all that the given ones can have reached."""
         return Reach.of(self.rule).grown(self.cells.shape, 0 if self.background is None else whole(steps, "steps"))
 
+    @property
+    def lattice(self) -> Grid | None:
+        return Grid.with_shape(self.rule, self.cells.shape, self.boundary) if self.background is None else None
+
+    def surroundings(self, steps: int) -> dict[str, object]:
+        (up, _), (left, _) = Reach.of(self.rule).margins(0 if self.background is None else steps)
+        return {"background": None if self.background is None else str(self.background), "first_position": [-up, -left]}
+
     @doing("running the rule")
-    def stages(self, steps: int, last: bool, meter: Meter, copies: int = 1) -> Array:
-        """As `Run.rows`. A torus of the last shape stands for the infinite plane."""
+    def history(self, steps: int, last: bool, seed: int | None, meter: Meter, copies: int = 1) -> Array:
+        """As that of a `Run`, but nothing is random. A torus of the last shape stands for the infinite plane."""
         shape, count = self.shape(steps), 1 if last else whole(steps, "steps") + 1
         require_room(math.prod(shape), count, copies, self.rule, meter)
         stages = np.empty((count, *shape), np.uint8)

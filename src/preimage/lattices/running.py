@@ -11,7 +11,7 @@ import numpy as np
 from preimage.errors import OutOfMemory, PreimageError, brief, whole
 from preimage.lattices.affine_orbits import affine_row
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.rules.block import Array, BlockLike, as_row
+from preimage.rules.block import Array, Block, BlockLike, as_row
 from preimage.rules.drawing import draw_cells
 from preimage.rules.hybrid import HybridRule, RunnableRule
 from preimage.rules.initial import InitialLike, initial_measure, nearly
@@ -64,6 +64,17 @@ class Run:
         offsets = self.rule.offsets
         return range(-steps * max(offsets[-1], 0), len(self.cells) + steps * max(-offsets[0], 0))
 
+    @property
+    def lattice(self) -> Lattice | None:
+        """Only a deterministic rule on finitely many cells has one."""
+        if self.background is not None or isinstance(self.rule, RandomRule):
+            return None
+        return Lattice.of(self.rule, len(self.cells), self.boundary)
+
+    def surroundings(self, steps: int) -> dict[str, object]:
+        background = None if self.background is None else str(Block(self.background))
+        return {"background": background, "first_position": self.positions(steps).start}
+
     def _ring(self, steps: int) -> range:
         """Return the positions on a ring that stands for the infinite line. Both ends are multiples of every period."""
         assert self.background is not None
@@ -74,8 +85,8 @@ class Run:
         return range(shown.start // period * period, -(-(shown.stop + spare) // period) * period)
 
     @doing("running the rule")
-    def rows(self, steps: int, last: bool, seed: int | None, meter: Meter, copies: int = 1) -> Array:
-        """Return the history, or a table of its last row alone. There must be room for so many `copies` of that."""
+    def history(self, steps: int, last: bool, seed: int | None, meter: Meter, copies: int = 1) -> Array:
+        """Return the rows, or a table of the last one alone. There must be room for so many `copies` of that."""
         steps, shown = whole(steps, "steps"), self.positions(whole(steps, "steps"))
         held = shown if self.background is None else self._ring(steps)
         count = 1 if last else steps + 1
@@ -90,6 +101,15 @@ class Run:
         else:
             determined(Lattice.of(self.rule, len(held), boundary), rows, steps, meter)
         return rows[:, shown.start - held.start :][:, : len(shown)]
+
+
+def line_run(
+    rule: RunnableRule, row: Array, width: int | None, boundary: BoundaryLike | None, background: BlockLike | None
+) -> Run:
+    """The line is by default a ring, but infinite with a background, or for one cell with no `width`."""
+    if boundary is None:
+        boundary = INFINITE if background is not None or (len(row) == 1 and width is None) else PERIODIC
+    return Run.of(rule, row, boundary, background)
 
 
 def require_room(width: int, count: int, copies: int, rule: RunnableRule | PlaneRule, meter: Meter) -> None:

@@ -6,7 +6,6 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import cast
 
 import numpy as np
 import sympy as sp
@@ -27,30 +26,25 @@ from preimage.errors import BudgetExceeded, CutShort, PreimageError, whole
 from preimage.keywords import Rng, blocks_of, seed_of
 from preimage.lattices.field import whole_field
 from preimage.lattices.graph import successors
-from preimage.lattices.lattice import INFINITE, PERIODIC, BoundaryLike
-from preimage.lattices.plane_running import plane_run
-from preimage.lattices.running import Run, centred, random_row
+from preimage.lattices.lattice import PERIODIC, BoundaryLike
 from preimage.lattices.spaces import lattice_of
-from preimage.reading.patterns import PatternLike
-from preimage.report import stages
 from preimage.report.axes import axis_for, label_of, span_of
 from preimage.report.basins import laid_out
 from preimage.report.densities import BRIEFLY, values_of
 from preimage.report.legends import place_legend
 from preimage.report.phases import affordable_steps, draw_across, draw_along, looks
 from preimage.report.tables import short_name
-from preimage.rules.block import Array, BlockLike, as_row
-from preimage.rules.hybrid import LatticeRuleLike, RunnableRuleLike, as_runnable_rule
+from preimage.rules.hybrid import LatticeRuleLike
 from preimage.rules.initial import InitialLike, MarkovMeasure
 from preimage.rules.observables import ObservableLike
-from preimage.rules.plane_rule import PlaneRule, plane_rule_in
+from preimage.rules.plane_rule import PlaneRule
 from preimage.rules.random_rule import AnyRuleLike, as_any_rule
 from preimage.rules.rule import RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter, WorkBudget
 from preimage.text.decimals import rounded
 from preimage.text.exact import to_fmpq
 
-_MOST_BASINS, _MOST_CELLS = 30, 1 << 25
+_MOST_BASINS = 30
 _LATE = 2000  # steps
 _ALONG_SECONDS, _ACROSS_SECONDS = 0.25, 0.03  # for each point of a line, and of a plane
 _LONGEST_POINT = 1  # seconds of work, with no budget given; a slow rule gets fewer steps
@@ -64,10 +58,8 @@ def _whole_range(question: AnyQuestion, symbol: sp.Symbol, parts: int) -> str:
     ends = region_of(question).interval(symbol)
     least, greatest = ends if ends and all(end.is_Rational for end in ends) else (sp.S.Zero, sp.S.One)
     step = (greatest - least) / parts
-    if (
-        isinstance(question.initial, MarkovMeasure) and symbol in question.initial.symbols
-    ):  # it may stand still at an end
-        least, greatest = least + step, greatest - step
+    if isinstance(question.initial, MarkovMeasure) and symbol in question.initial.symbols:
+        least, greatest = least + step, greatest - step  # a chain may stand still at an end
     return f"{symbol}={least}:{greatest}:{step}"
 
 
@@ -83,58 +75,6 @@ def _exact_curves(question: AnyQuestion, depths: list[int], meter: Meter) -> dic
             warnings.warn(f"the curves from n = {n} on are left out, for want of {stop.reason}", CutShort, stacklevel=3)
             break
     return curves
-
-
-def require_drawable(run: Run, steps: int) -> None:
-    steps = whole(steps, "steps", 0, 100_000)
-    width = len(run.positions(steps))
-    if width * (steps + 1) > _MOST_CELLS:
-        raise PreimageError(f"{width} cells for {steps} steps are past the limit of 2^25 cells in a picture")
-
-
-def draw_history(run: Run, history: Array, ax: Axes | None) -> Axes:
-    ax, cells = axis_for(ax, run.rule, "cell", "step"), run.positions(len(history) - 1)
-    extent = cells.start - 0.5, cells.stop - 0.5, len(history) - 0.5, -0.5
-    ax.imshow(history, cmap="binary", vmin=0, vmax=run.rule.states - 1, interpolation="nearest", extent=extent)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    return ax
-
-
-def plot_spacetime(
-    rule: RunnableRuleLike | PlaneRule,
-    ax: Axes | None = None,
-    *,
-    steps: int = 60,
-    width: int | None = None,
-    p: InitialLike = None,
-    rng: Rng | None = None,
-    seed: int = 0,
-    start: BlockLike | PatternLike | None = None,
-    boundary: BoundaryLike | None = None,
-) -> Axes:
-    """Draw a row through time, downwards, from `start` or from `width` random cells, 100 by default.
-
-    Given both, `start` stands in the middle of that many zeros. The `boundary` is by default periodic, but infinite for
-    one cell with no width. State 0 is white.
-
-    Under a two-dimensional rule it draws up to nine stages side by side, and `width` is the side of a square grid.
-    """
-    seed = whole(seed_of(seed, rng), "the seed")
-    if plane := plane_rule_in(rule):
-        shape = None if width is None else (width, width)
-        grown = plane_run(plane, cast("PatternLike | None", start), shape, boundary, None, p, seed)
-        stages.require_drawable(grown, steps := whole(steps, "steps"), False)
-        return stages.draw_stages(grown, grown.stages(steps, False, Meter()), steps, ax)
-    rule = as_runnable_rule(rule)
-    if start is None:
-        cells = random_row(rule.states, width, p, seed)
-    else:
-        cells = centred(as_row(cast(BlockLike, start), rule.states), width)
-    if boundary is None:
-        boundary = INFINITE if len(cells) == 1 and width is None else PERIODIC
-    require_drawable(run := Run.of(rule, cells, boundary), steps)
-    return draw_history(run, run.rows(steps, False, seed, Meter()), ax)
 
 
 def plot_response(

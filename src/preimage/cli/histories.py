@@ -1,0 +1,92 @@
+"""The history of a run, on the screen or in a file. That of a line is rows, and that of a plane is stages."""
+
+import io
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from preimage.cli.options import DPI, PICTURES, Style
+from preimage.cli.orbits import show_with_the_orbit
+from preimage.cli.output import show
+from preimage.errors import PreimageError
+from preimage.lattices.lattice import PERIODIC, boundary_text
+from preimage.lattices.plane_running import PlaneRun
+from preimage.lattices.running import DEFAULT_SECONDS, Run
+from preimage.reading.patterns import pattern_text, save_pattern
+from preimage.report.histories import csv_lines, digit_lines, drawn_lines
+from preimage.rules.block import Array
+from preimage.runtime.budget import Budget, Meter
+from preimage.text.files import write_file
+
+_PATTERNS = (".rle", ".cells")
+PLANE_FILES = (".gif", *_PATTERNS)
+_COPIES = 8  # of a history, as text or in a file's buffer
+
+
+class Showing(NamedTuple):
+    steps: int
+    last: bool
+    draw: bool
+    output: Path | None
+    style: Style
+
+    @property
+    def suffix(self) -> str:
+        return self.output.suffix.lower() if self.output else ""
+
+    @property
+    def is_csv(self) -> bool:
+        return self.style == Style.csv or self.suffix == ".csv"
+
+
+def _lines(run: Run | PlaneRun, history: Array, showing: Showing) -> Iterator[str]:
+    """An empty line parts the stages."""
+    for number, rows in enumerate(history if isinstance(run, PlaneRun) else [history]):
+        if number:
+            yield ""
+        if showing.draw:
+            yield from drawn_lines(rows, run.rule.states, (sys.stdout.encoding or "").lower().startswith("utf"))
+        else:
+            yield from (csv_lines if showing.is_csv else digit_lines)(rows)
+
+
+def _save(run: Run | PlaneRun, history: Array, showing: Showing, output: Path) -> None:
+    if showing.suffix == ".npy":
+        np.save(content := io.BytesIO(), history[0] if showing.last else history)
+        write_file(output, content.getvalue())
+    elif showing.suffix in _PATTERNS and isinstance(run, PlaneRun):
+        letter = {PERIODIC: "T", (0, 0): "P"}.get(run.boundary)
+        save_pattern(output, history[-1], run.rule, f":{letter}{history.shape[2]},{history.shape[1]}" if letter else "")
+    elif showing.suffix in (*PICTURES, ".gif"):
+        from preimage.report.runs import save_history
+
+        save_history(run, history, showing.steps, output, DPI)
+    else:
+        write_file(output, "".join(f"{line}\n" for line in _lines(run, history, showing)))
+
+
+def show_run(run: Run | PlaneRun, showing: Showing, p: str | None, seed: int | None, budget: Budget) -> None:
+    """A pattern's file holds the last stage."""
+    steps, last, _, output, style = showing
+    if isinstance(run, PlaneRun) and showing.is_csv and not last:
+        raise PreimageError("a CSV file holds one grid: add --last")
+    meter, copies = Meter(budget, seconds=DEFAULT_SECONDS), _COPIES if output or style == Style.json else 1
+    if showing.suffix in (*PICTURES, ".gif"):
+        from preimage.report.runs import require_drawable
+
+        require_drawable(run, steps, last)
+    history = run.history(steps, last or showing.suffix in _PATTERNS, seed, meter, copies)
+    about = {"rule": str(run.rule), "boundary": boundary_text(run.boundary), "steps": steps, "p": p, "seed": seed}
+    about |= run.surroundings(steps)
+    if output:
+        _save(run, history, showing, output)
+    elif style != Style.json:
+        show(_lines(run, history, showing), flush=True)
+    elif isinstance(run, PlaneRun):
+        about["stages"] = list(map(pattern_text, history))
+    else:
+        about["rows"] = list(digit_lines(history))
+    show_with_the_orbit(about, run.lattice, run.cells.ravel(), budget, meter, style)
