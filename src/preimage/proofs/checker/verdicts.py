@@ -32,8 +32,8 @@ def need(condition: object, failure: str) -> None:
 class Work:
     """Counts plain steps, so that no certificate can keep the checker busy for long. It decides nothing else."""
 
-    def __init__(self, report: Callable[[int], None]) -> None:
-        self.limit = MAX_WORK
+    def __init__(self, report: Callable[[int], None] = lambda steps: None, limit: float = MAX_WORK) -> None:
+        self.limit = limit
         self._done = 0
         self._reported = 0
         self._report = report

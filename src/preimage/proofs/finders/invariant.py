@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -17,15 +18,19 @@ import numpy as np
 
 from preimage.counting.deterministic import Question
 from preimage.errors import OutOfMemory, OutOfWork
+from preimage.proofs.checker.kinds.invariant import patterns, trimmed_ends
+from preimage.proofs.checker.problem import Preimages
+from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.finders.encoding import Fields, scaled_coefficients, symbol_of
 from preimage.proofs.finders.general_encoding import is_general
 from preimage.proofs.finders.guessed_sets import SHAPES, GuessedSet, TooLarge
-from preimage.rules.block import DIGITS, Array, Block, numbers_of, words
+from preimage.rules.block import Array, Block, numbers_of, words
 from preimage.rules.rule import advance
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.linear.fitting import fit_constant
 from preimage.sequences.linear.parametric import PROBE, from_probe
+from preimage.text.exact import number_text
 
 # Past each of these sizes the checker would refuse the certificate, or take too long over it.
 _MAX_TABLE = 1 << 17  # words whose images are tabulated
@@ -126,39 +131,17 @@ class Closure:
 
     def __init__(self, question: Question, meter: Meter) -> None:
         rule, self.meter = question.rule, meter
-        self.cells, self.lead = DIGITS[: rule.states], rule.inputs - 1
-        self.table = dict(zip(self._all(rule.inputs), (DIGITS[cell] for cell in rule.table), strict=True))
-        ends = self._all(2 * self.lead)
-        images = {end: str(rule.evolve(end)) if end else "" for end in ends}
-
-        def free(end: str, at_front: bool) -> int:
-            return max(
-                cells
-                for cells in range(self.lead + 1)
-                if all(
-                    images[u + end[cells:] if at_front else end[: len(end) - cells] + u] == images[end]
-                    for u in self._all(cells)
-                )
-            )
-
-        self.free = {end: (free(end, True), free(end, False)) for end in ends}
+        self._problem = Preimages(number_text(rule.code), rule.states, rule.inputs, Work(limit=math.inf))
+        self.cells, self.lead, self.table = self._problem.cells, self._problem.lead, self._problem.table
+        self._heads, self._tails = trimmed_ends(self._problem)
         self.known: dict[str, list[str]] = {}
 
-    def _all(self, length: int) -> list[str]:
-        return ["".join(cells) for cells in itertools.product(self.cells, repeat=length)]
-
-    def merged(self, group: set[str], at_front: bool = True) -> list[str]:
-        if not group:
-            return []
-        cut = slice(1, None) if at_front else slice(-1)
-        families = itertools.groupby(sorted(word[cut] for word in group if word))
-        whole = {rest for rest, family in families if len(list(family)) == len(self.cells)}
-        kept = {word for word in group if word[cut] not in whole}
-        return (self.merged(kept, False) if at_front else sorted(kept)) + self.merged(whole, at_front)
+    def merged(self, group: set[str]) -> list[str]:
+        return list(patterns(self._problem, group))
 
     def pulled(self, word: str) -> list[str]:
         if word not in self.known:
-            found = self._all(self.lead)
+            found = list(self._problem.words(self.lead))
             edge = 2 * self.lead
             for i, cell in enumerate(word):
                 self.meter.spend(costs.PATTERN_PULLED(len(found) * len(self.cells)))
@@ -168,7 +151,8 @@ class Closure:
             if len(word) < 3 * self.lead:
                 self.known[word] = self.merged(set(found))
             else:
-                cuts = {w[self.free[w[:edge]][0] : len(w) - self.free[w[len(w) - edge :]][1]] for w in found}
+                ends = ((w[:edge], w[edge : len(w) - edge], w[len(w) - edge :]) for w in found)
+                cuts = {self._heads[head] + middle + self._tails[tail] for head, middle, tail in ends}
                 self.known[word] = sorted(cuts)
         return self.known[word]
 
@@ -206,12 +190,12 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter, is_long: boo
 
 
 def invariant_sets(
-    question: Question, patterns: list[str], closure: Closure, is_long: bool = False
+    question: Question, held: list[str], closure: Closure, is_long: bool = False
 ) -> Iterator[tuple[list[list[int]], list[int], list[str]]]:
-    """Yield guesses at a set that holds the patterns and is closed: its moves, its accepting states, its relation."""
+    """Yield guesses at a closed set that holds these patterns: its moves, its accepting states, its relation."""
     for guess in itertools.starmap(GuessedSet, SHAPES):
         with contextlib.suppress(TooLarge):
-            guess.close(patterns, closure)
+            guess.close(held, closure)
             for relation in _relations(question, guess, closure.meter, is_long):
                 yield *guess.minimal(closure.cells), relation
 

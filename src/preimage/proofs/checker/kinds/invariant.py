@@ -145,7 +145,7 @@ def placed_patterns(problem: Preimages, words: set[str]) -> Iterator[tuple[int, 
 
     for position, backwards in enumerate(without_free_first_cells(words)):
         for forwards in without_free_first_cells(backwards):
-            yield from ((position, pattern) for pattern in forwards)
+            yield from ((position, pattern) for pattern in sorted(forwards))
 
 
 def defects_lie_in_the_set(problem: Preimages, defects: Defects, language: Language) -> None:
