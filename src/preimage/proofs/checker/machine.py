@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from .reading import MAX_STATES, flag, integer, items
@@ -39,22 +39,14 @@ class Machine:
 
     def __init__(self, ground: list[list[object]], raised: list[list[object]], letters: int, bits: int = 1) -> None:
         """Each state is given as [what it accepts, in that many bits; its moves]."""
-        most = 2**bits - 1
         self._grounds, self._raiseds = (len(items(each, "states", 1, MAX_STATES)) for each in (ground, raised))
-        self.ground = [
-            State(
-                integer(accepts, "accepts", 0, most),
-                list(map(self._ground_move, items(moves, "moves", letters, letters))),
-            )
-            for accepts, moves in ground
-        ]
-        self.raised = [
-            State(
-                integer(accepts, "accepts", 0, most),
-                list(map(self._raised_move, items(moves, "moves", letters, letters))),
-            )
-            for accepts, moves in raised
-        ]
+
+        def state(given: list[object], read: Callable[[object], Move]) -> State:
+            accepts = integer(given[0], "accepts", 0, 2**bits - 1)
+            return State(accepts, list(map(read, items(given[1], "moves", letters, letters))))
+
+        self.ground = [state(each, self._ground_move) for each in ground]
+        self.raised = [state(each, self._raised_move) for each in raised]
 
     def __str__(self) -> str:
         return f"one-counter automaton with {len(self.ground) + len(self.raised)} states"

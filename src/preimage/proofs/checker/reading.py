@@ -10,6 +10,7 @@ from .arithmetic.polynomials import Number, from_coefficients
 from .verdicts import Malformed
 
 MAX_STATES = 2000
+_FRACTION = "[0-9]{1,4000}(/[1-9][0-9]{0,3999})?"
 
 
 def fields(value: object, names: str) -> list[object]:
@@ -59,7 +60,7 @@ def multivariate(text: object) -> Multi:
 
 
 def rational(text: object) -> Fraction:
-    if not isinstance(text, str) or not re.fullmatch("-?[0-9]{1,4000}(/[1-9][0-9]{0,3999})?", text):
+    if not isinstance(text, str) or not re.fullmatch(f"-?{_FRACTION}", text):
         raise Malformed("a number must be text: an integer, or a fraction such as -3/8")
     return Fraction(text)
 
@@ -76,19 +77,17 @@ def monomials(text: object, variables: int) -> Multi:
     return total
 
 
-def fraction(text: object) -> tuple[int, int]:
-    """Read "3/8" or "1" as a numerator and a positive denominator."""
-    match = re.fullmatch("([0-9]{1,4000})(?:/([1-9][0-9]{0,3999}))?", text) if isinstance(text, str) else None
-    if match is None:
+def bound(text: object) -> Fraction:
+    if not isinstance(text, str) or not re.fullmatch(_FRACTION, text):
         raise Malformed("a bound must be text: a whole number, or a fraction such as 3/8")
-    return int(match[1]), int(match[2] or 1)
+    return Fraction(text)
 
 
 def polynomials(value: object, name: str, low: int, high: int) -> list[Number]:
     return [polynomial(text) for text in items(value, name, low, high)]
 
 
-def automaton(given: object, parameters: int) -> tuple[list[list[int]], set[int]]:
+def automaton(given: object, letters: int) -> tuple[list[list[int]], set[int]]:
     """Read a complete deterministic automaton that starts in state 0: its moves and its accepting states."""
     moves, accepting = fields(given, "moves accepting")
     rows = items(moves, "moves", 1, MAX_STATES)
@@ -96,6 +95,5 @@ def automaton(given: object, parameters: int) -> tuple[list[list[int]], set[int]
     def states(value: object, name: str, low: int, high: int) -> list[int]:
         return [integer(state, "a state", 0, len(rows) - 1) for state in items(value, name, low, high)]
 
-    return [states(row, "a row", parameters, parameters) for row in rows], set(
-        states(accepting, "accepting", 0, len(rows))
-    )
+    table = [states(row, "a row", letters, letters) for row in rows]
+    return table, set(states(accepting, "accepting", 0, len(rows)))

@@ -38,8 +38,7 @@ def _statement(claim: object, problem: Cells, evidence: str) -> Statement | None
     """Return what a claim about the long run says."""
     match claim:
         case bounds.Bounds():
-            pairs = tuple((Fraction(*lower), Fraction(*upper)) for lower, upper in claim.pairs)
-            return proved(Enclosure(pairs, claim.start), "P", evidence, Scope(claim.start))
+            return proved(Enclosure(tuple(claim.pairs), claim.start), "P", evidence, Scope(claim.start))
         case average.Average():
             return proved(Average((claim.lower, claim.upper)), "P", evidence, Scope(every_measure=True))
         case decay.Extinction() if isinstance(problem, RandomProblem):

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ..layers import pull_back, weigh
 from ..measures import whole_number
 from ..problem import GeneralProblem, Preimages, Problem, reachable
-from ..reading import fields, flag, fraction, integer, items
+from ..reading import bound, fields, flag, integer, items
 from ..suffixes import layers_for, memory_for, value_at_end
 from ..verdicts import Malformed, Proved, cells_text, need
 from . import Kind
@@ -31,13 +31,13 @@ SETTLING_STEPS = 3  # how many of the transient's steps are taken on words of th
 
 
 class Bounds:
-    """`pairs[n % period]` encloses P(n) for every n >= `start`. A bound is a numerator and a denominator."""
+    """`pairs[n % period]` encloses P(n) for every n >= `start`."""
 
     def __init__(self, given: object) -> None:
         start, pairs = fields(given, "start bounds")
         self.start = integer(start, "start", 0, MAX_START)
         listed = [items(pair, "a pair of bounds", 2, 2) for pair in items(pairs, "bounds", 1, MAX_PERIOD)]
-        self.pairs = [(fraction(lower), fraction(upper)) for lower, upper in listed]
+        self.pairs = [(bound(lower), bound(upper)) for lower, upper in listed]
         self.period = len(self.pairs)
 
 
@@ -112,12 +112,8 @@ def check_functions(
 def read_function(problem: Preimages, given: object) -> Function:
     given_period, length, scale, values = fields(given, "period length scale values")
     period = integer(given_period, "period", 1, MAX_PERIOD)
-    return Function(
-        period,
-        integer(length, "length", max(problem.length, period * problem.lead + 1), MAX_WIDTH),
-        integer(scale, "scale", 1, MAX_VALUE),
-        read_values(problem, values),
-    )
+    cells = integer(length, "length", max(problem.length, period * problem.lead + 1), MAX_WIDTH)
+    return Function(period, cells, integer(scale, "scale", 1, MAX_VALUE), read_values(problem, values))
 
 
 def read_values(problem: Preimages, given: object) -> dict[str, int]:
@@ -231,7 +227,7 @@ def means_lie_within_the_bounds(
             high = sum(value * weights.get(number, 0) for (value, _), number in kinds.items())
             low = sum(-value * weights.get(number, 0) for (_, value), number in kinds.items())
             whole = whole_number(measure.whole(len(layers)))
-            least, most = (Fraction(*bound) for bound in claim.pairs[n % claim.period])
+            least, most = claim.pairs[n % claim.period]
             holds_below = least <= Fraction(max(low, 0), lower.scale * whole)
             holds_above = most >= min(Fraction(high, upper.scale * whole), Fraction(1))
             need(holds_below, f"the lower bound at n = {n} is above the mean that proves it")

@@ -48,9 +48,8 @@ def check(problem: Preimages, claim: Claim, proof: object) -> Reduction:
         evidence = "every word obeys one recurrence, as in Hedlund's theorem"
     else:
         evidence = f"invariant set with {len(language.moves)} states"
-    return Reduction(
-        functools.partial(totals, problem), transient + period + order_on(problem, claim, language, r), evidence
-    )
+    order = order_on(problem, claim, language, r)
+    return Reduction(functools.partial(totals, problem), transient + period + order, evidence)
 
 
 def check_with_remainder(problem: Preimages, claim: Claim, proof: object) -> Reduction:
@@ -63,9 +62,8 @@ def check_with_remainder(problem: Preimages, claim: Claim, proof: object) -> Red
     defects_cancel(problem, defects, remainder)
     need(all(map(language.holds, remainder)), "the remainder is outside the invariant set")
     evidence = f"conservation up to an invariant set with {len(language.moves)} states"
-    return Reduction(
-        functools.partial(totals, problem), transient + period + order_on(problem, claim, language, r), evidence
-    )
+    order = order_on(problem, claim, language, r)
+    return Reduction(functools.partial(totals, problem), transient + period + order, evidence)
 
 
 def check_in_general(problem: Preimages, claim: Claim, proof: object) -> Reduction:

@@ -10,10 +10,10 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..expectation import after_a_step, flux_through
+from ..expectation import after_a_step, flux_through, values_on_words
 from ..measures import whole_number
 from ..random_problem import GeneralRandomProblem, RandomProblem, RandomRule
-from ..reading import fields, integer, items, rational
+from ..reading import fields, integer, rational
 from ..verdicts import Proved, cells_text, need
 from . import Kind
 from .bounds import MAX_WORK, Bounds
@@ -50,9 +50,9 @@ def check(problem: RandomRule, given_claim: object, proof: object) -> Proved:
 
 def read_function(problem: RandomRule, width: int, given: object) -> Function:
     values, flux, factor, level = fields(given, "values flux factor level")
-    words, ends = (len(problem.cells) ** cells for cells in (width, width + problem.lead - 1))
-    listed = items(values, "values", words, words), items(flux, "flux", ends, ends)
-    return Function(list(map(rational, listed[0])), list(map(rational, listed[1])), rational(factor), rational(level))
+    on_words = values_on_words(values, "values", len(problem.cells), width)
+    on_ends = values_on_words(flux, "flux", len(problem.cells), width + problem.lead - 1)
+    return Function(on_words, on_ends, rational(factor), rational(level))
 
 
 def function_lies_above_the_blocks(
@@ -132,8 +132,8 @@ def means_lie_within_the_bounds(
         return max(mean / sum(chances), function.level) if function.factor < 1 else mean / sum(chances)
 
     ((low, high),) = claim.pairs
-    need(Fraction(*low) <= max(-most(lower), Fraction(0)), "the lower bound is above the mean that proves it")
-    need(Fraction(*high) >= min(most(upper), Fraction(1)), "the upper bound is below the mean that proves it")
+    need(low <= max(-most(lower), Fraction(0)), "the lower bound is above the mean that proves it")
+    need(high >= min(most(upper), Fraction(1)), "the upper bound is below the mean that proves it")
 
 
 KIND = Kind("bounds", 2, RandomProblem, check)
