@@ -13,8 +13,9 @@ from preimage.proofs.checker.verdicts import Malformed
 from preimage.proofs.finders.additive import affine_proofs
 from preimage.proofs.finders.encoding import Candidate, Fields, rule_fields
 from preimage.proofs.finders.folded import Letters, automaton_for, drifting_folds, left_field, whole_folds
-from preimage.proofs.finders.folded_relations import relation_of, work_within
+from preimage.proofs.finders.folded_relations import relation_of
 from preimage.proofs.finders.general_encoding import general_claim_fields, measure_fields
+from preimage.proofs.finders.submitting import charged_to
 from preimage.rules.block import Block
 from preimage.rules.rule import Rule, as_rule
 from preimage.runtime.budget import Meter
@@ -62,7 +63,7 @@ def damage_proofs(question: DamageQuestion, law: Law | None, meter: Meter) -> It
     for lefts, most in _folds(rule, question.is_a_size, meter):
         if automata := _automata(rule, lefts, most, meter):
             with contextlib.suppress(Malformed):
-                problem = DamageProblem(damage_problem_fields(question), work_within(meter))
+                problem = DamageProblem(damage_problem_fields(question), charged_to(meter))
                 pairs = Pairs(problem, list(lefts), [Folded(problem, list(lefts), each) for each in automata])
                 proof = {
                     "left": left_field(lefts),

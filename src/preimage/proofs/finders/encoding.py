@@ -23,7 +23,7 @@ from preimage.rules.chain import Chain, Move, as_chain
 from preimage.rules.rule import Rule
 from preimage.sequences.algebraic.law import Algebraic
 from preimage.sequences.linear.parametric import ParametricRecurrence, is_never_negative
-from preimage.sequences.linear.recurrence import Recurrence, last_root
+from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import number_text, to_fmpq
 
 _STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
@@ -108,14 +108,18 @@ def problem_fields(question: Question) -> Fields:
     }
 
 
-def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[list[str]]:
-    """Return the coefficients for the integer totals, each as its list over the powers of n."""
+def constants_of(law: Recurrence | ParametricRecurrence) -> Sequence[Exact]:
+    """Return the coefficients of a recurrence in which they do not depend on n."""
+    return [sum(each) for each in law.coefficients] if isinstance(law, Recurrence) else law.coefficients
+
+
+def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[str]:
+    """Return the constant coefficients of a recurrence for the terms, as whole ones for the totals."""
     growth = fmpq(scale_of(question)) ** (question.rule.inputs - 1)
-    given = law.coefficients if isinstance(law, Recurrence) else [(c,) for c in law.coefficients]
-    scaled = [[_polynomial(question, c) / growth**i for c in each or (0,)] for i, each in enumerate(given)]
-    common = math.lcm(*(int(c.denom()) for each in scaled for c in each))
-    divisor = math.gcd(*(int((c * common).numer().content()) for each in scaled for c in each))
-    return [[polynomial_text(c * common / divisor) for c in each] for each in scaled]
+    scaled = [_polynomial(question, c) / growth**i for i, c in enumerate(constants_of(law))]
+    common = math.lcm(*(int(c.denom()) for c in scaled))
+    divisor = math.gcd(*(int((c * common).numer().content()) for c in scaled))
+    return [polynomial_text(c * common / divisor) for c in scaled]
 
 
 def integer_curve(question: Question, law: Algebraic) -> fmpz_mpoly:
@@ -138,10 +142,6 @@ def equation_fields(question: Question, law: Algebraic) -> Fields:
 
 
 def claim_fields(question: Question, law: Recurrence | ParametricRecurrence) -> Fields:
-    first = last_root(law.polynomials()[-1], law.start - 1) + 1 if isinstance(law, Recurrence) else law.start
-    totals = integer_totals(question, law.terms[: max(first + law.order, 1)])
-    return {
-        "start": law.start,
-        "coefficients": scaled_coefficients(question, law),
-        "terms": list(map(polynomial_text, totals)),
-    }
+    totals = integer_totals(question, law.terms[: max(law.start + law.order, 1)])
+    coefficients = [[text] for text in scaled_coefficients(question, law)]
+    return {"start": law.start, "coefficients": coefficients, "terms": list(map(polynomial_text, totals))}

@@ -18,11 +18,11 @@ from preimage.proofs.checker.inside_out import MAX_RELATION, InsideOut, State, r
 from preimage.proofs.checker.kinds.folded import Folded
 from preimage.proofs.checker.measures import Matrix, Measure, whole_number
 from preimage.proofs.checker.problem import GeneralProblem
-from preimage.proofs.checker.verdicts import Malformed, Work
+from preimage.proofs.checker.verdicts import Malformed
 from preimage.proofs.finders.encoding import Fields
 from preimage.proofs.finders.general_encoding import general_coefficients, general_problem_fields
+from preimage.proofs.finders.submitting import charged_to
 from preimage.rules.block import DIGITS
-from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.evidence import Fit
 from preimage.sequences.linear.fitting import fit_constant
@@ -52,10 +52,6 @@ def _mixtures(folded: InsideOut[State], measure: Measure, count: int) -> list[Fr
     return [Fraction(sum(factor(key) * whole_number(v) for key, v in each.items()), growth**n) for n, each in vectors]
 
 
-def work_within(meter: Meter) -> Work:
-    return Work(lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
-
-
 def relation_of(question: AnyQuestion, folded: InsideOut[State]) -> list[str] | None:
     """Find its order at a plain point, and then read its coefficients from the digits at the probe."""
     symbols = question.parameters
@@ -73,7 +69,7 @@ def relation_of(question: AnyQuestion, folded: InsideOut[State]) -> list[str] | 
 
 
 def _relation(question: Question, proof: Fields, meter: Meter) -> list[str] | None:
-    problem = GeneralProblem(general_problem_fields(question), work_within(meter))
+    problem = GeneralProblem(general_problem_fields(question), charged_to(meter))
     return relation_of(question, Folded(problem, read_lefts(proof["left"]), proof["automaton"]))
 
 

@@ -182,7 +182,7 @@ def _relations(question: Question, guess: GuessedSet, meter: Meter, is_long: boo
         used, steady = found.used, steady + 1 if found.used == used else 0
         if steady == _STEADY or (count == len(sample) and steady < _STEADY):
             law = from_probe(found.law, [symbol]) if symbol else found.law
-            relation = ["0"] * law.start + [each[0] for each in scaled_coefficients(question, law)]
+            relation = ["0"] * law.start + scaled_coefficients(question, law)
             contexts = question.rule.states ** ((len(relation) - 1) * (question.rule.inputs - 1))
             if not is_long and (len(relation) > _MAX_RELATION + 1 or contexts > _MAX_CONTEXTS):
                 return

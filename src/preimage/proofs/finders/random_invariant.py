@@ -18,12 +18,12 @@ from preimage.proofs.checker.kinds.random_invariant import MAX_ORDER
 from preimage.proofs.checker.patterns import ONE, Combination
 from preimage.proofs.checker.random_problem import RandomProblem
 from preimage.proofs.checker.reading import monomials
-from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.consequences.polynomials import from_checker
-from preimage.proofs.finders.encoding import Candidate, Fields
+from preimage.proofs.finders.encoding import Candidate, Fields, constants_of
 from preimage.proofs.finders.general_encoding import monomials_text
 from preimage.proofs.finders.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.proofs.finders.random_encoding import random_problem_fields
+from preimage.proofs.finders.submitting import charged_to
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.sequences.laws import Law
@@ -39,9 +39,7 @@ class _Search:
 
     def __init__(self, question: RandomQuestion, meter: Meter) -> None:
         self.meter, self._parameters = meter, question.parameters
-        self.problem = RandomProblem(
-            random_problem_fields(question), Work(lambda steps: meter.spend(costs.CHECKER_STEP(steps)))
-        )
+        self.problem = RandomProblem(random_problem_fields(question), charged_to(meter))
         self._count = len(self._parameters) + 1
         self.ring = fmpq_mpoly_ctx.get(("v", self._count), "lex")
         self.t, self.one = self.ring.gens()[-1], self.ring.constant(1)
@@ -65,9 +63,8 @@ class _Search:
                 yield from self._annihilators()
             yield from (self.one, self.t - 1, *(self.t - probability for probability in self.chances))
             return
-        listed = law.coefficients if isinstance(law, ParametricRecurrence) else [c for (c,) in law.coefficients]
         whole: fmpq_mpoly = sum(
-            to_mpoly(c, (*self._parameters, None)) * self.t ** (law.start + i) for i, c in enumerate(listed)
+            to_mpoly(c, (*self._parameters, None)) * self.t ** (law.start + i) for i, c in enumerate(constants_of(law))
         )
         if whole.degrees()[-1] <= MAX_ORDER:
             linear = [factor for factor, _ in whole.factor()[1] if factor.degrees()[-1] == 1]

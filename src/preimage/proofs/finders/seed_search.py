@@ -8,13 +8,11 @@ from preimage.proofs.checker import Kind, Malformed
 from preimage.proofs.checker.kinds import nested, stretches
 from preimage.proofs.checker.problem import MAX_TABLE
 from preimage.proofs.checker.seed_problem import SeedProblem
-from preimage.proofs.checker.verdicts import Work
 from preimage.proofs.finders.encoding import Candidate, Fields, rule_fields
 from preimage.proofs.finders.nested import nested_claims, picture
 from preimage.proofs.finders.stretches import stretches_claim
-from preimage.proofs.finders.submitting import certify
+from preimage.proofs.finders.submitting import certify, charged_to
 from preimage.results.formula import Certificate
-from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.progress import doing
 from preimage.seeds.rows import Seeded
@@ -39,7 +37,7 @@ def seed_certificate(start: Seeded, meter: Meter) -> Certificate | None:
         return None
     fields = {**rule_fields(start.rule), "seed": str(start.seed), "background": str(start.background)}
     try:
-        problem = SeedProblem(fields, Work(lambda steps: meter.spend(costs.CHECKER_STEP(steps))))
+        problem = SeedProblem(fields, charged_to(meter))
         found = (certify(kind, fields, Candidate(claim, {}), meter) for kind, claim in _claims(start, problem, meter))
         return next(filter(None, found), None)
     except Malformed:  # the finder steps rows as the checker does, and within its limits

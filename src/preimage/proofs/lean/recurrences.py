@@ -105,7 +105,7 @@ def _of_a_probability(sequence: _Sequence, data: str, checked: _Checking) -> The
 
 
 def recurrence_theorem(content: dict[str, Record], name: str) -> Theorem:
-    problem = Problem(content["problem"], Work(lambda _: None))
+    problem = Problem(content["problem"], Work())
     claim, is_folded = Claim(problem, content["claim"]), content["proof"]["kind"] == "folded"
     coefficients = [polynomial(constant) for constant, *_ in claim.coefficients]
     sequence = _Sequence(problem, claim.start, coefficients, list(map(polynomial, claim.terms)))

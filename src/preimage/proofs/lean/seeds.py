@@ -65,7 +65,7 @@ def _on(cells: str) -> int:
 
 
 def stretches_theorem(content: dict[str, Record], name: str) -> Theorem:
-    problem = SeedProblem(content["problem"], Work(lambda _: None))
+    problem = SeedProblem(content["problem"], Work())
     claim = Stretches(problem, content["claim"])
     start, period = claim.start, claim.period
     if (start + period) * (len(problem.seed) + (start + period) * problem.lead // 2) > MAX_CELLS:
@@ -96,7 +96,7 @@ def stretches_theorem(content: dict[str, Record], name: str) -> Theorem:
 
 
 def nested_theorem(content: dict[str, Record], name: str) -> Theorem:
-    problem = SeedProblem(content["problem"], Work(lambda _: None))
+    problem = SeedProblem(content["problem"], Work())
     claim, steps = Nested(problem, content["claim"]), backgrounds_come_round(problem)[1]
     windows = {window: number for number, window in enumerate(all_windows(problem, claim, steps))}
     if len(windows) > MAX_WINDOWS:

@@ -62,4 +62,4 @@ def part_of(certificate: Certificate, name: str) -> Record:
 def problem_of(certificate: Certificate) -> Cells:
     content = json.loads(certificate.text)
     kind = checker.kind_of(content["version"], content["problem"], content["proof"])
-    return kind.problem(content["problem"], Work(lambda steps: None))
+    return kind.problem(content["problem"], Work())
