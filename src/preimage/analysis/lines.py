@@ -69,11 +69,12 @@ def region_of(question: AnyQuestion) -> Region:
 class Line(Subject, Generic[QuestionT]):
     work_share = 0.85  # so that some is always left for the long run
 
-    def __init__(self, question: QuestionT, letter: str) -> None:
+    def __init__(self, question: QuestionT, asked: AnyQuestion, letter: str) -> None:
+        """The `question` gives the terms. What was `asked` is the same, or an observable that has those terms."""
         self.question: QuestionT = question
-        self.letter = letter
-        self.region = region_of(question)
-        self.long_run = long_run_of(question)
+        self.letter = asked.letter(letter)
+        self.region = region_of(asked)
+        self.long_run = long_run_of(asked)
 
     def parameters(self) -> tuple[Symbol, ...]:
         """Return those that the formula will have, or refuse those that it cannot."""
@@ -172,9 +173,9 @@ class Summed(Line[SumQuestion]):
 
     proof_needs_a_fit = False
 
-    def __init__(self, question: SumQuestion, letter: str) -> None:
-        super().__init__(question, letter)
-        self._first = on_a_line(question.parts[0][1], letter)
+    def __init__(self, question: SumQuestion, asked: AnyQuestion, letter: str) -> None:
+        super().__init__(question, asked, letter)
+        self._first = on_a_line(question.parts[0][1], self.letter)
         self._gaps = [part.length(0) for _, part in question.parts if part.has_gaps]
 
     def parameters(self) -> tuple[Symbol, ...]:
@@ -247,8 +248,8 @@ class Summed(Line[SumQuestion]):
 class Observing(Line[Observed]):
     """An observable that is no ordinary question has terms of its own, or none."""
 
-    def __init__(self, question: Observed, letter: str) -> None:
-        super().__init__(question, letter)
+    def __init__(self, question: Observed, asked: AnyQuestion, letter: str) -> None:
+        super().__init__(question, asked, letter)
         if question.only_simulated and not question.parameters:
             self.why_no_long_run = f"{question.only_simulated}, and no bounds; estimate simulates it"
 
@@ -281,13 +282,12 @@ class Observing(Line[Observed]):
 
 def on_a_line(question: AnyQuestion, letter: str = "P") -> Deterministic | Probabilistic | Summed | Observing:
     """`letter` names the sequence, unless its observable has a letter of its own."""
-    if isinstance(question, Observed):
-        if not question.ordinary:
-            return Observing(question, question.letter(letter))
-        subject = on_a_line(question.ordinary, question.letter(letter))
-        subject.region = region_of(question)
-        subject.long_run = long_run_of(question)
-        return subject
-    if isinstance(question, SumQuestion):
-        return Summed(question, letter)
-    return Probabilistic(question, letter) if isinstance(question, RandomQuestion) else Deterministic(question, letter)
+    match (question.ordinary or question) if isinstance(question, Observed) else question:
+        case Observed() as own:
+            return Observing(own, question, letter)
+        case SumQuestion() as own:
+            return Summed(own, question, letter)
+        case RandomQuestion() as own:
+            return Probabilistic(own, question, letter)
+        case own:
+            return Deterministic(own, question, letter)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from preimage.aliases import Exact
 from preimage.counting.ordinary import Ordinary, ask_blocks
-from preimage.counting.question import BaseQuestion, Splitting
+from preimage.counting.question import BaseQuestion, Splitting, distinct
 from preimage.errors import PreimageError
 from preimage.rules import tagged
 from preimage.rules.block import Block
@@ -46,10 +46,7 @@ class Observed(BaseQuestion[AnyRule]):
     def parameters(self) -> tuple[Symbol, ...]:
         own = (symbol for each in self.probabilities for symbol in getattr(each, "free_symbols", ()))
         of_the_rule = self.rule.letters if isinstance(self.rule, RandomRule) else ()
-        found = tuple(dict.fromkeys([*sorted({*self.initial.symbols, *own}, key=str), *of_the_rule]))
-        if len({each.name for each in found}) < len(found):
-            raise PreimageError("two different symbols have the same name")
-        return found
+        return distinct([*sorted({*self.initial.symbols, *own}, key=str), *of_the_rule])
 
     @property
     def ordinary(self) -> Ordinary | None:

@@ -13,9 +13,10 @@ from preimage.automata.random.weighted import WeightedAutomaton
 from preimage.automata.weighing.passes import backwards, forwards
 from preimage.counting.deterministic import Question
 from preimage.counting.ordinary import Ordinary
+from preimage.counting.question import distinct
 from preimage.counting.random_rules import RandomQuestion
 from preimage.counting.sums import Part, SumQuestion
-from preimage.errors import OutOfWork, PreimageError
+from preimage.errors import OutOfWork
 from preimage.rules.block import Array
 from preimage.rules.chain import Chain, Weight, as_array, as_chain, whole_weight
 from preimage.rules.initial import Initial
@@ -42,10 +43,7 @@ class Step:
 
     @cached_property
     def parameters(self) -> tuple[Symbol, ...]:
-        found = tuple(dict.fromkeys([*self.question.parameters, *sorted(self.right.symbols, key=str)]))
-        if len({each.name for each in found}) < len(found):
-            raise PreimageError("two different symbols have the same name")
-        return found
+        return distinct([*self.question.parameters, *sorted(self.right.symbols, key=str)])
 
     @property
     def positions(self) -> range:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -43,6 +43,14 @@ def announced(terms: Iterator[Exact], depths: range) -> Iterator[Exact]:
             term = next(terms)
         yield term
     yield from terms  # none are left, but it may have things to close
+
+
+def distinct(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
+    """Return each parameter once, in this order."""
+    found = tuple(dict.fromkeys(symbols))
+    if len({each.name for each in found}) < len(found):
+        raise PreimageError("two different symbols have the same name")
+    return found
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from preimage.algebra.primes import from_residues, primes, primes_for
 from preimage.aliases import Exact
 from preimage.automata.random import dense
 from preimage.automata.random.weighted import TooExpensive, WeightedAutomaton
-from preimage.counting.question import BaseQuestion, Splitting
+from preimage.counting.question import BaseQuestion, Splitting, distinct
 from preimage.errors import OutOfMemory, OutOfWork, PreimageError
 from preimage.rules.block import Array
 from preimage.rules.chain import Chain, as_chain, whole_weight
@@ -54,10 +54,7 @@ class RandomQuestion(BaseQuestion[RandomRule]):
     @cached_property
     def parameters(self) -> tuple[Symbol, ...]:
         """Those of the measure come first."""
-        found = (*sorted(self.initial.symbols, key=str), *self.rule.letters)
-        if len({parameter.name for parameter in found}) < len(set(found)):
-            raise PreimageError("two different symbols have the same name")
-        return tuple(dict.fromkeys(found))
+        return distinct([*sorted(self.initial.symbols, key=str), *self.rule.letters])
 
     @property
     def is_halved(self) -> bool:
