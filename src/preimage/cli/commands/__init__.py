@@ -1,39 +1,11 @@
-"""The commands, one module a job. Each imports what is slow when it runs."""
+"""The commands, one module a job. Each joins the application when it is imported, and imports what is slow later."""
+
+from importlib import import_module
+from pkgutil import iter_modules
 
 from preimage.cli.app import app
-from preimage.cli.commands import (
-    attractors,
-    audit,
-    certificates,
-    counts,
-    damage,
-    emulation,
-    formulas,
-    guessing,
-    longruns,
-    pictures,
-    rings,
-    runs,
-    seeds,
-    structure,
-    surveys,
-)
 
-__all__ = [
-    "app",
-    "attractors",
-    "audit",
-    "certificates",
-    "counts",
-    "damage",
-    "emulation",
-    "formulas",
-    "guessing",
-    "longruns",
-    "pictures",
-    "rings",
-    "runs",
-    "seeds",
-    "structure",
-    "surveys",
-]
+__all__ = ["app"]
+
+for _module in iter_modules(__path__):
+    import_module(f"{__name__}.{_module.name}")

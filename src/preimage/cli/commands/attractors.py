@@ -11,7 +11,16 @@ from typer import Option
 from preimage.aliases import Exact
 from preimage.cli.app import command
 from preimage.cli.formulas import show_formula
-from preimage.cli.options import Digits, Ends, Full, InitialMeasure, Style, check_certificate_path, formats
+from preimage.cli.options import (
+    Digits,
+    Ends,
+    Full,
+    InitialMeasure,
+    Style,
+    check_certificate_path,
+    formats,
+    refuse_given,
+)
 from preimage.cli.output import show
 from preimage.cli.workers import Checkpoint, Parts, Scheduler, Workers, open_executor
 from preimage.errors import BudgetExceeded, CertificateError, PreimageError, brief, whole
@@ -48,11 +57,6 @@ def _read_lengths(text: str | None) -> range:
     return lengths
 
 
-def _refuse(reason: str, **options: object) -> None:
-    if given := [name for name, value in options.items() if value]:
-        raise PreimageError(f"{reason}, so it takes no --{given[0].replace('_', '-')}")
-
-
 def _show_periodic(
     rule: LatticeRule,
     ends: Boundary,
@@ -70,7 +74,7 @@ def _show_periodic(
     about: dict[str, object] = {"rule": str(rule), "boundary": boundary_text(ends)}
     about |= {"steps": whole(steps, "--periodic", 1), "after": whole(after, "--after")}
     if length is not None:
-        _refuse("with a --length it gives numbers and no formula", output=output)
+        refuse_given("with a --length it gives numbers and no formula, so it", {"--output": output})
         lengths, count = _read_lengths(length), periodic_counts(rule, ends, steps, after, budget)
         show_rows(lengths, lambda cells: {"periodic": count(cells)}, style, about)
         return
@@ -144,11 +148,11 @@ def attractors(
 
     ends = as_boundary(boundary, rule.states)
     about: dict[str, object] = {"rule": str(rule), "boundary": boundary_text(ends)}
-    searching = {"checkpoint": checkpoint, "workers": workers != 1, "scheduler": scheduler}
-    listing = {"only": only, "p": p, "cycles": cycles, "no_basins": not basins, **searching}
+    searching = {"--checkpoint": checkpoint, "--workers": workers != 1, "--scheduler": scheduler}
+    listing = {"--only": only, "--p": p, "--cycles": cycles, "--no-basins": not basins, **searching}
     grid = None
     if isinstance(rule, PlaneRule):
-        _refuse("a grid has one shape and no formula", periodic=periodic is not None)
+        refuse_given("a grid has one shape and no formula, so it", {"--periodic": periodic is not None})
         if length is None:
             raise PreimageError("give the grid's --shape, such as 4x4")
         grid = lattice_of(rule, length, ends)
@@ -162,30 +166,31 @@ def attractors(
     if style in ("dot", "graphml"):
         from preimage.lattices.graph import dot_lines, graphml_lines
 
-        _refuse("a graph is of every ring", periodic=periodic is not None, output=output, **listing)
+        others = {"--periodic": periodic is not None, "--output": output, **listing}
+        refuse_given("a graph is of every ring, so it", others)
         if len(lengths := _read_lengths(length)) > 1:
             raise PreimageError("a graph is of one length, not of a range")
         show((dot_lines if style == "dot" else graphml_lines)(lattice_with(lengths[0]), Meter(budget)))
         return
     if periodic is not None and not isinstance(rule, PlaneRule):
-        _refuse("--periodic only counts rings", **listing)
+        refuse_given("--periodic only counts rings, so it", listing)
         _show_periodic(rule, ends, periodic, after or 0, length, budget, output, style, full)
         return
-    _refuse("only --periodic has a certificate, and the rest goes to standard output", output=output)
+    refuse_given("only --periodic has a certificate, and the rest goes to standard output, so it", {"--output": output})
     lengths, meter = _read_lengths(length), Meter(budget)
     bernoulli(p, rule.states, "the density on a ring")
     if style == "bfile" and not only:
         raise PreimageError("a b-file has one number for each length: choose it with --only")
     if only or not basins:
-        _refuse("--only gives one column" if only else "--no-basins leaves no density", p=p)
+        refuse_given("--only gives one column, so it" if only else "--no-basins leaves no density, so it", {"--p": p})
     if not basins and only in ("transient", "gardens"):
         raise PreimageError(f"--only {only} needs the basins")
     if len(lengths) > 1:
-        _refuse("a range of lengths is several searches", checkpoint=checkpoint)
+        refuse_given("a range of lengths is several searches, so it", {"--checkpoint": checkpoint})
     if basins:
-        _refuse("without --no-basins it runs in one piece", **searching)
+        refuse_given("without --no-basins it runs in one piece, so it", searching)
     if cycles:
-        _refuse("--cycles gives one table", only=only, p=p)
+        refuse_given("--cycles gives one table, so it", {"--only": only, "--p": p})
     if cycles and len(lengths) > 1:
         raise PreimageError("--cycles is for one length, not for a range")
     longest = lattice_with(lengths[-1])

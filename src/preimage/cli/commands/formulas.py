@@ -130,15 +130,8 @@ def density(
 
     def show_answer(stopped: str | None) -> None:
         exact = {"steps": steps, "value": exact_text(values[0])} if values else {}
-        show_formula(
-            answer.formula,
-            style,
-            {**question.describe(), **exact, "stopped": stopped},
-            True,
-            answer.long_run,
-            digits,
-            full,
-        )
+        about = {**question.describe(), **exact, "stopped": stopped}
+        show_formula(answer.formula, style, about, True, answer.long_run, digits, full)
         if values and style == "text":
             show([f"{answer.letter}({steps}) = {beside(values[0], digits)}"])
         elif values and style == "latex":

@@ -46,14 +46,8 @@ def ring(
     about = {"rule": str(rule), "states": rule.states, "boundary": boundary_text(ends), "ring": word, "steps": steps}
     if listing:
         found = rings.preimages_on_ring(rule, word, steps, boundary=ends, budget=budget)
-        show_words(
-            found,
-            whole(limit, "--limit"),
-            style,
-            about,
-            Meter(budget),
-            none=f"this configuration has no {steps}-step predecessor",
-        )
+        none = f"this configuration has no {steps}-step predecessor"
+        show_words(found, whole(limit, "--limit"), style, about, Meter(budget), none=none)
         return
     count = rings.count_on_ring(rule, word, steps, boundary=ends, budget=budget)
     if style == "json":
@@ -94,15 +88,8 @@ def gardens(
     if listing:
         meter = Meter(budget, seconds=DEFAULT_SECONDS)
         found = listed_gardens(Lattice.of(rule, length, ends), steps, meter)
-        show_words(
-            found,
-            whole(limit, "--limit"),
-            style,
-            about,
-            meter,
-            "gardens_of_eden",
-            "every configuration has a predecessor",
-        )
+        none = "every configuration has a predecessor"
+        show_words(found, whole(limit, "--limit"), style, about, meter, "gardens_of_eden", none)
         return
     count = gardens_of_eden(rule, length, steps, boundary=ends, budget=budget)
     counts = {"gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(rule.states**length - count)}
