@@ -145,11 +145,8 @@ def diagrams_of(certificate: Certificate) -> list[Diagram]:
             return [_folded(each, problem, proof["left"]) for each in proof.get("automata") or [proof["automaton"]]]
         case "invariant":
             rows, accepting = proof["automaton"]["moves"], set(map(str, proof["automaton"]["accepting"]))
-            return [
-                _trimmed(
-                    [(START, "", "0"), *_moves(rows, words_of(DIGITS[:k], 1))], accepting, "cells from left to right", k
-                )
-            ]
+            moves = [(START, "", "0"), *_moves(rows, words_of(DIGITS[:k], 1))]
+            return [_trimmed(moves, accepting, "cells from left to right", k)]
     return []
 
 

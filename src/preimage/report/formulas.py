@@ -33,7 +33,7 @@ def _is_short(text: str) -> bool:
     return len(text) <= SHORT and "CRootOf" not in text
 
 
-def _forms(formula: Formula) -> dict[str, Statement]:
+def forms_of(formula: Formula) -> dict[str, Statement]:
     """Return them by name, with the shortest to read first."""
     return {each.claim.name: each for each in formula.statements if isinstance(each.claim, Form)}
 
@@ -62,7 +62,7 @@ def _unknown_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
 
 def _known_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
     """The form that is the shortest to read comes first, and any other that is short after it."""
-    texts = {name: text for name, each in _forms(formula).items() for text in lines(each, gap="    ")}
+    texts = {name: text for name, each in forms_of(formula).items() for text in lines(each, gap="    ")}
     function = {} if formula.generating_function is None else {"generating function": str(formula.generating_function)}
     function = {name: text for name, text in function.items() if name not in texts}
     shown = {name: text for name, text in (texts | function).items() if full or _is_short(text)}
@@ -114,7 +114,7 @@ def formula_row(formula: Formula) -> list[object]:
     """Return its status, its confirming terms, its first n and its shortest form, for a table."""
     if not formula.law:
         return [formula.status, "", "", formula.evidence]
-    name, form = next(iter(_forms(formula).items()))
+    name, form = next(iter(forms_of(formula).items()))
     start = formula.offset if form.scope.start is None else form.scope.start
     text = sentence(replace(form, scope=form.scope._replace(start=None)))
     if name == "closed form":
@@ -125,5 +125,5 @@ def formula_row(formula: Formula) -> list[object]:
 
 def solved_text(certificate: Certificate) -> str | None:
     """Return the closed form of a certificate's law, unless its theorem already has that."""
-    closed = _forms(certificate.formula).get("closed form") if certificate.formula else None
+    closed = forms_of(certificate.formula).get("closed form") if certificate.formula else None
     return sentence(closed) if closed and certificate.kind != "additive" else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from preimage.report.formulas import forms_of
 from preimage.report.growth import logarithm_texts, rate_texts
 from preimage.results.formula import Formula
 from preimage.results.longrun import LongRun
@@ -42,7 +43,7 @@ def formula_json(formula: Formula) -> dict[str, Any]:
     law = formula.law
     is_vast = isinstance(law, Algebraic) and law.size > (READABLE_SIZE if law.symbol else _LARGEST_RECORDED)
     recurrence = None if is_vast else formula.recurrence
-    forms = {each.claim.name: each for each in formula.statements if isinstance(each.claim, Form)}
+    forms = forms_of(formula)
     poles = forms["generating function"].exceptions if "generating function" in forms else ()
     ranges = {symbol: formula.region.interval(symbol) for symbol in law.symbols} if law else {}
     return {

@@ -7,7 +7,9 @@ import itertools
 from preimage.proofs.checker.kinds.nested import Nested
 from preimage.proofs.checker.kinds.nested_plane import UNKNOWN, NestedPlane
 from preimage.proofs.checker.kinds.stretches import Stretches
+from preimage.report.diagrams import words_of
 from preimage.report.written.passages import Argument, Passage, Row, table, word
+from preimage.rules.block import DIGITS
 
 _LONGEST_WORD = 60  # cells
 _BY_DIGITS = (
@@ -42,7 +44,7 @@ def stretches(claim: Stretches) -> Argument:
 
 
 def _automaton(claim: Nested | NestedPlane, text: str, digits: int) -> Passage:
-    letters = ("".join(map(str, each)) for each in itertools.product(range(claim.base), repeat=digits))
+    letters = words_of(DIGITS[: claim.base], digits)
     rows = (
         [str(state), word(cell), " ".join(map(str, row))]
         for state, (cell, row) in enumerate(zip(claim.cells, claim.moves, strict=True))

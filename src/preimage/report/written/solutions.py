@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from preimage.report.formulas import forms_of
 from preimage.report.written.passages import Part, Passage, unless_long
 from preimage.report.written.prose import Prose, said
 from preimage.results.formula import Formula
@@ -15,7 +16,7 @@ from preimage.sequences.digital.additive import Additive
 from preimage.sequences.laws import Law
 from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
-from preimage.sequences.solution import Form, unused_symbol
+from preimage.sequences.solution import unused_symbol
 
 _BY_SUBSTITUTION = "The closed form obeys the same law and has the same first terms, which fix the sequence."
 _BY_THE_ROOT = (
@@ -78,9 +79,8 @@ def _solved_form(formula: Formula) -> list[Statement]:
     """The theorem of an affine rule already has its closed form."""
     if isinstance(formula.law, Additive):
         return []
-    names = ("closed form", "generating function")
-    forms = {each.claim.name: each for each in formula.statements if isinstance(each.claim, Form)}
-    return [forms[name] for name in names if name in forms][:1]
+    forms = forms_of(formula)
+    return [forms[name] for name in ("closed form", "generating function") if name in forms][:1]
 
 
 def solution_parts(formula: Formula) -> Iterator[Part]:

@@ -56,8 +56,12 @@ def _initial_measure(problem: Alphabet) -> str:
     return f"the {name} measure with the stationary law {law} and, from left to right, the transitions {listed}"
 
 
+def _placed_rule(problem: DamageProblem | RingProblem) -> Rule:
+    return Rule(problem.code, len(problem.cells), offsets=range(problem.offset, problem.offset + problem.lead + 1))
+
+
 def _damage(problem: DamageProblem) -> str:
-    rule = Rule(problem.code, len(problem.cells), offsets=range(problem.offset, problem.offset + problem.lead + 1))
+    rule = _placed_rule(problem)
     what = (
         "expected number of cells that differ" if problem.at is None else f"probability that cell {problem.at} differs"
     )
@@ -76,10 +80,7 @@ def _sequence(problem: Cells) -> str:
     if isinstance(problem, DamageProblem):
         return _damage(problem)
     if isinstance(problem, RingProblem):
-        ring_rule = Rule(
-            problem.code, len(problem.cells), offsets=range(problem.offset, problem.offset + problem.lead + 1)
-        )
-        steps = counted(problem.steps, "step")
+        ring_rule, steps = _placed_rule(problem), counted(problem.steps, "step")
         if problem.after:
             later = f"after {counted(problem.after, 'step')} of rule {ring_rule}"
             cycle = f"a cycle whose period divides {problem.steps}"
