@@ -110,7 +110,9 @@ def problem_fields(question: Question) -> Fields:
 
 def constants_of(law: Recurrence | ParametricRecurrence) -> Sequence[Exact]:
     """Return the coefficients of a recurrence in which they do not depend on n."""
-    return [sum(each) for each in law.coefficients] if isinstance(law, Recurrence) else law.coefficients
+    if isinstance(law, ParametricRecurrence):
+        return law.coefficients
+    return [each[0] if each else 0 for each in law.coefficients]
 
 
 def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[str]:
