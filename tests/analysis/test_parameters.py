@@ -66,6 +66,14 @@ def test_a_limit_in_latex_has_its_range_and_exceptions(run):
     assert "unless those are equal" in run("density 90 --p p -f latex").out
 
 
+def test_the_limit_at_an_exception_keeps_the_conditions_on_other_parameters(run):
+    shown = run("density 140 -f latex --p", "markov:1-a,a;b,1-b").out
+    assert r"c(n) \to 1 \quad (b = 0,\ \text{except at } a + b = 0,\ \text{proved})" in shown
+    shown = run("density -p p+1 -f latex", "async:136 rate=a/2-1").out
+    assert r"c(n) \to p + 1 \quad (a = 2,\ -1 \le p \le 0,\ \text{proved})" in shown
+    assert r"c(n) \to 1 \quad (p = 0,\ 2 \le a \le 4,\ \text{proved})" in shown
+
+
 def test_a_closed_form_has_its_exceptions_wherever_it_is_written(run):
     rule = "async:128 rate=a"
     for line in ("density", "formula", "prove -o proof.json", "prove --explain"):

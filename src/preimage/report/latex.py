@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from preimage.report.growth import enclosing, logarithm_texts, rate_texts
 from preimage.report.text import decay_text
@@ -20,6 +21,9 @@ from preimage.results.statements import (
 )
 from preimage.sequences.enclosure import UNBOUNDED, Enclosure, pair_texts
 from preimage.text.latex import math_latex
+
+if TYPE_CHECKING:
+    from sympy import Eq
 
 _PLACES = 24
 
@@ -87,6 +91,14 @@ def _displays(statement: Statement, conditions: list[str]) -> Iterator[str]:
         yield rf"{claim} \quad ({scope})"
 
 
+def _at_exception(statement: Statement, where: Eq, instead: Limit) -> Statement:
+    """Return the limit there. It keeps the conditions on other parameters, but for those that its own cases cover."""
+    ranges = tuple(each for each in statement.scope.ranges if each[0] != where.lhs)
+    others = (each for each in statement.exceptions if each.where.lhs != where.lhs)
+    unknown = tuple(each for each in others if not (each.instead and each.instead.cycle))
+    return replace(statement, claim=instead, scope=statement.scope._replace(ranges=ranges), exceptions=unknown)
+
+
 def displays(statements: Iterable[Statement]) -> list[str]:
     """A limit is followed by those at its exceptions."""
     found: list[str] = []
@@ -94,5 +106,6 @@ def displays(statements: Iterable[Statement]) -> list[str]:
         found += _displays(statement, list(_conditions(statement)))
         for where, instead in statement.exceptions:
             if instead:
-                found += _displays(replace(statement, claim=instead), [math_latex(where)])
+                there = _at_exception(statement, where, instead)
+                found += _displays(there, [math_latex(where), *_conditions(there)])
     return found or [r"\text{unknown}"]
