@@ -113,6 +113,8 @@ def test_every_kind_is_written_out_and_compiles(tmp_path, monkeypatch):
         cited = set(re.findall(r"\bP\d+", text))
         assert cited and cited == set(re.findall(r"^Theorem (P\d+) \(", text, re.MULTILINE)), path.name
         assert not re.search(r"{\*}{\*}|textgreater|textasciicircum", re.sub(r"\\texttt{.*", "", latex)), path.name
+        assert "{*}" not in re.sub(r"\\texttt{(?:[^{}]|{[^{}]*})*}", "", latex), path.name
+        assert not re.search(r"(?<![-+] )\b1 (cells|values|rows|steps)\b", text), path.name
         html = formats.proof_html(certificate)
         assert "<math" in html and "<code>\\" not in html, path.name
         body.append(latex)

@@ -14,7 +14,6 @@ from preimage.report.written.passages import Argument, Passage, part_of, table, 
 from preimage.report.written.prose import Prose, plain, value, values
 from preimage.results.formula import Certificate
 from preimage.sequences.solution import unused_symbol
-from preimage.text.exact import counted
 
 _MOST_STATES = 40  # of a matrix that is written out
 _WIDEST_MATRIX = 75  # characters
@@ -24,7 +23,7 @@ def automaton_passage(diagram: Diagram, title: str, claim: Prose) -> Passage:
     accepting = ", ".join(state for state in diagram.states if state in diagram.accepting) or "none"
     text = (
         f"{claim} It reads {diagram.reads}. {word(ANY)} is any cell, and a move that is not listed rejects. "
-        f"The accepting states are: {accepting}."
+        f"States from which nothing is accepted are left out. The accepting states are: {accepting}."
     )
     rows = ([source, word(label), target] for (source, target), label in diagram.labels().items())
     return table(title, text, ["from", "reading", "to"], rows)
@@ -39,13 +38,13 @@ def relation_passage(problem: Alphabet, listed: Sequence[str], title: str, claim
 
 def conclusion(certificate: Certificate, theorem: str, order: int | None) -> Passage:
     """`order` is None where the checker has worked it out."""
-    count = "that many values" if order is None else counted(order, "value")
+    count = "1 value of $n$" if order == 1 else f"{'that many' if order is None else order} values of $n$ in a row"
     bound = "whose order the checker has bounded" if order is None else f"of order at most ${order}$"
     start = part_of(certificate, "claim")["start"]
     return Passage(
         "The formula",
         f"By Theorem {theorem}, the terms obey a recurrence {bound}. The checker has computed them exactly. They begin "
-        f"as stated, and obey the stated recurrence for {count} of $n$ in a row, from $n = {start}$. By Theorem P1 "
+        f"as stated, and obey the stated recurrence for {count}, from $n = {start}$. By Theorem P1 "
         "they do so for all later $n$.",
     )
 

@@ -16,6 +16,7 @@ from preimage.report.written.passages import Argument, Passage, Row, part_of, ta
 from preimage.report.written.prose import Prose, value
 from preimage.results.formula import Certificate
 from preimage.sequences.solution import unused_symbol
+from preimage.text.exact import counted
 
 _LONGEST_POLYNOMIAL = 60  # terms
 _COUNTING = "A letter moves the counter `up` or `down` where it says so, and `down to 0` applies if the counter was 1."
@@ -93,7 +94,8 @@ def counter(certificate: Certificate, problem: Preimages) -> Argument:
     frame = proof["frame"]
     window = (
         f"Take $q = {frame['period']}$ and $\\ell = {frame['letter']}$, with a left margin of ${frame['margin']}$. The "
-        f"first window has ${frame['length']}$ cells, and the blocks stand ${frame['place']}$ cells into its image."
+        f"first window has {counted(frame['length'], 'cell')}, and the blocks stand {counted(frame['place'], 'cell')} "
+        "into its image."
     )
     passages = [
         automaton_passage(diagrams_of(certificate)[0], "The automaton", f"{window} {_COUNTING}"),

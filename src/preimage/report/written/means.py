@@ -11,6 +11,7 @@ from preimage.report.diagrams import Record, words_of
 from preimage.report.written.passages import Argument, Passage, part_of, table, word
 from preimage.report.written.prose import Prose, value
 from preimage.results.formula import Certificate
+from preimage.text.exact import counted
 
 _UNSURE = "?"
 
@@ -24,7 +25,9 @@ def _tested(theorem: str) -> Passage:
 
 
 def _listed_function(name: str, function: Record, sign: int) -> Passage:
-    text = f"${name}$ has $q = {function['period']}$, and its set $A$ has words of ${function['length']}$ cells."
+    text = (
+        f"${name}$ has $q = {function['period']}$, and its set $A$ has words of {counted(function['length'], 'cell')}."
+    )
     rows = ([word(cells), value(Fraction(sign * each, function["scale"]))] for cells, each in function["values"])
     return table(f"The function {name}", text, ["word", f"${name}$"], rows)
 
@@ -35,7 +38,7 @@ def bounds(certificate: Certificate) -> Argument:
     text = f"Take $n_0 = {claim['start']}$, the period ${period}$ and the transient $j = {proof['transient']}$."
     passages = [Passage("The steps", text)]
     if "values" in proof:
-        text = f"Both have $q = {period}$, and the blocks stand ${proof['place']}$ cells into their words."
+        text = f"Both have $q = {period}$, and the blocks stand {counted(proof['place'], 'cell')} into their words."
         rows = (
             [word(cells), *(value(Fraction(each, proof["scale"])) for each in both)] for cells, *both in proof["values"]
         )
@@ -49,14 +52,15 @@ def _function(title: str, text: Prose, function: Record, cells: str, width: int,
     for name, field, length in (("U", "values", width), ("h", "flux", width + lead - 1)):
         rows = ([word(w), _number(x)] for w, x in zip(words_of(cells, length), function[field], strict=True))
         if name == "U":
-            yield table(title, f"{text} $U$ has $r = {width}$ cells.", ["word", "$U$"], rows)
+            yield table(title, f"{text} Here $r = {width}$.", ["word", "$U$"], rows)
         else:
             yield table("Its flux", "This is the function $h$.", ["word", "$h$"], rows)
 
 
 def weighted_bounds(certificate: Certificate, problem: RandomRule) -> Argument:
     proof, start = part_of(certificate, "proof"), part_of(certificate, "claim")["start"]
-    passages = [Passage("The steps", f"Take $n_0 = {start}$. The blocks stand ${proof['place']}$ cells into a word.")]
+    position = counted(proof["place"], "cell")
+    passages = [Passage("The steps", f"Take $n_0 = {start}$. The blocks stand {position} into a word.")]
     for side, above in (("upper", "I"), ("lower", "-I")):
         function = proof[side]
         text = f"This is for ${above}$, with the factor {_number(function['factor'])} and the level "

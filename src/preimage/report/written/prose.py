@@ -30,7 +30,7 @@ Number: TypeAlias = int | Fraction | sp.Basic
 
 _OWN_TEXT = "\N{UNIT SEPARATOR}"  # after it, a formula gives its own plain text
 _NEXT_DISPLAY = "\N{RECORD SEPARATOR}"
-_MARKED = re.compile(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*[a-z][a-z -]*\*)")
+_MARKED = re.compile(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*[A-Za-z][A-Za-z -]*\*)")
 _SIGNS = {"le": "<=", "ge": ">=", "ne": "!=", "ldots": "...", "ell": "l"}
 _ONE_LINE = 60  # characters of plain text that surely fit a display
 

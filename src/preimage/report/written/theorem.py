@@ -6,7 +6,7 @@ from preimage.proofs.checker.kinds.damage import DamageProblem
 from preimage.proofs.checker.kinds.decay import Extinction
 from preimage.proofs.checker.kinds.nested_plane import PlaneProblem
 from preimage.proofs.checker.kinds.periodic import RingProblem
-from preimage.proofs.checker.problem import Alphabet, Cells, Preimages
+from preimage.proofs.checker.problem import Alphabet, Cells, Preimages, Problem
 from preimage.proofs.checker.random_problem import RandomProblem, RandomRule
 from preimage.proofs.checker.seed_problem import SeedProblem
 from preimage.proofs.consequences.laws import moves_of, quotient, rows_of, symbols_of
@@ -155,9 +155,9 @@ def theorem_prose(certificate: Certificate) -> Prose:
     if formula := certificate.formula:
         text = "\n  ".join([f"Let ${formula.letter}(n)$ be {_sequence(problem)}. Then", *_of_a_formula(formula)])
         if certificate.kind in ("folded", "counter"):
-            text += (
-                "\nThe automaton accepts exactly the preimages, so it gives their probability for every $n$ and $p$."
-            )
+            measures = " and $p$" if isinstance(problem, Problem) else " and every initial measure"
+            text += "\nThe automaton accepts exactly the preimages, "
+            text += f"so it gives their probability for every $n${measures}."
         return "\n".join([text, *_meaning(problem)])
     (statement,) = certificate.statements
     if isinstance(problem, RandomProblem) and isinstance(statement.claim, Average | Decay):
