@@ -119,9 +119,14 @@ def test_every_kind_is_written_out_and_compiles(tmp_path, monkeypatch):
         assert "<math" in html and "<code>\\" not in html, path.name
         body.append(latex)
     assert kinds == {(each.name, each.version, each.problem) for each in KINDS}
-    compiled("amsmath,amsthm", "\n".join(body))
-    if Path("a.log").exists():  # no line reaches visibly into the margin
-        assert max(map(float, re.findall(rb"Overfull .hbox \(([0-9.]+)pt", Path("a.log").read_bytes())), default=0) < 5
+    # Each table logs the page on which the text before it ends, and that on which it begins.
+    logs = r"\1\\write-1{TEXT \\thepage}\2\\write-1{TABLE \\thepage}"
+    marked, tables = re.subn(r"(?s)([^\n])(\n\\par\\nopagebreak.*?\\begin{tabular}[^\n]*\n)", logs, "\n".join(body))
+    compiled("amsmath,amsthm", marked)
+    log = Path("a.log").read_text(encoding="latin-1")
+    assert max(map(float, re.findall(r"Overfull .hbox \(([0-9.]+)pt", log)), default=0) < 5  # into the margin
+    before, after = (re.findall(rf"{name} (\d+)", log) for name in ("TEXT", "TABLE"))
+    assert before == after and len(after) == tables > len(SAMPLES)
 
 
 def compiled(packages, body):
@@ -148,6 +153,17 @@ def test_long_tables_say_where_they_are(monkeypatch):
     assert len(passage(certificate, "Appendix 1").rows) > proof.MOST_IN_THE_TEXT
     monkeypatch.setattr(proof, "MOST_IN_THE_APPENDIX", 50)
     assert "too many to list" in passage(certificate, "Which words are preimages").text
+
+
+def test_a_table_with_long_rows_goes_to_the_appendix():
+    certificate = pre.verify(plain.DATA / "certificate-v4-counter.json")
+    assert "is in Appendix 2." in passage(certificate, "The numerators").text
+    assert len(passage(certificate, "Appendix 2").rows) < proof.MOST_IN_THE_TEXT
+
+
+def test_a_small_matrix_is_in_one_piece():
+    latex = "\n".join(formats.proof_latex(pre.prove(172, "101")))
+    assert latex.partition("The transfer matrix.")[2].count(r"\begin{tabular}") == 1
 
 
 def test_the_limit_keeps_its_exceptions():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +11,7 @@ from markupsafe import Markup
 from preimage.report.diagrams import GAP
 from preimage.report.tables import text_lines
 from preimage.report.written import prose
-from preimage.report.written.passages import Part, Passage, Row
+from preimage.report.written.passages import Part, Passage, Row, lines_in
 from preimage.report.written.proof import proof_parts
 from preimage.results.formula import Certificate
 from preimage.text.display import table_html
@@ -18,7 +19,8 @@ from preimage.text.latex import latex_text
 
 _WIDTH = 100  # of a line of text
 _WIDEST_CELL = 40  # characters that a cell of a LaTeX table has on one line
-_ROWS_TOGETHER = 8  # lines of a LaTeX table; further ones go beside them or after them
+_NARROW = 34  # characters of a table that has room for another beside it
+_LINES_IF_NARROW, _LINES_IF_WIDE = 10, 20  # of one piece of a LaTeX table
 _ENVIRONMENTS = r"""\makeatletter
 \@ifundefined{theorem}{\newtheorem{theorem}{Theorem}}{}
 \@ifundefined{corollary}{\newtheorem{corollary}{Corollary}}{}
@@ -55,26 +57,30 @@ def _cell_latex(cell: prose.Prose) -> str:
 
 
 def _chunks(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """Cut a table into pieces of about the same height."""
+    width = sum(3 + max(map(_length, column)) for column in zip(*rows, strict=True))
+    lines = sum(map(lines_in, rows))
+    pieces = math.ceil(lines / (_LINES_IF_NARROW if width <= _NARROW else _LINES_IF_WIDE))
     chunk: list[Row] = []
-    height = 0
     for row in rows:
-        if height >= _ROWS_TOGETHER:
+        if sum(map(lines_in, chunk)) * pieces >= lines:
             yield chunk
-            chunk, height = [], 0
+            chunk = []
         chunk.append(row)
-        height += 1 + max(map(_length, row)) // (2 * _WIDEST_CELL)
     yield chunk
 
 
 def _table_latex(header: Row, rows: Sequence[Row]) -> Iterator[str]:
     """A long table is set as several short ones, between which lines and pages can break."""
-    yield r"\begin{flushleft}\small\lineskip=1em"
+    has_fractions = any(r"\frac" in cell for row in rows for cell in row)
+    spacing = r"\renewcommand{\arraystretch}{1.4}" if has_fractions else ""
+    yield rf"\par\nopagebreak\medskip{{\raggedright\small\lineskip=1em\relax{spacing}"
     for chunk in _chunks(rows):
         yield rf"\begin{{tabular}}[t]{{{'l' * len(header)}}}"
         yield " & ".join(map(_cell_latex, header)) + r" \\ \hline"
         yield from (" & ".join(map(_cell_latex, row)) + r" \\" for row in chunk)
         yield r"\end{tabular}\quad"
-    yield r"\end{flushleft}"
+    yield r"\par}\medskip"
 
 
 def _body_latex(passage: Passage, has_title: bool) -> Iterator[str]:

@@ -10,11 +10,12 @@ from preimage.proofs import checker
 from preimage.proofs.checker.problem import Cells
 from preimage.proofs.checker.verdicts import Work
 from preimage.report.diagrams import Record
-from preimage.report.written.prose import Number, Prose, value
+from preimage.report.written.prose import Number, Prose, plain, value
 from preimage.results.formula import Certificate
 from preimage.text.exact import exact_text
 
 _LONGEST_VALUE = 700  # characters
+_ONE_LINE = 50  # characters, of the widest cell in a row of a table
 
 Row: TypeAlias = list[Prose]
 
@@ -44,6 +45,11 @@ class Argument(NamedTuple):
 
 def table(title: str, text: Prose, header: Row, rows: Iterable[Row]) -> Passage:
     return Passage(title, text, (header, *rows))
+
+
+def lines_in(row: Row) -> int:
+    """Return about how many lines it takes on a page."""
+    return 1 + max(len(plain(cell)) for cell in row) // _ONE_LINE
 
 
 def word(cells: str) -> Prose:

@@ -11,13 +11,14 @@ from preimage.proofs.checker.kinds.stretches import Stretches
 from preimage.proofs.checker.problem import Alphabet, Cells, Preimages
 from preimage.proofs.checker.random_problem import RandomProblem, RandomRule
 from preimage.report.written import algebra, automata, counters, invariant_sets, manual, means, seeds
-from preimage.report.written.passages import Argument, Part, Passage, problem_of
+from preimage.report.written.passages import Argument, Part, Passage, lines_in, problem_of
 from preimage.report.written.rule_tables import rule_passage
 from preimage.report.written.solutions import solution_parts
 from preimage.report.written.theorem import theorem_prose
 from preimage.results.formula import Certificate
 
-MOST_IN_THE_TEXT, MOST_IN_THE_APPENDIX = 40, 600  # rows of a table
+MOST_IN_THE_TEXT = 40  # lines of a table
+MOST_IN_THE_APPENDIX = 600  # rows
 
 _OF_A_TABLE = {
     "folded": automata.folded,
@@ -67,7 +68,7 @@ def _argument(certificate: Certificate, problem: Cells) -> Argument:
 def _placed(passage: Passage, appendix: list[Passage]) -> Passage:
     """Move a long table to the appendix, and leave a vast one out."""
     count = len(passage.rows) - 1
-    if count <= MOST_IN_THE_TEXT:
+    if sum(map(lines_in, passage.rows[1:])) <= MOST_IN_THE_TEXT:
         return passage
     if count > MOST_IN_THE_APPENDIX:
         return Passage(passage.title, f"{passage.text} The table has {count:,} rows, which are too many to list here.")
