@@ -68,6 +68,8 @@ def _claims(statement: Statement) -> Iterator[tuple[str, list[str]]]:
         case _:
             series = [] if claim.series is None else [math_latex(claim.series)]
             definitions = [each.latex() for each in claim.definitions]
+            if definitions:
+                definitions[0] = rf"\text{{with }} {definitions[0]}"
             yield f"{math_latex(claim.left)} = {math_latex(claim.right)}", series + definitions
 
 

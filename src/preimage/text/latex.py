@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 _LONGEST_FRACTION = 90  # characters of a numerator or a denominator that surely fit a line
+_LONGEST_BRACKET = 70  # and of what stays on one line between parentheses
 _ROOT_SUM = r"\operatorname{RootSum} "
 _ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -81,11 +83,31 @@ def _group_end(latex: str, start: int) -> int:
     return len(latex)
 
 
-def breakable(latex: str) -> str:
-    r"""Return a formula whose lines can break at any sign: long fractions get a slash, and parentheses a fixed size.
+def between_factors(latex: str) -> str:
+    """Let a line break between two factors in parentheses."""
+    return re.sub(r"(\\right\)(?:\^\{[^{}]*\})?) (?=\\left\()", r"\1\\allowbreak", latex)
 
-    >>> breakable(r"\frac{1}{2} \left(x + 1\right)")
-    '\\frac{1}{2} (x + 1)'
+
+def _with_open_brackets(latex: str) -> str:
+    """No line breaks between parentheses that grow with what they hold."""
+    unclosed = [""]
+    for piece in re.split(r"(\\left\(|\\right\))", latex):
+        if piece == r"\left(":
+            unclosed.append("")
+        elif piece != r"\right)":
+            unclosed[-1] += piece
+        elif len(inside := unclosed.pop()) <= _LONGEST_BRACKET:
+            unclosed[-1] += rf"\left({inside}\right)"
+        else:
+            unclosed[-1] += rf"\biggl({inside}\biggr)" if r"\frac" in inside else f"({inside})"
+    return unclosed[0]
+
+
+def breakable(latex: str) -> str:
+    r"""Return a formula whose lines can break at any sign: long fractions get a slash, and long brackets a fixed size.
+
+    >>> print(breakable(r"\left(\frac{1}{2}\right)^n \left(x" + 20 * " + x" + r"\right)"))
+    \left(\frac{1}{2}\right)^n (x + x + ... + x)
     """
     while (start := latex.find(_ROOT_SUM + "{")) >= 0:  # no line breaks within braces
         opening = start + len(_ROOT_SUM)
@@ -100,4 +122,4 @@ def breakable(latex: str) -> str:
         if max(len(top), len(bottom)) > _LONGEST_FRACTION:
             latex = rf"{latex[:start]}\bigl(({top}) \mathbin{{/}} ({bottom})\bigr){latex[end:]}"
         start += 1
-    return latex.replace(r"\left(", "(").replace(r"\right)", ")").replace(r",\ ", r",\allowbreak\ ")
+    return _with_open_brackets(between_factors(latex)).replace(r",\ ", r",\allowbreak\ ")

@@ -107,7 +107,7 @@ def _part_latex(part: Part) -> Iterator[str]:
 
 def proof_latex(certificate: Certificate) -> Iterator[str]:
     """Yield lines for the body of a document that uses amsmath. Environments that it lacks are defined."""
-    yield from (_ENVIRONMENTS, r"\begin{sloppypar}")
+    yield from (_ENVIRONMENTS, r"\begin{sloppypar}\lineskiplimit=2pt\lineskip=2pt\relax")
     for part in proof_parts(certificate):
         yield from _part_latex(part)
     yield r"\end{sloppypar}"

@@ -23,7 +23,7 @@ from preimage.report.text import PLACES, lines
 from preimage.results.statements import Statement
 from preimage.text.display import typeset
 from preimage.text.exact import exact_text
-from preimage.text.latex import breakable, latex_text, math_latex
+from preimage.text.latex import between_factors, breakable, latex_text, math_latex
 
 Prose: TypeAlias = str
 Number: TypeAlias = int | Fraction | sp.Basic
@@ -32,7 +32,7 @@ _OWN_TEXT = "\N{UNIT SEPARATOR}"  # after it, a formula gives its own plain text
 _NEXT_DISPLAY = "\N{RECORD SEPARATOR}"
 _MARKED = re.compile(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*[A-Za-z][A-Za-z -]*\*)")
 _SIGNS = {"le": "<=", "ge": ">=", "ne": "!=", "ldots": "...", "ell": "l"}
-_ONE_LINE = 60  # characters of plain text that surely fit a display
+_ONE_LINE = 60  # characters that surely fit a line
 
 
 def inline(text: str, latex: str) -> Prose:
@@ -92,16 +92,19 @@ def plain(prose: Prose) -> str:
     return "".join(each.text if isinstance(each, _Formula) else each[1] for each in _pieces(prose))
 
 
+def _display_latex(latex: str) -> str:
+    """A long one is set so that its lines can break, and its conditions start a line."""
+    if len(re.sub(r"\\[a-z]+ ?|[{}^_]", "", latex)) <= _ONE_LINE:
+        return rf"\[ {latex} \]"
+    lines = breakable(latex).replace(r" \quad (", r" \penalty-1000\quad (")
+    return rf"\leavevmode\begin{{quote}}\raggedright\lineskip=4pt\relax$\displaystyle {lines}$\end{{quote}}"
+
+
 def _formula_latex(formula: _Formula) -> str:
-    """A long one is set so that its lines can break."""
-    if len(formula.text) <= _ONE_LINE:
-        return "".join(rf"\[ {each} \]" if formula.is_displayed else f"${each}$" for each in formula.latex)
-    if not formula.is_displayed:
-        return f"${breakable(formula.latex[0])}$"
-    return "".join(
-        rf"\begin{{quote}}\raggedright\lineskip=4pt\relax$\displaystyle {breakable(each)}$\end{{quote}}"
-        for each in formula.latex
-    )
+    if formula.is_displayed:
+        return "".join(map(_display_latex, formula.latex))
+    (latex,) = formula.latex
+    return f"${between_factors(latex) if len(formula.text) <= _ONE_LINE else breakable(latex)}$"
 
 
 def line_latex(prose: Prose) -> str:
