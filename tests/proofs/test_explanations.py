@@ -166,6 +166,26 @@ def test_a_small_matrix_is_in_one_piece():
     assert latex.partition("The transfer matrix.")[2].count(r"\begin{tabular}") == 1
 
 
+def test_a_rule_that_counts_neighbours_has_a_short_table():
+    life = pre.verify(plain.DATA / "certificate-v8-glider.json")
+    assert ["".join(row[1:]) for row in passage(life, "The rule").rows] == ["012345678", "000100000", "001100000"]
+    lopsided = pre.PlaneRule.from_function(lambda up, left, own: own | (up & ~left & 1), [(-1, 0), (0, -1), (0, 0)])
+    assert passage(pre.seed_formula(lopsided).certificate, "The rule").rows[0][0] == "inputs"
+
+
+def test_the_closed_form_has_its_notation_defined():
+    assert "The Fibonacci numbers $F_n$ begin with $1, 1$" in "".join(formats.proof_latex(pre.prove(172, "101")))
+    rings = pre.periodic_formula(4)
+    assert "lucas(n) begin with 1, 3" in passage(rings.certificate, "Solving").text and rings.terms[:2] == (1, 3)
+    assert r"\sum_{q(r) = 0}" in "".join(formats.proof_latex(pre.verify(plain.DATA / "certificate-v5-invariant.json")))
+
+
+def test_a_counter_under_a_chain_states_its_further_hypothesis():
+    certificate = pre.verify(plain.DATA / "certificate-v7-counter.json")
+    assert "states_know_the_hidden_state" in passage(certificate, "The weights").text
+    assert "each transition weighs 15 times" in passage(certificate, "The series").text
+
+
 def test_the_limit_keeps_its_exceptions():
     certificate = pre.prove(168, "1", p="p")
     assert "except at p = 1" in passage(certificate, "Solved").text

@@ -20,6 +20,11 @@ from preimage.text.exact import counted
 
 _LONGEST_POLYNOMIAL = 60  # terms
 _COUNTING = "A letter moves the counter `up` or `down` where it says so, and `down to 0` applies if the counter was 1."
+_UNDER_A_CHAIN = (
+    "Each cell leads to one state of the Markov chain, and all moves into a state of the automaton agree on that "
+    "(`states_know_the_hidden_state`). So a letter has one weight after each state, which hypothesis (5) uses. At the "
+    "start that weight comes from the stationary law, with its denominators cleared."
+)
 
 
 def _polynomial(text: str, variables: tuple[sp.Symbol, ...]) -> Prose:
@@ -37,8 +42,9 @@ def _states(proof: Record) -> Iterator[tuple[str, Record]]:
 def _scale(problem: Preimages) -> Prose:
     if problem.is_count or problem.measure.sum == 1:
         return ""
+    what = "cell" if len(problem.measure.start) == 1 else "transition"
     return (
-        f" These are for weights with the denominators cleared: each cell weighs ${problem.measure.sum}$ times its "
+        f" These are for weights with the denominators cleared: each {what} weighs ${problem.measure.sum}$ times its "
         "probability. Dividing by the weight of all words turns the result into the stated one."
     )
 
@@ -97,8 +103,10 @@ def counter(certificate: Certificate, problem: Preimages) -> Argument:
         f"first window has {counted(frame['length'], 'cell')}, and the blocks stand {counted(frame['place'], 'cell')} "
         "into its image."
     )
-    passages = [
-        automaton_passage(diagrams_of(certificate)[0], "The automaton", f"{window} {_COUNTING}"),
+    passages = [automaton_passage(diagrams_of(certificate)[0], "The automaton", f"{window} {_COUNTING}")]
+    if len(problem.measure.start) > 1:
+        passages.append(Passage("The weights", _UNDER_A_CHAIN))
+    passages += [
         *_series_passages(problem, proof),
         Passage(
             "The formula", "The checker has tested the hypotheses of Theorem P12 with these and the stated equation."

@@ -8,7 +8,7 @@ from preimage.proofs.checker.kinds.periodic import RingProblem
 from preimage.proofs.checker.problem import Cells, Table
 from preimage.proofs.checker.random_problem import RandomRule
 from preimage.proofs.consequences.laws import rows_of
-from preimage.report.written.passages import Passage, table, word
+from preimage.report.written.passages import Passage, Row, table, word
 from preimage.report.written.prose import value
 
 _MOST_ACROSS = 9  # neighbourhoods that are listed in one row
@@ -23,12 +23,28 @@ def _inputs(problem: Cells) -> str:
     return f"$m = {problem.lead + 1}$ cells in a row"
 
 
+def _by_live_neighbours(problem: PlaneProblem) -> list[Row]:
+    """Return the rows of a table, if the rule has two states and reads only a cell and how many others are 1."""
+    if len(problem.cells) > 2 or (0, 0) not in problem.offsets:
+        return []
+    centre, answers = problem.offsets.index((0, 0)), dict[tuple[str, int], str]()
+    for window, new in problem.table.items():
+        if answers.setdefault((window[centre], window.count("1") - int(window[centre])), new) != new:
+            return []
+    counts = range(len(problem.offsets))
+    rows = ([f"from {word(own)}", *(word(answers[own, count]) for count in counts)] for own in problem.cells)
+    return [["others that are 1", *map(str, counts)], *rows]
+
+
 def rule_passage(problem: Cells) -> Passage:
     text = f"It has $k = {len(problem.cells)}$ states. A cell's new state follows from {_inputs(problem)}."
     if isinstance(problem, RandomRule):
         rows = ([word(window), *map(value, row)] for window, row in zip(problem.chances, rows_of(problem), strict=True))
         header = ["inputs", *(f"to {cell}" for cell in problem.cells)]
         return table("The rule", f"{text} The table gives the probability of each.", header, rows)
+    if isinstance(problem, PlaneProblem) and (by_sum := _by_live_neighbours(problem)):
+        text += " It depends only on the cell's own state, and on how many of the others are 1."
+        return Passage("The rule", text, tuple(by_sum))
     assert isinstance(problem, Table)
     text += " The new states are the digits of the rule's code in base $k$, in the order of the table."
     columns = [["inputs", "new state"], *([word(window), word(new)] for window, new in reversed(problem.table.items()))]

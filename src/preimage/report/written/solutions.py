@@ -8,7 +8,7 @@ import sympy as sp
 
 from preimage.report.formulas import forms_of
 from preimage.report.written.passages import Part, Passage, unless_long
-from preimage.report.written.prose import Prose, said
+from preimage.report.written.prose import Prose, inline, said
 from preimage.results.formula import Formula
 from preimage.results.statements import Statement
 from preimage.sequences.algebraic.law import Algebraic
@@ -65,14 +65,14 @@ def _steps(formula: Formula, law: Law) -> Iterator[Prose]:
             "polynomials."
         )
         yield from ["Values of the parameters at which that fails are listed as exceptions."] if law.symbols else ()
-        yield from [_BY_ROOTS] if formula.cycle else ()
+        yield from [_BY_ROOTS] if formula.cycle and _ending(formula) else ()
         yield from [_GROWTH] if formula.growth else ()
     elif isinstance(law, Algebraic):
         yield from [_BY_THE_ROOT] if _solved_form(formula) else ()
-        yield from [_BY_SINGULARITIES] if formula.cycle else ()
+        yield from [_BY_SINGULARITIES] if formula.cycle and _ending(formula) else ()
     else:
         yield _BY_SUBSTITUTION if formula.expr is not None else "The law fixes every term."
-        yield from ["The limit follows from that."] if formula.cycle else ()
+        yield from ["The limit follows from that."] if formula.cycle and _ending(formula) else ()
 
 
 def _solved_form(formula: Formula) -> list[Statement]:
@@ -83,9 +83,24 @@ def _solved_form(formula: Formula) -> list[Statement]:
     return [forms[name] for name in ("closed form", "generating function") if name in forms][:1]
 
 
+def _ending(formula: Formula) -> list[Statement]:
+    """A count has limits only where it repeats, which its closed form shows."""
+    return [] if formula.letter == "a" else formula.ending
+
+
+def _notation(formula: Formula) -> Iterator[Prose]:
+    """Define what the closed form names."""
+    for function, sign, name, first in ((sp.fibonacci, "F", "Fibonacci", "1, 1"), (sp.lucas, "L", "Lucas", "1, 3")):
+        if formula.expr is not None and formula.expr.has(function):
+            yield f"The {name} numbers {inline(f'{function}(n)', f'{sign}_n')} begin with ${first}$ at $n = 1$."
+    if formula.expr is not None and formula.expr.has(sp.RootSum):
+        total = inline("A sum over roots", r"\operatorname{RootSum}(q, r \mapsto g(r)) = \sum_{q(r) = 0} g(r)")
+        yield f"{total} takes in the complex roots too."
+
+
 def solution_parts(formula: Formula) -> Iterator[Part]:
-    statements = [*_solved_form(formula), *formula.growing, *formula.ending]
+    statements = [*_solved_form(formula), *formula.growing, *_ending(formula)]
     if formula.law and statements:
         outside = "These steps are exact algebra, outside the checker."
-        yield Part("", [Passage("Solving", " ".join([*_steps(formula, formula.law), outside]))])
+        yield Part("", [Passage("Solving", " ".join([*_steps(formula, formula.law), outside, *_notation(formula)]))])
         yield Part("corollary", [Passage("Solved", "\n".join(said(each, end=".") for each in statements))])
