@@ -84,8 +84,8 @@ def _group_end(latex: str, start: int) -> int:
 
 
 def between_factors(latex: str) -> str:
-    """Let a line break between two factors in parentheses."""
-    return re.sub(r"(\\right\)(?:\^\{[^{}]*\})?) (?=\\left\()", r"\1\\allowbreak", latex)
+    """Let a line break between two factors in parentheses, with a sign for their product."""
+    return re.sub(r"(\\right\)(?:\^\{[^{}]*\})?) (?=\\left\()", r"\1\\*", latex)
 
 
 def _with_open_brackets(latex: str) -> str:

@@ -33,6 +33,7 @@ _NEXT_DISPLAY = "\N{RECORD SEPARATOR}"
 _MARKED = re.compile(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*[A-Za-z][A-Za-z -]*\*)")
 _SIGNS = {"le": "<=", "ge": ">=", "ne": "!=", "ldots": "...", "ell": "l"}
 _ONE_LINE = 60  # characters that surely fit a line
+_RAGGED = r"\raggedright\leftskip=2.5em\lineskip=4pt\hyphenpenalty=1500\relax"  # it breaks a sum before a product
 
 
 def inline(text: str, latex: str) -> Prose:
@@ -97,7 +98,7 @@ def _display_latex(latex: str) -> str:
     if len(re.sub(r"\\[a-z]+ ?|[{}^_]", "", latex)) <= _ONE_LINE:
         return rf"\[ {latex} \]"
     lines = breakable(latex).replace(r" \quad (", r" \penalty-1000\quad (")
-    return rf"\leavevmode\begin{{quote}}\raggedright\lineskip=4pt\relax$\displaystyle {lines}$\end{{quote}}"
+    return rf"\leavevmode\par\nopagebreak\medskip{{{_RAGGED}$\displaystyle {lines}$\par}}\medskip\noindent "
 
 
 def _formula_latex(formula: _Formula) -> str:
