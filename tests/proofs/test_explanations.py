@@ -180,6 +180,10 @@ def test_the_closed_form_has_its_notation_defined():
     assert r"\sum_{q(r) = 0}" in "".join(formats.proof_latex(pre.verify(plain.DATA / "certificate-v5-invariant.json")))
 
 
+def test_terms_that_end_need_no_roots():
+    assert passage(pre.prove(8, "1"), "Solving").text.startswith("The recurrence says that all later terms are 0.")
+
+
 def test_a_counter_under_a_chain_states_its_further_hypothesis():
     certificate = pre.verify(plain.DATA / "certificate-v7-counter.json")
     assert "states_know_the_hidden_state" in passage(certificate, "The weights").text

@@ -58,6 +58,8 @@ def _characteristic(law: Law) -> sp.Expr | None:
 def _steps(formula: Formula, law: Law) -> Iterator[Prose]:
     if isinstance(law, Additive):
         yield _NO_LIMIT if formula.recurring else "The closed form writes that sum out."
+    elif isinstance(law, Recurrence | ParametricRecurrence) and not law.order:
+        yield "The recurrence says that all later terms are 0."
     elif (polynomial := _characteristic(law)) is not None:
         yield (
             f"The recurrence has the characteristic polynomial {unless_long(polynomial)}. A root $r$ that occurs $i$ "
