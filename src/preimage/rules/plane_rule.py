@@ -83,16 +83,23 @@ class PlaneRule:
 PlaneRuleLike: TypeAlias = PlaneRule | str
 
 
+def by_live_neighbours(table: bytes, states: int, offsets: Offsets) -> list[list[int]] | None:
+    """Return the new state by the cell's own and the number of others that are 1, if a two-state rule needs no more."""
+    if states != 2 or CENTRE not in offsets:
+        return None
+    cells = words(2, len(offsets))
+    own = cells[:, offsets.index(CENTRE)]
+    answers = set(zip(own.tolist(), (cells.sum(axis=1) - own).tolist(), table, strict=True))
+    if len(answers) > 2 * len(offsets):
+        return None
+    return [[int((alive, count, 1) in answers) for count in range(len(offsets))] for alive in (0, 1)]
+
+
 def birth_text(rule: PlaneRule) -> str | None:
     suffix = next((suffix for suffix, offsets in BY_SUFFIX.items() if offsets == rule.offsets), None)
-    if suffix is None or rule.states != 2:
+    if suffix is None or not (answers := by_live_neighbours(rule.table, rule.states, rule.offsets)):
         return None
-    cells = words(2, rule.inputs)
-    own = cells[:, rule.offsets.index(CENTRE)]
-    answers = set(zip(own.tolist(), (cells.sum(axis=1) - own).tolist(), rule.table, strict=True))
-    if len(answers) > 2 * rule.inputs:
-        return None
-    born, survives = ("".join(str(n) for n in range(rule.inputs) if (alive, n, 1) in answers) for alive in (0, 1))
+    born, survives = ("".join(str(count) for count, new in enumerate(row) if new) for row in answers)
     return f"B{born}/S{survives}{suffix.upper()}"
 
 

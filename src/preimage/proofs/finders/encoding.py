@@ -108,17 +108,10 @@ def problem_fields(question: Question) -> Fields:
     }
 
 
-def constants_of(law: Recurrence | ParametricRecurrence) -> Sequence[Exact]:
-    """Return the coefficients of a recurrence in which they do not depend on n."""
-    if isinstance(law, ParametricRecurrence):
-        return law.coefficients
-    return [each[0] if each else 0 for each in law.coefficients]
-
-
 def scaled_coefficients(question: Question, law: Recurrence | ParametricRecurrence) -> list[str]:
     """Return the constant coefficients of a recurrence for the terms, as whole ones for the totals."""
     growth = fmpq(scale_of(question)) ** (question.rule.inputs - 1)
-    scaled = [_polynomial(question, c) / growth**i for i, c in enumerate(constants_of(law))]
+    scaled = [_polynomial(question, c) / growth**i for i, c in enumerate(law.expressions())]
     common = math.lcm(*(int(c.denom()) for c in scaled))
     divisor = math.gcd(*(int((c * common).numer().content()) for c in scaled))
     return [polynomial_text(c * common / divisor) for c in scaled]

@@ -12,7 +12,7 @@ from preimage.algebra.parameters import Ratio, to_mpoly, to_ratio
 from preimage.counting.counts import AnyQuestion
 from preimage.counting.deterministic import Question
 from preimage.counting.sums import Part
-from preimage.proofs.finders.encoding import Fields, constants_of, rule_fields
+from preimage.proofs.finders.encoding import Fields, rule_fields
 from preimage.rules.block import DIGITS
 from preimage.rules.chain import Chain, Move
 from preimage.rules.measure import Measure
@@ -71,7 +71,7 @@ def general_problem_fields(question: Question) -> Fields:
 def general_coefficients(question: AnyQuestion, law: Recurrence | ParametricRecurrence) -> list[str]:
     """Return the constant coefficients of a recurrence for the probabilities, as whole ones for the totals."""
     growth = whole_chain(question).step ** (question.rule.inputs - 1)
-    scaled = [to_mpoly(c, question.parameters) / growth**i for i, c in enumerate(constants_of(law))]
+    scaled = [to_mpoly(c, question.parameters) / growth**i for i, c in enumerate(law.expressions())]
     common = _denominator(scaled)
     return [monomials_text(c * common) for c in scaled]
 

@@ -19,7 +19,7 @@ from preimage.proofs.checker.patterns import ONE, Combination
 from preimage.proofs.checker.random_problem import RandomProblem
 from preimage.proofs.checker.reading import monomials
 from preimage.proofs.consequences.polynomials import from_checker
-from preimage.proofs.finders.encoding import Candidate, Fields, constants_of
+from preimage.proofs.finders.encoding import Candidate, Fields
 from preimage.proofs.finders.general_encoding import monomials_text
 from preimage.proofs.finders.guessed_sets import SHAPES, GuessedSet, TooLarge
 from preimage.proofs.finders.random_encoding import random_problem_fields
@@ -64,7 +64,7 @@ class _Search:
             yield from (self.one, self.t - 1, *(self.t - probability for probability in self.chances))
             return
         whole: fmpq_mpoly = sum(
-            to_mpoly(c, (*self._parameters, None)) * self.t ** (law.start + i) for i, c in enumerate(constants_of(law))
+            to_mpoly(c, (*self._parameters, None)) * self.t ** (law.start + i) for i, c in enumerate(law.expressions())
         )
         if whole.degrees()[-1] <= MAX_ORDER:
             linear = [factor for factor, _ in whole.factor()[1] if factor.degrees()[-1] == 1]

@@ -10,8 +10,8 @@ from preimage.proofs.checker.kinds.damage import DamageProblem
 from preimage.proofs.checker.problem import Alphabet, Problem
 from preimage.proofs.consequences.laws import quotient, symbols_of
 from preimage.report.diagrams import ANY, START, Diagram, Record, diagrams_of
-from preimage.report.written.passages import Argument, Passage, part_of, table, unless_long, word
-from preimage.report.written.prose import Prose, plain, value, values
+from preimage.report.written.passages import Argument, Passage, part_of, table, unless_long, width_of, word
+from preimage.report.written.prose import Prose, value, values
 from preimage.results.formula import Certificate
 from preimage.sequences.solution import unused_symbol
 
@@ -76,7 +76,7 @@ def _matrix(diagram: Diagram, problem: Problem) -> Iterator[Passage]:
     polynomial = sp.factor(sp.Matrix(matrix[1:]).charpoly(variable).as_expr())
     text += f" The characteristic polynomial of $M$ is {unless_long(polynomial)}."
     rows = [[source, *map(value, row)] for source, row in zip(sources, matrix, strict=True)]
-    if sum(3 + max(len(plain(cell)) for cell in column) for column in zip(*rows, strict=True)) <= _WIDEST_MATRIX:
+    if width_of(rows) <= _WIDEST_MATRIX:
         yield table("The transfer matrix", text, ["", *diagram.states], rows)
     else:
         listed = ([*edge, value(entry)] for edge, entry in entries.items())

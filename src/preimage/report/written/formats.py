@@ -11,7 +11,7 @@ from markupsafe import Markup
 from preimage.report.diagrams import GAP
 from preimage.report.tables import text_lines
 from preimage.report.written import prose
-from preimage.report.written.passages import Part, Passage, Row, lines_in
+from preimage.report.written.passages import Part, Passage, Row, lines_in, width_of
 from preimage.report.written.proof import proof_parts
 from preimage.results.formula import Certificate
 from preimage.text.display import table_html
@@ -47,26 +47,24 @@ def proof_lines(certificate: Certificate) -> Iterator[str]:
         yield ""
 
 
-def _length(cell: prose.Prose) -> int:
-    return len(prose.plain(cell))
-
-
 def _cell_latex(cell: prose.Prose) -> str:
-    latex = prose.line_latex(cell)
-    return latex if _length(cell) <= _WIDEST_CELL else rf"\parbox[t]{{0.6\linewidth}}{{\raggedright {latex}\strut}}"
+    latex, length = prose.line_latex(cell), len(prose.plain(cell))
+    return latex if length <= _WIDEST_CELL else rf"\parbox[t]{{0.6\linewidth}}{{\raggedright {latex}\strut}}"
 
 
 def _chunks(rows: Sequence[Row]) -> Iterator[list[Row]]:
     """Cut a table into pieces of about the same height."""
-    width = sum(3 + max(map(_length, column)) for column in zip(*rows, strict=True))
-    lines = sum(map(lines_in, rows))
-    pieces = math.ceil(lines / (_LINES_IF_NARROW if width <= _NARROW else _LINES_IF_WIDE))
+    heights = list(map(lines_in, rows))
+    pieces = math.ceil(sum(heights) / (_LINES_IF_NARROW if width_of(rows) <= _NARROW else _LINES_IF_WIDE))
+    share = sum(heights) / max(pieces, 1)
     chunk: list[Row] = []
-    for row in rows:
-        if sum(map(lines_in, chunk)) * pieces >= lines:
+    filled = 0
+    for row, height in zip(rows, heights, strict=True):
+        if filled >= share:
             yield chunk
-            chunk = []
+            chunk, filled = [], 0
         chunk.append(row)
+        filled += height
     yield chunk
 
 

@@ -52,6 +52,11 @@ def lines_in(row: Row) -> int:
     return 1 + max(len(plain(cell)) for cell in row) // _ONE_LINE
 
 
+def width_of(rows: Iterable[Row]) -> int:
+    """Return that of a table in characters, with the gaps between its columns."""
+    return sum(3 + max(len(plain(cell)) for cell in column) for column in zip(*rows, strict=True))
+
+
 def word(cells: str) -> Prose:
     return f"`{cells}`" if cells else "(empty)"
 

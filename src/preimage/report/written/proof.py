@@ -68,10 +68,10 @@ def _argument(certificate: Certificate, problem: Cells) -> Argument:
 def _placed(passage: Passage, appendix: list[Passage]) -> Passage:
     """Move a long table to the appendix, and leave a vast one out."""
     count = len(passage.rows) - 1
-    if sum(map(lines_in, passage.rows[1:])) <= MOST_IN_THE_TEXT:
-        return passage
     if count > MOST_IN_THE_APPENDIX:
         return Passage(passage.title, f"{passage.text} The table has {count:,} rows, which are too many to list here.")
+    if sum(map(lines_in, passage.rows[1:])) <= MOST_IN_THE_TEXT:
+        return passage
     title = f"Appendix {len(appendix) + 1}"
     appendix.append(Passage(title, f"{passage.title}.", passage.rows))
     return Passage(passage.title, f"{passage.text} The table has {count} rows, and is in {title}.")

@@ -10,6 +10,8 @@ from preimage.proofs.checker.random_problem import RandomRule
 from preimage.proofs.consequences.laws import rows_of
 from preimage.report.written.passages import Passage, Row, table, word
 from preimage.report.written.prose import value
+from preimage.rules.block import Block
+from preimage.rules.plane_rule import by_live_neighbours
 
 _MOST_ACROSS = 9  # neighbourhoods that are listed in one row
 
@@ -25,15 +27,11 @@ def _inputs(problem: Cells) -> str:
 
 def _by_live_neighbours(problem: PlaneProblem) -> list[Row]:
     """Return the rows of a table, if the rule has two states and reads only a cell and how many others are 1."""
-    if len(problem.cells) > 2 or (0, 0) not in problem.offsets:
+    outputs = Block("".join(problem.table.values())).cells
+    if not (answers := by_live_neighbours(outputs, len(problem.cells), tuple(problem.offsets))):
         return []
-    centre, answers = problem.offsets.index((0, 0)), dict[tuple[str, int], str]()
-    for window, new in problem.table.items():
-        if answers.setdefault((window[centre], window.count("1") - int(window[centre])), new) != new:
-            return []
-    counts = range(len(problem.offsets))
-    rows = ([f"from {word(own)}", *(word(answers[own, count]) for count in counts)] for own in problem.cells)
-    return [["others that are 1", *map(str, counts)], *rows]
+    rows = ([f"from {word(str(own))}", *(word(str(new)) for new in row)] for own, row in enumerate(answers))
+    return [["others that are 1", *map(str, range(len(problem.offsets)))], *rows]
 
 
 def rule_passage(problem: Cells) -> Passage:

@@ -45,17 +45,14 @@ _GROWTH = (
 
 def _characteristic(law: Law) -> sp.Expr | None:
     """Return None unless it is a recurrence with constant coefficients."""
-    if isinstance(law, ParametricRecurrence):
-        coefficients = list(law.coefficients)
-    elif isinstance(law, Recurrence) and all(len(each) == 1 for each in law.coefficients):
-        coefficients = [sp.Integer(c) for (c,) in law.coefficients]
-    else:
+    if not isinstance(law, Recurrence | ParametricRecurrence) or law.degree:
         return None
     x = unused_symbol("xz", law.symbols)
-    return sp.factor(sp.Add(*(c * x**i for i, c in enumerate(coefficients))).as_content_primitive()[1])
+    return sp.factor(sp.Add(*(c * x**i for i, c in enumerate(law.expressions()))).as_content_primitive()[1])
 
 
 def _steps(formula: Formula, law: Law) -> Iterator[Prose]:
+    has_limits = formula.cycle and _ending(formula)
     if isinstance(law, Additive):
         yield _NO_LIMIT if formula.recurring else "The closed form writes that sum out."
     elif isinstance(law, Recurrence | ParametricRecurrence) and not law.order:
@@ -67,14 +64,14 @@ def _steps(formula: Formula, law: Law) -> Iterator[Prose]:
             "polynomials."
         )
         yield from ["Values of the parameters at which that fails are listed as exceptions."] if law.symbols else ()
-        yield from [_BY_ROOTS] if formula.cycle and _ending(formula) else ()
+        yield from [_BY_ROOTS] if has_limits else ()
         yield from [_GROWTH] if formula.growth else ()
     elif isinstance(law, Algebraic):
         yield from [_BY_THE_ROOT] if _solved_form(formula) else ()
-        yield from [_BY_SINGULARITIES] if formula.cycle and _ending(formula) else ()
+        yield from [_BY_SINGULARITIES] if has_limits else ()
     else:
         yield _BY_SUBSTITUTION if formula.expr is not None else "The law fixes every term."
-        yield from ["The limit follows from that."] if formula.cycle and _ending(formula) else ()
+        yield from ["The limit follows from that."] if has_limits else ()
 
 
 def _solved_form(formula: Formula) -> list[Statement]:
