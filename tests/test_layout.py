@@ -67,9 +67,11 @@ def test_no_folder_has_more_than_twenty_modules(trees):
 
 def test_few_places_ask_for_the_class_of_a_rule(trees):
     """A rule answers for itself, or the method is chosen once where a question is built."""
-    kinds = re.compile(r"\b(Rule|RandomRule|PlaneRule|HybridRule|AnyRule|LatticeRule|RunnableRule|BaseRule|LineRule)\b")
+    kinds = re.compile(r"\b\w*Rule\b")
 
     def asks(node):
+        if isinstance(node, ast.Compare):
+            return ast.unparse(node.left).endswith(".dimension")
         if isinstance(node, ast.Match):
             return any(kinds.search(ast.unparse(case.pattern)) for case in node.cases)
         called = ast.unparse(node.func) if isinstance(node, ast.Call) else ""

@@ -26,7 +26,6 @@ from preimage.runtime.budget import Budget, Meter
 from preimage.text.files import write_file
 
 _PATTERNS = (".rle", ".cells")
-PLANE_FILES = (".gif", *_PATTERNS)
 _JSON_COPIES, _NPY_COPIES = 8, 3  # of a history; any other format is written piece by piece
 
 

@@ -14,14 +14,11 @@ from typer import Argument, BadParameter, Option
 
 from preimage.cli.output import tell
 from preimage.errors import PreimageError, brief
-from preimage.lattices.lattice import INFINITE, Boundary, as_boundary
 from preimage.observables.kinds import ObservableLike, parse_observable
 from preimage.observables.spacetime import looks_like_a_probability
 from preimage.observables.sums import SumLike, parse_sum
 from preimage.reading.lines import Source
-from preimage.reading.patterns import PatternLike
 from preimage.reading.words import read_word
-from preimage.rules.base import BaseRule
 from preimage.rules.hybrid import LatticeRule, RunnableRule, as_lattice_rule, read_runnable_rule
 from preimage.rules.notations.golly import is_golly_file, read_golly_file
 from preimage.rules.notations.line import parse_offsets
@@ -132,25 +129,6 @@ READERS: dict[object, Callable[..., object]] = {
     for kind, read, help in _KINDS_OF_RULE
     for planes in (False, True)
 }
-
-
-def read_ends(boundary: str, rule: BaseRule) -> Boundary:
-    """In two dimensions, infinite is a box of the empty plane."""
-    is_box = rule.dimension == 2 and boundary.strip().lower() == INFINITE
-    return INFINITE if is_box else as_boundary(boundary, rule.states)
-
-
-def read_pattern(given: list[str] | None, file: str | None, default: str | None = None) -> PatternLike:
-    """Read what stands in place of blocks under a two-dimensional rule."""
-    if given and file is not None:
-        raise PreimageError("give a pattern or --file, not both")
-    if file is not None:
-        return Path(file)
-    if given and (len(given) > 1 or given[0].lower() in ("damage", "persistence", "overlap")):
-        raise PreimageError("sets, sums and observables are not supported in two dimensions: give one pattern")
-    if not given and default is None:
-        raise PreimageError("no pattern was given: give one after the rule, such as 1 or 010/001/111, or a --file")
-    return given[0] if given else str(default)
 
 
 def read_budget(

@@ -227,10 +227,15 @@ def rings_with_period_dividing(space: PhaseSpace, steps: int) -> int:
     return sum(period * count for period, count in space.cycles.items() if steps % period == 0)
 
 
+def has_rotations(space: PhaseSpace) -> bool:
+    """Whether attractors are listed up to rotation."""
+    return space._lattice.ring_rule is not None
+
+
 def headline(space: PhaseSpace) -> str:
     totals = totals_of(space)
     return (
         f"rule {shortened(name_of(space.rule), 44)} on {space._lattice.name}: "
         f"{counted(totals.attractors, 'attractor')}"
-        + (f", {totals.classes} up to rotation" if totals.classes and space._lattice.ring_rule else "")
+        + (f", {totals.classes} up to rotation" if totals.classes and has_rotations(space) else "")
     )

@@ -5,18 +5,16 @@ from __future__ import annotations
 import os
 from concurrent.futures import Executor
 from functools import partial
-from typing import cast
 
 from preimage.errors import PreimageError
 from preimage.lattices.affine.cycles import cycle_structure, map_over_fields
 from preimage.lattices.affine.maps import AffineMap
-from preimage.lattices.areas.area import as_finite_rule
+from preimage.lattices.areas.area import lattice_of
 from preimage.lattices.attractors import PhaseSpace
 from preimage.lattices.cycles import attractors_alone, cycle_tallies
 from preimage.lattices.field import space_with_basins, tallies_of
-from preimage.lattices.grids import Grid
-from preimage.lattices.lattice import PERIODIC, BoundaryLike, Lattice, ring_length
-from preimage.rules.hybrid import LatticeRuleLike, as_lattice_rule
+from preimage.lattices.lattice import PERIODIC, BoundaryLike, Lattice
+from preimage.rules.hybrid import LatticeRuleLike
 from preimage.rules.plane_rule import PlaneRule
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.checkpoint import OptionalPath
@@ -43,13 +41,6 @@ def by_algebra(lattice: Lattice, step: AffineMap, budget: Budget | None, basins:
         return PhaseSpace(lattice, partial(cycle_tallies, lattice, budget), None, structure)
     tallied_by = partial(tallies_of, lattice, budget)
     return PhaseSpace(lattice, partial(tallied_by, range(lattice.states)), tallied_by, structure)
-
-
-def lattice_of(rule: LatticeRuleLike | PlaneRule, size: object, boundary: BoundaryLike) -> Lattice:
-    if (rule := as_finite_rule(rule)).dimension == 2:
-        ring_length((grid := Grid.with_shape(cast(PlaneRule, rule), size, boundary)).length)
-        return grid
-    return Lattice.of(as_lattice_rule(rule), ring_length(cast(int, size)), boundary)
 
 
 def phase_space(

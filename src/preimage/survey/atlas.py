@@ -221,7 +221,11 @@ def _write_rule(site: Path, record: Record, p: str | None, pages: dict[str, str]
     rule = read_any_rule(record["rule"])
     folder, slug = site / "rules", _slug(record["rule"])
     facts: Record = {"seeded": None, "rings": [], "response": None, "damage": None, "same": {}, "solution": None}
+    relatives, carries_over = {}, False
     if isinstance(rule, Rule):
+        carries_over = rule.states == 2 and (p is None or is_a_fraction(p))
+        if carries_over and is_elementary(rule) and record["rule"] == str(rule.code):
+            relatives = relatives_of(rule)
         cells, seeded = from_a_seed(rule)
         write_file(folder / f"{slug}-seed.png", _png(cells, rule.states))
         facts = {"seeded": seeded, "rings": small_rings(rule), "response": response(rule), "damage": damage(rule, p)}
@@ -236,12 +240,10 @@ def _write_rule(site: Path, record: Record, p: str | None, pages: dict[str, str]
         "proof": _proof_of_the_density(folder, slug, record),
         "simulated": simulated_density(record, p),
     }
-    carries_over = isinstance(rule, Rule) and rule.states == 2 and (p is None or is_a_fraction(p))
-    if carries_over and isinstance(rule, Rule) and is_elementary(rule) and record["rule"] == str(rule.code):
-        members = {code: each for code, each in relatives_of(rule).items() if str(code) not in pages}
-        pages.update({str(code): f"members/{code}" for code in members})
-        for code, relative in members.items():
-            _write_member(site / "members", code, relative, facts, render)
+    members = {code: each for code, each in relatives.items() if str(code) not in pages}
+    pages.update({str(code): f"members/{code}" for code in members})
+    for code, relative in members.items():
+        _write_member(site / "members", code, relative, facts, render)
     write_file(folder / f"{slug}.html", render(**facts, slug=slug, has_table=_write_pictures(folder, slug, rule, p)))
     own = {}
     if carries_over:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from preimage.errors import PreimageError, brief, require_integer
+from preimage.lattices.areas.area import lattice_of
 from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import PERIODIC, Boundary, Lattice, boundary_text, length_unit
-from preimage.lattices.spaces import lattice_of
 from preimage.rules.base import BaseRule
 from preimage.rules.hybrid import LatticeRule, first_rules
 from preimage.rules.plane_rule import PlaneRule

@@ -11,7 +11,7 @@ from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import Boundary, boundary_text, length_unit
 from preimage.lattices.periodic import count_periodic, periodic_counts
 from preimage.report.tables import table_lines
-from preimage.rules.hybrid import LatticeRule, as_lattice_rule
+from preimage.rules.hybrid import LatticeRule
 from preimage.rules.plane_rule import PlaneRule
 from preimage.runtime.budget import Budget
 from preimage.text.exact import exact_text
@@ -23,7 +23,7 @@ def show_periodic(
     steps, after = require_integer(periodic.period, "--periodic", 1), require_integer(periodic.after or 0, "--after")
     about: dict[str, object] = {"rule": str(rule), "boundary": boundary_text(ends), "steps": steps, "after": after}
     output = periodic.output
-    if rule.dimension == 2:
+    if isinstance(rule, PlaneRule):
         refuse_given("a grid gives a number and no formula, so it", {"--output": output, "--full": periodic.full})
         if length is None:
             raise PreimageError("give the grid's --shape, such as 4x4")
@@ -35,7 +35,6 @@ def show_periodic(
             refuse_given("one grid", {"--format bfile": style == "bfile"})
             show(table_lines(style, ["rows", "columns", "periodic"], [[rows, columns, number]]))
         return
-    rule = as_lattice_rule(rule)
     if length is not None:
         refuse_given(
             "with a --length it gives numbers and no formula, so it", {"--output": output, "--full": periodic.full}

@@ -6,10 +6,17 @@ from dataclasses import asdict
 
 from preimage.aliases import Exact
 from preimage.cli.output import show, show_json, show_record, tell, then_showing
-from preimage.lattices.attractors import COLUMNS, CYCLE_COLUMNS, PhaseSpace, each_attractor, row_of, totals_of
-from preimage.lattices.lattice import PERIODIC, boundary_text
+from preimage.lattices.attractors import (
+    COLUMNS,
+    CYCLE_COLUMNS,
+    PhaseSpace,
+    each_attractor,
+    has_rotations,
+    row_of,
+    totals_of,
+)
+from preimage.lattices.lattice import boundary_text
 from preimage.report.tables import table_lines
-from preimage.rules.rule import Rule
 from preimage.text.decimals import beside
 from preimage.text.exact import exact_text
 
@@ -57,7 +64,7 @@ def show_space(space: PhaseSpace, p: str | None, limit: int, digits: int, style:
     if style == "text":
         classes = totals.pop("classes")
         texts = {name: beside(value, digits) for name, value in totals.items()}
-        if space.boundary == PERIODIC and isinstance(space.rule, Rule):
+        if has_rotations(space):
             texts["attractors"] = f"{totals['attractors']}, or {classes} up to rotation"
         show_record(style, texts)
     if not is_complete:

@@ -6,7 +6,8 @@ from typer import Option
 
 from preimage.cli.app import command
 from preimage.cli.attractors.options import Listing, Periodic, Schedules, Search
-from preimage.cli.options import Ends, Style, TableFormat, formats, read_ends, refuse_given
+from preimage.cli.dimensions import arguments_for
+from preimage.cli.options import Ends, Style, TableFormat, formats, refuse_given
 from preimage.cli.output import show, show_json
 from preimage.errors import PreimageError
 from preimage.lattices.lattice import PERIODIC
@@ -54,7 +55,8 @@ def attractors(
     """
     from preimage.cli.attractors.lattices import read_grid, read_rows
 
-    ends = read_ends(boundary, rule)
+    arguments = arguments_for(rule)
+    ends = arguments.boundary(boundary)
     is_periodic, is_a_graph = periodic.period is not None, style in ("dot", "graphml")
     if periodic.after is not None and not is_periodic:
         raise PreimageError("--after counts the rings that reach a cycle: give that cycle's period with --periodic")
@@ -83,7 +85,7 @@ def attractors(
         return
     rule = cast("LatticeRule | PlaneRule", rule)
     if schedules:
-        refuse_given("schedules are not supported in two dimensions, so a grid", {"--schedules": rule.dimension == 2})
+        arguments.refuse_in_a_plane("schedules are not supported in two dimensions, so a grid", {"--schedules": True})
         from preimage.cli.attractors.schedules import show_schedules
 
         unused = {"--periodic": is_periodic, "--full": periodic.full, **listing.given, "--only": False}

@@ -8,6 +8,7 @@ from typer import Option
 
 from preimage.blocks import Array, Block
 from preimage.cli.app import command
+from preimage.cli.dimensions import arguments_for, read_pattern
 from preimage.cli.formulas import show_estimate
 from preimage.cli.options import (
     BOUNDARIES,
@@ -23,9 +24,6 @@ from preimage.cli.options import (
     Steps,
     Style,
     fresh_seed,
-    read_blocks,
-    read_observable,
-    read_pattern,
     refuse_given,
 )
 from preimage.cli.output import show, show_json, show_record, tell
@@ -34,7 +32,7 @@ from preimage.cli.sweeps import SweepFormat, Vary, show_table
 from preimage.cli.terms import show_terms
 from preimage.cli.workers import Checkpoint, Parts, Scheduler, Workers, open_executor
 from preimage.errors import PreimageError, require_integer
-from preimage.reading.patterns import PatternLike, pattern_for, pattern_text
+from preimage.reading.patterns import pattern_text
 from preimage.report.tables import table_lines
 from preimage.results.estimate import Estimate
 from preimage.rules.hybrid import RunnableRule
@@ -97,8 +95,7 @@ def count(
         plane = PlaneQuestion.of(rule, read_pattern(blocks, file), p, True)
         show_terms(plane.terms(depths, Meter(budget)), depths, style, plane.describe(), plane.noun, digits)
         return
-    refuse_given("a sweep in two dimensions", {"--file": rule.dimension == 2 and file})
-    wanted = str(read_pattern(blocks, None)) if rule.dimension == 2 else read_observable(blocks, file, rule.states)
+    wanted = arguments_for(rule).observable(blocks, file)
     if is_a_step(left, right, {"--p": p is not None, "--vary": vary, **others}):
         from preimage.analysis.profiles import ask_step
 
@@ -137,14 +134,9 @@ def _show_one(
 ) -> None:
     from preimage.analysis.counts import predecessor
     from preimage.cli.words import show_words
-    from preimage.planes.solving import SOURCE
 
-    wanted: PatternLike
-    if rule.dimension == 2:
-        wanted, source = read_pattern(blocks, file), SOURCE
-    else:
-        (wanted, *others), source = read_blocks(blocks, file, rule.states), ""
-        refuse_given("--one", {"several blocks": others})
+    arguments = arguments_for(rule)
+    wanted, source = arguments.one_block(blocks, file), arguments.caveat_of_none
     found = predecessor(rule, wanted, steps, boundary=boundary, budget=budget)
     about = {"rule": str(rule), "states": rule.states, "blocks": [str(wanted)], "steps": steps, "boundary": boundary}
     words = [] if found is None else [pattern_text(found.reshape(-1, found.shape[-1]))]
@@ -193,13 +185,9 @@ def list_preimages(
         return
     if boundary is not None:
         raise PreimageError("--boundary needs --one; preimage ring --list gives all predecessors with a boundary")
-    wanted: set[str] | str
-    if isinstance(rule, PlaneRule):
-        refuse_given("a list of patterns", {"--format bfile": style == Style.bfile})
-        wanted = pattern_text(pattern_for(rule, read_pattern(blocks, file), wildcards=True).cells)
-        names = "pattern", "a Garden of Eden", "predecessor"
-    else:
-        wanted, names = read_blocks(blocks, file, rule.states), ("block", "an orphan", "preimage")
+    arguments = arguments_for(rule)
+    arguments.refuse_in_a_plane("a list of patterns", {"--format bfile": style == Style.bfile})
+    wanted, (goal, orphan, preimage) = arguments.blocks(blocks, file), arguments.nouns
     meter = Meter(budget)
     words: Iterator[str]
     if sample is not None:
@@ -212,7 +200,9 @@ def list_preimages(
         words = Listing(Question.of(as_rule(rule), wanted)).texts(steps, meter)
     listed = [wanted] if isinstance(wanted, str) else sorted(wanted)
     about = {"rule": str(rule), "states": rule.states, "blocks": listed, "steps": steps}
-    none = ("the {} is {}: it has no {}" if steps == 1 else f"the {{0}} has no {steps}-step {{2}}").format(*names)
+    none = (
+        f"the {goal} is {orphan}: it has no {preimage}" if steps == 1 else f"the {goal} has no {steps}-step {preimage}"
+    )
     show_words(words, limit, style, about, meter, none=none if sample is None else "")
 
 

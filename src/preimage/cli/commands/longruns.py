@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Option
 
 from preimage.cli.app import command
+from preimage.cli.dimensions import arguments_for
 from preimage.cli.formulas import show_estimate, show_statements
 from preimage.cli.options import (
     Digits,
@@ -16,7 +17,6 @@ from preimage.cli.options import (
     Observed,
     check_certificate_path,
     read_density,
-    read_pattern,
     refuse_given,
 )
 from preimage.cli.output import show, show_json, tell, then_showing
@@ -24,7 +24,6 @@ from preimage.cli.profiles import Left, Right, is_a_step, show_estimated_profile
 from preimage.cli.sweeps import SweepFormat, Vary, for_one_point, show_limits, show_table
 from preimage.errors import CertificateError, PreimageError
 from preimage.keywords import error_of
-from preimage.observables.kinds import ObservableLike
 from preimage.results.statements import Approximation
 from preimage.rules.hybrid import RunnableRule
 from preimage.rules.plane_rule import PlaneRule
@@ -160,11 +159,9 @@ def estimate(
     if order is not None:
         refuse_given("local structure", {"--error": error is not None})
     goal = error_of(error)
-    if rule.dimension == 2:
-        refuse_given("an estimate in two dimensions", {"--left": left, "--right": right})
-        wanted: ObservableLike = str(read_pattern(blocks, None, "1"))
-    else:
-        wanted = read_density(blocks, rule.states)
+    arguments = arguments_for(rule)
+    arguments.refuse_in_a_plane("an estimate in two dimensions", {"--left": left, "--right": right})
+    wanted = arguments.density(blocks)
     if order is not None or left is not None or right is not None:
         refuse_given("local structure, or a profile,", {"--shape": shape, "--boundary": boundary})
     if is_a_step(left, right, {"--p": p is not None, "--order": order is not None, "--vary": vary}):

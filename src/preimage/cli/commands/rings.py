@@ -1,12 +1,12 @@
 """The commands about predecessors on a finite lattice."""
 
-import re
 from typing import Annotated
 
 from typer import Argument, Option
 
 from preimage.blocks import Block
 from preimage.cli.app import command
+from preimage.cli.dimensions import arguments_for
 from preimage.cli.options import (
     Ends,
     File,
@@ -15,18 +15,11 @@ from preimage.cli.options import (
     PlainFormat,
     Steps,
     Style,
-    read_blocks,
-    read_ends,
-    read_pattern,
-    refuse_given,
 )
 from preimage.cli.output import show, show_json, show_record, tell
 from preimage.cli.words import show_words
-from preimage.errors import PreimageError, brief, require_integer
-from preimage.lattices.grids import as_shape
+from preimage.errors import require_integer
 from preimage.lattices.lattice import PERIODIC, boundary_text
-from preimage.reading.patterns import PatternLike
-from preimage.reading.words import read_row
 from preimage.report.tables import table_lines
 from preimage.rules.hybrid import LatticeRule
 from preimage.rules.plane_rule import PlaneRule
@@ -57,17 +50,10 @@ def ring(
     from preimage.lattices.areas.area import area_holding
     from preimage.lattices.predecessors import count_in, listed_in
 
-    wanted: PatternLike
-    if rule.dimension == 2:
-        refuse_given("a list of patterns", {"--format bfile": listing and style == Style.bfile})
-        wanted = read_pattern(None if cells is None else [cells], file)
-    elif cells is not None and re.fullmatch(r"[#.]+", cells):
-        wanted = cells
-    elif cells is None and file is not None:
-        wanted = str(read_row(file, rule.states, tell))
-    else:
-        (wanted,) = read_blocks(None if cells is None else [cells], file, rule.states)
-    ends, steps = read_ends(boundary, rule), require_integer(steps, "steps")
+    arguments = arguments_for(rule)
+    arguments.refuse_in_a_plane("a list of patterns", {"--format bfile": listing and style == Style.bfile})
+    wanted = arguments.configuration(cells, file)
+    ends, steps = arguments.boundary(boundary), require_integer(steps, "steps")
     area, goal = area_holding(rule, wanted, ends)
     word = area.text(Block(goal))
     about = {"rule": str(rule), "states": rule.states, "boundary": boundary_text(ends), "ring": word, "steps": steps}
@@ -108,11 +94,10 @@ def gardens(
     from preimage.lattices.areas.area import area_of
     from preimage.lattices.gardens import DEFAULT_SECONDS, gardens_of_eden, listed_gardens
 
-    if rule.dimension == 1 and not re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", length):
-        raise PreimageError(f"the length {brief(length)} is not a whole number")
-    ends, size = read_ends(boundary, rule), int(length) if rule.dimension == 1 else as_shape(length)
+    arguments = arguments_for(rule)
+    size, ends = arguments.size(length), arguments.boundary(boundary)
     area = area_of(rule, size, ends)
-    about: dict[str, object] = {"rule": str(rule), "length" if rule.dimension == 1 else "shape": size}
+    about: dict[str, object] = {"rule": str(rule), arguments.size_name: size}
     if ends != PERIODIC:
         about["boundary"] = boundary_text(ends)
     if steps != 1:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from preimage.blocks import Array, as_row
 from preimage.cli.app import command
-from preimage.cli.histories import PLANE_FILES, Showing, show_run
+from preimage.cli.dimensions import arguments_for
+from preimage.cli.histories import Showing, show_run
 from preimage.cli.options import (
     BOUNDARIES,
     PICTURES,
@@ -18,30 +18,15 @@ from preimage.cli.options import (
     check_folder,
     formats,
     fresh_seed,
-    read_pattern,
     refuse_given,
 )
-from preimage.cli.output import tell
 from preimage.errors import PreimageError, require_integer
 from preimage.lattices.runs.evolving import run_of
-from preimage.reading.patterns import PatternLike
-from preimage.reading.words import read_row
 from preimage.rules.hybrid import RunnableRule
 from preimage.rules.plane_rule import PlaneRule
 from preimage.runtime.budget import Budget
 
 _FILES = (".csv", ".txt", ".npy", *PICTURES)
-_STEPS, _PLANE_STEPS = 30, 4  # by default
-
-
-def _given_row(states: int, cells: str | None, file: str | None, width: int | None) -> Array:
-    if cells is not None and file is not None:
-        raise PreimageError("give the cells or --file, not both")
-    given = "1" if cells is None else cells
-    row = as_row(given if file is None else read_row(file, states, tell), states)
-    if width is not None and width < len(row):
-        raise PreimageError(f"--width {width} is less than the {len(row)} cells that are given")
-    return row
 
 
 def _check_output(output: Path | None, files: tuple[str, ...], style: Style, draw: bool, last: bool) -> None:
@@ -96,8 +81,8 @@ def run_rule(
       preimage run "54 update=0,1" 00011000 --substeps
       preimage run B3/S23 010/001/111 --shape 8x8 --steps 32 -o glider.gif
     """
-    is_in_a_plane = rule.dimension == 2
-    _check_output(output, (*_FILES, *PLANE_FILES) if is_in_a_plane else _FILES, style, draw, last)
+    arguments = arguments_for(rule)
+    _check_output(output, (*_FILES, *arguments.own_files), style, draw, last)
     refuse_given("--last gives one row, so it", {"--substeps": last and substeps})
     random = random or p is not None
     if random and (cells is not None or file is not None):
@@ -106,14 +91,8 @@ def run_rule(
         seed = fresh_seed() if seed is None else require_integer(seed, "the seed")
     elif seed is not None:
         raise PreimageError("nothing is random here, so there is no --seed: add --random for a random first row")
-    if steps is None:
-        steps = _PLANE_STEPS if is_in_a_plane else _STEPS
-    start: PatternLike | None
-    if is_in_a_plane:
-        refuse_given("a two-dimensional rule has a --shape, and", {"--width": width is not None})
-        start = None if random else read_pattern(None if cells is None else [cells], file, "1")
-    else:
-        refuse_given("a rule on a line has a --width, and", {"--shape": shape is not None})
-        start = None if random else _given_row(rule.states, cells, file, width)
+    steps = arguments.default_steps if steps is None else steps
+    arguments.refuse_the_other_size(width, shape)
+    start = None if random else arguments.initial_cells(cells, file, width)
     run = run_of(rule, start, boundary, background, width=width, shape=shape, p=p, seed=seed)
     show_run(run.with_substeps() if substeps else run, Showing(steps, last, draw, output, style), p, seed, budget)

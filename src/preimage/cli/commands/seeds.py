@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from preimage.cli.app import command
+from preimage.cli.dimensions import arguments_for
 from preimage.cli.formulas import show_formula
-from preimage.cli.options import Full, Style, check_certificate_path, formats, read_sum
+from preimage.cli.options import Full, Style, check_certificate_path, formats
 from preimage.cli.output import show, show_json, then_showing
 from preimage.cli.terms import show_terms
 from preimage.errors import CertificateError, PreimageError, require_integer
@@ -84,7 +85,6 @@ def seed(
     """
     from preimage.analysis.from_seeds.sequences import quickest_seed_terms, require_simulated
     from preimage.analysis.from_seeds.terms import Reading, ask_seed
-    from preimage.seeds.quantities import QUANTITIES
 
     label = " ".join(quantity := quantity or ["on"])
     if isinstance(rule, RandomRule):
@@ -95,15 +95,13 @@ def seed(
         return
     if rng is not None:
         raise PreimageError("nothing is random under this rule, so there is no --rng")
-    is_plane = rule.dimension == 2
-    wanted = label if is_plane or (len(quantity) == 1 and "=" not in label) else read_sum(quantity, None, rule.states)
+    wanted, heading = arguments_for(rule).seed_quantity(quantity)
     asked = ask_seed(rule, wanted, cells, background, Reading(base, total, at, speed, reverse))
     about = {**asked.describe(), "quantity": label}
     if steps is not None:
         if output or style == "oeis":
             raise PreimageError("--steps gives terms alone: leave it out for a certificate or for --format oeis")
-        name = label if is_plane or label in QUANTITIES else "occurrences"
-        show_terms(quickest_seed_terms(asked, steps, Meter(budget)), range(steps + 1), style, about, name)
+        show_terms(quickest_seed_terms(asked, steps, Meter(budget)), range(steps + 1), style, about, heading)
         return
     if style in ("csv", "bfile"):
         raise PreimageError(f"--format {style} is for terms: say how many with --steps")

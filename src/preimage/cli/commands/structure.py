@@ -3,8 +3,8 @@
 import math
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar, cast
+from collections.abc import Callable, Iterable
+from typing import TypeVar, assert_never
 
 from preimage.blocks import Block, all_blocks
 from preimage.cli.app import command
@@ -15,12 +15,14 @@ from preimage.cli.options import (
 )
 from preimage.cli.output import show, show_record, tell
 from preimage.errors import PreimageError
-from preimage.observables.sums import BlockSum, sum_text, written_summands
+from preimage.observables.sums import sum_text, written_summands
 from preimage.report.conserved import quantity_lines, quantity_record
 from preimage.rules import pairs
+from preimage.rules.asynchronous import AsynchronousRule
+from preimage.rules.base import BaseRule
 from preimage.rules.conservation import is_number_conserving
 from preimage.rules.hybrid import HybridRule, RunnableRule
-from preimage.rules.plane_rule import PlaneRule, plane_rule_in
+from preimage.rules.plane_rule import PlaneRule
 from preimage.rules.random_rule import RandomRule, certain
 from preimage.rules.rule import Rule, name_of
 from preimage.runtime.budget import Budget, Meter
@@ -114,53 +116,30 @@ def _low_order(rule: Rule) -> int:
     return max((order for order in few if len(rule.table) * k ** (order - 1) <= _QUICK_WORDS), default=0)
 
 
-def _next_commands(rule: RunnableRule | PlaneRule, currents: Sequence[BlockSum] = ()) -> list[str]:
-    """A current that is not 0 has a fundamental diagram."""
-    if rule.dimension == 2:
-        commands = ["plot spacetime {}", "plot density {}", "seed {}"]
-        commands += ["estimate {} --order 1", "count {} 1"] if cast(PlaneRule, rule).has_table else []
-    elif not rule.is_uniform:
-        length = -(-max(int(12 / math.log2(rule.states)), rule.fewest_cells) // rule.ring_unit) * rule.ring_unit
-        commands = [f"attractors {{}} --length {length}", "plot spacetime {}"]
-        commands += [] if cast(HybridRule, rule).is_sequential else ["density {}", "damage {}"]
-    elif rule.is_deterministic:
-        length = max(int(12 / math.log2(rule.states)), 2)
-        commands = ["density {}", "damage {}", "plot spacetime {}", f"attractors {{}} --length {length}", "seed {}"]
-    elif rule.parameters:
-        commands = ["density {}", "plot phase {}"]
-    else:
-        commands = ["limit {}", "estimate {}", "plot spacetime {}"]
-    flows = [sum_text(each) for each in currents if any(weight for _, weight in written_summands(each))]
-    if flows and len(flows[0]) <= _LONGEST_NAME:
-        commands.append(f"plot response {{}} --block {shlex.quote(flows[0])}")
-    name = shlex.quote(name_of(rule)) if len(name_of(rule)) <= _LONGEST_NAME else "RULE"
-    return ["worth running next:", *(f"  preimage {each.format(name)}" for each in commands)]
+def _show_next(rule: BaseRule, commands: list[str], style: str) -> None:
+    """Suggest commands, in each of which {} stands for the rule."""
+    if style == "text":
+        name = shlex.quote(name_of(rule)) if len(name_of(rule)) <= _LONGEST_NAME else "RULE"
+        show(["worth running next:", *(f"  preimage {each.format(name)}" for each in commands)])
 
 
-@command("info")
-def info(rule: RunnableRule | PlaneRule, budget: Budget, style: PlainFormat = Style.text) -> None:
-    """Show a rule's table, its equivalents and its properties, with a witness for each that fails.
+def _small_ring(rule: BaseRule) -> int:
+    """Return a length that fits the rule, and that has a few thousand rings."""
+    least = max(int(12 / math.log2(rule.states)), 2, rule.fewest_cells)
+    return -(-least // rule.ring_unit) * rule.ring_unit
 
-    \b
-    Examples:
-      preimage info 110
-      preimage info B3/S23
-      preimage info mitchell-hex:005f005f005f005f005fff5f005fff5f
-    """
-    if plane := plane_rule_in(rule):
-        show_record(style, _plane_record(plane, budget, style))
-        show(_next_commands(plane) if style == "text" else ())
-        return
-    rule = cast(RunnableRule, rule)
-    if isinstance(rule, RandomRule):
-        show_record(style, _random_record(rule, style))
-        show(_next_commands(rule) if style == "text" else ())
-        return
-    if not rule.is_uniform:
-        show_record(style, _substeps_record(cast(HybridRule, rule), budget))
-        show(_next_commands(rule) if style == "text" else ())
-        return
-    rule = cast(Rule, rule)
+
+def _asynchronous_record(rule: AsynchronousRule) -> dict[str, object]:
+    return {
+        "rule": str(rule),
+        "states": rule.states,
+        "offsets": list(rule.offsets),
+        "a_step_updates": "one cell, drawn uniformly",
+        "local_rule": str(rule.local),
+    }
+
+
+def _show_uniform_rule(rule: Rule, budget: Budget, style: str) -> None:
     from preimage.structure.conserved import quantities
     from preimage.structure.images import shortest_orphan
 
@@ -204,7 +183,52 @@ def info(rule: RunnableRule | PlaneRule, budget: Budget, style: PlainFormat = St
     if conserved is not None:
         show([f"conserved quantities up to order {order}:{'' if conserved else ' none'}"])
         show(f"  {line}" for line in (quantity_lines(conserved, style) if conserved else ()))
-    show(_next_commands(rule, [each.current for each in conserved or ()]))
+    commands = [
+        "density {}",
+        "damage {}",
+        "plot spacetime {}",
+        f"attractors {{}} --length {_small_ring(rule)}",
+        "seed {}",
+    ]
+    currents = [each.current for each in conserved or () if any(weight for _, weight in written_summands(each.current))]
+    if currents and len(flow := sum_text(currents[0])) <= _LONGEST_NAME:  # the fundamental diagram
+        commands.append(f"plot response {{}} --block {shlex.quote(flow)}")
+    _show_next(rule, commands, style)
+
+
+@command("info")
+def info(rule: RunnableRule | PlaneRule, budget: Budget, style: PlainFormat = Style.text) -> None:
+    """Show a rule's table, its equivalents and its properties, with a witness for each that fails.
+
+    \b
+    Examples:
+      preimage info 110
+      preimage info B3/S23
+      preimage info mitchell-hex:005f005f005f005f005fff5f005fff5f
+    """
+    match rule:
+        case Rule():
+            _show_uniform_rule(rule, budget, style)
+        case PlaneRule():
+            show_record(style, _plane_record(rule, budget, style))
+            by_table = ["estimate {} --order 1", "count {} 1"] if rule.has_table else []
+            _show_next(rule, ["plot spacetime {}", "plot density {}", "seed {}", *by_table], style)
+        case RandomRule():
+            show_record(style, _random_record(rule, style))
+            by_numbers = ["limit {}", "estimate {}", "plot spacetime {}"]
+            _show_next(rule, ["density {}", "plot phase {}"] if rule.parameters else by_numbers, style)
+        case HybridRule():
+            show_record(style, _substeps_record(rule, budget))
+            on_the_line = [] if rule.is_sequential else ["density {}", "damage {}"]
+            _show_next(
+                rule, [f"attractors {{}} --length {_small_ring(rule)}", "plot spacetime {}", *on_the_line], style
+            )
+        case AsynchronousRule():
+            show_record(style, _asynchronous_record(rule))
+            length = max(5, rule.fewest_cells)
+            _show_next(rule, [f"absorption {{}} --length {length}", f"attractors {{}} --length {length}"], style)
+        case _:
+            assert_never(rule)
 
 
 @command("image")

@@ -32,8 +32,12 @@ class Area:
     is_box: bool = False
 
     @classmethod
+    def lattice_of(cls, rule: LatticeRule | PlaneRule, size: object, boundary: BoundaryLike) -> Lattice:
+        return Lattice.of(cast(LatticeRule, rule), ring_length(cast(int, size)), boundary)
+
+    @classmethod
     def of(cls, rule: LatticeRule | PlaneRule, size: object, boundary: BoundaryLike) -> Area:
-        return cls(Lattice.of(cast(LatticeRule, rule), ring_length(cast(int, size)), boundary))
+        return cls(cls.lattice_of(rule, size, boundary))
 
     @classmethod
     def holding(
@@ -67,6 +71,12 @@ class PlaneArea(Area):
     is_transposed: bool = False
 
     @classmethod
+    def lattice_of(cls, rule: LatticeRule | PlaneRule, size: object, boundary: BoundaryLike) -> Grid:
+        grid = Grid.with_shape(cast(PlaneRule, rule), size, boundary)
+        ring_length(grid.length)
+        return grid
+
+    @classmethod
     def of(cls, rule: LatticeRule | PlaneRule, size: object, boundary: BoundaryLike) -> PlaneArea:
         rule, (rows, columns) = cast(PlaneRule, rule), as_shape(size)
         if is_transposed := columns > rows:
@@ -75,9 +85,7 @@ class PlaneArea(Area):
             if next_background(rule, 0):
                 raise PreimageError("under this rule the empty plane does not stay empty, so a box has no meaning")
             (rows, columns), boundary = Reach.of(rule).grown((rows, columns), 1), 0
-        grid = Grid.with_shape(rule, (rows, columns), boundary)
-        ring_length(grid.length)
-        return cls(grid, is_box, is_transposed)
+        return cls(cls.lattice_of(rule, (rows, columns), boundary), is_box, is_transposed)
 
     @classmethod
     def holding(
@@ -108,17 +116,24 @@ class PlaneArea(Area):
         return np.setdiff1d(positions, self._inside(positions)).tolist()
 
 
-_OF_DIMENSION: dict[int, type[Area]] = {1: Area, 2: PlaneArea}
+def _kind_of_area(rule: LatticeRule | PlaneRule) -> type[Area]:
+    return Area if rule.dimension == 1 else PlaneArea
 
 
 def as_finite_rule(rule: LatticeRuleLike | PlaneRule) -> LatticeRule | PlaneRule:
     return in_any_dimension(rule, as_lattice_rule)
 
 
+def lattice_of(rule: LatticeRuleLike | PlaneRule, size: object, boundary: BoundaryLike) -> Lattice:
+    """Return the row or the grid just as it is asked for: a grid is not transposed, and cannot be a box."""
+    rule = as_finite_rule(rule)
+    return _kind_of_area(rule).lattice_of(rule, size, boundary)
+
+
 def area_of(rule: LatticeRuleLike | PlaneRule, size: object, boundary: BoundaryLike) -> Area:
     """The `size` is a length or a shape."""
     rule = as_finite_rule(rule)
-    return _OF_DIMENSION[rule.dimension].of(rule, size, boundary)
+    return _kind_of_area(rule).of(rule, size, boundary)
 
 
 def area_holding(
@@ -126,4 +141,4 @@ def area_holding(
 ) -> tuple[Area, Array]:
     """Return the area that a configuration fills, or that its file names, and all cells of the area's lattice."""
     rule = as_finite_rule(rule)
-    return _OF_DIMENSION[rule.dimension].holding(rule, given, boundary, wildcards)
+    return _kind_of_area(rule).holding(rule, given, boundary, wildcards)
