@@ -91,7 +91,10 @@ def _builder(annotation: object) -> Callable[..., object] | None:
 
 
 def command(name: str, negative_arguments: bool = False, parent: typer.Typer = app) -> Callable[[Command], Command]:
-    """Register a command. A parameter that is a rule, a Budget or an OptionGroup stands for its options."""
+    """Register a command.
+
+    A parameter that is a rule, a Budget or an OptionGroup is replaced by the options from which that value is built.
+    """
 
     def register(function: Command) -> Command:
         own = inspect.signature(function, eval_str=True).parameters.values()

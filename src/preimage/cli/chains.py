@@ -24,7 +24,10 @@ def about(process: Process) -> dict[str, object]:
 
 @dataclass
 class Writing:
-    """`about` has the JSON fields that name the question."""
+    """How to write values: the options --format, --digits and --full.
+
+    `about` has the JSON fields that name the question.
+    """
 
     style: str
     digits: int

@@ -12,7 +12,7 @@ _arguments: list[str] = []
 
 
 def bibtex() -> str:
-    """Plain BibTeX knows neither the type software nor the field version, so the note repeats that."""
+    """Plain BibTeX knows neither the type software nor the field version, so the note gives both."""
     return rf"""@misc{{preimage,
   author = {{{{The preimage developers}}}},
   title = {{preimage: exact statistics of cellular automata}},
@@ -43,6 +43,6 @@ def made_by() -> dict[str, str]:
 
 
 def latex_comment() -> str:
-    """It is one line of plain characters, so the user's text cannot leave the comment."""
+    """Return the version and the command as one line of ASCII, so that the user's text cannot leave the comment."""
     record = made_by()
     return f"% preimage {record['version']}: {ascii(record['command'])[1:-1]}"

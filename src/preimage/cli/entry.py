@@ -67,7 +67,9 @@ def _run(arguments: list[str]) -> int:
 
 
 def _collect_garbage_seldom() -> None:
-    """The libraries make many objects that last. Python would search them again and again, and once more on exit."""
+    """Importing the libraries makes many lasting objects, which the garbage collector would scan often, and again on
+    exit.
+    """
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
 

@@ -1,4 +1,7 @@
-"""The history of a run, on the screen or in a file. That of a line is rows, and that of a plane is stages."""
+"""The history of a run, on the screen or in a file.
+
+A history is made of rows on a line, and of grids, the *stages*, in a plane.
+"""
 
 import io
 import math
@@ -46,7 +49,7 @@ class Showing(NamedTuple):
 
 
 def _lines(run: LineRun | PlaneRun, history: Array, showing: Showing) -> Iterator[str]:
-    """An empty line parts the stages."""
+    """Yield the history as text, with an empty line between stages."""
     for number, rows in enumerate(history if isinstance(run, PlaneRun) else [history]):
         if number:
             yield ""
@@ -85,7 +88,7 @@ def _save(run: LineRun | PlaneRun, history: Array, showing: Showing, output: Pat
 
 
 def _show(run: LineRun | PlaneRun, history: Array, showing: Showing) -> dict[str, object]:
-    """Return what goes into the JSON."""
+    """Print or save the history. For JSON, return the history's fields in place of printing."""
     if showing.output:
         _save(run, history, showing, showing.output)
     elif showing.style != Style.json:
@@ -98,7 +101,7 @@ def _show(run: LineRun | PlaneRun, history: Array, showing: Showing) -> dict[str
 
 
 def show_run(run: LineRun | PlaneRun, showing: Showing, p: str | None, seed: int | None, budget: Budget) -> None:
-    """A pattern's file holds the last stage."""
+    """Run the rule, and write the history and then the orbit. An .rle or .cells file holds only the last stage."""
     steps, last, _, output, style = showing
     if isinstance(run, PlaneRun) and showing.is_csv and not last:
         raise PreimageError("a CSV file holds one grid: add --last")

@@ -33,7 +33,7 @@ from preimage.text.overwriting import check_replaceable
 
 
 class Style(StrEnum):
-    """Every format of output. A command takes those that it names to `formats`."""
+    """Every format of output. Each command chooses some of them with `formats`."""
 
     text = "text"
     json = "json"
@@ -47,7 +47,7 @@ class Style(StrEnum):
 
 
 def formats(others: str = "", help: str = "How to write the result.") -> object:
-    """Return the option --format, for text, json and these others."""
+    """Return the option --format, which takes text, json and the formats named in `others`."""
     names = ["text", "json", *others.split()]
 
     def parse(name: str) -> Style:
@@ -92,7 +92,7 @@ def read_inputs(inputs: int | None, radius: str | None) -> int | None:
 
 
 def _reader(read: Callable[..., object], help: str, planes: bool) -> Callable[..., object]:
-    """Return a function of the options that name a rule. With `planes` it takes two-dimensional rules too."""
+    """Return a function that builds a rule from its options. With `planes`, the rule may be two-dimensional."""
 
     def from_options(
         rule: str, states: States = None, inputs: Inputs = None, radius: Radius = None, offsets: Offsets = None
@@ -186,7 +186,10 @@ def read_observable(given: list[str] | None, file: str | None = None, states: in
 
 
 def read_density(given: list[str] | None, states: int) -> ObservableLike:
-    """With no block, the question is the density. With more than two states that word has other meanings too."""
+    """With no block, the question is the density.
+
+    With more than two states "density" is ambiguous, so a note says what is meant.
+    """
     if not given and states > 2:
         tell("note: no block was given, so this is the probability of state 1")
     return read_observable(given or ["1"], states=states)
@@ -197,20 +200,25 @@ def _has_rows(block: str, states: int) -> bool:
 
 
 def fresh_seed() -> int:
-    """Return a new seed, and tell it to the user."""
+    """Return a new seed for the random numbers, and print the seed as a note."""
     seed = secrets.randbits(32)
     tell(f"note: --seed {seed} draws the same again")
     return seed
 
 
 def refuse_given(what: str, options: Mapping[str, object]) -> None:
-    """`options` says, for each option that cannot be obeyed, whether it was given."""
+    """Raise "`what` takes no OPTION" for the first of the `options` whose value is true, which means that the option
+    was given.
+    """
     if given := [name for name, is_given in options.items() if is_given]:
         raise PreimageError(f"{what} takes no {given[0]}")
 
 
 def check_folder(output: Path | None) -> None:
-    """Refuse a path that cannot or must not be written before the work, not after it."""
+    """Refuse a path that cannot or must not be written.
+
+    Commands call this before their work, so that no result is lost.
+    """
     if output is None:
         return
     if not output.parent.is_dir():
@@ -219,7 +227,7 @@ def check_folder(output: Path | None) -> None:
 
 
 def check_certificate_path(output: Path | None) -> None:
-    """A name such as table.csv shows that the result itself was meant to go there."""
+    """Like `check_folder`, and refuse a name such as table.csv, which shows that the user wanted the printed result."""
     check_folder(output)
     if output is not None and output.suffix.lower() in (".csv", ".tsv", ".xlsx", ".tex", ".lean", ".dot"):
         raise PreimageError(

@@ -13,7 +13,10 @@ _ORBIT_SECONDS, _PLANE_SECONDS = 2, 0.03  # of work, for the period, unless a ti
 
 
 def _orbit(run: LineRun | PlaneRun, budget: Budget, meter: Meter) -> Orbit | None:
-    """Most patterns on the plane never repeat. So by default the search there is short, and fails with no note."""
+    """Return the run's orbit, or None if none is found.
+
+    Most patterns on the plane never repeat, so by default the search on the plane is short, and fails with no note.
+    """
     lattice = run.lattice
     is_quiet = lattice is None and not budget.seconds
     meter = meter if budget.seconds else meter.portion(_PLANE_SECONDS if is_quiet else _ORBIT_SECONDS)
@@ -40,7 +43,7 @@ def _movement(down: int, across: int) -> str:
 def show_with_the_orbit(
     about: dict[str, object], run: LineRun | PlaneRun, budget: Budget, meter: Meter, style: Style
 ) -> None:
-    """`about` is the rest of the JSON."""
+    """Seek the transient and the period, and write them. In JSON they are added to the fields in `about`."""
     orbit: dict[str, str] = {}
     about = about | {"transient": None, "period": None} | ({"displacement": None} if isinstance(run, PlaneRun) else {})
 

@@ -1,4 +1,4 @@
-"""Writing results and notes. It imports nothing slow."""
+"""Writing results and notes. This module imports nothing slow."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def show_record(style: str, record: Mapping[str, object]) -> None:
 
 
 def _reason(stop: BaseException | None) -> str | None:
-    """A library may wrap Ctrl-C in an error of its own."""
+    """Return why the work stopped, if a budget or Ctrl-C did that. A library may wrap Ctrl-C in an error of its own."""
     if isinstance(stop, BudgetExceeded):
         return stop.reason
     if isinstance(stop, KeyboardInterrupt):
@@ -72,7 +72,10 @@ def then_showing(show: Callable[[str | None], None]) -> Iterator[None]:
 
 
 class Stream(Generic[Item]):
-    """Items that a budget or Ctrl-C may cut short. The `with` block passes that on when the rest is written."""
+    """Items that a budget or Ctrl-C may cut short.
+
+    Iteration then just ends, so that the output can be finished, and the end of the `with` block raises the exception.
+    """
 
     def __init__(self, items: Iterable[Item]) -> None:
         self._items = items

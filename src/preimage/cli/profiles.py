@@ -22,7 +22,10 @@ Right = Annotated[str | None, Option(help="The --p of the cells from position 0 
 
 
 def is_a_step(left: str | None, right: str | None, others: Mapping[str, object]) -> bool:
-    """`others` says, for each option that a profile cannot obey, whether it was given."""
+    """Return whether --left and --right ask for a profile from a step in the density.
+
+    `others` says, for each option that a profile cannot obey, whether that option was given.
+    """
     if left is None and right is None:
         return False
     if left is None or right is None:

@@ -20,7 +20,10 @@ from preimage.rules.notations.line import RANDOM
 
 
 def _stray_setting(arguments: list[str]) -> str | None:
-    """Return advice if an argument such as rate=0.6 stands alone. That explains a refusal better than its own cause."""
+    """Return advice if an argument such as rate=0.6 stands alone.
+
+    The advice replaces the error that the argument caused.
+    """
     for before, argument in itertools.pairwise(arguments[1:] if arguments[0] != "guess" else []):
         if (setting := re.fullmatch(r"([a-z]+)=([^=]+)", argument)) and not before.startswith("-"):
             name, value = setting.groups()
@@ -47,7 +50,7 @@ def _main() -> Callable[..., int | None]:
 
 
 def run(arguments: list[str]) -> int:
-    """Run a command, and turn Typer's ways of ending into the package's own."""
+    """Run a command, and convert Typer's exceptions into the package's."""
     remember(arguments)
     try:
         with _warnings_as_notes():

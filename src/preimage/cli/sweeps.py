@@ -48,7 +48,10 @@ def for_one_point(style: Style | None) -> Style:
 
 
 def _value_text(value: Fraction, rounding: Callable[[Fraction], int] = round) -> str:
-    """A spreadsheet takes 1/3 for a date. A longer denominator gets more places, so that no two values read alike."""
+    """Return a decimal, since a spreadsheet takes 1/3 for a date.
+
+    A longer denominator gets more decimal places, so that no two values read alike.
+    """
     places = _PLACES + len(number_text(value.denominator)) - 1
     return decimal_text(value, places, rounding).rstrip("0").rstrip(".")
 

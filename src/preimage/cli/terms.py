@@ -14,7 +14,10 @@ from preimage.text.exact import exact_text
 def show_terms(
     terms: Iterator[Exact], depths: range, style: str, about: dict[str, object], name: str, digits: int = DIGITS
 ) -> None:
-    """If a budget or Ctrl-C stops them, the table or the JSON is finished first."""
+    """Write a table or JSON.
+
+    If a budget or Ctrl-C stops the terms, the output is finished before the error is raised.
+    """
     with Stream(zip(depths, terms, strict=True)) as rows:
         if style == "json":
             found = [{"n": n, "value": exact_text(value)} for n, value in rows]

@@ -13,11 +13,15 @@ from preimage.errors import PreimageError
 from preimage.report.tables import table_lines
 from preimage.runtime.budget import Meter
 
-_SECONDS_A_GROUP, _LETTERS_A_GROUP = 0.02, 1 << 16
+_SECONDS_A_GROUP, _CELLS_A_GROUP = 0.02, 1 << 16
 
 
 def _in_groups(words: Iterator[str], meter: Meter, are_kept: bool) -> Iterator[list[str]]:
-    """Yield lists of words. The lists grow while they come quickly, so that slow words are still shown at once."""
+    """Yield lists of words.
+
+    A list is long only while words come quickly, so a slow word is shown at once. With `are_kept`, the caller holds all
+    words, and their memory counts against the budget.
+    """
     size, held, start = 1, 0, time.monotonic()
     while group := list(itertools.islice(words, size)):
         is_quick = time.monotonic() - start < _SECONDS_A_GROUP
@@ -25,7 +29,7 @@ def _in_groups(words: Iterator[str], meter: Meter, are_kept: bool) -> Iterator[l
         held += len(group) * (200 + 4 * len(group[0])) if are_kept else 0
         meter.reserve(held)
         meter.tick()
-        size = 2 * size if is_quick and size * len(group[0]) < _LETTERS_A_GROUP else max(size // 2, 1)
+        size = 2 * size if is_quick and size * len(group[0]) < _CELLS_A_GROUP else max(size // 2, 1)
         start = time.monotonic()
 
 

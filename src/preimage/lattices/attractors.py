@@ -68,7 +68,7 @@ class Attractor:
 
 
 class Totals(NamedTuple):
-    """Of all rings of one length. `attractors` counts every copy, and `classes` counts them up to rotation."""
+    """Totals over all rings of one length. `attractors` counts every copy, and `classes` counts them up to rotation."""
 
     attractors: int
     classes: int | None
@@ -97,12 +97,12 @@ class PhaseSpace:
 
     _lattice: Lattice
     _search: Array | Callable[[], Array]  # for the tallies, which an affine rule puts off until they are asked for
-    _tallied_by: Callable[[tuple[int, ...]], Array] | None = None  # the same, for other values of the states in a sum
+    _tallied_by: Callable[[tuple[int, ...]], Array] | None = None  # searches with other values of the states
     _structure: CycleStructure | None = None  # from algebra
 
     @cached_property
     def _tallies(self) -> Array:
-        """A row for each attractor, as in the kernels but with its least ring, in order."""
+        """A row for each attractor, with the columns of kernels.py. LEAST holds the least ring, and orders the rows."""
         return self._search() if callable(self._search) else self._search
 
     @property
@@ -210,7 +210,7 @@ def each_attractor(space: PhaseSpace) -> Iterator[Attractor]:
 
 
 def row_of(attractor: Attractor, space: PhaseSpace) -> list[object]:
-    """A grid has / between its rows."""
+    """Return an attractor's row of the table. The cells of a grid have / between their rows."""
     cells = "/".join(textwrap.wrap(str(attractor.ring), space.shape[-1]))
     return [cells, *(value for name in COLUMNS[1:] if (value := getattr(attractor, name)) is not None)]
 

@@ -31,13 +31,13 @@ def as_ring(number: int, states: int, length: int) -> Block:
 
 
 def class_count(lattice: Lattice) -> int:
-    """Burnside's lemma."""
+    """Return the number of classes of rows, by Burnside's lemma."""
     fixed = (lattice.states ** math.gcd(cells, lattice.length) for cells in range(lattice.rotations))
     return int(sum(fixed)) // lattice.rotations
 
 
 def rotation_sizes(lattice: Lattice) -> Array:
-    """Return each size that a class can have, the least first, and what the rings of such a class are multiples of."""
+    """Return each size d that a class can have, least first, with the number that divides all rings of period d."""
     k, length = lattice.states, lattice.length
     if not lattice.ring_rule:
         return np.array([(1, 1)])
@@ -95,7 +95,7 @@ def chunks(span: range, meter: Meter) -> Iterator[Array]:
 
 
 class Classes:
-    """Each row of cells is a class by itself, with its own number. `entries` is as in the kernels.
+    """Classes of one row each, numbered by the row's cells. The fields of `entries` are described in kernels.py.
 
     A row's sum adds the `values` of its states, which are by default the states themselves.
     """

@@ -56,7 +56,10 @@ def _states_after(rule: Rule, steps: int, window: range, meter: Meter) -> Array:
 
 
 def _edges(rule: Rule, steps: int, after: int, meter: Meter) -> Edges:
-    """An edge is a window that keeps its own cell. Those that cannot be continued both ways for ever are left out."""
+    """Return an edge for each window whose cell 0 has the same state before and after the period.
+
+    Edges that lie on no path that is infinite both ways are left out.
+    """
     window = _window(rule, steps, after)
     nodes = rule.states ** (len(window) - 1)
     meter.reserve(_BYTES_A_WINDOW * nodes * rule.states)
@@ -72,7 +75,10 @@ def _edges(rule: Rule, steps: int, after: int, meter: Meter) -> Edges:
 
 
 def _merged(edges: Edges, meter: Meter) -> Edges:
-    """Merge the nodes with the same targets, and turn the edges round, until that changes nothing. No trace changes."""
+    """Merge the nodes with the same targets and reverse the edges, until no more merge.
+
+    The number of closed walks of each length stays the same.
+    """
     sizes = [-1, -1, len(edges)]
     while sizes[-3] != sizes[-1]:
         meter.tick()

@@ -1,4 +1,7 @@
-"""The attractors alone, with no table. Each class that may be the least of a cycle is followed, in parts."""
+"""The attractors without their basins, in little memory.
+
+The search follows each class that may be the least of a cycle, and is split into parts.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +34,7 @@ from preimage.structure.readers import Moves
 
 _LEAST_PART = 1 << 22  # rings
 _BYTES_A_CYCLE = 300  # as a list in Python
-# An image is worth this many seconds for each ring that it may save, up to the most. It changes no result.
+# The time allowed for the rule's images, which only prune the search: so much for each ring, up to a limit.
 _SECONDS_A_RING, _MOST_SECONDS, _MOST_IMAGES = 1e-10, 10, 30
 
 
@@ -57,7 +60,10 @@ def run_part(part: SearchRange, stop: threading.Event | None = None) -> list[lis
 
 @doing("finding the rings that can occur")
 def _late_image(rule: Rule, length: int, meter: Meter) -> Array:
-    """A ring on a cycle has predecessors however far back, so the automaton of every image reads it."""
+    """Return the automaton of the latest image that is quick to build.
+
+    A ring on a cycle has predecessors however far back, so the automaton of every image accepts that ring.
+    """
     moves: Moves = ((0,) * rule.states,)
     brief = meter.within(min(_SECONDS_A_RING * rule.states**length, _MOST_SECONDS))
     with contextlib.suppress(PreimageError):
@@ -88,7 +94,7 @@ def _tallies(lattice: Lattice, meter: Meter, executor: Executor | None, checkpoi
         saved = {"pending": [[start, min(start + size, rings)] for start in range(0, rings, size)], "cycles": []}
         file.save(saved)
     pending = saved["pending"]
-    # By a part's first ring. One assignment records it, so Ctrl-C cannot halve that.
+    # The cycles of each part, by its first ring. One assignment records a part, so Ctrl-C cannot leave half of one.
     finished: dict[int, list[list[int]]] = {}
     waiting = pending[::-1]
     moves = _late_image(lattice.ring_rule, length, meter) if pending and lattice.ring_rule else None

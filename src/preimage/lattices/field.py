@@ -1,4 +1,4 @@
-"""The whole field of a lattice: each attractor with its basin, from a table of every class."""
+"""The basin of attraction field of a lattice: each attractor with its basin, from a table of every class."""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@
 
 A *node* is an update at a step; at step 0, the last update of a cell stands for its initial state. The nodes get their
 states in *stages*, one for each position. The *front* is the nodes that a later stage still reads, and a state of the
-automaton is what they hold.
+automaton is one assignment of cell states to the front.
 
 With many substeps, a node may depend on the whole row. Each node is then filled at the stage of its own cell. A node
 that is read before its stage is *guessed*, and the wrong guesses are dropped when its stage comes.
@@ -74,16 +74,18 @@ class Diagram:
                 self.hand_on(np.minimum, self.stages.ravel(), step, span, self.stages[step, span])
 
     def hand_on(self, choose: np.ufunc, values: Array, step: int, updates: slice, own: Array) -> None:
-        """Let each node that these updates read `choose` between its entry of `values` and the update's `own`."""
+        """For each node that one of these updates reads, set its entry of `values` to `choose` of that entry and the
+        update's entry of `own`.
+        """
         reads = self.reads(step, updates)
         choose.at(values, reads[reads >= 0], np.broadcast_to(own[:, None], reads.shape)[reads >= 0])
 
 
 class Front:
-    """Each *case* is one way to fill its nodes.
+    """The nodes that a later stage still reads. Each *case* is one assignment of states to these nodes.
 
-    Within a stage, `origins` has the case of the last stage that each comes from, and `is_possible` whether its
-    guesses were right.
+    Within a stage, `origins` has the case of the previous stage that each case comes from, and `is_possible`
+    whether the case's guesses were right.
     """
 
     def __init__(self, diagram: Diagram, meter: Meter) -> None:
@@ -134,7 +136,10 @@ class Front:
                 self._states[node] = states
 
     def merge(self, stage: int, kept: Array) -> Array:
-        """Forget the nodes that are done with, and all cases but these. Return the new number of each of them."""
+        """Drop the nodes that no later stage reads and the cases that are not `kept`, and merge equal cases.
+
+        Return the new number of each kept case.
+        """
         self._meter.spend(costs.FRONT_CASE(len(kept)))
         live = {node: states[kept] for node, states in self._states.items() if self.last_reads[node] > stage}
         first, numbers = _distinct(live.values(), len(kept), self._diagram.lattice.states)
@@ -177,7 +182,7 @@ class Subsets:
         front.held += 4 * self._layers[-1].nbytes
 
     def automaton(self, with_a_case: bool) -> Automaton:
-        """Return the rows that some case agrees with, or else the rows that none agrees with."""
+        """Return the rows that some case agrees with or, unless `with_a_case`, the rows that no case agrees with."""
         accepts = np.append(False, self._sets.any(axis=1) == with_a_case)
         return Automaton.from_layers([*self._layers[:-1], accepts[self._layers[-1]].astype(np.uint32)])
 
@@ -185,7 +190,7 @@ class Subsets:
 def leading_to(
     lattice: Lattice, steps: int, goal: Array | int, meter: Meter, fixed: Iterable[tuple[int, int, int]] = ()
 ) -> Automaton:
-    """Return the rows that these steps take to the cells `goal`, or to what they themselves were at the step `goal`.
+    """Return the rows that `steps` steps take to the cells `goal` or, for an integer, to their own row at step `goal`.
 
     Each of `fixed` is a step, a cell, and the state that the cell must have then.
     """
@@ -223,7 +228,10 @@ def leading_to(
 
 
 def unreached(lattice: Lattice, steps: int, meter: Meter, margin: Sequence[int] = ()) -> Automaton:
-    """Return the rows that these steps take no row to. Only rows and histories that are 0 in the `margin` count."""
+    """Return the rows with no predecessor `steps` steps back.
+
+    Only rows and histories that are 0 in the `margin` count.
+    """
     diagram = Diagram(lattice, steps, meter)
     diagram.stages[:, diagram.last[list(margin)]] = margin
     if not diagram.guesses:

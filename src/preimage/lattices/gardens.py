@@ -30,9 +30,10 @@ DEFAULT_SECONDS = 60
 
 
 def _relations(rule: Rule, length: int, meter: Meter) -> tuple[Array, Array]:
-    """Return the moves between the relations of words up to `length`, and which relate no context to itself.
+    """Return the moves between the relations of words up to `length`, and whether each relation is a Garden of Eden's.
 
-    A relation is an array with the number of one set of contexts for each context.
+    A *context* is a word of inputs - 1 cells. A relation is stored as an array that gives, for each context, the number
+    of the set of its related contexts.
     """
     moves = context_moves(rule)
     contexts = len(rule.table) // rule.states

@@ -57,10 +57,13 @@ class Grid(Lattice):
         )
 
     def numbers(self, rows: Array, columns: Array, stride: int, outside: int) -> Array:
-        """Return each place's source. A row starts every `stride` cells, and a fixed state s is `outside` + s."""
+        """Return the source of the cell at each row and column.
+
+        A row starts every `stride` cells, and a fixed state s is `outside` + s.
+        """
         down, across = (
-            Neighbours(self.states, (0,), side, self.boundary).sources(places)
-            for side, places in zip(self.shape, (rows, columns), strict=True)
+            Neighbours(self.states, (0,), side, self.boundary).sources(positions)
+            for side, positions in zip(self.shape, (rows, columns), strict=True)
         )
         is_inside = (down < self.shape[0]) & (across < self.shape[1])
         return np.where(

@@ -247,7 +247,11 @@ def binary_necklaces(length: int, start: int, found: Array) -> int:
 
 @kernel
 def enter(index: Array, rings: Array, first: int) -> None:
-    """Number more classes from `first` on. A word of the index has a bit for each of 32 rings, above them a number."""
+    """Enter least rings into the index, with class numbers from `first` on.
+
+    A word of the index has a bit for each of 32 rings, set for the least rings. Its upper half is the class number of
+    the first of those.
+    """
     for at in range(len(rings)):
         word = rings[at] >> 5
         index[word] = (index[word] or first + at << 32) | 1 << (rings[at] & 31)
@@ -269,7 +273,7 @@ def numbered(index: Array, shifted: Array) -> None:
 
 @kernel
 def listed(index: Array, first: int, rings: Array) -> None:
-    """Fill `rings` with the least rings from `first` on. There must be enough."""
+    """Fill `rings` with the least rings from `first` on. The index must hold that many."""
     word = first >> 5
     bits = index[word] & 0xFFFFFFFF & -1 << (first & 31)
     for at in range(len(rings)):
@@ -282,9 +286,9 @@ def listed(index: Array, first: int, rings: Array) -> None:
 
 @kernel
 def describe(rings: Array, size: int, sums: Array, entries: Array, is_reached: Array) -> None:
-    """Add each class's own fields to its entry, with this size, and mark its successor.
+    """Add the `size`, the number of ones and the sum of each ring to its class's entry, and mark the successor.
 
-    `sums` has the ones and the sum of a few cells, as in an entry.
+    `sums` has those two fields of an entry for each word of a few cells.
     """
     base = np.uint64(len(sums))
     is_binary, bits = not base & base - np.uint64(1), lowest_bit(base)  # then it needs no division
@@ -301,7 +305,10 @@ def describe(rings: Array, size: int, sums: Array, entries: Array, is_reached: A
 
 @inlined
 def _fetch(entries: Array, is_reached: Array, path: Array, position: int) -> None:
-    """Ask early for a class that lies a little further along the path. Past its end, that is some other class."""
+    """Prefetch the class that lies 16 steps further along the path.
+
+    Past the path's end the prefetch is useless, but harmless.
+    """
     node = np.uint64(path[position + 16 & len(path) - 1])
     prefetch(entries, node)
     prefetch(is_reached, node)
@@ -339,10 +346,10 @@ def _settle(entries: Array, is_reached: Array, tallies: Array, node: int, attrac
 
 @kernel
 def settle(entries: Array, is_reached: Array, tallies: Array, first: int, found: int, stop: Array) -> tuple[int, int]:
-    """Follow each class from `first` on to one that is done, or round a new cycle, and then settle that path.
+    """From each class from `first` on, walk until a finished class or round a new cycle, and tally that path.
 
-    It pauses when the tallies are full. Return the class that it got to, and the number of attractors.
-    The first walk along a path notes it down, only so that the second need not wait for memory.
+    The kernel pauses when `tallies` is full. Return the next class to start from, and the number of attractors.
+    The first walk records the path, only so that the second walk can prefetch its classes.
     """
     path = zeroed(np.empty(_NOTED if len(entries) > _NOTED // 4 else 1, np.int32))
     lanes, scouted, walked = np.empty(_SCOUTS, np.int64), first, 0

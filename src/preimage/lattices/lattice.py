@@ -69,12 +69,12 @@ def ring_length(length: int) -> int:
 
 
 def length_unit(rule: BaseRule, boundary: Boundary) -> int:
-    """Return the number of which the lengths of the rule's rows must be multiples."""
+    """Return the number that must divide the length, such as 2 for a ring under a block rule."""
     return rule.ring_unit if boundary == PERIODIC else 1
 
 
 def binary_digits(count: int) -> int:
-    """Return how many tell so many things apart."""
+    """Return the number of bits that are needed to write the numbers 0 to `count` - 1."""
     return (count - 1).bit_length()
 
 
@@ -110,7 +110,7 @@ class Neighbours:
 
     @cached_property
     def margins(self) -> tuple[Array, Array]:
-        """The positions within reach past either end, and their sources."""
+        """The positions past either end that some cell reads, and the source of each."""
         positions = np.concatenate([np.arange(-self.reach, 0), self.length + np.arange(self.reach)])
         return positions, self.sources(positions)
 
@@ -122,7 +122,7 @@ class Neighbours:
         return np.concatenate([left, cells, right], axis=-1, dtype=np.uint8, casting="unsafe")
 
     def windows(self, cells: Array) -> Array:
-        """Return the number that each cell's inputs spell."""
+        """Return each cell's index into the rule's table: the states of its inputs, read as a numeral in base k."""
         padded, numbers = self.padded(cells), np.zeros(cells.shape, np.int32)
         for offset in self.offsets:
             numbers *= self.states
@@ -146,7 +146,7 @@ class Lattice(Neighbours):
 
     @property
     def name(self) -> str:
-        """As in a title."""
+        """The lattice in words, for a title or a message."""
         return cells_text(self.length, self.boundary)
 
     @property
@@ -156,7 +156,7 @@ class Lattice(Neighbours):
 
     @property
     def rotations(self) -> int:
-        """The most rows of cells that count as one class."""
+        """The largest size of a class of rows: the length where rows are taken up to rotation, and otherwise 1."""
         return self.length if self.ring_rule else 1
 
     @property
@@ -188,7 +188,10 @@ class Lattice(Neighbours):
 
     @cached_property
     def choices(self) -> Array:
-        """The number of each cell's table, in a row for each substep. A cell that rests has the last table."""
+        """The number of each cell's table, in a row for each substep.
+
+        A cell that a substep does not update has the last table, the identity.
+        """
         first, period = self._first_updates, min(self.rule.period, self.length)
         rows = np.full((self.substeps, period), len(self.rules) - 1, first.choices.dtype)
         for row, (cells, choices) in zip(rows, first.substeps(), strict=True):
@@ -216,7 +219,10 @@ class Lattice(Neighbours):
 
     @property
     def unrolled(self) -> Lattice:
-        """The cells as one line, which the kernels can step. `spread` and `cells_in` of that line convert the cells."""
+        """The cells as one line, which the kernels can step.
+
+        The line's `spread` converts cells into that form, and its `cells_in` converts them back.
+        """
         return self
 
     def spread(self, cells: Array) -> Array:
@@ -226,7 +232,7 @@ class Lattice(Neighbours):
         return lines
 
     def step(self, cells: Array) -> Array:
-        """Return the successor of each row along the last axis. It needs no compiler."""
+        """Return the successor of each row along the last axis, in plain NumPy."""
         if self.substeps > 1:
             return deque(self.after_each_substep(cells), maxlen=1).pop()
         return np.asarray(self.tables[self.choices[0], self.windows(cells)])

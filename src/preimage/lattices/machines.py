@@ -19,7 +19,10 @@ def _mask(is_set: Array) -> int:
 
 
 def _inputs(lattice: Lattice) -> tuple[list[int], list[tuple[int, int, int, int]]]:
-    """Return the constants and the pieces. The digits of each cell's choice of table are the first inputs."""
+    """Return the `constants` and the `pieces` of a `Machine`.
+
+    The digits of each cell's choice of table are the first inputs.
+    """
     constants = [_mask(lattice.choices[0] >> digit & 1) for digit in reversed(range(binary_digits(len(lattice.rules))))]
     pieces = []
     for sources in lattice.reads.T:
@@ -32,7 +35,7 @@ def _inputs(lattice: Lattice) -> tuple[list[int], list[tuple[int, int, int, int]
 
 @functools.lru_cache(maxsize=8)
 def machine_of(lattice: Lattice) -> Machine:
-    """On a small ring, building this takes longer than stepping every class."""
+    """The result is cached, since on a small ring building the machine takes longer than stepping every class."""
     circuit = None
     if lattice.states == 2:
         circuit = shared_gates(lattice.binary_tables, _GATES_A_LOOKUP * lattice.reads.size)

@@ -29,14 +29,17 @@ _MAX_SEARCHED = 1 << 40  # rings
 
 
 def count_forwards(classes: Classes, steps: int, after: int) -> int:
-    """A ring is itself again if it is back in its class, and has rotated by a multiple of that class's size."""
+    """Count the rings that `steps` steps leave as they are, once `after` steps have passed.
+
+    A ring is unchanged if it is back in its class, and has rotated by a multiple of the class's size.
+    """
     sizes, (later, shifts) = classes.sizes, classes.after(steps)
     is_periodic = (later == np.arange(len(later), dtype=later.dtype)) & (shifts % sizes == 0)
     return int(sizes[is_periodic[classes.after(after)[0]]].sum(dtype=np.int64))
 
 
 def _by_search(lattice: Lattice, steps: int, after: int, meter: Meter) -> int | None:
-    """Return None where there are too many rows to try each."""
+    """Count by running every row. Return None if there are too many rows."""
     if after and fits(lattice, meter, BYTES_A_CLASS):
         return count_forwards(classes_of(lattice, meter), steps, after)
     if not after and lattice.length < 64 and lattice.states**lattice.length <= _MAX_SEARCHED:
@@ -45,7 +48,7 @@ def _by_search(lattice: Lattice, steps: int, after: int, meter: Meter) -> int | 
 
 
 def count_between_ends(lattice: Lattice, steps: int, after: int, meter: Meter) -> int:
-    """Count where no rotation helps: with a boundary, a hybrid rule or substeps."""
+    """Count the periodic rows of a lattice with no rotations: one with a boundary, a hybrid rule or substeps."""
     depth = min(lattice.substeps, 2)
     is_deep = not has_graph(as_rule(lattice.rules[0]), depth * steps, depth * after)
     if is_deep and (found := _by_search(lattice, steps, after, meter)) is not None:
@@ -66,7 +69,10 @@ def _count_in(area: Area, steps: int, after: int, meter: Meter) -> int:
 def periodic_counts(
     rule: LatticeRule, boundary: BoundaryLike, steps: int, after: int, budget: Budget | None
 ) -> Callable[[int], int]:
-    """Return the count as a function of the length. On rings it is a trace, unless the graph is too large."""
+    """Return the count as a function of the length.
+
+    On rings the count is the trace of a power of a graph's matrix, unless that graph is too large.
+    """
     meter = Meter(budget, seconds=DEFAULT_SECONDS)
 
     @cache

@@ -33,7 +33,7 @@ _MAX_CONTEXTS = 256
 
 
 def _closing(rule: Rule) -> Transducer:
-    """The rule as a transducer that remembers its first m - 1 cells, and must end with them again."""
+    """Return the rule as a transducer of words that end with their own first m - 1 cells, and so close into rings."""
     k, lead = rule.states, rule.inputs - 1
     contexts = k**lead
     if contexts > _MAX_CONTEXTS:
@@ -61,7 +61,7 @@ def _on_a_ring(rule: Rule, ring: Block, steps: int, meter: Meter) -> Automaton:
     transducer = _closing(rule)
     for _ in range(require_integer(steps, "steps", 0, MAX_STEPS)):
         unrolled = automaton.pull_back(transducer, meter)
-        automaton = Automaton(unrolled.rows, unrolled.spans[: len(ring)])  # the repeated cells go
+        automaton = Automaton(unrolled.rows, unrolled.spans[: len(ring)])  # drop the m - 1 repeated cells
         np.minimum(automaton.layer(len(ring) - 1), 1, out=automaton.layer(len(ring) - 1))
     return automaton
 
@@ -76,7 +76,7 @@ def _counted(area: Area, cells: Block, steps: int, meter: Meter) -> int:
         return weigh(_automaton(area, cells, steps, meter), (1,) * lattice.states, meter)
 
     def forwards(classes: Classes) -> int:
-        """Each rotation of the ring has an equal share of the rings that reach its class."""
+        """Count the rings that reach the goal's class. Each rotation of the goal has an equal share of those rings."""
         (own,), _ = classes.of(np.array([int(str(cells), lattice.states)]))
         sizes = classes.sizes
         return int(sizes[classes.after(steps)[0] == own].sum(dtype=np.int64)) // int(sizes[own])
@@ -99,7 +99,10 @@ def _listed(area: Area, cells: Block, steps: int, meter: Meter) -> Iterator[Bloc
 
 
 def _listed_by_band(torus: Grid, cells: Array, meter: Meter) -> Iterator[Block]:
-    """With its first rows fixed, a torus has as narrow a front as a grid with a boundary."""
+    """List the predecessors for each choice of their first rows.
+
+    With those rows fixed, a torus has as narrow a front as a grid with a boundary.
+    """
     bands = np.flatnonzero(list(map(bool, walks_by_band(torus, cells, meter))))
     for band in words(torus.states, band_height(torus) * torus.shape[1], bands).tolist():
         fixed = ((0, position, state) for position, state in enumerate(band))

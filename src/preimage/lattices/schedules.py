@@ -21,7 +21,7 @@ from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.progress import doing
 
 MAX_LISTED = 1 << 21  # schedules
-MAX_ROWS, MAX_CASES = 1 << 24, 1 << 42  # of the lattice; and those times the schedules
+MAX_ROWS, MAX_CASES = 1 << 24, 1 << 42  # rows of the lattice; and rows times schedules
 _EARLIER, _LATER, _TOGETHER = range(3)  # a sequential schedule has only the first two
 _CASES_A_JOB, _WORDS_A_JOB = 1 << 23, 1 << 14
 _BYTES_A_ROW = 24
@@ -52,7 +52,7 @@ class ScheduleComparison(NamedTuple):
 
 
 def _is_possible(orders: Array) -> Array:
-    """Round a ring, a cell that is later than its neighbour needs another that is earlier."""
+    """Return which words of orders a ring can have: if a cell is later than its left neighbour, another is earlier."""
     return np.asarray((orders == _EARLIER).any(axis=1) == (orders == _LATER).any(axis=1))
 
 
@@ -69,7 +69,7 @@ def _earliest_substeps(orders: Array, length: int) -> Array:
 
 
 def _update_lists(orders: Array, length: int, sequential: bool) -> Array:
-    """A sequential schedule gives each cell a substep of its own."""
+    """Return an `update` list for each word of orders. With `sequential`, each cell gets a substep of its own."""
     substeps = _earliest_substeps(orders, length)
     return substeps.argsort(axis=1, kind="stable").argsort(axis=1) if sequential else substeps
 

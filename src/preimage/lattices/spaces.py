@@ -34,7 +34,7 @@ def by_search(
 
 
 def by_algebra(lattice: Lattice, step: AffineMap, budget: Budget | None, basins: bool) -> PhaseSpace:
-    """Return an affine rule's cycle structure. Its attractors are listed only when they are asked for."""
+    """Return an affine rule's cycle structure. The search that lists the attractors runs only if they are asked for."""
     with doing("finding the cycle structure"):
         structure = cycle_structure(step, Meter(budget))
     if not basins:

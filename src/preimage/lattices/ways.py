@@ -19,6 +19,7 @@ Found = TypeVar("Found")
 
 BYTES_A_CLASS = 40  # with the arrays of `Classes.after`
 _AUTOMATON_SHARE = 0.5  # of the work of going forwards. An automaton's size cannot be foreseen, so it is tried first
+# Work: with a smaller share the automaton is not tried, unless that would spare the wait for the compiler.
 _LEAST_TRIED, _TRIED_UNCOMPILED = 10_000, 100_000
 
 
@@ -29,7 +30,11 @@ def the_cheaper_way(
     backwards: Callable[[Meter], Found],
     forwards: Callable[[Classes], Found],
 ) -> Found:
-    """A box is always counted backwards, since running its grid forwards would ignore what is born in the margin."""
+    """Answer `backwards` by an automaton if that takes little work, and otherwise `forwards` from the classes of all
+    rows.
+
+    A box is always counted backwards, since running its grid forwards would ignore what is born in the margin.
+    """
     lattice = area.lattice
     if area.is_box or not fits(lattice, meter, BYTES_A_CLASS):
         return backwards(meter)

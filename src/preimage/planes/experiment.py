@@ -70,7 +70,7 @@ class OnGrids(Experiment):
     def _grid(self, layout: Layout) -> Grid:
         return self.grid or Grid.with_shape(self.question.rule, (math.isqrt(layout.length),) * 2, PERIODIC)
 
-    def _places(self, grid: Grid) -> tuple[int, int]:
+    def _positions(self, grid: Grid) -> tuple[int, int]:
         """Return the rows and the columns at which the pattern can start."""
         if grid.boundary == PERIODIC:
             return grid.shape
@@ -78,7 +78,7 @@ class OnGrids(Experiment):
 
     def layout(self, sharing: Sequence[Experiment], steps: int, affordable: float) -> Layout:
         if self.grid:
-            return Layout(self.grid.length, math.prod(self._places(self.grid)), steps)
+            return Layout(self.grid.length, math.prod(self._positions(self.grid)), steps)
         sides = (max(each.question.shape(steps)) for each in (self, *sharing) if isinstance(each, OnGrids))
         side = max(*sides, _LEAST_SIDE)
         return Layout(side**2, side**2, steps)
@@ -91,7 +91,7 @@ class OnGrids(Experiment):
 
     def values(self, rows: Rows, n: int, layout: Layout) -> Array:
         grid, pattern = self._grid(layout), self.question.pattern
-        (down, across), cells = self._places(grid), rows[n].reshape(RUNS, *grid.shape)
+        (down, across), cells = self._positions(grid), rows[n].reshape(RUNS, *grid.shape)
         if pattern.size > 1:
             cells = np.pad(cells, ((0, 0), (0, len(pattern) - 1), (0, pattern.shape[1] - 1)), "wrap")
         fits = np.ones((RUNS, down, across), bool)

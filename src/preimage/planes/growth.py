@@ -1,7 +1,7 @@
 """The stages that grow from a seed in a plane, and what is read from each, with the conventions of the OEIS.
 
 Stage n is the rectangle that the seed can have reached. The *origin* is the seed's middle cell, or the one above and to
-the left of its middle. Places are rows and columns from there.
+the left of its middle. Positions are rows and columns from the origin.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ class Stage(NamedTuple):
         return self.cells.item(row, column) if is_inside else self.background
 
     def square(self, row: int, column: int, side: int) -> Array:
-        """Return the cells from this place on."""
+        """Return the square of cells whose top left cell is at this position."""
         found = np.full((side, side), self.background, np.uint8)
         row, column = row + self.top, column + self.left
         inside = self.cells[max(row, 0) : max(row + side, 0), max(column, 0) : max(column + side, 0)]
@@ -88,7 +88,11 @@ class PlaneSeed:
 
     @cached_property
     def is_tiled(self) -> bool:
-        """Whether the cells that differ from the background are those that are not 0, or those that are."""
+        """Whether `Tiles` can give the populations.
+
+        Tiles count the cells that differ from the background, so those must be either all cells that are not 0, or all
+        that are 0.
+        """
         rule, background = self.rule, self.background
         return returns_in_two_steps(rule, background) and (
             rule.states == 2 or background == 0 == next_background(rule, 0)
@@ -195,7 +199,10 @@ class PlaneQuantity:
         return MAX_TILED_STEPS if seeded.is_tiled and not self.line else MAX_STEPS
 
     def follows_changes(self, seeded: PlaneSeed, steps: int) -> bool:
-        """What grows from one cell often fills its stage, and if it is mirrored only a quarter of that is computed."""
+        """Return whether to use `Tiles`.
+
+        Growth from one cell often fills its stage, and then computing one quadrant of a mirrored stage is quicker.
+        """
         is_one_cell = seeded.is_mirrored and seeded.seed.size == 1
         return seeded.is_tiled and not self.line and (steps > MAX_STEPS or not is_one_cell)
 

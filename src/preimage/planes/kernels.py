@@ -1,4 +1,4 @@
-"""A cell of the sweep for predecessors, and a stage of growth."""
+"""Kernels that read one cell in the sweep for predecessors, and that compute one stage of growth."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ def _add_where(source: Array, mask: Array, target: Array) -> None:
 
 @kernel
 def read_cell(before: Array, moves: Array, masks: Array, kinds: Array, after: Array, first: int, last: int) -> None:
-    """Fill these blocks of `after`. Both it and `before` are by limb, state of the automaton, and the cells in hand.
+    """Fill these blocks of `after`. Both arrays are indexed by limb, state of the automaton, and the cells in hand.
 
     The new cell is the highest digit of `after`, and the lowest of `before` may be summed out. In a block of the kind
     c, `masks[c, v]` marks the sources whose output is v. That output leads to the state `moves[state, v]`, or to -1.

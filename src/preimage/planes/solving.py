@@ -86,7 +86,7 @@ class _Clauses:
                 self._add(-np.column_stack([own_inputs[:, positions, prime[positions]], outputs]))
 
     def solution(self, literals: Array) -> Array | None:
-        """The solver tries the state 0 first, so that few cells are alive."""
+        """Return a state for each cell, or None. The solver tries the state 0 first, so that few cells are alive."""
         import pysolvers
 
         self.solver.set_phases(literals[:, 0].tolist())
@@ -96,7 +96,7 @@ class _Clauses:
             self.solver.conf_budget(_CONFLICTS_A_CALL)
             try:
                 is_solved = self.solver.solve_limited()
-            except pysolvers.error:  # how it reports Ctrl-C
+            except pysolvers.error:  # the solver reports Ctrl-C with this error
                 raise KeyboardInterrupt from None
         if not is_solved:
             return None
@@ -106,7 +106,11 @@ class _Clauses:
 
 
 def _solved(rule: PlaneRule, goal: Array, steps_back: Iterator[tuple[Array, Array]], meter: Meter) -> Array | None:
-    """Each step back has the inputs of each later cell, and what is known of the earlier cells."""
+    """Return a predecessor of the goal, or None.
+
+    Each of `steps_back` has the inputs of each later cell, and the states of the earlier cells, with `ANY` for an
+    unknown one.
+    """
     clauses = _Clauses(rule, meter)
     with clauses.solver:
         literals = clauses.literals(goal)
@@ -130,15 +134,15 @@ def _require_the_goal(reached: Array, goal: Array) -> None:
 
 @doing("seeking a predecessor")
 def one_on_the_plane(question: PlaneQuestion, steps: int, meter: Meter) -> Array | None:
-    """The predecessor is the least rectangle of the cells on which the goal depends."""
+    """Return a predecessor, which is the least rectangle of the cells on which the goal depends, or None."""
     rule, goal, (rows, columns) = question.rule, question.pattern, question.shape(steps)
     corner = np.min(rule.offsets, axis=0)
     _require_few_cells(rows * columns, steps)
 
     def back(step: int) -> tuple[Array, Array]:
         later, earlier = question.shape(step), question.shape(step + 1)
-        places = np.argwhere(np.ones(later))[:, None] + (rule.offsets - corner)
-        return places @ (earlier[1], 1), np.full(math.prod(earlier), ANY)
+        positions = np.argwhere(np.ones(later))[:, None] + (rule.offsets - corner)
+        return positions @ (earlier[1], 1), np.full(math.prod(earlier), ANY)
 
     if (found := _solved(rule, goal.ravel(), map(back, range(steps)), meter)) is None:
         return None

@@ -1,6 +1,6 @@
-"""The weighing of a narrow pattern, once its numbers are long.
+"""The total weight of a narrow pattern's predecessors, once the numbers of weighing.py have several limbs.
 
-Most fillings of the cells in hand cannot occur. So only the others are held, each with its limbs side by side.
+Most fillings of the cells in hand cannot occur. So only those that occur are held, each with its limbs side by side.
 """
 
 from __future__ import annotations
@@ -40,7 +40,8 @@ def _tables(rule: PlaneRule, inputs: tuple[int, ...], is_kept: tuple[bool, ...])
 
 
 class Strip:
-    """A strip takes over carried `numbers`, which are indexed by limb, live state and the cells in hand.
+    """Continues a sweep from `numbers` whose carries have been made, and which are indexed by limb, live state and the
+    cells in hand.
 
     No limb is above `_bound`.
     """

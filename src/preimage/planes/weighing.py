@@ -23,7 +23,7 @@ from preimage.runtime.threads import on_each
 
 _LIMIT = 1 << 63
 _BITS, _WEIGHTED_BITS = 44, 28  # the second leaves room for products of two limbs
-_LONG = 2  # limbs, from which a narrow pattern is weighed as a strip
+_LONG = 2  # limbs, from which a narrow pattern is weighed by strips.py
 _PRODUCTS = 32  # how many products can be added up between two carries
 _BLOCK = 256  # numbers, at most, that share their masks
 _A_CALL = 1 << 21  # numbers, so that threads have equal shares, and budgets and Ctrl-C are heard
@@ -44,7 +44,10 @@ def _masks(rule: PlaneRule, inputs: tuple[int, ...], count: int, drops: bool) ->
 
 
 class _Tally:
-    """`numbers` is by limb, live state, and the cells in hand. No limb is above `bound`."""
+    """The running weights of a sweep.
+
+    `numbers` is indexed by limb, live state, and the cells in hand, and no limb is above `_bound`.
+    """
 
     def __init__(self, sweep: Sweep, weights: Sequence[int], meter: Meter) -> None:
         self._rule, self._weights, self._meter = sweep.rule, weights, meter
@@ -138,7 +141,10 @@ class _Tally:
 
 
 def weigh(sweep: Sweep, weights: Sequence[int], meter: Meter) -> int:
-    """A predecessor weighs the product of its cells' weights. The automaton must have no state that is not reached."""
+    """Return the total weight of the predecessors, each of which weighs the product of its cells' weights.
+
+    Every state of the automaton must be reachable.
+    """
     if sweep.images.is_empty:
         return 0
     least_bits = sweep.larger[0] * sweep.larger[1] * (max(weights).bit_length() - 1) // 2

@@ -31,7 +31,7 @@ class Schedules(StrEnum):
 
 @dataclass
 class Listing(OptionGroup):
-    """What to report about the attractors."""
+    """The options that say what to report about the attractors."""
 
     only: Annotated[Column | None, Option(help="Give just this column of the table over lengths.")] = None
     cycles: Annotated[bool, Option("--cycles", help="Give only the number of attractors of each period.")] = False

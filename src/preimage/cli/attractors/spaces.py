@@ -42,7 +42,10 @@ def _refuse_conflicts(listing: Listing, search: Search, is_a_range: bool, style:
 
 
 def _uses_algebra(longest: Lattice, listing: Listing, search: Search, meter: Meter) -> bool:
-    """Algebra gives totals and no list. So it is for the periods, a single total, or a field that does not fit."""
+    """Return whether to use the algebra of an affine rule, which gives totals but no list of attractors.
+
+    Algebra serves --cycles, --only, and a lattice whose basins do not fit the memory budget.
+    """
     if listing.p is not None or any(search.given.values()) or map_over_fields(longest) is None:
         return False
     if listing.cycles:

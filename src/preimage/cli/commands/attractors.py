@@ -1,4 +1,4 @@
-"""The commands about attractors and schedules. The first chooses one of the modes in `cli.attractors`."""
+"""The commands about attractors and schedules. `attractors` chooses one of the modes in `cli.attractors`."""
 
 from typing import Annotated, cast
 

@@ -145,7 +145,7 @@ def density(
             show([rf"\[ {answer.sequence_name}({steps}) = {cell_latex(values[0])[1:-1]} \]"])
 
     def value_at(n: int) -> Exact:
-        """A conjecture does not stand in for the exact value."""
+        """Return the exact term from a proved formula or by counting, but never from a conjecture."""
         if answer.formula.status == PROVED or n < len(answer.formula.terms):
             return answer.formula(n)
         try:

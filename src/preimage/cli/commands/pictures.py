@@ -1,4 +1,4 @@
-"""The command that draws plots into a file. It has a subcommand for each kind of plot."""
+"""The command that draws plots into a file. Each kind of plot is a subcommand."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -25,7 +25,10 @@ def _words(arguments: list[str], options: Mapping[str, TyperOption]) -> Iterator
 
 
 class _Kinds(TyperGroup):
-    """Loads the subcommands when `plot` runs, so that no other command waits for them. Options may precede the kind."""
+    """Loads the subcommands when `plot` runs, so that no other command waits for the imports.
+
+    Options may precede the kind.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         from preimage.cli.plots.kinds import plots

@@ -38,7 +38,7 @@ Result = TypeVar("Result")
 
 
 def _unless_too_large(name: str, compute: Callable[[], Result]) -> Result | None:
-    """One property past its limit should not hide the others."""
+    """Return None, with a note, if a property is past its limit, so that the other properties are still shown."""
     try:
         return compute()
     except PreimageError as error:
@@ -110,7 +110,7 @@ def _plane_record(rule: PlaneRule, budget: Budget, style: str) -> dict[str, obje
 
 
 def _low_order(rule: Rule) -> int:
-    """Return the order up to which the conserved quantities are few and quick to find. It is 0 for a vast table."""
+    """Return the order up to which the conserved quantities are few and quick to find, or 0 for a vast table."""
     k, orders = rule.states, range(1, _LOW_ORDER + 1)
     few = [order for order in orders if k**order <= max(_FEW_BLOCKS, k)]
     return max((order for order in few if len(rule.table) * k ** (order - 1) <= _QUICK_WORDS), default=0)

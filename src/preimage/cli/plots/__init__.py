@@ -1,1 +1,1 @@
-"""The subcommands of `plot`. They are imported only when that command runs."""
+"""The subcommands of `plot`. They are imported only when `plot` runs."""

@@ -84,7 +84,10 @@ class _OverAField:
             height *= self._prime
 
     def periodic_rows(self) -> Counter[int]:
-        """Count by their period the vectors on cycles that end in 1. Every other ending but 0 has as many."""
+        """Count by their period the periodic vectors whose last entry is 1, which are the rows of the lattice.
+
+        Every other last entry but 0 has as many vectors.
+        """
         found = Counter({1: 1})
         for factor, copies in self._matrix.charpoly().factor()[1]:
             if factor(0) != 0:
@@ -111,7 +114,7 @@ def map_over_fields(lattice: Lattice) -> AffineMap | None:
 
 
 def cycle_structure(step: AffineMap, meter: Meter) -> CycleStructure:
-    """Modulo several primes, a row is one row modulo each."""
+    """By the Chinese remainder theorem, a row modulo a product of primes is one independent row for each prime."""
     meter.reserve(100 * step.size**2 + 10 * step.size * step.sources.size)
     fields = [_OverAField(replace(step, modulus=prime), meter) for prime in prime_powers(step.modulus)]
     rows = Counter({1: 1})

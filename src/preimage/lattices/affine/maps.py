@@ -34,7 +34,9 @@ class AffineMap:
 
     @classmethod
     def each_of(cls, lattice: Lattice, largest: int) -> Iterator[AffineMap]:
-        """Yield one for each base in which all its rules are affine, and its cells have at most `largest` digits."""
+        """Yield the lattice's map for each base in which all rules are affine, and all cells have at most `largest`
+        digits.
+        """
         for base, digits in digit_counts(lattice.states).items():
             if lattice.length * digits > largest or not lattice.rule.has_table:
                 break
@@ -73,7 +75,10 @@ class AffineMap:
 
 
 class DenseMap(AffineMap):
-    """Every entry of an image depends on the whole vector, as after a sequential step. Its sums are exact as floats."""
+    """A map in which every entry of an image depends on the whole vector, as after a sequential step.
+
+    The sums are small enough to be exact in floating point.
+    """
 
     def image(self, vectors: Array, meter: Meter) -> Array:
         meter.spend(costs.LINEAR_STEP(vectors.size * self.size / _DENSE_GAIN))

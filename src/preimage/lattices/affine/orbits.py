@@ -24,8 +24,8 @@ MAX_DIGITS = 4096  # of all cells
 def _relation(step: AffineMap, prime: int, start: Array, meter: Meter) -> nmod_poly:
     """Return a monic polynomial in the map that takes the vector to 0, by Wiedemann's method.
 
-    A projection of its iterates has a recurrence. That may miss a factor, or hold only modulo the prime, so what it
-    leaves of the vector is treated alike. The projections change only the number of rounds.
+    A random projection of the iterates has a recurrence. The recurrence may miss a factor, or hold only modulo the
+    prime, so the method is repeated on the vector that remains. The random choices change only the number of rounds.
     """
     relation, rest, draws = nmod_poly([1], step.modulus), start, np.random.default_rng(0)
     while rest.any():
@@ -38,7 +38,10 @@ def _relation(step: AffineMap, prime: int, start: Array, meter: Meter) -> nmod_p
 
 
 class _Trajectory:
-    """Modulo a prime power. Step t is x^t modulo the relation, with each power of x read as the vector at that step."""
+    """The orbit of a vector modulo a prime power.
+
+    The vector at step t is x^t modulo the `_relation`, with each x^i read as the vector at step i.
+    """
 
     def __init__(self, step: AffineMap, prime: int, start: Array, meter: Meter) -> None:
         self._prime, self._modulus, self._meter = prime, step.modulus, meter
@@ -81,7 +84,7 @@ def _trajectories(step: AffineMap, cells: Array, meter: Meter) -> dict[int, _Tra
 
 
 def _joined(remainders: dict[int, Array], modulus: int) -> Array:
-    """The Chinese remainder theorem."""
+    """Join the remainders modulo each prime power, by the Chinese remainder theorem."""
     parts = (each * (modulus // power) * pow(modulus // power, -1, power) for power, each in remainders.items())
     return np.asarray(sum(parts) % modulus)
 
@@ -116,7 +119,10 @@ def _round_a_ring(multiples: dict[int, int], cells: Array, steps: int, prime: in
 
 
 def _on_a_ring(rule: Rule, cells: Array, steps: int, meter: Meter) -> Array | None:
-    """The constant adds to each cell what the steps make of a ring of zeros, and that soon repeats."""
+    """Return the ring after the steps, or None if the rule is not affine.
+
+    The result is that of the rule's linear part, plus the state that the steps give a ring of zeros.
+    """
     k = rule.states
     if (form := affine_form(rule, k)) is None:
         return None

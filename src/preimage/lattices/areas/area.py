@@ -47,7 +47,7 @@ class Area:
         return cls(Lattice.of(cast(LatticeRule, rule), len(cells), boundary)), cells
 
     def configuration(self, cells: Block) -> Block | Array:
-        """Return the lattice's cells as a caller gets them."""
+        """Return the lattice's cells in the form that the public calls return."""
         return cells
 
     def text(self, cells: Block) -> str:

@@ -88,7 +88,10 @@ class Absorption:
 
 
 def condition_of(process: Process) -> str | None:
-    """Where a transition probability is 0 the chain has other moves, and may have other closed classes."""
+    """Return the condition that every symbolic transition probability is positive.
+
+    Where one is 0 the chain has fewer moves, and may have other closed classes.
+    """
     symbolic = [exact_text(each) for each in process.probabilities if getattr(each, "free_symbols", None)]
     return " and ".join(f"{each} > 0" for each in sorted(symbolic, key=lambda text: (len(text), text))) or None
 

@@ -42,7 +42,7 @@ from preimage.rules.hybrid import RunnableRuleLike
 from preimage.runtime import costs
 from preimage.runtime.budget import Budget, Meter
 
-MAX_DENSITIES = 2000  # that are simulated
+MAX_DENSITIES = 2000  # in a simulated score by density
 _BY_BASINS = range(13, 31)  # cells, for which the basins of a deterministic rule are quicker than its chain
 
 Density: TypeAlias = Fraction | tuple[Fraction, ...]

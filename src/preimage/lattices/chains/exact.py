@@ -150,7 +150,7 @@ def _stepped_back(moves: Moves, vectors: list[Vector], steps: int, meter: Meter)
 
 
 def scores_by_counts(process: Process, steps: int | None, field: Field, meter: Meter) -> dict[Counts, Element]:
-    """Return the probability of a right answer for each counts of the states that have a majority."""
+    """Return the probability of a right answer for each `Counts` in which some state has a majority."""
     graph = graph_of(process, Measure.of(None, process.states), meter)
     moves, vectors = graph.moves(field), [[field.zero] * len(graph.cells) for _ in range(process.states)]
     for node in np.flatnonzero((graph.cells == graph.cells[:, :1]).all(axis=1)).tolist():

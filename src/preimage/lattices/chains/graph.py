@@ -25,8 +25,8 @@ from preimage.runtime.progress import doing
 
 MAX_CONFIGURATIONS = MAX_MOVES = 1 << 22
 MAX_CELLS = 1000
-_WORD = 62  # bits, past which numbers are Python's
-_LONG_NUMBERS = 1 << 24  # moves times cells, in a chain with such numbers
+_WORD = 62  # bits, past which a configuration's number is a Python integer
+_LONG_NUMBERS = 1 << 24  # the limit on moves times cells, where numbers are Python integers
 _BYTES_A_MOVE, _AT_ONCE = 200, 1 << 12
 
 
@@ -130,7 +130,10 @@ class _Successors:
 
 @dataclass(frozen=True)
 class Graph:
-    """The `cells` of each node are the least of their rotations, and the nodes are in their order."""
+    """The Markov chain's graph.
+
+    The `cells` of each node are the least of their rotations, and the nodes are sorted by their cells.
+    """
 
     process: Process
     cells: Array
@@ -171,7 +174,7 @@ class Graph:
 
     @cached_property
     def transient(self) -> list[list[int]]:
-        """The other parts. Moves lead only to earlier parts, and to closed classes."""
+        """The strongly connected parts that are not closed. Moves lead only to earlier parts, and to closed classes."""
         closed = set(itertools.chain(*self.closed))
         return [part for part in self.parts if part[0] not in closed]
 

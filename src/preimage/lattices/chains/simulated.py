@@ -48,7 +48,10 @@ def _in_batches(run: Callable[[int, Meter], float], length: int, goal: float, me
 
 
 def _proportion(hits: int, runs: int, steps: int, unfinished: int) -> RunsEstimate:
-    """The error is as if two more runs had gone each way, so that it is not 0 where all runs agree."""
+    """Return the share of hits.
+
+    The standard error counts two more hits and two more misses, so that it is not 0 where all runs agree.
+    """
     smoothed = (hits + 2) / (runs + 4)
     error = math.sqrt(smoothed * (1 - smoothed) / runs)
     return RunsEstimate(hits / runs, error, steps, runs=runs, unfinished=unfinished)
@@ -105,7 +108,7 @@ def simulated_ends(
 
 
 class _Classifier:
-    """Runs batches as `evolve` does."""
+    """Runs batches of configurations for density classification, with the steppers of `evolve`."""
 
     def __init__(self, process: Process, draws: np.random.Generator) -> None:
         self._process, self._draws = process, draws
@@ -135,7 +138,8 @@ class _Classifier:
     def to_the_end(self, cells: Array, most: int, meter: Meter) -> tuple[Array, Array, Array]:
         """Return the last cells, whether each run has ended, and whether in a fixed configuration.
 
-        A deterministic run has also ended if it is as it was a whole stretch of steps ago.
+        A deterministic run has also ended if a round of steps leaves its cells as they were, since it is then on a
+        cycle.
         """
         lattice, length = self._process.lattice, self._process.length
         cells, ended, done = cells.copy(), np.zeros(len(cells), bool), 0

@@ -26,7 +26,7 @@ Row: TypeAlias = dict[int, Element]
 
 
 def _work_of(size: int, moves: Moves) -> float:
-    """The numbers in a solution, and so the steps of the lifting, grow with the digits of the probabilities."""
+    """Return the work of FLINT's p-adic solver on a part. The work grows with the digits of the probabilities."""
     bits = max(each.height_bits() for each in moves.weights[:: len(moves.weights) // 100 + 1])
     return costs.CHAIN_PART(size**3 * (4 + bits))
 
@@ -53,7 +53,7 @@ def _by_flint(rows: list[Row], right: list[Vector]) -> list[Vector]:
 
 
 def _by_elimination(rows: list[Row], right: list[Vector], meter: Meter) -> list[Vector]:
-    """No pivot is 0, because the chain can leave every set of these nodes."""
+    """Solve by sparse Gaussian elimination. No pivot is 0, because the chain can leave every set of these nodes."""
     left, order = set(range(len(rows))), []
     while left:
         pivot = min(left, key=lambda i: (len(rows[i]), i))
@@ -79,7 +79,7 @@ def solve(moves: Moves, parts: Sequence[list[int]], vectors: list[Vector], field
     """Replace each vector b by the x with x[i] = b[i] + the sum of weight * x[target] over the moves from i.
 
     Outside the `parts`, x is b. No move may lead from a part to a later one. The vectors come back multiplied by the
-    scale that is returned: it takes up the long denominators, whose gcds would otherwise be most of the work.
+    scale that is returned: the scale absorbs the long denominators, whose gcds would otherwise be most of the work.
     """
     scale = field.one
     _require_reach(parts, moves, field, meter)

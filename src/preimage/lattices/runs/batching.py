@@ -55,7 +55,7 @@ class Interleaved(Lattice):
 
 
 class SideBySide(Stepper):
-    """Its cells are `count` rows, one for each copy of the line."""
+    """Steps `count` copies of a line together. Its cells have a row for each copy."""
 
     def __init__(self, line: Lattice, count: int) -> None:
         self._length, self._count = line.length, count

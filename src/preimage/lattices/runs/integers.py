@@ -1,4 +1,7 @@
-"""Steps of a small lattice whose cells are the bits of one Python integer. They need no compiler, and start at once."""
+"""Steps of a small lattice whose cells are the bits of one Python integer.
+
+These steps need no Numba, and start at once.
+"""
 
 from __future__ import annotations
 

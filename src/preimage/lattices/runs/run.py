@@ -25,18 +25,18 @@ from preimage.runtime.progress import doing
 DEFAULT_SECONDS = 60
 MAX_WIDTH = 1 << 30
 RANDOM_WIDTH = 100  # of a random row, by default
-_PLAIN_WORK = 400_000  # up to which NumPy is done sooner than the compiler is loaded
+_PLAIN_WORK = 400_000  # work, up to which NumPy finishes before Numba could be loaded
 _PLAIN_BATCH_WORK = 4000  # the same for a batch, whose caller is a program that loads the compiler only once
 _BY_INTEGERS = 8  # steps, from which writing out the circuit pays
 _CELLS_A_PART = 1 << 16  # of a history on integers, which are unpacked together
 _ONE_BY_ONE = 1 << 18  # steps, from which each lattice of a batch runs alone, so that it can skip its own periods
-_BY_ALGEBRA = 10_000  # steps, from which that is quicker for an affine rule
+_BY_ALGEBRA = 10_000  # steps, from which algebra is quicker than stepping an affine rule
 _BYTES_A_CELL = 16  # while stepping, and once more for each state under a probabilistic rule
 _BYTES_AN_UPDATE = 48  # while the updates of a schedule are listed
 
 
 def is_infinite(boundary: BoundaryLike, background: object) -> bool:
-    """Refuse a background with any other boundary."""
+    """Return whether the boundary is infinite. Refuse a background with any other boundary."""
     if isinstance(boundary, str) and boundary.strip().lower() == INFINITE:
         return True
     if background is not None:
@@ -88,7 +88,10 @@ class Run(ABC):
 
     @doing("running the rule")
     def history(self, steps: int, last: bool, seed: int | None, meter: Meter, copies: int = 1) -> Array:
-        """Return the cells at each step, or only at the `last`. There must be room for so many `copies` of that."""
+        """Return the cells at each step, or only at the `last`.
+
+        The memory budget must hold so many `copies` of the result.
+        """
         steps = require_integer(steps, "steps")
         count = 1 if last else steps * self.rows_a_step + 1
         lattices = math.prod(self.cells.shape[: -self.axes])
@@ -121,7 +124,7 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
 
 
 def _algebra_pays(lattice: Lattice, steps: int) -> bool:
-    """Many substeps make the matrix dense."""
+    """Algebra pays later under a rule with many substeps, whose matrix is dense."""
     return steps >= _BY_ALGEBRA * max(lattice.substeps // 16, 1)
 
 

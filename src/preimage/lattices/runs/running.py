@@ -24,7 +24,10 @@ _CELLS_TOGETHER = 1 << 20
 
 @dataclass(frozen=True)
 class LineRun(Run):
-    """A rule from some cells. A `background` makes the line infinite: it repeats around them, from their first on."""
+    """A rule from some cells.
+
+    A `background` makes the line infinite: the background repeats around the cells, in phase with the first cell.
+    """
 
     rule: RunnableRule
     background: Array | None = None

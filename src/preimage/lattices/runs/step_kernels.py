@@ -1,7 +1,7 @@
-"""Steps of one lattice, in place. Its state holds the margins too, so that equal cells make equal states.
+"""Steps of one lattice, in place. A state holds the margins too, so that equal cells make equal states.
 
-Each kernel writes the state after every step into `kept`, unless that is empty. It stops early at a state that equals
-`mark`, unless that is empty. It returns the number of steps taken.
+Each kernel writes the state after every step into `kept`, unless `kept` is empty. The kernel stops early at a state
+that equals `mark`, unless `mark` is empty, and returns the number of steps taken.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from preimage.blocks import Array
 from preimage.runtime.jit import inlined, kernel, zeroed
 
 u64 = np.uint64
-_WORDS, _CELLS = 256, 4096  # at a time, so that what they need stays in the first-level cache
+_WORDS, _CELLS = 256, 4096  # processed at a time, so that the wires or the windows stay in the first-level cache
 
 
 class Wiring(NamedTuple):
@@ -30,7 +30,7 @@ class Wiring(NamedTuple):
     first: int
     length: int
     margins: Array
-    margin_bits: int  # that a row of `margins` sets: 1, or 64 for a whole word
+    margin_bits: int  # how many bits a row of `margins` sets: 1, or 64 for a whole word
     substeps: int  # each has an equal share of the planes that never change, and the gates name those of the first
 
 

@@ -22,7 +22,7 @@ def step_tiles(
     tiles: Array, links: Array, awake: Array, woken_at: Array, sizes: Array, status: Array,
     tables: Array, alive: Array, states: int, offsets: Array, reach: int, populations: Array, most_work: int,
 ) -> int:  # fmt: skip
-    """Take steps, and return their number. It stops when `populations` is full, a tile is missing or work runs out.
+    """Take steps until `populations` is full, a tile is missing or the work runs out. Return the number of steps.
 
     `tiles[parity, tile]` holds the cells, `sizes[parity, tile]` how many are not 0, and `links[tile]` the 3 x 3 tiles
     around. `awake[parity]` lists the tiles to compute. `status` is the step, the number of awake tiles, the number of

@@ -37,14 +37,14 @@ class Tiles:
         pairs = zip(cubes, self._backgrounds[::-1], strict=True)
         self._tables = np.array([(cube.ravel() + (k - after)) % k for cube, after in pairs], np.uint8)
         self._numbers: dict[tuple[int, int], int] = {}  # of the tile at each row and column of tiles
-        self._places = [(0, 0)]
+        self._positions = [(0, 0)]
         self._tiles, self._sizes = np.zeros((2, 1, SIDE, SIDE), np.uint8), np.zeros((2, 1), np.int64)
         self._links, self._awake = np.zeros((1, 9), np.int32), np.zeros((2, 1), np.int32)
         self._woken_at, self._status = np.zeros((1, 2), np.int64), np.zeros(5, np.int64)
         rows, columns, states = Cells.of(cells, background)
-        places, which = np.unique(np.column_stack([rows // SIDE, columns // SIDE]), axis=0, return_inverse=True)
-        self._wake({(row + down, column + across) for row, column in places.tolist() for down, across in _AROUND})
-        numbers = np.array([self._numbers[row, column] for row, column in places.tolist()], int)[which.ravel()]
+        positions, which = np.unique(np.column_stack([rows // SIDE, columns // SIDE]), axis=0, return_inverse=True)
+        self._wake({(row + down, column + across) for row, column in positions.tolist() for down, across in _AROUND})
+        numbers = np.array([self._numbers[row, column] for row, column in positions.tolist()], int)[which.ravel()]
         self._tiles[0, numbers, rows % SIDE, columns % SIDE] = (states + (k - background)) % k
         self._sizes[0], self._status[3] = np.count_nonzero(self._tiles[0], axis=(1, 2)), len(rows)
 
@@ -71,22 +71,22 @@ class Tiles:
         kept, renumbered = np.flatnonzero(is_kept), np.where(is_kept, np.cumsum(is_kept) - 1, 0).astype(np.int32)
         spare = len(kept) + more + 64
         self._meter.reserve(_BYTES_A_TILE * (len(kept) + spare))
-        self._numbers = {place: int(renumbered[tile]) for place, tile in self._numbers.items() if is_kept[tile]}
+        self._numbers = {position: int(renumbered[tile]) for position, tile in self._numbers.items() if is_kept[tile]}
         self._tiles = np.pad(self._tiles[:, kept], ((0, 0), (0, spare), (0, 0), (0, 0)))
         self._sizes = np.pad(self._sizes[:, kept], ((0, 0), (0, spare)))
         self._links = np.pad(renumbered[self._links[kept]], ((0, spare), (0, 0)))
         self._woken_at = np.pad(self._woken_at[kept], ((0, spare), (0, 0)))
         awake, self._awake = self._awake[self.steps % 2, : self._status[1]], np.zeros((2, len(self._links)), np.int32)
         self._awake[self.steps % 2, : len(awake)] = renumbered[awake]
-        self._places = [(0, 0), *self._numbers]
+        self._positions = [(0, 0), *self._numbers]
 
     def _wake(self, missing: set[tuple[int, int]]) -> None:
         """Make the tiles at these positions, and wake them for the next step."""
         if len(self._numbers) + len(missing) >= len(self._links) - 1:
             self._make_room(len(missing))
         for row, column in sorted(missing):
-            tile = self._numbers[row, column] = len(self._places)
-            self._places.append((row, column))
+            tile = self._numbers[row, column] = len(self._positions)
+            self._positions.append((row, column))
             around = [self._numbers.get((row + down, column + across), 0) for down, across in _AROUND]
             self._links[tile] = around
             self._links[around, range(8, -1, -1)] = tile
@@ -105,7 +105,7 @@ class Tiles:
             self._meter.spend(costs.TILE(rule.inputs * (int(self._status[2]) - before) + taken))
             missing = set()
             for tile in np.flatnonzero(self._woken_at[:, 1]).tolist():
-                (row, column), bits = self._places[tile], int(self._woken_at[tile, 1])
+                (row, column), bits = self._positions[tile], int(self._woken_at[tile, 1])
                 missing |= {(row + i, column + j) for bit, (i, j) in enumerate(_AROUND) if bits >> bit & 1}
                 self._woken_at[tile, 1] = 0
             self._wake(missing)
@@ -124,7 +124,7 @@ class Tiles:
         tiles = np.flatnonzero(self._sizes[self.steps % 2])
         which, rows, columns = np.nonzero(own := self._tiles[self.steps % 2, tiles])
         states = (own[which, rows, columns] + self.background) % self._rule.states
-        corners = SIDE * np.array([self._places[tile] for tile in tiles.tolist()], np.int64).reshape(-1, 2)[which]
+        corners = SIDE * np.array([self._positions[tile] for tile in tiles.tolist()], np.int64).reshape(-1, 2)[which]
         rows, columns = rows + corners[:, 0], columns + corners[:, 1]
         order = np.lexsort((columns, rows))
         return Cells(rows[order], columns[order], states[order])

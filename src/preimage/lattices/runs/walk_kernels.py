@@ -14,7 +14,10 @@ _GOLDEN = u64(0x9E3779B97F4A7C15)
 
 
 class Cells(NamedTuple):
-    """As in a `Process`. A row that these act on has its cells, and then each state once, for a fixed boundary."""
+    """The fields of a `Process` that the kernels need.
+
+    A row holds its cells and then each state once, so that a fixed boundary is read like a cell.
+    """
 
     reads: Array
     choices: Array
