@@ -129,3 +129,9 @@ def bernoulli(p: InitialLike, states: int, what: str) -> Measure:
             f"{what} needs a Bernoulli measure, since the two ends of a Markov chain do not fit together"
         )
     return found
+
+
+def plane_measure(p: InitialLike, states: int) -> Measure:
+    if not isinstance(found := initial_measure(p, states), Measure):
+        raise PreimageError("a Markov chain runs along a line, and has no two-dimensional meaning: give a Bernoulli p")
+    return found

@@ -23,12 +23,12 @@ from preimage.errors import PreimageError, require_integer
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import PERIODIC, BoundaryLike, boundary_text
 from preimage.measures.bernoulli import Measure
-from preimage.measures.initial import InitialLike, initial_measure
+from preimage.measures.initial import InitialLike, plane_measure
 from preimage.observables.base import Observable
 from preimage.observables.sums import BlockSum
 from preimage.planes.experiment import OnGrids
 from preimage.reading.patterns import PatternLike, pattern_for, pattern_text
-from preimage.rules.plane_rule import PlaneRule, moved, require_table
+from preimage.rules.plane_rule import PlaneRule, moved, require_table, spans_of
 from preimage.rules.rule import Rule, outputs
 from preimage.runtime.budget import Meter
 from preimage.runtime.progress import doing
@@ -40,12 +40,6 @@ if TYPE_CHECKING:
     from preimage.planes.sweeping import Sweep
 
 MAX_CELLS = 1 << 20  # of a predecessor
-
-
-def plane_measure(p: InitialLike, states: int) -> Measure:
-    if not isinstance(found := initial_measure(p, states), Measure):
-        raise PreimageError("a Markov chain runs along a line, and has no two-dimensional meaning: give a Bernoulli p")
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +91,10 @@ class PlaneQuestion:
 
     @property
     def in_a_row(self) -> AnyQuestion:
-        """The same table and the same cells, in reading order on a line. Independent cells do not tell them apart."""
+        """The question on a line with the same table, and the pattern's cells in reading order.
+
+        The mean field, which takes all cells to be independent, is the same for both questions.
+        """
         rule = Rule.from_table(outputs(self.rule), self.rule.states)
         return ask_probability(rule, pattern_text(self.pattern).replace("/", ""), self.initial)
 
@@ -111,12 +108,12 @@ class PlaneQuestion:
 
     def shape(self, steps: int) -> tuple[int, int]:
         """Return the shape of an n-step predecessor."""
-        rows, columns = np.ptp(self.rule.offsets, axis=0).tolist()
+        rows, columns = spans_of(self.rule)
         return self.pattern.shape[0] + steps * rows, self.pattern.shape[1] + steps * columns
 
     def _is_transposed(self, steps: int) -> bool:
         """Whether a sweep down the columns has fewer cells in hand than one along the rows."""
-        (rows, columns), (down, across) = self.shape(steps), np.ptp(self.rule.offsets, axis=0).tolist()
+        (rows, columns), (down, across) = self.shape(steps), spans_of(self.rule)
         return bool(across * rows + down < down * columns + across)
 
     def _last_sweep(self, steps: int, meter: Meter) -> Sweep:
@@ -196,9 +193,12 @@ class PlaneQuestion:
 
 
 def _least_entries(first: Sweep, matters: Array, steps: int) -> int:
-    """Return what the last sweep needs for one state, if every cell matters on which a given one depends."""
+    """Return a lower bound on the last sweep's entries, to refuse a wide pattern early.
+
+    `matters` marks the pattern's cells that are no wildcards.
+    """
     from preimage.automata.layers.automaton import Automaton
-    from preimage.planes.sweeping import Sweep, spans_of
+    from preimage.planes.sweeping import Sweep
 
     rule, (down, across) = first.rule, spans_of(first.rule)
     offsets = np.array(rule.offsets) - np.min(rule.offsets, axis=0)

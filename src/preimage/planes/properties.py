@@ -1,11 +1,10 @@
 """What can be read off a two-dimensional rule's table."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from preimage.planes.predecessors import PlaneQuestion
 from preimage.rules.plane_rule import PlaneRule, cube_of, moved, next_background
+from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
 
 # The symmetries of the square, as maps of a row and a column.
@@ -37,7 +36,7 @@ def properties(rule: PlaneRule, meter: Meter) -> dict[str, object]:
     found = {
         "symmetries": [name for name, move in _SYMMETRIES.items() if _essential_table(moved(rule, move)) == own],
         "quiescent_states": [each for each in range(rule.states) if next_background(rule, each) == each],
-        "langton_lambda": str(1 - Fraction(counts[0], sum(counts))),
+        "langton_lambda": str(Rule.from_table(cube_of(rule).ravel(), rule.states).langton),
         "balanced": is_balanced,
         "surjective": None if is_balanced else False,
     }

@@ -17,18 +17,12 @@ from preimage.automata.layers.automaton import Automaton
 from preimage.automata.layers.pull_kernels import number_rows
 from preimage.blocks import Array
 from preimage.errors import OutOfMemory
-from preimage.rules.plane_rule import PlaneRule, cube_of
+from preimage.rules.plane_rule import PlaneRule, cube_of, spans_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.memory import size_text
 
 _BYTES_A_MOVE = 32  # while an automaton is built
-
-
-def spans_of(rule: PlaneRule) -> tuple[int, int]:
-    """Return how many rows and columns a predecessor has more than its image."""
-    rows, columns = np.ptp(rule.offsets, axis=0).tolist()
-    return rows, columns
 
 
 def require_room(size: int, what: str, meter: Meter) -> None:
@@ -94,7 +88,10 @@ class Sweep:
 
     @cached_property
     def most_entries(self) -> int:
-        """The most that a step reads and writes, for each live state of the automaton and all values of the cells."""
+        """The most entries that one step reads and writes.
+
+        An entry is a live state of the automaton with values of the cells in hand.
+        """
         cells = len(self._last_use)
         in_hand = np.arange(cells) - np.cumsum(np.bincount(self._last_use + 1, minlength=cells + 1))[:cells]
         widths = np.append(self.images.spans[:, 1], 2) - 1

@@ -248,6 +248,12 @@ def is_kept_by(rule: PlaneRule, move: Callable[[int, int], Offset]) -> bool:
     return np.array_equal(cube, np.moveaxis(cube, range(-rule.inputs, 0), order))
 
 
+def spans_of(rule: PlaneRule) -> tuple[int, int]:
+    """Return how many rows and columns a predecessor has more than its image."""
+    rows, columns = np.ptp(rule.offsets, axis=0).tolist()
+    return rows, columns
+
+
 def next_background(rule: PlaneRule, background: int) -> int:
     return int(new_states(rule, [np.array(background)] * rule.inputs))
 

@@ -11,7 +11,7 @@ import numpy as np
 from preimage.blocks import Array, words
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import PERIODIC
-from preimage.rules.plane_rule import cube_of
+from preimage.rules.plane_rule import cube_of, spans_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -21,7 +21,7 @@ _MODULUS = 1 << 40  # a sum of one such number for each row is exact in floating
 
 
 def band_height(grid: Grid) -> int:
-    return max(int(np.ptp(grid.rule.offsets, axis=0)[0]), 1)
+    return max(spans_of(grid.rule)[0], 1)
 
 
 def has_walks(grid: Grid) -> bool:
@@ -46,7 +46,7 @@ def _images(grid: Grid) -> Array:
 
 
 def _moduli(bound: int) -> Iterator[int]:
-    """Yield coprime numbers until their product passes the bound."""
+    """Yield coprime moduli until their product passes the bound."""
     product, number = 1, _MODULUS
     while product <= bound:
         if math.gcd(number, product) == 1:

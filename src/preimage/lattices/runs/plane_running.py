@@ -13,7 +13,7 @@ from preimage.errors import BudgetExceeded, PreimageError, require_integer
 from preimage.lattices.grids import Grid, as_shape, grid_boundary
 from preimage.lattices.lattice import INFINITE, PERIODIC, BoundaryLike, boundary_text
 from preimage.lattices.runs.run import MAX_WIDTH, Run, determined, is_infinite, random_row
-from preimage.measures.initial import InitialLike, MarkovMeasure, initial_measure, nearly
+from preimage.measures.initial import InitialLike, nearly, plane_measure
 from preimage.reading.patterns import PatternLike, pattern_for
 from preimage.reading.rectangles import MAX_CELLS, Cells, Pattern
 from preimage.rules.plane_rule import PlaneRule, Reach, returns_in_two_steps
@@ -27,9 +27,9 @@ _TRIAL_WORK = 1 / 6400
 
 
 class LastStage(NamedTuple):
-    """The rectangle that is shown `is_whole` if it has all cells that the initial ones can have influenced.
+    """The last stage of a run. If `is_whole`, its rectangle has all cells that the initial ones can have influenced.
 
-    Otherwise it is the least one around the cells that differ from the background.
+    Otherwise the rectangle is the least one around the cells that differ from the background.
     """
 
     cells: Cells
@@ -98,7 +98,7 @@ class PlaneRun(Run):
 
     @property
     def suits_tiles(self) -> bool:
-        """Whether it is one pattern on the infinite plane, whose background comes back within two steps."""
+        """Whether the run is of one pattern on the infinite plane, whose background comes back within two steps."""
         if self.background is None or self.cells.ndim > 2:
             return False
         return returns_in_two_steps(self.rule, self.background)
@@ -194,8 +194,7 @@ def plane_run(
     """With no `start`, the cells are random. A plain array of several cells is by default a whole torus."""
     size = None if shape is None else as_shape(shape)
     if start is None:
-        if isinstance(initial_measure(nearly(p), rule.states), MarkovMeasure):
-            raise PreimageError("a Markov chain runs along a line, and has no two-dimensional meaning")
+        plane_measure(nearly(p), rule.states)
         size = size or (RANDOM_SIDE, RANDOM_SIDE)
         cells = random_row(rule.states, math.prod(size), p, seed).reshape(size)
         return pattern_run(rule, Pattern(cells), size, boundary, background)
