@@ -21,11 +21,13 @@ from preimage.runtime.memory import free_memory, size_text
 
 # Below this a request is granted without asking the system how much memory is free.
 _SMALL = 32 << 20
-# Where nobody set a time budget, the clock ends a search only after this many times the default, or seconds.
+# Where no time budget was given, the deadline of a search is this many times its default seconds, and at least this
+# many seconds away. The search normally runs out of work long before.
 _CLOCK_FACTOR, _LEAST_CLOCK = 10, 60
 _SLOWEST = 1.25  # even a busy machine does this many times WORK_A_SECOND
-_FASTEST = 3  # and none does more than this many times
-# The work that a stopped search may still take: this share of its own, within these limits.
+_FASTEST = 3  # no machine does more than this many times WORK_A_SECOND
+# The work that a stopped search may still take to certify its result: this share of the search's work, within these
+# limits.
 _LAST_SHARE = 0.05
 _LEAST_LAST_WORD, _LONGEST_LAST_WORD = 0.1 * WORK_A_SECOND, 2 * WORK_A_SECOND
 
@@ -94,9 +96,9 @@ class WorkBudget(Budget):
 class GiveUp(Enum):
     """When a search for a formula stops fetching terms."""
 
-    AT_THE_BUDGET = auto()  # a time budget was given, so all of it may be used
-    WHEN_HOPELESS = auto()  # none was given: once the terms grow exponentially expensive, and no recurrence is in sight
-    WHEN_EXPONENTIAL = auto()  # for many rules at once: as soon as they grow exponentially expensive
+    AT_THE_BUDGET = auto()  # a time budget was given, so the entire budget may be used
+    WHEN_HOPELESS = auto()  # no time budget: once the terms grow exponentially expensive, and no recurrence is in sight
+    WHEN_EXPONENTIAL = auto()  # for many rules at once: as soon as the terms grow exponentially expensive
 
 
 def cores() -> int:
@@ -154,7 +156,7 @@ class Meter:
         return self._deadline - Clock.now()
 
     def within(self, seconds: float) -> Meter:
-        """Return a meter with the same memory that ends after `seconds`, or with this one if sooner."""
+        """Return a meter with the same memory that ends after `seconds`, or when `self` ends if that is sooner."""
         meter = copy.copy(self)
         if seconds < self.remaining:
             meter.seconds = seconds
@@ -162,7 +164,10 @@ class Meter:
         return meter
 
     def limited_to(self, work: float) -> Meter:
-        """Return a meter that splits nothing, and also ends after this much work. This one is charged too."""
+        """Return a meter that also ends after this much work, and lets no count be split into parts.
+
+        Work spent on the new meter is charged to `self` too.
+        """
         meter = copy.copy(self)
         meter.parts = 1
         meter._allowances = (*self._allowances, _Allowance(work))
@@ -181,18 +186,18 @@ class Meter:
         return meter
 
     def on_the_clock(self) -> Meter:
-        """Return a meter that only time ends, for planned work that is worth nothing unless it is finished."""
+        """Return a meter with no limit on work, only the deadline, for planned work that is useless unless finished."""
         meter = copy.copy(self)
         meter._allowances = ()
         return meter
 
     def rest(self) -> Budget:
-        """Return what is left, for a call that takes a budget."""
+        """Return the time and memory that are left, for a call that takes a budget."""
         self.tick()
         return Budget(None if math.isinf(self.seconds) else max(self.remaining, 1e-9), self._asked, self.parts)
 
     def overtime(self) -> Meter:
-        """Return a meter that nothing ends, for the little work that turns what was found into an answer."""
+        """Return a meter with no deadline and no limit on work, to turn what a search found into an answer."""
         meter = self.on_the_clock()
         meter._deadline = math.inf
         return meter
@@ -203,11 +208,14 @@ class Meter:
 
     @property
     def affordable(self) -> float:
-        """The work to plan for: what is left, unless the machine has been so slow that the clock would end it."""
+        """The work to plan for: `work_left`, or less if a slow machine would reach the deadline first."""
         return max(min(self.work_left, _SLOWEST * self.remaining * WORK_A_SECOND), 0)
 
     def spend(self, work: float) -> None:
-        """Account for work that is about to be done. Work that is refused costs the outer meters nothing."""
+        """Account for work that is about to be done.
+
+        The innermost allowance is charged first. If that runs out, the meters that enclose it are not charged.
+        """
         for each in reversed(self._allowances):
             each.left -= work
             if each.left < 0:
@@ -238,7 +246,7 @@ class Meter:
         return size <= min(_SMALL, self._asked or _SMALL) or size <= self.memory
 
     def reserve(self, size: int) -> None:
-        """Raise unless `size` bytes, the whole of what the caller is about to hold, are allowed."""
+        """Raise `OutOfMemory` unless `size` bytes are allowed. `size` is the total that the caller is about to hold."""
         if not self.allows(size):
             raise OutOfMemory(
                 f"the memory budget of {size_text(self.memory)} ran out: the next step needs {size_text(size)}"

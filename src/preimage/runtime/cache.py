@@ -1,4 +1,4 @@
-"""The files that keep compiled kernels. Whatever is wrong with one, the kernel is simply compiled again.
+"""The files that keep compiled kernels. If a file is missing or damaged, its kernel is compiled again.
 
 Numba's own cache numbers its files in a shared index, which two processes can mix up for good. Here a file
 is named by all that its kernel depends on, is replaced all at once, and starts with a checksum. This rests on
@@ -69,7 +69,7 @@ class KernelCache(FunctionCache):
         return False
 
     def load_overload(self, signature: object, context: object) -> object:
-        """Numba would first load all that it needs to compile, which takes longer than most answers do."""
+        """Load a compiled kernel without Numba's own first step, which sets up the entire compiler and is slow."""
         with contextlib.suppress(Exception):
             rtsys.initialize(context)
             return self._load_overload(signature, context)

@@ -16,7 +16,7 @@ from preimage.text.files import read_text, write_file
 from preimage.text.overwriting import CHECKPOINT, CHECKPOINT_FORMAT, check_replaceable
 
 _FIELDS = {1: "counts", 2: "search"}  # each version holds one kind of work
-_SAVING_SHARE = 0.05  # of the time, at most
+_SAVING_SHARE = 0.05  # the largest share of the running time that saving may take
 
 OptionalPath: TypeAlias = str | os.PathLike[str] | None
 
@@ -58,7 +58,10 @@ class CheckpointFile:
 
     @contextmanager
     def keeping(self, progress: Callable[[], object]) -> Iterator[Callable[[], None]]:
-        """Yield a function to call after each part. It saves as often as is cheap, and the end always does."""
+        """Yield a function to call after each part, which saves `progress()` if a save is due.
+
+        Leaving the context always saves, even after an error.
+        """
         due = 0.0
 
         def save_if_due() -> None:

@@ -13,7 +13,7 @@ WORK_A_SECOND = 8_000_000  # what a second of budget buys. A current core does u
 
 
 class Cost(NamedTuple):
-    """`each` for every `per` of its units, and `setup` once."""
+    """The work of `count` units: `each` for every `per` units, plus `setup` once."""
 
     unit: str
     benchmark: str
@@ -45,7 +45,7 @@ SHARED_NODE = Cost("pull-back or comparison of a shared node", "shared nodes", p
 SHARED_WEIGHING = Cost("move of a shared node, times a prime", "shared nodes", per=256, setup=200)
 FORMULA_TERM = Cost("term from a formula", "long terms", 500)
 
-# Planning dense steps. These are only compared with each other, and are in the time of a 16-bit number.
+# Planning dense steps. These costs are only compared with each other. Their unit is the time for one 16-bit number.
 PLANNED_NARROW = Cost("32-bit number", "counting", 2)
 PLANNED_LIMB = Cost("limb of a longer number", "counting", 4)
 PLANNED_PLAIN = Cost("limb without dense steps", "counting", 40)
@@ -115,7 +115,7 @@ SEED_BLOCK = Cost("cell compared with a state", "seeds", per=400, setup=50)
 PACKED_ROW = Cost("bit in a gate", "seeds", per=400, setup=200)
 PERIOD_TRIED = Cost("cell", "seed proofs", per=30, setup=300)
 DIGITS_READ = Cost("cell", "seed proofs", per=50, setup=100)
-PLACE_KIND = Cost("kind of place followed by a digit", "seed proofs", 20)
+PLACE_KIND = Cost("kind of position followed by a digit", "seed proofs", 20)
 SPANNED_ENTRY = Cost("long integer in a vector", "plane seeds", 2, setup=100)
 NUMERAL = Cost("digit", "seeds", 3)
 
@@ -125,7 +125,7 @@ TABLE_STEP = Cost("step by table", "simulation", 2)
 TOSS = Cost("toss of 64 coins", "simulation", 0.02)
 DRAWN_STATE = Cost("state that a probabilistic rule can draw", "simulation", 1)
 SURVIVOR_CELL = Cost("cell of one run from a seed", "survival", per=4, setup=2000)
-REMEMBERED_CELL = Cost("cell compared with its start", "simulation", 0.1)
+REMEMBERED_CELL = Cost("cell compared with its initial state", "simulation", 0.1)
 CELL = Cost("cell drawn or counted", "simulation", 8)
 
 # Fitting

@@ -38,7 +38,7 @@ def _names(code: CodeType) -> Iterator[str]:
 
 
 def _named(scope: ModuleType | dict[str, object], names: list[str]) -> Iterator[object]:
-    """Yield what the names may stand for, as globals or as attributes of a module that is one."""
+    """Yield the values that the names have in a scope, and as attributes of the project's modules among them."""
     values = scope if isinstance(scope, dict) else vars(scope)
     for name in filter(values.__contains__, names):
         yield values[name]

@@ -68,9 +68,9 @@ def _zeroed(typing_context: object, array: Type) -> Lowering:
 
 
 class _Vectors:
-    """Writes the code of one intrinsic.
+    """Writes the LLVM code of one intrinsic.
 
-    `names` are the names of its arguments, and the tile sets the size of a word.
+    `names` are the names of the intrinsic's arguments. The dtype of the argument "tile" sets the size of a word.
     """
 
     def __init__(
@@ -118,7 +118,7 @@ class _Vectors:
         return self.builder.shuffle_vector(first, second, ir.VectorType(ir.IntType(32), len(order))(list(order)))
 
     def transposed(self, lines: list[ir.Value]) -> list[ir.Value]:
-        """Transpose the square of first halves and the square of second halves, by riffling."""
+        """Transpose two square matrices, the lines' first halves and their second halves, by perfect shuffles."""
         quarter = self.half // 2
         low = [at + i + other for at in (0, self.half) for i in range(quarter) for other in (0, self.lanes)]
         orders = low, [position + quarter for position in low]
@@ -127,7 +127,10 @@ class _Vectors:
         return lines
 
     def enter(self, lines: list[ir.Value]) -> None:
-        """Add the even words of the lines to one row of the ledger and the odd ones to the next, twice as wide."""
+        """Add the lines to the checksums: words in even lanes to row `entry` of the ledger, the rest to the next row.
+
+        The words of the ledger are twice as wide as the words of the lines.
+        """
         builder = self.builder
         double = ir.VectorType(ir.IntType(2 * self.bits), self.half)
         pairs = [builder.bitcast(line, double) for line in lines]
@@ -142,7 +145,7 @@ class _Vectors:
 def _gather(
     typing_context: object, values: Type, starts: Type, left: Type, tile: Type, top: Type, ledger: Type, entry: Type
 ) -> Lowering:
-    """Set lane i of row `top + j` to `values[starts[i] + left + j]`, for half a vector of j.
+    """Set lane i of row `top + j` of the tile to `values[starts[i] + left + j]`, for j below half the number of lanes.
 
     The words are also added to the `ledger` of checksums.
     """

@@ -58,7 +58,10 @@ if config.DISABLE_JIT:
 
 
 class _CompileTimer(event.Listener):
-    """Numba takes its compiler lock, perhaps several deep, to compile a kernel or to load one."""
+    """Adds the time under Numba's compiler lock to `Clock.compiling`.
+
+    Numba takes the lock to compile a kernel or to load one, and may take it again while holding it.
+    """
 
     def __init__(self) -> None:
         self._starts: dict[int, list[float]] = defaultdict(list)
@@ -101,15 +104,18 @@ def kernel(function: Callable[..., object]) -> Any:
 
 
 class StandIns:
-    """The moves that stand-ins may still follow in this process. They take about a second in all."""
+    """How many more transitions of automata the plain Python stand-ins for kernels may follow in this process.
+
+    The full allowance takes about a second.
+    """
 
     moves_left = 3_000_000
 
 
 def should_stand_in(compiled: Any, moves: int) -> bool:
-    """Whether plain Python is to follow so many moves, in place of a kernel that would first have to be compiled.
+    """Whether plain Python should follow `moves` transitions, instead of a kernel that is not compiled yet.
 
-    A stand-in must give the kernel's result and be charged the kernel's work, so that nothing but time depends on this.
+    A stand-in must give the kernel's result and be charged the kernel's work, so that the choice affects only the time.
     """
     if moves > StandIns.moves_left or compiled.overloads or getattr(compiled._cache, "has_files", False):  # noqa: SLF001
         return False

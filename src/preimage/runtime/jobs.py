@@ -29,7 +29,7 @@ def run_jobs(
     window: int = WINDOW,
     tick: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Job, Future[Result]]]:
-    """Yield each job with its finished future, as they finish. With no executor they run here, in turn.
+    """Yield each job with its future, as the jobs finish. With no executor they run in this thread, one by one.
 
     `next_job` is asked again after each result, so a result may lead to more jobs. `tick` is called while waiting.
     """
@@ -60,12 +60,12 @@ def _cause(error: BaseException) -> str:
 def _submitted(executor: Executor, function: Callable[[Job], Result], job: Job) -> Future[Result]:
     try:
         return executor.submit(function, job)
-    except Exception as error:  # each kind of executor has its own for being closed
+    except Exception as error:  # each kind of executor raises its own exception once it is closed
         raise WorkersLost(_cause(error)) from error
 
 
 def outcome_of(part: Future[Result], meter: Meter) -> Result:
-    """Return the result of a part of a piece of work that has a checkpoint."""
+    """Return the result of one finished part of a checkpointed computation, or raise what stopped the part."""
     if isinstance(error := part.exception(), BudgetExceeded):
         meter.tick()  # a part's deadline is the caller's, so report the caller's budget
     elif error and not isinstance(error, KeyboardInterrupt | MemoryError):

@@ -1,4 +1,4 @@
-"""Local worker processes. One that dies fails its own job alone, and none outlives its parent."""
+"""Local worker processes. A worker that dies fails only its own job, and no worker outlives its parent."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class LocalPool(Executor):
     def __init__(self, workers: int) -> None:
         context = multiprocessing.get_context("spawn")
         self._pool = ProcessPool(workers, initializer=_end_with_parent, context=context)
-        # Workers inherit the mask of the thread that starts them, so Ctrl-C cannot catch one while it imports.
+        # Workers inherit the signal mask of the thread that starts them, so Ctrl-C cannot interrupt a worker's imports.
         with ThreadPoolExecutor(1, initializer=_block_ctrl_c) as starter:
             starter.submit(lambda: self._pool.active).result()
 

@@ -74,7 +74,10 @@ _LINE = _Line()
 
 @contextmanager
 def doing(activity: Text = "") -> Iterator[None]:
-    """Name what the main thread does. The outermost call starts the wait, and the innermost is shown first."""
+    """Name the activity of the main thread on the progress line.
+
+    The outermost call starts the timer. Of nested activities, the innermost is shown first.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -95,7 +98,7 @@ def doing(activity: Text = "") -> Iterator[None]:
 
 @contextmanager
 def aside() -> Iterator[None]:
-    """Take the line away while something else is written."""
+    """Hide the progress line while something else is written."""
     with _LINE.lock:
         _LINE.remove()
         yield
@@ -103,7 +106,10 @@ def aside() -> Iterator[None]:
 
 @contextmanager
 def counting_off(things: str, total: int | None, are_alike: bool = True) -> Iterator[Callable[[], None]]:
-    """Yield a function to call as each thing is done. If they `are_alike`, the time left is shown too."""
+    """Yield a function to call as each item is done.
+
+    If the items take equally long (`are_alike`), show the time left.
+    """
     start, done = time.monotonic(), 0
 
     def advance() -> None:

@@ -1,4 +1,4 @@
-"""Kernels on other threads, while this one listens to the budget and to Ctrl-C."""
+"""Running kernels on other threads, while the calling thread watches the budget and Ctrl-C."""
 
 from __future__ import annotations
 
@@ -13,7 +13,11 @@ from preimage.runtime.jobs import Job, Result, run_jobs
 
 
 def heeding(call: Callable[[NDArray[np.int64]], Result], meter: Meter) -> Result:
-    """Run a kernel that may take long. It is given a flag. If that is set from the start, it must change nothing."""
+    """Run a long kernel on another thread, and stop it when the budget runs out or on Ctrl-C.
+
+    `call` takes a stop flag, an array of one integer, and must return soon once the flag is 1. It is first called with
+    the flag already set, only to compile it, and must then change nothing.
+    """
     stop = np.ones(1, np.int64)
     call(stop)  # compiled here, where the wait is announced and can be interrupted
     stop[0] = 0
@@ -28,7 +32,7 @@ def heeding(call: Callable[[NDArray[np.int64]], Result], meter: Meter) -> Result
 
 
 def on_each(call: Callable[[Job], None], jobs: Iterable[Job], meter: Meter) -> None:
-    """Share short jobs out among the threads. The first runs here, and compiles what they need."""
+    """Run `call` on each short job, in threads. The first job runs in the calling thread, and compiles the kernels."""
     waiting = iter(jobs)
 
     def next_job() -> Job | None:
