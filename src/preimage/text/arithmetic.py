@@ -18,7 +18,7 @@ Value: TypeAlias = "Fraction | Expr"
 
 
 class Limits(NamedTuple):
-    """What a text is meant to be, and how large it may be."""
+    """What a text should be, such as "a probability", and the limits on its degree, tokens and terms."""
 
     noun: str
     degree: int
@@ -129,10 +129,10 @@ class _Parser:
 
 
 def parse_arithmetic(text: str, limits: Limits = PROBABILITY) -> Value:
-    """Read sums, products, quotients and whole powers of numbers and parameters.
+    """Read sums, products, quotients and integer powers of numbers and parameters.
 
     >>> parse_arithmetic("1e-3"), parse_arithmetic("1/10^2"), parse_arithmetic("1 - (1-q)^2")
     (Fraction(1, 1000), Fraction(1, 100), -q**2 + 2*q)
     """
-    is_plain = re.fullmatch(r"\s*([0-9]+(/[0-9]+)?|[0-9]*\.[0-9]+)\s*", text)  # these may have any length
+    is_plain = re.fullmatch(r"\s*([0-9]+(/[0-9]+)?|[0-9]*\.[0-9]+)\s*", text)  # a plain number may have any length
     return parse_number(text) if is_plain else _Parser(text, limits).parse()

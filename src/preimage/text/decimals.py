@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 DIGITS, MAX_DIGITS = 8, 1000
 _GUARD_DIGITS, _MAX_FACTORS = 20, 100_000
-_MAX_CANCELLED = 50_000  # digits that the terms of a sum may have in common
+_MAX_CANCELLED = 50_000  # the most digits that may cancel between the terms of a sum
 
 
 def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
@@ -40,7 +40,10 @@ def _significant(value: Fraction, digits: int) -> tuple[str, Fraction]:
 
 
 def _root(root: Expr, digits: int) -> Expr:
-    """SymPy takes seconds to isolate a root of high degree. It numbers the real roots first, in order."""
+    """Evaluate a real `CRootOf` with FLINT, since SymPy takes seconds to isolate a root of high degree.
+
+    SymPy numbers the real roots first, in increasing order. A root that is not real is returned unchanged.
+    """
     from sympy import Float
 
     polynomial = fmpz_poly([int(c) for c in reversed(root.poly.clear_denoms()[1].all_coeffs())])
@@ -99,7 +102,7 @@ def rounded(value: object, digits: int = DIGITS) -> str | None:
 
 
 def beside(value: object, digits: int = DIGITS) -> str:
-    """Return the exact value, and its decimal after "=" if that is exact, or else after "~".
+    """Return the exact value followed by its decimal: after "=" if the decimal is exact, or else after "~".
 
     >>> beside(Fraction(1, 4)), beside(Fraction(1, 3), 4), beside(1)
     ('1/4 = 0.25', '1/3 ~ 0.3333', '1')

@@ -27,7 +27,7 @@ _BREAKS = ("=", "+", "\N{MINUS SIGN}")
 
 @functools.lru_cache(maxsize=4096)
 def typeset(latex: str) -> Markup:
-    """Return MathML, which browsers set themselves. Only layout passes, whatever the text held.
+    """Convert LaTeX to MathML, which browsers typeset. Only MathML tags and layout attributes are kept.
 
     Browsers do not break a formula, so each term is an element of its own, and lines can break between them.
     """
@@ -58,7 +58,7 @@ def typeset(latex: str) -> Markup:
 
 
 def _cell(tag: str, value: object) -> Markup:
-    """A heading keeps its words whole, however wide the cell beside it is."""
+    """Return a table cell. Lines break inside the words of a value, but never inside the words of a heading."""
     style = f"text-align: left; vertical-align: top; overflow-wrap: {'normal' if tag == 'th' else 'anywhere'}"
     return Markup('<{0} style="{1}">{2}</{0}>').format(tag, style, "" if value is None else value)
 

@@ -63,7 +63,7 @@ def parse_number(text: str) -> Fraction:
 
 @numbers.Rational.register
 class _Reduced(NamedTuple):
-    """Lowest terms, which Fraction then takes on trust: its own gcd needs quadratic time."""
+    """A fraction in lowest terms. `Fraction` copies a `Rational` without taking a gcd, which needs quadratic time."""
 
     numerator: int
     denominator: int
@@ -80,7 +80,7 @@ def to_fmpq(value: int | Fraction) -> fmpq:
 
 
 def plain(value: int | Fraction) -> int | Fraction:
-    """Return an int where the fraction is one."""
+    """Return the value as an int if its denominator is 1, and otherwise unchanged."""
     return value.numerator if value.denominator == 1 else value
 
 

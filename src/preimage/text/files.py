@@ -1,4 +1,4 @@
-"""The one reader of text files, and the one writer."""
+"""Reading text files as people save them, and writing files atomically."""
 
 from __future__ import annotations
 
@@ -60,9 +60,9 @@ def _write(path: Path, pieces: Iterable[str | bytes]) -> None:
 def write_file(
     path: str | os.PathLike[str], content: str | bytes | Iterable[str | bytes], kind: str | None = None
 ) -> None:
-    """Replace a file all at once, so that a failure leaves the old one whole. `kind` is as in `check_replaceable`.
+    """Replace a file atomically, so that a failure leaves the old file intact. `kind` is as in `check_replaceable`.
 
-    Content that comes in pieces is never held whole.
+    Content that comes in pieces is written piece by piece, and never joined in memory.
     """
     check_replaceable(path, kind)
     pieces = [content] if isinstance(content, str | bytes) else content

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from sympy import Basic
 
 _LONGEST_FRACTION = 90  # characters of a numerator or a denominator that surely fit a line
-_LONGEST_BRACKET = 70  # and of what stays on one line between parentheses
+_LONGEST_BRACKET = 70  # the most characters between parentheses that are kept on one line
 _ROOT_SUM = r"\operatorname{RootSum} "
 _ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},
@@ -41,7 +41,7 @@ def greek_name(char: str) -> str | None:
 
 
 def _symbol_latex(name: str) -> str:
-    """A letter that is neither Latin nor Greek is written as its code point, so that two of them stay apart."""
+    """Return a symbol's name in LaTeX. A letter that is neither Latin nor Greek is written as its code point."""
     from sympy import Symbol, latex
 
     spelled = "".join(char if char.isascii() else greek_name(char) or char for char in name)
@@ -90,7 +90,7 @@ def between_factors(latex: str) -> str:
 
 
 def _with_open_brackets(latex: str) -> str:
-    """No line breaks between parentheses that grow with what they hold."""
+    """Give long parentheses a fixed size, since LaTeX breaks no line between parentheses that grow to fit."""
     unclosed = [""]
     for piece in re.split(r"(\\left\(|\\right\))", latex):
         if piece == r"\left(":

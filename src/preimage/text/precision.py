@@ -13,6 +13,6 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def working_precision(bits: int) -> Iterator[None]:
-    """Compute with balls of this many bits, one thread at a time, and then put the setting back."""
+    """Set the precision of ball arithmetic inside the context. Other threads that want to set it wait."""
     with _LOCK, ctx.workprec(bits):
         yield
