@@ -1,1 +1,1 @@
-"""Statements, and the public values that hold them. Those show themselves through `report`, when asked to."""
+"""Statements, and the public values that hold them. A value imports `report` only when it is displayed."""

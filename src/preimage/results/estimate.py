@@ -24,7 +24,7 @@ class Estimate:
         Whether the same runs gave a clearly different value at about half as many steps, or a quarter under a
         probabilistic rule.
     oscillating : bool
-        Whether they gave a clearly different value one step earlier.
+        Whether the same runs gave a clearly different value one step earlier.
     exceptional_step : int or None
         A power of a prime at which the runs clearly left the trend, as under an additive rule.
     short_ring : int or None
@@ -52,7 +52,8 @@ class RunsEstimate(Estimate):
 
     runs: int = 0
     unfinished: int = 0
-    bound_on: str = ""  # what the value is a lower bound on, if runs are unfinished and that is another quantity
+    # The quantity that the value bounds from below if runs are unfinished, where that is not the one asked for.
+    bound_on: str = ""
 
     @property
     def status(self) -> str:

@@ -1,4 +1,4 @@
-"""A sequence's formula, and the certificate that proves it. Each of the two holds the other."""
+"""A sequence's formula, and the certificate that proves it. `Formula` and `Certificate` refer to each other."""
 
 from __future__ import annotations
 
@@ -102,7 +102,8 @@ class Formula:
         law = self.law
         if isinstance(law, Algebraic) and not law.symbol and self._has_short_recurrence and indices[1:]:
             law = law.recurrence
-        while isinstance(law, Recurrence) and indices[1:]:  # each run starts afresh, so the runs double in length
+        # Each call of `values` starts from the first terms, so the runs double in length.
+        while isinstance(law, Recurrence) and indices[1:]:
             run, indices = indices[: indices[0] + 1], indices[indices[0] + 1 :]
             yield from map(self._as_a_term, law.values(run[0], len(run)))
         yield from map(self, indices)
@@ -213,17 +214,19 @@ class Formula:
 
     @property
     def recurring(self) -> tuple[sp.Expr, ...]:
-        """Two values that it comes close to again and again, where it is known in this way to have no limit.
+        """Two values that the sequence approaches infinitely often, and so has no limit; or () if none are known.
 
-        With a parameter, that holds but for the `limit_exceptions`.
+        With a parameter, this holds except at the `limit_exceptions`.
         """
         return self._solution.recurring
 
     @property
     def kind(self) -> str | None:
-        """How it ends: "constant", "oscillating", "exponential" or "power law"; None with no known limit.
+        """How the sequence behaves for large n: "constant", "oscillating", "exponential", "power law", or None.
 
-        With parameters, that holds but for the `limit_exceptions` and `kind_unless`.
+        None means that no limit is known.
+
+        With parameters, the kind holds except at the `limit_exceptions` and in the case `kind_unless`.
         """
         return self._solution.kind
 
@@ -256,8 +259,8 @@ class Formula:
     def limit_exceptions(self) -> dict[sp.Expr, tuple[sp.Expr, ...]]:
         """The values of a parameter at which `cycle` or `recurring` fails, each with its cycle (empty if unknown).
 
-        With several parameters, each key is an equation in them. Like `undefined_at`, it covers all values that keep
-        every probability from 0 to 1.
+        With several parameters, each key is an equation in the parameters. As for `undefined_at`, all values that keep
+        every probability from 0 to 1 are considered.
         """
         return dict(self._solution.limit_exceptions)
 
@@ -270,7 +273,7 @@ class Formula:
         return at if at.is_Equality else sp.Eq(self._parameters[0], at, evaluate=False)
 
     def _forms(self) -> Iterator[tuple[Form, int | None, Iterable[sp.Expr]]]:
-        """Yield each way to write it, with its first n and the values of the parameters at which it fails."""
+        """Yield each form of the formula, with its first n and the values of the parameters at which the form fails."""
         law, (x, y), term = self.law, self._variables, sp.Function(self.letter)(n)
         if self.expr is not None:
             closed = Form("closed form", term, self.expr, given=self._solution.definitions)
@@ -293,7 +296,7 @@ class Formula:
 
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
-        """Its forms, with the one that is the shortest to read first, and then how it ends."""
+        """The formula's forms, the shortest to read first, and then its growth rate and its limits."""
         from preimage.report.text import sentence
 
         def length(statement: Statement) -> float:
@@ -311,14 +314,14 @@ class Formula:
 
     @property
     def growing(self) -> list[Statement]:
-        """The statement of its growth rate, if it has one."""
+        """The statement of the sequence's growth rate, if it has one."""
         if self.growth and not self.law:
             return [Statement(self.growth, self.letter, CONJECTURED, UNCHECKED)]
         return [self._statement(self.growth, Scope())] if self.growth else []
 
     @property
     def ending(self) -> list[Statement]:
-        """The last of its statements: its limits, or that it has none."""
+        """The statement of the sequence's limits, or that it has no limit. The list is empty if neither is known."""
         intervals = {symbol: self.region.interval(symbol) for symbol in self._parameters}
         ranges = tuple((symbol, *ends) for symbol, ends in intervals.items() if ends and ends != (0, 1))
         if self.recurring:
@@ -328,7 +331,7 @@ class Formula:
         return [self._statement(Limit(self.cycle), Scope(ranges=ranges), exceptions)] if self.cycle else []
 
     def _terms_needed_by(self, form: str) -> int:
-        """Return how many first terms a form leaves open, or needs in order to give the others."""
+        """Return how many first terms must be stated beside the form with this name to determine the sequence."""
         if form == "closed form":
             return self.valid_from - self.offset
         if form == "equation" and isinstance(self.law, Algebraic):

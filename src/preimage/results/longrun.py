@@ -36,7 +36,7 @@ class LongRun:
         `limits[n % period]` is the limit along that residue, as a SymPy value. It comes from a formula, or from a proof
         that the rule dies out.
     status : str
-        That of the limits: "proved", "conjectured", or "unknown" where they are None. The bounds hold in any case.
+        The status of the limits: "proved", "conjectured", or "unknown" if they are None. The bounds hold in any case.
     estimate : Estimate or None
         A simulation at one large n, or None where limits or close bounds make it needless.
     recurring : tuple
@@ -44,8 +44,9 @@ class LongRun:
     ergodic : bool or None
         True where it is proved that every initial condition is forgotten, so that all have one limit. Otherwise None.
     average : pair of Fraction
-        Proved to enclose every limit of the mean of P(0) to P(n), and so the limit of P(n) if there is one. That is for
-        this initial measure: only the bounds in the certificate of the kind "average" hold for others.
+        Bounds proved to enclose every limit point of the mean of P(0) to P(n), and so the limit of P(n) if there is
+        one. They are for this initial measure: only the bounds in the certificate of the kind "average" hold for
+        others.
     certificates : dict
         Every `Certificate` that was found, by its kind.
     """

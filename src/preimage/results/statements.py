@@ -1,4 +1,4 @@
-"""A result is a list of statements. Every format writes a statement whole, so none can drop a condition.
+"""A result is a list of statements. Every format writes a statement in full, so no format can drop a condition.
 
 Only `proofs/consequences/proved.py` gives anything the status `PROVED`.
 """
@@ -25,7 +25,7 @@ Value: TypeAlias = "Expr | str"  # text comes from a stored result, and is never
 
 
 class Limit(NamedTuple):
-    """`cycle[r]` is the limit along n = r modulo its length."""
+    """`cycle[r]` is the limit along n = r modulo the length of `cycle`."""
 
     cycle: tuple[Value, ...]
 
@@ -37,9 +37,11 @@ class Recurring(NamedTuple):
 
 
 class Decay(NamedTuple):
-    """After n steps a cell differs from `state` or, with None, depends on the initial condition.
+    """Exponential decay of the probability that a cell differs from `state` after n steps.
 
-    The probability of that is at most `rate[0]` times `rate[1]` to the n. An old survey may not have kept the rate.
+    If `state` is None, the event is that the cell depends on the initial condition.
+
+    The probability is at most `rate[0] * rate[1]**n`. An old survey may not have kept the rate.
     """
 
     state: int | None
@@ -47,7 +49,7 @@ class Decay(NamedTuple):
 
 
 class Average(NamedTuple):
-    """Bounds on every limit of the mean of the first n terms. If the terms have a limit, they bound that."""
+    """Bounds on every limit point of the mean of the first n terms, and so on the terms' limit if they have one."""
 
     pair: Pair
     has_limit: bool = False
@@ -97,9 +99,9 @@ Claim: TypeAlias = (
 
 
 class Scope(NamedTuple):
-    """A claim holds from n = `start`, for each parameter between its two ends.
+    """A claim holds from n = `start`, with each parameter within its entry (parameter, low, high) of `ranges`.
 
-    It is for the initial measure of the question or, with `every_measure`, for every shift-invariant one.
+    The claim is for the question's initial measure or, with `every_measure`, for every shift-invariant measure.
     """
 
     start: int | None = None
@@ -108,7 +110,7 @@ class Scope(NamedTuple):
 
 
 class Exclusion(NamedTuple):
-    """The claim fails `where` the parameters obey this equation. A limit has another `instead`, if it is known."""
+    """The claim fails where the parameters obey the equation `where`. `instead` is the limit there, if known."""
 
     where: Eq
     instead: Limit | None = None
