@@ -16,7 +16,7 @@ ONE = RING.constant(1)
 
 
 def from_multiples(coefficients: Sequence[Sequence[int]], powers_of_y: int) -> fmpz_mpoly:
-    """Read the polynomials in p that multiply 1, y, y^2, ..., then x, x y, x y^2, and so on."""
+    """Build a curve from the coefficients of 1, y, y^2, ..., then x, x y, x y^2, and so on, each a polynomial in p."""
     positions = enumerate(coefficients)
     return RING.from_dict({(*divmod(at, powers_of_y), e): c for at, each in positions for e, c in enumerate(each) if c})
 
@@ -31,7 +31,7 @@ def coefficients_in(polynomial: fmpz_mpoly, variable: str) -> list[fmpz_mpoly]:
 
 
 def univariate(polynomial: fmpz_mpoly) -> fmpz_poly:
-    """Convert a polynomial that has one of the variables at most."""
+    """Convert a polynomial in which at most one of x, y and p occurs to a polynomial in one variable."""
     by_power = {int(sum(powers)): c for powers, c in polynomial.terms()}
     return fmpz_poly([by_power.get(power, 0) for power in range(max(by_power, default=0) + 1)])
 
@@ -44,7 +44,7 @@ def embedded(polynomial: fmpz_poly, variable: fmpz_mpoly) -> fmpz_mpoly:
 
 
 def in_x(curve: fmpz_mpoly) -> list[fmpz_poly]:
-    """Return the coefficient of each power of y, where there is no p."""
+    """Return the coefficient of each power of y as a polynomial in x. The curve must be free of p."""
     return list(map(univariate, coefficients_in(curve, "y")))
 
 
@@ -53,7 +53,7 @@ def factors(polynomial: fmpz_mpoly) -> list[fmpz_mpoly]:
 
 
 def at_p(polynomial: fmpz_mpoly, p: Fraction) -> fmpz_mpoly:
-    """Return a multiple of the polynomial at one p."""
+    """Substitute a value for p, and clear the denominators with a power of the value's denominator."""
     parts = coefficients_in(polynomial, "p")
     scaled = (part * p.numerator**e * p.denominator ** (len(parts) - 1 - e) for e, part in enumerate(parts))
     return sum(scaled, 0 * ONE)
@@ -67,13 +67,16 @@ def at_series(curve: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpq_poly:
 
 
 def contact(curve: fmpz_mpoly, series: fmpq_poly, length: int) -> int:
-    """Return the order to which the derivative in y vanishes. More than twice as many terms single out a root."""
+    """Return the order in x to which the curve's derivative in y vanishes at the series, or `length` if that is less.
+
+    More than twice that many terms single out a root of the curve (Hensel).
+    """
     slope = at_series(curve.derivative("y"), series, length)
     return next((power for power in range(length) if slope[power]), length)
 
 
 def extended(curve: fmpz_mpoly, series: fmpq_poly, known: int, length: int) -> fmpq_poly:
-    """Return `length` terms of the root that starts with these `known` ones, by Newton's method."""
+    """Return `length` terms of the root that starts with the `known` terms of the series, by Newton's method."""
     lost = contact(curve, series, known)
     if known <= 2 * lost:
         raise ArithmeticError("too few terms to single out a root")
@@ -87,7 +90,7 @@ def extended(curve: fmpz_mpoly, series: fmpq_poly, known: int, length: int) -> f
 
 
 def next_term(curve: fmpz_mpoly, terms: Sequence[fmpq_poly]) -> fmpq_poly:
-    """Return the next term of the root that these polynomials in p single out."""
+    """Return the next term of the curve's root that starts with these terms, which are polynomials in p."""
     ring = fmpq_mpoly_ctx.get(RING.names(), "lex")
     series = ring.from_dict({(i, 0, e): c for i, term in enumerate(terms) for e, c in enumerate(term.coeffs())})
 
@@ -119,7 +122,7 @@ def branch_of(polynomial: fmpz_mpoly, series: fmpq_poly, length: int) -> fmpz_mp
 
 
 class Element(NamedTuple):
-    """A quotient at a root of a curve. The numerator has a lower degree in y than the curve.
+    """A rational function of x, p and a root y of a curve. The numerator has a lower degree in y than the curve.
 
     The denominator has no y.
     """

@@ -18,7 +18,7 @@ Element: TypeAlias = Any  # an fmpq, or with parameters a Ratio. Both have +, *,
 
 
 class Field:
-    """SymPy is loaded only if there is a parameter."""
+    """The rationals, or the rational functions of the `symbols`. SymPy is loaded only if there is a symbol."""
 
     def __init__(self, symbols: Iterable[Symbol] = ()) -> None:
         self.symbols = sorted(set(symbols), key=str)

@@ -14,12 +14,12 @@ from preimage.text.exact import to_fraction
 
 
 def residues(terms: Sequence[Fraction | fmpq], prime: int) -> list[int]:
-    """Raise ZeroDivisionError if the prime divides a denominator."""
+    """Return the terms modulo the prime. Raise ZeroDivisionError if the prime divides a denominator."""
     return [int(nmod(term.numerator, prime) / term.denominator) for term in terms]
 
 
 def modular_matrix(entries: NDArray[np.integer], prime: int) -> nmod_mat:
-    """flint reads integers more quickly than residues."""
+    """Return the matrix modulo the prime. It is built from integers, which flint reads more quickly than residues."""
     return nmod_mat(fmpz_mat(*entries.shape, entries.ravel().tolist()), prime)
 
 
@@ -30,7 +30,7 @@ def suitable_prime(terms: Sequence[Fraction], below: int) -> int:
 
 
 def pivots(matrix: nmod_mat | fmpq_mat) -> list[int]:
-    """Return the first columns of a flint matrix that are independent."""
+    """Return the pivot columns of a flint matrix: each column that is independent of the columns before it."""
     reduced, rank = matrix.rref()
     found: list[int] = []
     column = 0
@@ -54,7 +54,7 @@ def solve(rows: Sequence[Sequence[fmpq]], right: Sequence[fmpq]) -> list[Fractio
 
 
 def solve_square(rows: Sequence[Sequence[fmpq]], right: Sequence[fmpq]) -> list[Fraction]:
-    """Solve a regular system by p-adic lifting, whose cost follows the size of the answer."""
+    """Solve a nonsingular system by p-adic lifting, whose cost follows the size of the answer."""
     if not rows:
         return []
     solution = fmpq_mat(rows).solve(fmpq_mat([[value] for value in right]), algorithm="dixon")

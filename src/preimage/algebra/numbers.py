@@ -53,11 +53,11 @@ class Root(NamedTuple):
     def inverse_modulus(self) -> Root:
         if self.ball.imag == 0:
             return self.image(X * Y - (1 if self.ball.real > 0 else -1), acb(1 / abs(self.ball)))
-        # The conjugate, 1 / (x y^2), is a root of the same polynomial.
+        # With x this root and y = 1/|x|, the conjugate of x is 1 / (x y^2), which is a root of the same polynomial.
         return self.image(embedded(fmpz_poly(self.polynomial.coeffs()[::-1]), X * Y**2), acb(1 / abs(self.ball)))
 
     def is_the_same(self, other: Root) -> bool:
-        """Each ball holds one root only, so this is exact."""
+        """Whether two roots are equal. Each ball holds only one root of its polynomial, so the test is exact."""
         return bool(self.polynomial == other.polynomial and self.ball.overlaps(other.ball))
 
     def real_value(self) -> sp.Expr:
@@ -75,7 +75,7 @@ def _real_balls(polynomial: fmpz_poly) -> list[acb]:
 def real_root(irreducible: fmpz_poly, position: int) -> sp.Expr:
     """Return a real root, counted from the least: in radicals up to the degree 2, and as a numbered root past that.
 
-    SymPy tidies a root by factoring integers. For long ones that may not end, or may fail with a ValueError.
+    SymPy simplifies a root by factoring integers. For long integers that may not end, or may raise a ValueError.
     """
     coefficients = [int(c) for c in reversed(irreducible.coeffs())]
     polynomial = sp.Poly(coefficients, sp.Symbol("x"))
@@ -97,7 +97,10 @@ def bits_for(polynomials: Iterable[fmpz_poly]) -> int:
 
 
 def _real_roots(polynomial: fmpz_poly) -> list[tuple[arb, fmpz_poly, int]]:
-    """Return each in order, as often as it is repeated: its ball, its minimal polynomial, and its position in that."""
+    """Return the real roots in increasing order, with multiplicity.
+
+    Each is given as its ball, its minimal polynomial, and its position among that polynomial's real roots.
+    """
     with working_precision(bits_for([polynomial])):
         found = [
             (ball.real, factor, position)
@@ -129,7 +132,8 @@ def largest_real_root(polynomial: fmpz_poly) -> sp.Expr:
 class RealRoot(sp.Function):
     """`RealRoot(i, c0, c1, ...)` is the real root of c0 + c1 y + ... that has i others below it.
 
-    The coefficients may hold parameters. Once they are numbers it becomes one, or NaN if there is no such root.
+    The coefficients may hold parameters. Once they are numbers it evaluates to a number, or to NaN if there is no such
+    root.
     """
 
     @classmethod

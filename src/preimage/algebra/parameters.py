@@ -31,13 +31,14 @@ def to_mpoly(value: Exact, symbols: Sequence[sp.Symbol]) -> fmpq_mpoly:
 
 
 def from_mpoly(polynomial: fmpq_mpoly | fmpz_mpoly, values: Sequence[sp.Expr | int]) -> sp.Expr:
-    """`values` stand for the variables."""
+    """Convert a flint polynomial to SymPy, with `values` substituted for its variables."""
     are_symbols = all(isinstance(value, sp.Symbol) for value in values)
     terms = []
     for powers, c in polynomial.terms():
         monomial = sp.Mul(*map(sp.Pow, values, map(int, powers)))
         factor = sp.Rational(int(c.numerator), int(c.denominator))
-        if are_symbols and factor != 1 and any(powers):  # in SymPy's own order already, which it is slow to find
+        # The factors are in SymPy's order already, and SymPy is slow to sort them.
+        if are_symbols and factor != 1 and any(powers):
             terms.append(sp.Mul(factor, *sp.Mul.make_args(monomial), evaluate=False))
         else:
             terms.append(factor * monomial)
@@ -101,7 +102,7 @@ class Ratio:
 
 
 def _is_monomial(term: sp.Expr) -> bool:
-    """SymPy is slow to see that such a term is a polynomial."""
+    """Whether a term is a rational times positive powers of symbols. This is much quicker than `is_polynomial`."""
     return all(
         each.is_Rational
         or each.is_Symbol
@@ -125,6 +126,9 @@ def to_ratio(value: Exact, symbols: Sequence[sp.Symbol]) -> Ratio:
 
 
 def from_ratio(value: Ratio, symbols: Sequence[sp.Symbol]) -> sp.Expr:
-    """Return one expanded polynomial over another, whose lowest term is 1. Equal values are then equal expressions."""
+    """Return a quotient of expanded polynomials, scaled so that the denominator's lowest term has the coefficient 1.
+
+    Equal values are then equal expressions.
+    """
     lowest = min(value.denominator.terms(), key=lambda term: (sum(term[0]), term[0]))[1]
     return from_mpoly(value.numerator / lowest, symbols) / from_mpoly(value.denominator / lowest, symbols)

@@ -14,18 +14,18 @@ PRIME_BITS = 26  # so that 4096 products of residues add up within 64 bits
 
 
 def primes() -> Iterator[int]:
-    """Yield some primes of `PRIME_BITS` bits. The start is arbitrary, so that they divide nobody's terms by design."""
+    """Yield primes of `PRIME_BITS` bits, from an arbitrary point down, so that they hardly ever divide an input."""
     candidates = range((1 << PRIME_BITS) - 54321, 1 << PRIME_BITS - 1, -2)
     return (number for number in candidates if fmpz(number).is_prime())
 
 
 def primes_for(bits: float) -> int:
-    """Return how many determine a number of that many bits, and one more as a check."""
+    """Return how many of the `primes` determine a number of this many bits, plus one prime as a check."""
     return int(bits / (PRIME_BITS - 0.1 if bits < 1e6 else PRIME_BITS - 1)) + 2
 
 
 def from_residues(residues: Callable[[int], Sequence[int]], bounds: Sequence[int], threads: int) -> list[int]:
-    """Return the numbers, each from 0 to its bound, that have these residues modulo every prime."""
+    """Return the integers, each from 0 to its bound, that are `residues(prime)` modulo each prime."""
     moduli = list(itertools.islice(primes(), primes_for(max(bounds).bit_length())))
     totals = [0] * len(bounds)
     modulus = 1

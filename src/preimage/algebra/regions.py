@@ -1,4 +1,4 @@
-"""The values of parameters for which some polynomials are probabilities, and the zeros of others among them."""
+"""The region of parameter values in which some polynomials are probabilities, and other polynomials' zeros in it."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from preimage.algebra.parameters import factored, from_mpoly, to_flint, to_mpoly
 from preimage.text.decimals import approximate
 from preimage.text.exact import to_fmpq
 
-_DIGITS = 60  # of two neighbouring roots, to find a fraction between them
+_DIGITS = 60  # digits to which two neighbouring roots are evaluated, to find a fraction between them
 
 
 def _signs_of_bernstein_coefficients(polynomial: fmpq_mpoly) -> set[int]:
-    """While each variable is from 0 to 1, the polynomial is a weighted mean of these coefficients."""
+    """Return the signs of the Bernstein coefficients, of which the polynomial is a weighted mean on the unit cube."""
     degrees = polynomial.degrees()
     signs = set()
     for corner in itertools.product(*(range(degree + 1) for degree in degrees)):
@@ -33,7 +33,9 @@ def _signs_of_bernstein_coefficients(polynomial: fmpq_mpoly) -> set[int]:
 
 @dataclass(frozen=True)
 class Region:
-    """Where each of the `probabilities` lies from 0 to 1. A parameter that is in none of them is one itself.
+    """The parameter values at which each of the `probabilities` lies from 0 to 1.
+
+    A parameter that occurs in none of the `probabilities` is taken to lie from 0 to 1 itself.
 
     >>> a = sp.Symbol("a")
     >>> Region.of([a + sp.S.Half]).interval(a), Region.of([a**2]).zeros([(a + 1) * (a - 2)], [a])
@@ -51,7 +53,10 @@ class Region:
         return Region.of(sp.expand(each.subs(symbol, value)) for each in self.probabilities)
 
     def _constraints(self, symbol: sp.Symbol) -> list[fmpz_poly]:
-        """Return polynomials in this parameter alone that are at least 0. Leaving out the others only widens it."""
+        """Return polynomials in this parameter alone that are at least 0 in the region.
+
+        Probabilities with several parameters are left out, which can only widen the parameter's range.
+        """
         if self.is_everything:
             return []
         holding = [each for each in self.probabilities if each.has(symbol)] or [symbol]
@@ -69,7 +74,7 @@ class Region:
         return bool(self._constraints(symbol)) and not self._ends(symbol)
 
     def interval(self, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
-        """Return the least and the greatest value of the parameter, if it may take all between them."""
+        """Return the least and the greatest value of the parameter, if its values form one interval."""
         ends = self._ends(symbol)
         for pair in itertools.pairwise(ends):
             low, high = (approximate(end, _DIGITS) for end in pair)
@@ -78,7 +83,11 @@ class Region:
         return (ends[0], ends[-1]) if len(ends) > 1 else None
 
     def _has_no_zero(self, polynomial: sp.Expr) -> bool:
-        """Return True only if that is sure, from the range of one probability or on a box around the region."""
+        """Return True only if the polynomial surely has no zero in the region.
+
+        Either it is an affine function of one probability with its zero outside 0 to 1, or its Bernstein coefficients
+        on a box around the region all have one sign.
+        """
         for each in self.probabilities:
             factor, rest = sp.div(polynomial, each, *sorted(polynomial.free_symbols | each.free_symbols, key=str))
             if factor.is_Rational and factor and rest.is_Rational and not 0 <= -rest / factor <= 1:
@@ -111,7 +120,7 @@ class Region:
         return sorted(found, key=str)
 
     def poles(self, expr: sp.Expr, symbols: Sequence[sp.Symbol]) -> list[sp.Expr]:
-        """Return where an expression divides by zero whatever its other variables are."""
+        """Return the parameter values, as `zeros` does, at which an expression divides by zero for every n or x."""
         divisors = (power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative)
         factors = (factor for each in divisors for factor, _ in sp.factor_list(sp.numer(sp.together(each)))[1])
         return self.zeros([each for each in factors if each.free_symbols <= set(symbols)], symbols) if symbols else []

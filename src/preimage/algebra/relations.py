@@ -22,7 +22,7 @@ Residues: TypeAlias = NDArray[np.uint64]
 MAX_UNKNOWNS = 400
 _MAX_PRIMES, _MAX_UNLUCKY = 2000, 5
 PROBE = math.lcm(*range(1, 23)) ** 2 << 30
-_MAX_SHARED = 1 << 20  # of a factor that the values of some polynomials share at the probe, though they do not
+_MAX_SHARED = 1 << 20  # the largest common factor that the values of coprime polynomials may have at the probe
 
 
 def powers(series: Sequence[int], count: int, prime: int) -> Residues:
@@ -37,7 +37,7 @@ def powers(series: Sequence[int], count: int, prime: int) -> Residues:
 
 
 def multiples(series: Residues, count: int) -> Residues:
-    """Return the first `count` of: each series, each times x, each times x^2, and so on. One is a column."""
+    """Return a matrix whose columns are the first `count` of: each series, each times x, each times x^2, and so on."""
     size, length = series.shape
     columns = np.zeros((length, -(-count // size), size), np.uint64)
     for power in range(min(columns.shape[1], length)):
@@ -46,7 +46,7 @@ def multiples(series: Residues, count: int) -> Residues:
 
 
 class Relation(NamedTuple):
-    """The multiple after the first `len(rows)` is a combination of them, which those rows determine."""
+    """Column number `len(rows)` of `multiples` is a combination of the earlier columns, which the `rows` determine."""
 
     rows: list[int]
 
@@ -65,13 +65,13 @@ class Relation(NamedTuple):
         return cls(rows) if rows[-1] + spare < series.shape[1] else None
 
     def solve(self, series: Residues, prime: int) -> Residues:
-        """Return the coefficient of each multiple. The last is 1."""
+        """Return the relation's coefficient for each column of `multiples`, modulo the prime. The last is 1."""
         columns = multiples(series, len(self.rows) + 1)[self.rows]
         return np.append((prime - solved(columns[:, :-1], columns[:, -1:], prime)) % prime, np.uint64(1))
 
 
 def solved(square: Residues, right: Residues, prime: int) -> Residues:
-    """Raise ZeroDivisionError if the prime is unlucky."""
+    """Solve `square` X = `right` modulo the prime. Raise ZeroDivisionError if `square` is singular modulo the prime."""
     left = modular_matrix(square, prime)
     if right.shape[1] == 1:
         return np.array(list(map(int, left.solve(modular_matrix(right, prime)).entries())), np.uint64)[:, None]
@@ -103,7 +103,10 @@ def _integers(residues: Sequence[int], modulus: int) -> list[int] | None:
 
 
 def lifted(solve: Callable[[int], Residues]) -> list[int] | None:
-    """Return integers in proportion to the fractions that `solve` gives modulo each prime. Callers test them."""
+    """Return integers in proportion to the fractions that `solve` gives modulo each prime, or None.
+
+    The result comes from rational reconstruction, and is only a guess: the caller must test it.
+    """
     total: NDArray[np.object_] | int = 0
     modulus, unlucky, attempt = 1, 0, 2.0
     for count, prime in zip(range(1, _MAX_PRIMES), primes(), strict=False):
@@ -135,7 +138,8 @@ def _digits(value: int) -> list[int]:
 def in_p(values: Sequence[int], symbolic: bool) -> list[list[int]]:
     """Return polynomials in p, lowest power first, that are in proportion to these values at `PROBE`.
 
-    Where a shared factor g has been cancelled, a digit is not small but close to `PROBE` times a fraction over g.
+    The coefficients are the values' digits in base `PROBE`. If a common factor g of the values has been cancelled, a
+    digit is not small but close to `PROBE` times a fraction with the denominator g, which reveals g.
     """
     if not symbolic:
         return [[value] for value in values]

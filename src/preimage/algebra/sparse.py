@@ -23,10 +23,10 @@ def _primitive(vector: Sparse) -> Sparse:
 
 
 def dependencies(vectors: Iterable[Sparse], report: Callable[[int, int], None]) -> Iterator[Sparse]:
-    """Yield a vanishing combination, by the vectors' numbers, for each vector that depends on earlier vectors.
+    """Yield a vanishing combination for each vector that depends on earlier vectors, as a coefficient for each index.
 
-    The combinations are a basis of all that vanish. The highest position is eliminated first, so a matrix that is
-    nearly triangular stays sparse. `report` is told how many entries were just handled, and how many are held.
+    The combinations are a basis of all vanishing combinations. The highest position is eliminated first, so a matrix
+    that is nearly triangular stays sparse. `report` is told how many entries were just handled, and how many are held.
 
     >>> list(dependencies([{0: 2}, {1: 1}, {0: 1, 1: 1}], lambda handled, held: None))
     [{2: 2, 1: -2, 0: -1}]
@@ -35,17 +35,17 @@ def dependencies(vectors: Iterable[Sparse], report: Callable[[int, int], None]) 
     held = 0
     for number, given in enumerate(vectors):
         vector = {~number: 1, **given}  # the negative positions record the combination
-        while (top := max(vector)) in pivots:
-            pivot = pivots[top]
-            if (scale := abs(pivot[top]) // math.gcd(pivot[top], vector[top])) > 1:
+        while (highest := max(vector)) in pivots:
+            pivot = pivots[highest]
+            if (scale := abs(pivot[highest]) // math.gcd(pivot[highest], vector[highest])) > 1:
                 vector = {position: value * scale for position, value in vector.items()}
-            _subtract(vector, vector[top] // pivot[top], pivot)
+            _subtract(vector, vector[highest] // pivot[highest], pivot)
             if scale > 1:
                 vector = _primitive(vector)
             report(len(vector) + len(pivot), held)
         held += len(vector)
         report(len(given), held)
-        if top >= 0:
-            pivots[top] = vector
+        if highest >= 0:
+            pivots[highest] = vector
         else:
             yield {~position: value for position, value in _primitive(vector).items()}
