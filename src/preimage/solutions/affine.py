@@ -22,7 +22,7 @@ class AffineMethod(Method):
         self._rule, self._blocks, self._form = rule, blocks, form
 
     def value(self, word: Array, steps: int) -> int:
-        """The multiples for n steps are the coefficients of the n-th power of the polynomial of one step's."""
+        """After n steps the initial cells have the coefficients of P^n, where P is the polynomial of the rule."""
         k, (constant, multiples) = self._rule.states, self._form
         power = np.array(list(map(int, (nmod_poly(list(multiples), k) ** steps).coeffs())), np.int64)
         added = 0
@@ -33,7 +33,11 @@ class AffineMethod(Method):
         return int(Block(cells) in self._blocks) if self._blocks else cells[0]
 
     def _cell(self, position: int) -> sp.Expr:
-        """Index number r counts the steps at which the path from the cell goes to the r-th input or a later one."""
+        """Return the state of cell j + `position` after m steps, as a multinomial sum over paths to the initial cells.
+
+        A path picks one of the inputs with a nonzero coefficient at each step. Summation index number r, from 1, counts
+        the steps at which the path picks an input after the first r.
+        """
         k, (constant, multiples) = self._rule.states, self._form
         terms = [(multiple, offset) for multiple, offset in zip(multiples, self._rule.offsets, strict=True) if multiple]
         indices = [sp.Symbol("ikl"[number] if len(terms) < 5 else f"i{number + 1}") for number in range(len(terms) - 1)]

@@ -18,7 +18,10 @@ from preimage.solutions.printing import equation, written
 
 
 class ClockedMethod(Method):
-    """`offset` is that of the rule's first input."""
+    """The solution from a clocked automaton.
+
+    `offset` is the position of the rule's first input, relative to the cell.
+    """
 
     def __init__(self, automaton: Clocked, offset: int) -> None:
         self.automaton, self._offset = automaton, offset
@@ -46,7 +49,7 @@ class ClockedMethod(Method):
         return ClosedForms([each.expr for each in found], max(last_wrong + 1, 0))
 
     def recursion(self) -> tuple[Sequence[sp.Expr], Sequence[Written]]:
-        """An equation for one reading of the clock comes before the equation for all other readings."""
+        """Return a function for each state. Its equations for single clock values come before its general equation."""
         automaton, (left, right, clock) = self.automaton, sp.symbols("a b c")
 
         def at(state: int, *arguments: sp.Expr) -> sp.Expr:

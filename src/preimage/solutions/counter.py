@@ -1,4 +1,4 @@
-"""The solution that a one-counter certificate gives: the preimages are the words whose walk ends well."""
+"""The solution that a one-counter certificate gives: the preimages are the words that its automaton accepts."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from preimage.solutions.printing import position_text
 
 
 class CounterMethod(Method):
-    """For n = q m + r, a first window that has grown by m letters is read. Theorem P12 says where that window is."""
+    """For n = q m + r steps, with q the period, the automaton reads a window of cells that grows by one letter with m.
+
+    Theorem P12 in docs/proofs.md says where the window lies.
+    """
 
     def __init__(self, rule: Rule, certificate: Certificate) -> None:
         proof: Any = json.loads(certificate.text)["proof"]

@@ -1,6 +1,7 @@
 """A short expression for a function of a few cells.
 
-A function is a table with an axis for each cell. An entry `ANY_VALUE` is for cells that never occur, and may be chosen.
+A function is a table with an axis for each cell. An entry `ANY_VALUE` marks a combination of states that never occurs,
+where the expression may take any value.
 """
 
 from __future__ import annotations
@@ -53,7 +54,10 @@ def _fits(table: Array, values: object) -> bool:
 
 
 def _products(table: Array, axes: tuple[int, ...], start: int, stop: int) -> Iterator[Tree]:
-    """Yield the table as a condition on the cells before `stop`, times a function of those from `start`, if it is."""
+    """Yield the table as a product, if it is one: a condition on the cells before `stop`, times a function.
+
+    The function depends only on the cells from `start` on.
+    """
     k = len(table)
     cube = table.reshape(k**start, k ** (stop - start), -1)
     holds = (cube > 0).any(axis=2, keepdims=True)
@@ -104,7 +108,7 @@ def _shortest(table: Array, axes: tuple[int, ...]) -> Tree:
 
 
 def local_expression(table: Array, positions: Sequence[sp.Expr]) -> sp.Expr:
-    """Return the function in the cells at these positions, one for each axis."""
+    """Return a short expression for the table, in the cells x at these positions, one position for each axis."""
 
     def written(tree: object) -> sp.Expr:
         assert isinstance(tree, Tree)

@@ -1,8 +1,8 @@
-"""The strongly connected parts of a clocked automaton, as products of local factors.
+"""The strongly connected components of a clocked automaton, as products of local factors.
 
-A part is a *loop* if it goes in rounds, each of which takes one tick and reads with the same heads in the same order,
-and if the last few cells read tell its state when a round begins. Staying in the loop is then a product over the rounds
-of one function of a few cells.
+A component is a *loop* if its runs go in rounds, each of which takes one tick and reads with the same heads in the same
+order, and if the last few cells read determine the state in which a round begins. The indicator of staying in the loop
+is then a product, over the rounds, of one function of a few cells.
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ class NoExpression(Exception):
 
 
 class Loop(NamedTuple):
-    """A round `reads` so many cells on each side, and begins in the state that `beginnings` gives for the history.
+    """A loop of the automaton. A round reads `reads[side]` cells on each side.
+
+    `beginnings` maps each history to the state in which the round begins.
 
     The histories hold `memory` cells on each side. A state's clock minus its level falls by 1 just as a round ends.
     """

@@ -13,7 +13,7 @@ from preimage.results.statements import Written
 
 
 class ClosedForms(NamedTuple):
-    """With s `cases`, case r is the value for n = s m + r, in the symbols j and m. All hold from n = `first` on."""
+    """With s `cases`, case r is the value for n = s m + r, in the symbols j and m. The cases hold for n >= `first`."""
 
     cases: list[sp.Expr]
     first: int
@@ -29,7 +29,7 @@ class Method(ABC):
         """Return the value on the word of all cells in the light cone."""
 
     def closed_forms(self, only: int | None = None) -> ClosedForms | None:
-        """Return the value or, given a value as `only`, whether that is the one."""
+        """Return formulas for the value or, if `only` is given, for the indicator that the value is `only`; or None."""
         return None
 
     def recursion(self) -> tuple[Sequence[sp.Expr], Sequence[Written]]:

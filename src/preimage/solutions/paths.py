@@ -26,7 +26,7 @@ Cells: TypeAlias = dict[int, int]  # the state at each position that has been re
 
 
 class Path(NamedTuple):
-    """A run so far. `left` and `right` are the heads' cells, and `clock` is the change since the walk began."""
+    """A run so far. `left` and `right` are the heads' positions, and `clock` is the clock's change since the start."""
 
     state: int
     left: int
@@ -36,7 +36,10 @@ class Path(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """The beginning of a round of the loop with this number. The `clock` has the state's level taken off."""
+    """A path's arrival at the beginning of a round of loop number `loop`.
+
+    `clock` is the clock minus the state's level.
+    """
 
     loop: int
     left: int
@@ -45,7 +48,10 @@ class Arrival(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """Where the paths stop, with their values, and where they arrive. Both hold from the clock `least_clock` on."""
+    """The paths that stop, with their values, and the paths that arrive at a loop.
+
+    Both lists hold if the clock starts at `least_clock` or more.
+    """
 
     stops: list[tuple[Cells, int]]
     arrivals: dict[Arrival, list[Cells]]
@@ -134,7 +140,7 @@ class Writer:
     def _local(
         self, values: list[tuple[Cells, int]], possible: Iterable[Cells], locate: Callable[[int], sp.Expr]
     ) -> sp.Expr:
-        """Return the function that has these values, and is 0 on the other `possible` cells."""
+        """Return an expression that has these values on these cells, and is 0 on the other `possible` combinations."""
         values = [*((cells, 0) for cells in possible), *(each for each in values if each[1])]
         positions, k = sorted({position for cells, _ in values for position in cells}), self._automaton.cells
         if k ** len(positions) > _MOST_ENTRIES:
@@ -162,7 +168,7 @@ class Writer:
         return Formula(sp.Add(*terms), least)
 
     def _in_a_loop(self, number: int, heads: tuple[sp.Expr, sp.Expr], clock: sp.Expr, depth: int) -> Formula:
-        """Return the value from the beginning of a round."""
+        """Return the value of a run that begins a round of loop `number` with these heads and this clock."""
         self._written += 1
         if depth == len(_SUM_INDICES) or self._written > _MOST_LOOPS:
             raise NoExpression
@@ -198,7 +204,10 @@ class Writer:
         return Formula(expr, last_clock)
 
     def of_a_residue(self, residue: int, offset: int) -> Formula:
-        """Return the value at cell j for n = period m + `residue`. `offset` is that of the rule's first input."""
+        """Return the value at cell j for n = period m + `residue`.
+
+        `offset` is the position of the rule's first input.
+        """
         first = first_position(self._automaton, residue, offset)
         walk = self._walk_to_common_rounds([Path(self._automaton.starts[residue].state, -1, 0, 0, {})], None)
         return self._onwards(walk, [{}], lambda position: first + position, m, 0)

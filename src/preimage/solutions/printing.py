@@ -25,7 +25,7 @@ def position_text(position: sp.Expr) -> str:
 
 
 def from_the_left(expr: sp.Expr) -> tuple[float, ...]:
-    """Sort constants first, and all else by where its cells are when n is large."""
+    """Return a sort key that puts constants first, and other expressions in the order of their cells for large n."""
     large = {symbol: 40 if symbol.name in "nm" else 0 if symbol.name == "j" else 10 for symbol in expr.atoms(sp.Symbol)}
     positions = [float(cell.indices[0].xreplace(large)) if large else 0 for cell in expr.atoms(sp.Indexed)]
     return (bool(positions) or expr.has(sp.Function), expr.has(sp.Function), min(positions, default=0), len(positions))
@@ -110,7 +110,7 @@ class _Latex(LatexPrinter):
 
 
 def _lines(expr: sp.Expr) -> list[sp.Expr]:
-    """Return parts whose sum it is, each about a line long."""
+    """Split a sum into partial sums, each about one line long."""
     lines = [sp.S.Zero]
     for term in _terms(expr) if expr.is_Add and expr.has(sp.Sum, sp.Product) else [expr]:
         if lines[-1] != 0 and len(_Text().doprint(lines[-1] + term)) > _WIDTH:

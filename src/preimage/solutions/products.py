@@ -1,4 +1,4 @@
-"""Joining the factors of a product that ask for one state at evenly spaced cells."""
+"""Merging the factors of a product that apply the same function to evenly spaced cells."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Run(NamedTuple):
     stride: int | None  # None for a single cell
 
     def joined(self, later: Run) -> Run | None:
-        """Return one run for both, if the later one continues this one or fills its gaps."""
+        """Return the two runs merged into one, if `later` continues `self` or fills its gaps."""
         stride = self.stride or later.stride
         if self.factor != later.factor or not stride or later.stride not in (None, stride):
             return None
@@ -63,7 +63,7 @@ def _runs_of(factor: sp.Expr) -> list[Run] | None:
 
 
 def joined(product: sp.Expr, index: sp.Symbol) -> sp.Expr:
-    """Return the same product. The limits of each `Product` must never be more than 1 out of order."""
+    """Return the product with its runs merged. Each `Product` in it must have last >= first - 1 for its limits."""
     found = {factor: _runs_of(factor) for factor in sp.Mul.make_args(product)}
     runs = [run for each in found.values() for run in each or ()]
     while pair := next(((a, b) for a, b in itertools.permutations(runs, 2) if a.joined(b)), None):

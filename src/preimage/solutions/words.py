@@ -21,7 +21,10 @@ def _values(expr: sp.Expr, cells: Mapping[sp.Expr, Array]) -> Array:
 
 
 def _patterns(expr: sp.Expr, states: int) -> tuple[list[sp.Expr], str]:
-    """Return the cells of a local expression, and what they are or are not wherever it is not 0."""
+    """Return the cells of a local expression, and text that lists the patterns on which the expression is not 0.
+
+    If the other patterns are fewer, the text lists those patterns after "not" or "none of".
+    """
     cells = sorted(expr.atoms(sp.Indexed), key=from_the_left)
     listed = words(states, len(cells))
     holds = _values(expr, dict(zip(cells, listed.T.astype(int), strict=True))) != 0
