@@ -18,11 +18,11 @@ UNBOUNDED = cast(Fraction, math.inf)  # the upper end of a pair, where there is 
 REFUTED = "proved bounds refute its limit"
 
 ALL_PLACES = 4000  # more than any bounds have
-_KEPT_DIGITS, _SHOWN_DIGITS = 5, 2  # past the first digit of the width
+_KEPT_DIGITS, _SHOWN_DIGITS = 5, 2  # decimal places past the first significant digit of an interval's width
 
 
 def rounded_outwards(lower: Fraction, upper: Fraction) -> Pair:
-    """Return short fractions from 0 to 1 that enclose nearly the same."""
+    """Return bounds with fewer digits, rounded outwards and clipped to the interval from 0 to 1."""
     lower = max(lower, Fraction(0))
     upper = min(upper, Fraction(1))
     if lower == upper:
@@ -71,9 +71,10 @@ class Enclosure(NamedTuple):
 
     @classmethod
     def of_periodic(cls, law: Recurrence, period: int) -> Enclosure | None:
-        """Return the terms themselves, if they repeat with this period from the start of the recurrence.
+        """Return the terms as exact bounds, if they repeat with this period from the start of the recurrence.
 
-        With constant coefficients a(n + period) - a(n) obeys the recurrence too, so `order` zeros make it 0 for good.
+        With constant coefficients a(n + period) - a(n) obeys the recurrence too, so `order` zeros make it 0 for every
+        n.
         """
         values = law.values(law.start, law.order + period)
         if law.degree or values[: law.order] != values[period:]:

@@ -1,7 +1,7 @@
-"""Whether the terms that a fit did not use confirm enough, against what it did use.
+"""Whether the *spare* terms, which a fit did not use, are enough evidence for the fit.
 
-Evidence is counted in bits. A term is worth its length if its value is new, and little if it is a repeat:
-any slowly changing sequence repeats itself for a while.
+Evidence is counted in bits. A term is worth its length in bits if its value is new, and an eighth of that if the value
+is a repeat: any slowly changing sequence repeats itself for a while.
 """
 
 from __future__ import annotations
@@ -12,12 +12,14 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 SPARE_TERMS = 10  # terms that a fit must predict, beyond the terms that it used
-# The spare terms pay for a transient and an order up to these. Each further term or order costs bits,
-# and an exception costs double under polynomial coefficients, which can imitate more.
+# `SPARE_TERMS` are evidence enough for a transient and an order up to the two free sizes. Each further order needs one
+# more bit. Each further term of the transient needs `_BITS_FOR_AN_EXCEPTION`, or twice that with polynomial
+# coefficients, which can imitate more.
 _FREE_TRANSIENT, _BITS_FOR_AN_EXCEPTION, _FREE_ORDER = 5, 2, 10
-# A relation that has held and then failed twice, as on a staircase, must now do this many times better.
+# If a relation held on two stretches of a long transient and failed after each, as on a staircase, the spare terms must
+# be worth this many times the best of those stretches.
 _STAIRCASE = 16
-# A sequence that needs polynomial coefficients keeps taking new values, and the fit must predict some.
+# A sequence that needs polynomial coefficients keeps taking new values. The fit must predict this many.
 _NEW_VALUES = 3
 
 
@@ -32,7 +34,10 @@ def _worth(terms: Sequence[Fraction]) -> list[float]:
 
 
 def is_convincing(terms: Sequence[Fraction], used: int, order: int, degree: int, held: Sequence[bool]) -> bool:
-    """`held[i]` says whether the relation gave term i + `order`, for each i of the transient."""
+    """Whether the terms after the first `used` confirm a relation of this order, with coefficients of this degree.
+
+    `held[i]` says whether the relation gave term i + `order`, for each i of the transient.
+    """
     if degree and len(set(terms[used:]) - set(terms[:used])) < _NEW_VALUES:
         return False
     worth = _worth(terms)
@@ -50,4 +55,4 @@ Found = TypeVar("Found", covariant=True)
 
 class Fit(NamedTuple, Generic[Found]):
     law: Found
-    used: int  # the number of first terms that determine it
+    used: int  # the number of first terms that determine the law

@@ -111,7 +111,7 @@ def fit_any(
 
 @dataclass(frozen=True)
 class PaperTest:
-    """`coefficients` is (c1, c2, c3), or None if the first five terms allow none."""
+    """The result of `paper_test`. `coefficients` is (c1, c2, c3), or None if the first five terms allow none."""
 
     passed: bool
     coefficients: tuple[Fraction, ...] | None

@@ -21,7 +21,7 @@ Law: TypeAlias = Recurrence | ParametricRecurrence | Algebraic | ProductLaw | Re
 
 
 def solve(law: Law, is_bounded: bool, region: Region) -> Solution:
-    """The `region` holds the values that the law's parameters may take."""
+    """Return the closed form and the limits of a law. `region` holds the values that the law's parameters may take."""
     match law:
         case Recurrence():
             return solve_recurrence(law)

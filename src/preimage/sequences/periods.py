@@ -14,7 +14,7 @@ class Tail(NamedTuple):
 
 
 def periodic_tail(terms: Sequence[int]) -> Tail | None:
-    """Return the least period that the last quarter of the terms has four times or more, and where that begins."""
+    """Return the least period that repeats four times or more in the last quarter of the terms, and where it begins."""
     values, length = np.array(terms), len(terms) // 4
     for period in range(1, length // _REPEATS + 1):
         if terms[-1] == terms[-1 - period] and (values[period - length :] == values[-length:-period]).all():

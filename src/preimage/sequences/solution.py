@@ -20,7 +20,7 @@ x = Symbol("x")
 
 
 class digit_count(Function):
-    """`digit_count(n, d, b)` is how many digits of n in base b are d, which is not 0. People read it as s(n)."""
+    """`digit_count(n, d, b)` is how many digits of n in base b equal the nonzero digit d. It is printed as s(n)."""
 
     is_integer = True
 
@@ -66,7 +66,7 @@ class Solution:
     undefined_at: tuple[Expr, ...] = ()
     limit_exceptions: dict[Expr, tuple[Expr, ...]] = field(default_factory=dict)
     asymptotic: Expr | None = None
-    recurring: tuple[Expr, ...] = ()  # two values that it keeps coming close to, so that it has no limit
+    recurring: tuple[Expr, ...] = ()  # two values that the sequence keeps approaching, so that it has no limit
     definitions: tuple[Definition, ...] = ()  # of the sequences that the closed form names
     asymptotic_exceptions: tuple[Expr, ...] = ()
 
@@ -111,7 +111,10 @@ def readable(expression: Expr) -> str:
 
 @dataclass(frozen=True)
 class Form:
-    """One way to write a formula: for each n, or of all terms at once. `series` says what y is."""
+    """One way to write a formula, as `left` = `right`.
+
+    In an equation for the generating function y, `series` defines y.
+    """
 
     name: str
     left: Expr

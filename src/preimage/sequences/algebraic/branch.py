@@ -1,8 +1,8 @@
 """One root y(x) of a curve, followed from x = 0 in ball arithmetic, and its expansion about a singular point.
 
-Every root is analytic away from the `suspects`, the zeros of the discriminant and of the leading coefficient.
-On a disc free of them, a bound on all roots bounds the tail of a Taylor series (Cauchy). That encloses y a
-step further on, and the step counts only if the enclosure meets exactly one root there.
+Every root is analytic away from the `suspects`, the zeros of the discriminant and of the leading coefficient. On a disc
+free of suspects, a bound on all roots bounds the tail of a Taylor series (Cauchy). The series then encloses y a step
+further on, and the step counts only if the enclosure meets exactly one root there.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from preimage.algebra.curves import coefficients_in, in_x, univariate
 from preimage.algebra.numbers import Root, Undecided
 from preimage.sequences.algebraic.law import Algebraic
 
-_TAYLOR_TERMS = (16, 32, 64, 128)  # tried in turn, until a step is certain
+_TAYLOR_TERMS = (16, 32, 64, 128)  # tried in order, until a step is certain
 _MAX_STEPS = 3000
 _BEND = 0.37  # paths are bent, so that they pass by the suspects on the real axis
 
@@ -28,9 +28,12 @@ class Point(NamedTuple):
 
 
 class Expansion(NamedTuple):
-    """About a point s, y is a series in (1 - x/s)^(1/`turns`). `coefficient` encloses the coefficient of each power."""
+    """About a point s, y is a series in (1 - x/s)^(1/`ramification`).
 
-    turns: int
+    `coefficient(i)` encloses the coefficient of the i-th power.
+    """
+
+    ramification: int
     lowest: int  # no lower power occurs
     coefficient: Callable[[int], acb]
 
@@ -69,7 +72,7 @@ class Branch:
         return (min([*distances, abs(x).lower() if x != 0 else arb(2)]) * 0.875).lower()
 
     def _bound(self, centre: acb, radius: arb) -> arb:
-        """Bound every root on a circle (Fujiwara)."""
+        """Return a bound on |y| for every root y of the curve, while x is on this circle (Fujiwara)."""
         least = abs(arb(self.coefficients[-1].leading_coefficient()))
         for pole, times in self._poles:
             least *= abs(abs(pole - centre) - radius) ** times
@@ -82,7 +85,10 @@ class Branch:
         return bound.upper()
 
     def _taylor(self, point: Point, length: int) -> acb_poly:
-        """Newton's method doubles the number of right terms, so with balls it encloses them."""
+        """Return balls that enclose the root's Taylor coefficients at the point.
+
+        Each Newton step doubles their number.
+        """
         shifted = [polynomial(acb_poly([point.x, 1])) for polynomial in self._balls]
         slopes = [polynomial * power for power, polynomial in enumerate(shifted)][1:]
         series = acb_poly([point.y])
@@ -112,7 +118,7 @@ class Branch:
         raise Undecided
 
     def _moved(self, point: Point, to: acb) -> Point:
-        """Follow a straight line."""
+        """Continue the root analytically from the point to x = `to`, along a straight line."""
         while True:
             room = self._room(point.x)
             share = room / 3 / abs(to - point.x)
@@ -123,7 +129,7 @@ class Branch:
                 return point
 
     def _circling(self, centre: acb, radius: arb, count: int) -> Iterator[acb]:
-        """Yield the values at `count` points a turn, at which 1 - x/centre has this modulus, for as many as differ."""
+        """Yield y at `count` points a lap on the circle |1 - x/centre| = `radius`, until y repeats after a full lap."""
         positions = [centre * (1 - radius * acb(fmpq(2 * i, count)).exp_pi_i()) for i in range(count)]
         room = self._room(acb(0))
         aside = (positions[0] * acb(0.5, _BEND / 2)).mid()
@@ -138,7 +144,9 @@ class Branch:
                 return
 
     def expansion(self, suspect: Root, count: int) -> Expansion:
-        """Expand about a suspect, from `count` values a turn. The root must not branch nearer to 0.
+        """Return the Puiseux expansion about a suspect, from `count` values a lap.
+
+        The root must not branch nearer to 0.
 
         The values' Fourier sum gives a coefficient, plus the coefficients of the powers that are higher by multiples of
         `count`.
@@ -148,15 +156,15 @@ class Branch:
         bound = self._bound(suspect.ball, room)
         radius = outer / 4
         values = list(self._circling(suspect.ball, radius, count))
-        turns = len(values) // count
+        ramification = len(values) // count
         poles = self.multiplicity(self.coefficients[-1], suspect)
 
         def coefficient(power: int) -> acb:
-            if power >= (count - poles) * turns:
+            if power >= (count - poles) * ramification:
                 raise Undecided
             angles = (acb(fmpq(-2 * power * i, len(values))).exp_pi_i() for i in range(len(values)))
             mean = sum(value * angle for value, angle in zip(values, angles, strict=True)) / len(values)
-            exponent = arb(fmpq(power, turns))
+            exponent = arb(fmpq(power, ramification))
             return _widened(mean / radius**exponent, 2 * bound / outer**exponent / arb(4) ** count)
 
-        return Expansion(turns, -poles * turns, coefficient)
+        return Expansion(ramification, -poles * ramification, coefficient)

@@ -24,7 +24,7 @@ def _first_dependence(elements: Iterable[Element], degree: int) -> list[fmpz_mpo
     """Return polynomials in x and p, of which the last is not 0, that combine the first elements to 0."""
     basis: list[list[fmpz_mpoly]] = []
     for numerator, denominator in elements:
-        # A row is a combination of the elements, by powers of y, and then its weights.
+        # A row holds a combination of the elements, by powers of y, and then the weight of each element in it.
         row = (coefficients_in(numerator, "y") + [0 * ONE] * 2 * degree)[: 2 * degree + 1]
         row += [0 * ONE] * (2 * degree + 1 - len(row))
         row[degree + len(basis)] = denominator
@@ -44,7 +44,7 @@ def _derivatives(curve: fmpz_mpoly) -> Iterator[Element]:
     degree = curve.degrees()[1]
     parts = [*(curve.derivative("y") * Y**i for i in range(degree)), curve.derivative("x")]
     *weights, below = _first_dependence((reduced(part, ONE, curve) for part in parts), degree)
-    slope = sum(weight * Y**i for i, weight in enumerate(weights))  # dy/dx is this over `below`
+    slope = sum(weight * Y**i for i, weight in enumerate(weights))  # dy/dx = slope / below
     yield Element(ONE, ONE)
     numerator, denominator = reduced(Y, ONE, curve)
     while True:
@@ -56,7 +56,7 @@ def _derivatives(curve: fmpz_mpoly) -> Iterator[Element]:
 
 
 def recurrence_of(curve: fmpz_mpoly) -> tuple[list[fmpz_mpoly], int]:
-    """Return the coefficients of a(n), a(n + 1), ..., with x standing for n, and an n from which they sum to 0.
+    """Return the recurrence's coefficients of a(n), a(n + 1), ..., with x standing for n, and an n from which it holds.
 
     The curve must be irreducible.
     """

@@ -29,7 +29,7 @@ def least_curve(
 ) -> tuple[fmpz_mpoly, int] | None:
     """Return the polynomial of the least degree that vanishes at a series, which is given modulo any prime.
 
-    With it comes the number of terms that determine it. The others are checked modulo one prime only.
+    Also return the number of terms that determine the polynomial. The later terms are checked modulo one prime only.
     """
     for prime in primes():
         try:
@@ -52,7 +52,10 @@ def least_curve(
 
 
 def _holds_for_all_p(curve: fmpz_mpoly, terms: Sequence[fmpq_poly]) -> bool:
-    """A polynomial with integers is 0 if it vanishes at a p that exceeds twice its coefficients."""
+    """Whether the series is a root of the curve for every p, as far as the terms go.
+
+    One large p decides, since an integer polynomial is 0 if it vanishes at a p above twice its largest coefficient.
+    """
     scale = math.lcm(*(int(term.denom()) for term in terms))
     size = scale + sum(abs(int(c)) for term in terms for c in (term * scale).numer().coeffs())
     p = 1 << (sum(abs(int(c)) for c in curve.coeffs()) * size ** int(curve.degrees()[1])).bit_length() + 1

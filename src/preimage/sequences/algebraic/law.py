@@ -20,7 +20,7 @@ from preimage.sequences.algebraic.differential import recurrence_of
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq, to_fraction
 
-# Up to here a term comes from Newton's method, and later ones from the recurrence.
+# The terms below this index come from Newton's method, and later terms from the recurrence.
 _NEWTON_TERMS = 1200
 MAX_SYMBOLIC_TERMS, MAX_SOLVED_TERMS = 1000, 120
 # Past this product of degrees the recurrence fills pages, and no closed form is sought from it.
@@ -67,7 +67,7 @@ class Algebraic:
 
     @property
     def size(self) -> int:
-        """The product of the degrees in x and y, which the size of the recurrence follows."""
+        """The product of the curve's degrees in x and y, which predicts the size of the recurrence."""
         return int(math.prod(self.curve.degrees()[:2]))
 
     @property
@@ -76,7 +76,7 @@ class Algebraic:
 
     @property
     def terms_that_single_out(self) -> int:
-        """How many first terms no other root of the equation shares."""
+        """The least number of first terms that tells the sequence from every other root of the equation."""
         values = [to_flint(term, self.symbol)(PROBE) if self.symbol else to_fmpq(term) for term in self.terms]
         return 1 + curves.contact(curves.at_p(self.curve, Fraction(PROBE)), fmpq_poly(values), len(values))
 
@@ -92,7 +92,7 @@ class Algebraic:
         return curves.extended(self.curve, known, len(self.terms), length).truncate(length)
 
     def at(self, p: Fraction) -> Algebraic | None:
-        """Return the law for one p, if the terms single it out."""
+        """Return the law at one value of p, or None if the terms do not single out a root of the curve there."""
         values = [to_flint(term, self.symbol)(to_fmpq(p)) for term in self.terms]
         curve = curves.branch_of(curves.at_p(self.curve, p), fmpq_poly(values), len(values))
         return Algebraic.of(curve, tuple(map(to_fraction, values))) if curve else None
@@ -143,7 +143,7 @@ class Algebraic:
         return self._later[index]
 
     def _polynomial(self, n: int) -> sp.Expr:
-        """Here n counts from the first term."""
+        """Return term number n, counted from the first term, as a polynomial in the symbol."""
         if n > MAX_SYMBOLIC_TERMS:
             raise PreimageError(f"with a symbolic p, n is limited to {MAX_SYMBOLIC_TERMS:,}: give p a value")
         terms = self._polynomials.copy() or [to_flint(term, self.symbol) for term in self.terms]

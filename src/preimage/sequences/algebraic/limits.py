@@ -1,7 +1,7 @@
 """The limits and the rate of a sequence, from the singularities of its generating function that are nearest to 0.
 
-Simple poles at roots of unity give the limits. Branch points on the unit circle give a power law. Otherwise the
-nearest singularity outside it gives the factor by which the distance shrinks, up to a power of n.
+Simple poles at roots of unity give the limits. Branch points on the unit circle give a power law. Otherwise the nearest
+singularity outside the circle gives the factor by which the distance to the limit shrinks, up to a power of n.
 """
 
 from __future__ import annotations
@@ -25,10 +25,11 @@ from preimage.sequences.linear.exponential import kind_of
 from preimage.sequences.solution import n
 from preimage.text.precision import working_precision
 
-# The bits of precision and the values in a turn. The next pair is tried when one leaves a question open.
+# The bits of precision, and the number of values on each lap about a singularity. The next pair is tried when a pair
+# leaves a question open.
 _ATTEMPTS = ((320, 24), (900, 96))
-_HIGHEST_POWER = 3  # of the distance from a singularity, in the search for a leading term
-_MAX_DIFFERENCED = 6  # the degree of an equation whose roots' differences are worked out
+_HIGHEST_POWER = 3  # the highest power of 1 - x/s that the search for a leading term looks at
+_MAX_DIFFERENCED = 6  # the highest degree in y for which `_half_differences` is computed
 
 
 class Behaviour(NamedTuple):
@@ -40,12 +41,15 @@ class Behaviour(NamedTuple):
 
 @functools.lru_cache(maxsize=8)
 def _half_differences(law: Algebraic) -> list[fmpz_poly]:
-    """Return the curve of half the difference of two roots. It is slow to find, and each singularity needs it."""
+    """Return the curve whose roots are half the differences of two roots of the law's curve, by powers of y.
+
+    It is cached, since it is slow to find and each singularity needs it.
+    """
     return in_x(law.curve.resultant(law.curve.compose(X, Y - 2 * P, P), "y").compose(X, P, Y))
 
 
 class _Singularity:
-    """The root about one suspect s, in powers of 1 - x/s."""
+    """The generating function y near one possible singularity s, the `suspect`, in powers of 1 - x/s."""
 
     def __init__(self, branch: Branch, suspect: Root, count: int) -> None:
         self._branch, self.suspect = branch, suspect
@@ -65,44 +69,45 @@ class _Singularity:
 
     @functools.cached_property
     def pole(self) -> Fraction:
-        """The order to which y grows, or 0 if it stays bounded."""
-        turns, lowest, coefficient = self.expansion
+        """The order of the pole of y at s, which may be a fraction, or 0 if y stays bounded."""
+        ramification, lowest, coefficient = self.expansion
         for power in range(lowest, 0):
             if not (c := coefficient(power)).contains(0):
-                return Fraction(-power, turns)
-            edge = self.edge(Fraction(power, turns))
+                return Fraction(-power, ramification)
+            edge = self.edge(Fraction(power, ramification))
             if sum(acb_poly(part)(self.suspect.ball) * c**i for i, part in edge.items()).contains(0):  # type: ignore[union-attr]
                 raise Undecided
         return Fraction(0)
 
     @property
     def branches(self) -> bool:
-        return self.expansion.turns > 1
+        return self.expansion.ramification > 1
 
     def limit(self, residue: int) -> Root:
-        """Return c / s^residue, the share of a simple pole c / (1 - x/s) in the terms along that residue."""
+        """Return c / s^residue, which a simple pole c / (1 - x/s) contributes to the terms with that residue of n."""
         relation: fmpz_mpoly = sum(embedded(c, X) * (Y * X**residue) ** i for i, c in self.edge(Fraction(-1)).items())
-        ball = self.expansion.coefficient(-self.expansion.turns) / self.suspect.ball**residue
+        ball = self.expansion.coefficient(-self.expansion.ramification) / self.suspect.ball**residue
         return self.suspect.image(relation, ball)
 
     def power_of_n(self) -> Fraction | None:
-        """Return the power of n that the first fractional power gives, or None if that may not be the first."""
-        turns, _, coefficient = self.expansion
-        for power in range(math.floor(-self.pole * turns), _HIGHEST_POWER * turns):
-            if power % turns:
-                return None if coefficient(power).contains(0) else Fraction(-power, turns) - 1
+        """Return the power of n that the first fractional power of 1 - x/s gives, or None if that term may be 0."""
+        ramification, _, coefficient = self.expansion
+        for power in range(math.floor(-self.pole * ramification), _HIGHEST_POWER * ramification):
+            if power % ramification:
+                return None if coefficient(power).contains(0) else Fraction(-power, ramification) - 1
         return None
 
     def share(self, power: Fraction, law: Algebraic) -> sp.Expr:
         """Return c n^power / (Gamma(power + 1) s^n), what a real term c (1 - x/s)^(-power - 1) adds to the sequence.
 
-        Where regular terms come before it, it leads the difference of the two roots that a turn about s exchanges.
+        If that term is not the first of the expansion, it is still the first term of half the difference of the two
+        roots that a lap about s exchanges.
         """
         exponent = -power - 1
-        ball = self.expansion.coefficient(int(exponent * self.expansion.turns))
+        ball = self.expansion.coefficient(int(exponent * self.expansion.ramification))
         if exponent == -self.pole:
             edge = self.edge(exponent)
-        elif self.expansion.turns == 2 and law.curve.degrees()[1] <= _MAX_DIFFERENCED:
+        elif self.expansion.ramification == 2 and law.curve.degrees()[1] <= _MAX_DIFFERENCED:
             edge = self.edge(exponent, _half_differences(law))
         else:
             raise Undecided
@@ -112,7 +117,7 @@ class _Singularity:
 
 
 def _leading_term(nearest: list[_Singularity], law: Algebraic, on_circle: bool) -> sp.Expr | None:
-    """Add up the shares with the highest power of n. On the unit circle a simple pole is part of the limit."""
+    """Add up the singularities' terms with the highest power of n. On the unit circle a simple pole is in the limit."""
     with contextlib.suppress(Undecided):
         powers = [each.pole - 1 if each.pole and not on_circle else each.power_of_n() for each in nearest]
         known = [power for power in powers if power is not None]

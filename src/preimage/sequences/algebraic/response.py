@@ -1,9 +1,9 @@
 """The limits of a sequence of probabilities as functions of p, piece by piece.
 
-At s = 1 and s = -1, the limit of (1 - x/s) y is a root of a polynomial in p. For x inside the circle the function
-is continuous in p, and close to s it cannot pass from one root to another. So the limit is continuous wherever
-that polynomial does not vanish outright, and it follows one root between the values of p at which two meet.
-One rational p in each such interval tells which.
+At s = 1 and s = -1, the limit of (1 - x/s) y as x tends to s is a root of a polynomial whose coefficients depend on p.
+For x inside the unit circle, (1 - x/s) y is continuous in p, and close to s it cannot pass from one root to another. So
+the limit is continuous wherever the polynomial does not vanish identically, and it follows one root between the values
+of p at which two roots meet. One rational p in each such interval tells which root.
 """
 
 from __future__ import annotations
@@ -44,21 +44,21 @@ def _edge(curve: fmpz_mpoly, s: int) -> fmpz_mpoly:
 
 
 def _discriminant(edge: fmpz_mpoly) -> fmpz_mpoly:
-    """Return a polynomial in p that vanishes where two roots meet, or one escapes."""
+    """Return a polynomial in p that vanishes where two roots in y meet, or a root goes to infinity."""
     return edge.resultant(edge.derivative("y"), "y") * coefficients_in(edge, "y")[-1]
 
 
 def _touching(curve: fmpz_mpoly) -> fmpz_mpoly:
-    """Return a polynomial in p that vanishes wherever y could have a pole on the unit circle but at 1 or -1."""
+    """Return a polynomial in p that vanishes wherever y could have a pole on the unit circle, other than at 1 or -1."""
     product = ONE
     for factor in factors(coefficients_in(curve, "y")[-1]):
         parts = coefficients_in(factor, "x")
         if len(parts) > 2:
             # x = (1 + iy)/(1 - iy) runs over the circle. There the real and the imaginary part must vanish.
-            turned = coefficients_in(
+            on_circle = coefficients_in(
                 sum(c * (1 + Y) ** i * (1 - Y) ** (len(parts) - 1 - i) for i, c in enumerate(parts)), "y"
             )
-            even, odd = (sum((c * Y**j for j, c in enumerate(turned[r::2])), 0 * ONE) for r in (0, 1))
+            even, odd = (sum((c * Y**j for j, c in enumerate(on_circle[r::2])), 0 * ONE) for r in (0, 1))
             product *= even.resultant(odd, "y")
     return product
 
@@ -76,7 +76,7 @@ def _limits_at(law: Algebraic, p: Fraction) -> tuple[sp.Expr, ...]:
 
 
 def _roots(edge: fmpz_mpoly, symbol: sp.Symbol) -> Iterator[sp.Expr]:
-    """Yield the roots as functions: in radicals up to the degree 2, and past it by their rank among the real ones."""
+    """Yield the roots in y as functions of p: in radicals up to the degree 2, and past that degree as `RealRoot`s."""
     y = sp.Dummy()
     for factor in factors(edge):
         if (degree := factor.degrees()[1]) > 2:
@@ -87,7 +87,10 @@ def _roots(edge: fmpz_mpoly, symbol: sp.Symbol) -> Iterator[sp.Expr]:
 
 
 def _root_through(edge: fmpz_mpoly, p: Fraction, value: Fraction, symbol: sp.Symbol) -> sp.Expr:
-    """Return the root that has about this value at p. One of them is the limit, so the others need only differ."""
+    """Return the root of `edge` that has about this value at p.
+
+    Some root is known to be the limit, so it is enough that all other roots differ from the value.
+    """
     at_p = {root: root.subs(symbol, p) for root in _roots(edge, symbol)}
     real = {root: approximate(each, _DIGITS) for root, each in at_p.items() if each.is_real}
     close = [root for root, each in real.items() if each is None or abs(each - value) < Fraction(10, 10**_DIGITS)]
@@ -108,7 +111,10 @@ def _piecewise(values: list[sp.Expr], ends: list[sp.Expr], symbol: sp.Symbol) ->
 
 
 def response(law: Algebraic, region: Region) -> Response:
-    """Raise `Undecided` unless the limits have a period of 1 or 2, and the parameter's values are an interval."""
+    """Return the limits as piecewise functions of the parameter, and the values at which they fail.
+
+    Raise `Undecided` unless the limits have a period of 1 or 2, and the parameter's values are an interval.
+    """
 
     def zeros(polynomial: fmpz_mpoly) -> set[sp.Expr]:
         return set(region.roots(univariate(polynomial), law.symbol))
@@ -140,7 +146,7 @@ def response(law: Algebraic, region: Region) -> Response:
         odd.append(_tidy(steady - swing))
     cycle = tuple(_piecewise(values, ends[1:], law.symbol) for values in ([even] if even == odd else [even, odd]))
     exceptions = {}
-    # Where two real roots are born, a root's position among them is in doubt.
+    # Where two complex roots become real, the numbering of the real roots changes, so a `RealRoot` is in doubt.
     named = [
         each for edge in edges for each in factors(edge) if each.degrees()[1] > 2 and sp.Tuple(*cycle).has(RealRoot)
     ]

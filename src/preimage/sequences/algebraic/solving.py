@@ -85,7 +85,7 @@ def quadratic_root(law: Algebraic, x: sp.Symbol) -> sp.Expr | None:
     first = radicand.subs({"x": 0})
     outside = (discriminant / radicand * first).sqrt()  # 2 a y + b = ± outside * sqrt(radicand / first)
 
-    # The sign shows in the lowest power of x, at any p where that does not vanish.
+    # The sign of the square root shows in the lowest power of x, at any p where that power's coefficient is not 0.
     samples = (Fraction(1, denominator) for denominator in range(7, 200))
     lowest = next(filter(None, curves.coefficients_in(outside, "x")))
     p = next(each for each in samples if curves.at_p(lowest, each))

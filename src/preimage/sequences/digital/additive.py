@@ -1,4 +1,7 @@
-"""The probability of a set of blocks under an affine rule with q states. docs/proofs.md derives all that is here."""
+"""The probability of a set of blocks under an affine rule with q states. docs/proofs.md derives these formulas.
+
+A *form* is a linear combination of neighbouring cells modulo q, and its *multiples* are its coefficients.
+"""
 
 from __future__ import annotations
 
@@ -23,14 +26,14 @@ from preimage.sequences.digital.regular import DigitalLaw, Regular, Subsequence,
 from preimage.sequences.solution import Definition, Solution, n
 from preimage.text.exact import to_fmpq, to_fraction
 
-MAX_BITS = 1 << 22  # of a value
+MAX_BITS = 1 << 22  # the most bits of a term
 _MAX_EXPANDED = 2000  # the degree of a value in p; past it, the value keeps the shape of the closed form
-_MAX_WRITTEN = 60  # counts, for a closed form
+_MAX_WRITTEN = 60  # the most count sequences K(i, v, n) for which a closed form is written
 _FEW_BITS = 1 << 14
 
 
 class Tally(NamedTuple):
-    """A form by its position, the sum of its multiples, and how many of the blocks give it each value."""
+    """A form's index in `Additive.forms`, the sum of its coefficients, and how many blocks give it each value."""
 
     form: int
     total: int
@@ -69,7 +72,7 @@ class Counts:
 
 @dataclass(frozen=True)
 class Additive(DigitalLaw):
-    """The count K(i, v, n) is how many initial cells have the multiple v in form i after n steps.
+    """The count K(i, v, n) is how many initial cells have the coefficient v in form i after n steps.
 
     K(i, v, q n + d) is the sum of K(j, v, n) over the j in `parts[i][d]`.
     """
@@ -80,25 +83,27 @@ class Additive(DigitalLaw):
     parts: tuple[tuple[tuple[int, ...], ...], ...]
     tallies: tuple[Tally, ...]
     length: int
-    uniform: Fraction  # the blocks' probability among uniform cells
-    chances: tuple[sp.Expr, ...]
+    uniform: Fraction  # the blocks' probability under the uniform Bernoulli measure
+    probabilities: tuple[sp.Expr, ...]
     symbols: tuple[sp.Symbol, ...]
 
     @property
     def q(self) -> int:
-        return len(self.chances)
+        return len(self.probabilities)
 
     def renamed(self, symbols: tuple[sp.Symbol, ...]) -> Additive:
         names = dict(zip(self.symbols, symbols, strict=True))
         return replace(
-            self, chances=tuple(probability.xreplace(names) for probability in self.chances), symbols=symbols
+            self,
+            probabilities=tuple(probability.xreplace(names) for probability in self.probabilities),
+            symbols=symbols,
         )
 
     def _counts(self, multiple: int) -> Counts:
         return Counts(self.parts, tuple(form.count(multiple) for form in self.forms))
 
     def _drift(self, index: int) -> int:
-        """Return what the constant has added to every cell."""
+        """Return what the rule's constant term has added to every cell after `index` steps."""
         gain = sum(self.multiples) % self.q
         steps = index if gain == 1 else (pow(gain, index, self.q) - 1) * pow(gain - 1, -1, self.q)
         return self.constant * steps % self.q
@@ -112,7 +117,7 @@ class Additive(DigitalLaw):
 
     def _expanded(self, index: int, most_bits: int) -> Exact | None:
         q = self.q
-        start = [to_flint(c, *self.symbols) if self.symbols else fmpq_poly([to_fmpq(c)]) for c in self.chances]
+        start = [to_flint(c, *self.symbols) if self.symbols else fmpq_poly([to_fmpq(c)]) for c in self.probabilities]
         counts = {multiple: self._counts(multiple).at(index) for multiple in range(1, q)}
         cells = max((sum(each[tally.form] for each in counts.values()) for tally in self.tallies), default=0)
         bits = max(c.denom().bit_length() + c.numer().height_bits() for c in start)
@@ -121,17 +126,18 @@ class Additive(DigitalLaw):
 
         @functools.cache
         def spread(multiple: int, count: int) -> list[fmpq_poly]:
-            """Return the probability of each value of the multiple of a sum of so many cells."""
+            """Return the distribution of `multiple` times the sum of `count` independent initial cells, modulo q."""
             if count == 0:
                 return [fmpq_poly([int(value == 0)]) for value in range(q)]
             twice = _added(spread(multiple, count // 2), spread(multiple, count // 2))
             return _added(twice, [start[v * pow(multiple, -1, q) % q] for v in range(q)]) if count % 2 else twice
 
         total = fmpq_poly([0])
-        # The multiples of a form tell the same, so one stands for them all.
+        # The nonzero scalar multiples of a form all add the same amount, so the form that starts with 1 stands for them
+        # all.
         for form, gain, blocks in (tally for tally in self.tallies if self.forms[tally.form][0] == 1):
-            chances = functools.reduce(_added, (spread(v, each[form]) for v, each in counts.items() if each[form]))
-            for value, probability in enumerate(chances, gain * self._drift(index)):
+            distribution = functools.reduce(_added, (spread(v, each[form]) for v, each in counts.items() if each[form]))
+            for value, probability in enumerate(distribution, gain * self._drift(index)):
                 total += probability * (q * blocks[value % q] - sum(blocks))
         total = total / q**self.length + to_fmpq(self.uniform)
         return from_flint(total, *self.symbols) if self.symbols else to_fraction(total[0])
@@ -149,7 +155,9 @@ class Additive(DigitalLaw):
         names = {law: "K" if len(named) == 1 else f"K{position}" for position, law in enumerate(named, 1)}
         counts = {law: law.function(names[law]) if law in names else law.product for law in laws.values()}
         root = sp.exp(2 * sp.pi * sp.I / q)
-        means = {v: sp.expand(sum(c * root ** (v * s % q) for s, c in enumerate(self.chances))) for v in by_multiple}
+        means = {
+            v: sp.expand(sum(c * root ** (v * s % q) for s, c in enumerate(self.probabilities))) for v in by_multiple
+        }
         gain = sum(self.multiples) % q
         drift = self.constant * ({0: 1, 1: n}.get(gain) or (sp.Integer(gain) ** n - 1) / (gain - 1))
         total = sp.Rational(self.uniform)
@@ -162,10 +170,10 @@ class Additive(DigitalLaw):
     def recurring(self) -> tuple[sp.Expr, ...]:
         """Return the extremes of some values that the sequence approaches again and again, unless all are equal.
 
-        These values are the uniform value, and the terms at n = m q^j + r, which are the same for all large j. From a
-        certain initial condition every term is 0 or 1, and none comes close to the uniform value.
+        These values are the uniform value, and the terms at n = m q^j + r, which are the same for all large j. If one
+        state has the probability 1, every term is 0 or 1, and no term comes close to the uniform value.
         """
-        if 1 in self.chances:
+        if 1 in self.probabilities:
             return ()
         far = self.q ** len(digits(len(self.multiples) * self.q**2 + self.length, self.q))
         steps = (m * far + r for r in (0, 1) for m in (1, 2, 3))
@@ -178,7 +186,7 @@ class Additive(DigitalLaw):
 
 
 def _added(first: Sequence[fmpq_poly], second: Sequence[fmpq_poly]) -> list[fmpq_poly]:
-    """Return the probabilities for the sum of two independent values."""
+    """Return the distribution of the sum of two independent residues, from the distribution of each."""
     return [sum((a * second[v - i] for i, a in enumerate(first)), fmpq_poly([0])) for v in range(len(first))]
 
 
@@ -188,6 +196,6 @@ def solve_additive(law: Additive, region: Region) -> Solution:
     exceptions: dict[sp.Expr, tuple[sp.Expr, ...]] = {}
     if (recurring := law.recurring()) and law.symbols:
         # There may be a limit where the two values meet, and where one state has the probability 1.
-        vanishing = [recurring[0] - recurring[1], *(probability - 1 for probability in law.chances)]
+        vanishing = [recurring[0] - recurring[1], *(probability - 1 for probability in law.probabilities)]
         exceptions = dict.fromkeys(region.zeros(list(map(sp.expand, vanishing)), law.symbols), ())
     return Solution(expr, first, limit_exceptions=exceptions, recurring=recurring, definitions=definitions)

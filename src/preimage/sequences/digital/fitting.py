@@ -19,7 +19,7 @@ from preimage.text.exact import to_fmpq
 BASES = (2, 3, 4, 5, 7, 10)
 MAX_RANK = 12
 _MAX_SAMPLE = 200  # terms of a subsequence that are fitted; later ones only confirm
-# Each relation must predict this many terms that differ from the one before, unless its own terms never change.
+# Each relation must predict this many terms that differ from the term before, unless its subsequence is constant.
 _CHANGES = 4
 
 
@@ -28,7 +28,7 @@ def _sample(terms: Sequence[Fraction], part: Subsequence) -> Sequence[Fraction]:
 
 
 def _terms_used(law: Regular, terms: Sequence[Fraction]) -> int | None:
-    """Return how many first terms determine the relations, or None if one of them is not confirmed on enough others."""
+    """Return how many first terms determine the relations, or None if too few later terms confirm some relation."""
     samples = [list(map(to_fmpq, _sample(terms, each))) for each in law.basis]
     length = min(map(len, samples))
     telling = pivots(fmpq_mat([sample[:length] for sample in samples]))
@@ -47,7 +47,7 @@ def _terms_used(law: Regular, terms: Sequence[Fraction]) -> int | None:
 
 
 def fit_regular(terms: Sequence[Fraction], offset: int, spend: Callable[[float], None]) -> Fit[Regular] | None:
-    """A sequence that starts at n = 1 is given the first term 0 or 1, if either makes it regular."""
+    """Fit a regular sequence in each base. If the terms start at n = 1, both 0 and 1 are tried as the term at n = 0."""
     fits = []
     for before, base in itertools.product(itertools.product((0, 1), repeat=offset) if offset <= 1 else (), BASES):
         all_terms = [*map(Fraction, before), *terms]

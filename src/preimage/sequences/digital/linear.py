@@ -1,4 +1,4 @@
-"""Sequences that add up the numbers of some *sorts* of things, which one more digit of n maps linearly."""
+"""Sequences that count objects of several *sorts*, where appending a digit to n maps the counts linearly."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ Spend = Callable[[float], None]
 def spanning(base: int, vector_at: Callable[[int], Iterable[int]], spend: Spend) -> list[int]:
     """Return some n whose vectors span the vectors of all n, given that one more digit maps a vector linearly.
 
-    So a linear relation that holds for them always holds.
+    So a linear relation that holds at these n holds at every n.
     """
     found, newest = [0], [0]
     while newest:
@@ -42,7 +42,10 @@ def spanning(base: int, vector_at: Callable[[int], Iterable[int]], spend: Spend)
 
 
 def _lumped(values: Sequence[Hashable], moves: Sequence[Sequence[Mapping[int, int]]], spend: Spend) -> list[int]:
-    """Number the classes of sorts that have one value, and that each digit maps to equally many of each class."""
+    """Return a class number for each sort, in the coarsest partition that respects the values and the moves.
+
+    Sorts in one class have the same value, and each digit maps them to equally many objects of each class.
+    """
     keys: Sequence[Hashable] = values
     classes: list[int] = []
     while True:
@@ -65,11 +68,11 @@ def _by_class(counts: Mapping[int, int], classes: Sequence[int]) -> Counter[int]
 
 
 class Counted:
-    """`first` has the number of each sort at n = 0.
+    """A sequence that adds up the values of a population of objects. `first` has the number of each sort at n = 0.
 
-    A digit turns one object of a sort into the objects that `after` gives.
+    Appending a digit to n replaces each object by the objects that `after(sort, digit)` counts.
 
-    Term n adds up the `value` of each, or with `total` of all up to n.
+    Term n is the sum of `value` over the objects at n or, with `total`, over the objects at all of 0 to n.
     """
 
     def __init__(
@@ -82,7 +85,7 @@ class Counted:
         spend: Spend,
     ) -> None:
         self.base, self._spend = base, spend
-        sorts = [(sort, False) for sort in first]  # the second says that it belongs to an earlier n
+        sorts = [(sort, False) for sort in first]  # the flag says that the object belongs to an earlier n
         numbers, moves = {each: number for number, each in enumerate(sorts)}, []
 
         def number_of(sort: Sort, is_earlier: bool) -> int:
@@ -109,7 +112,7 @@ class Counted:
 
     @staticmethod
     def _listed(rows: Iterable[Mapping[int, int]]) -> tuple[NDArray[np.intp], NDArray[np.intp], Vector]:
-        """Return the sources, the targets and the numbers."""
+        """Return a sparse matrix as three arrays: the source, the target and the count of each entry."""
         moves = [(source, *each) for source, row in enumerate(rows) for each in row.items()]
         sources, targets, counts = np.array(moves, int).reshape(-1, 3).T
         return sources, targets, counts.astype(object)
@@ -144,7 +147,11 @@ class Counted:
         return Regular.of(self.base, sample, len(telling))
 
     def _is_polynomial(self, degree: int, period: int, start: int) -> bool:
-        """The powers of n, set in the place of its residue, are mapped linearly by a digit too."""
+        """Whether, from n = `start` on, the terms are a polynomial of this degree for each residue modulo `period`.
+
+        The vector that holds 1, n, n^2, ... in a slot for the residue of n is also mapped linearly by a digit, so
+        finitely many n decide.
+        """
 
         def powers(n: int) -> list[int]:
             found = [0] * ((start + period) * (degree + 1))
@@ -158,7 +165,7 @@ class Counted:
         return bool(fmpz_mat([[*powers(n), int(scale * self.term(n))] for n in telling]).rank() == alone)
 
     def denominator(self) -> Denominator | None:
-        """Return one if the terms are proved to end up as a polynomial in n for each residue."""
+        """Return the generating function's denominator, if the terms are proved to be eventually quasi-polynomial."""
         terms = np.array(list(map(self.term, range(_WATCHED))), object)
         for period in range(1, _LONGEST_PERIOD + 1):
             differences = terms

@@ -68,7 +68,10 @@ class Regular(DigitalLaw):
 
     @classmethod
     def of(cls, base: int, sample: Callable[[Subsequence], Sequence[Fraction]], most: int) -> Regular | None:
-        """Find the relations that hold on each subsequence's sample, which starts at n = 0. Give up past `most`."""
+        """Find the relations that hold on each subsequence's sample, which starts at n = 0.
+
+        Return None if the basis needs more than `most` subsequences, or a sample is empty.
+        """
         basis = [Subsequence(1, 0)]
         samples = [list(map(to_fmpq, sample(basis[0])))]
         rows: list[list[Row]] = [[] for _ in range(base)]
@@ -104,7 +107,7 @@ class Regular(DigitalLaw):
         return Fraction(reduce(self._after, digits(index, self.base), list(map(plain, self.initial)))[0])
 
     def gives(self, terms: Sequence[Exact]) -> bool:
-        """Return whether these are its first terms."""
+        """Return whether the law's sequence starts with these terms."""
         vectors = [list(map(plain, self.initial))]
         for index, term in enumerate(terms):
             if index:
@@ -124,7 +127,7 @@ class Regular(DigitalLaw):
         return sp.Mul(sp.Rational(self.initial[0]), *factors) if self.initial[0] else sp.S.Zero
 
     def relations(self, name: str) -> Iterator[Definition]:
-        """Yield the relations, and then the first terms that they leave open."""
+        """Yield the relations, and then the first terms, which the relations do not determine."""
         a = sp.Function(name)
         terms = [a(step * n + first) for step, first in self.basis]
         for (position, parent), digit in itertools.product(enumerate(self.basis), range(self.base)):

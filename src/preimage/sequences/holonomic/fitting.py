@@ -28,8 +28,8 @@ def fit_polynomial(
 ) -> Fit[Recurrence] | None:
     """Return a recurrence with polynomial coefficients, of the least order and then degree that the terms show.
 
-    The first `skip` terms are left out of the fit. Where most terms are 0 or repeat, a polynomial that
-    vanishes at the others solves the equations of a low order and confirms nothing, so the search goes on.
+    The first `skip` terms are left out of the fit. Where most terms are 0 or repeat, a polynomial that vanishes at the
+    n of the other terms solves the equations of a low order and confirms nothing, so the search goes on.
     """
     prime = suitable_prime(terms[skip:], _NARROW_PRIME)
     values = np.array(residues(terms[skip:], prime), np.int64)
@@ -49,17 +49,17 @@ def fit_polynomial(
     def fits(order: int, degree: int) -> bool:
         return bool(system(order, degree).rank() < (order + 1) * (degree + 1))
 
-    def top_degree(order: int) -> int:
+    def highest_degree(order: int) -> int:
         return min(len(values) - SPARE_TERMS - order + 1, MAX_UNKNOWNS) // (order + 1) - 1
 
     lowest = 1
     for corner in range(1, usable):
-        top = top_degree(corner)
-        if top < 1 or (corner + 1) * (top + 1) + corner > usable:
+        highest = highest_degree(corner)
+        if highest < 1 or (corner + 1) * (highest + 1) + corner > usable:
             break
-        while top_degree(corner + 1) < top and lowest <= corner and fits(corner, top):
-            order = bisect.bisect(range(corner), False, lowest, key=functools.partial(fits, degree=top))
-            degree = bisect.bisect(range(top), False, key=functools.partial(fits, order))
+        while highest_degree(corner + 1) < highest and lowest <= corner and fits(corner, highest):
+            order = bisect.bisect(range(corner), False, lowest, key=functools.partial(fits, degree=highest))
+            degree = bisect.bisect(range(highest), False, key=functools.partial(fits, order))
             found = _lift(system(order, degree), order, degree, terms, offset, skip)
             if found and is_confirmed(found):
                 return found
@@ -85,7 +85,7 @@ def _lift(
     vector = {**dict(zip(columns, solved, strict=True)), free: Fraction(1)}
     numbers = primitive([vector.get(column, 0) for column in range(matrix.ncols())])
     polynomials = [fmpz_poly(numbers[i : i + degree + 1]) for i in range(0, len(numbers), degree + 1)]
-    # Exceptional first terms show up as a common factor that vanishes there.
+    # Exceptional first terms show up as a common factor of the coefficients that vanishes at their n.
     common = functools.reduce(fmpz_poly.gcd, polynomials)
     polynomials = [polynomial // common for polynomial in polynomials]
     while polynomials[0] == 0:

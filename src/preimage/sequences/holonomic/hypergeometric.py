@@ -1,7 +1,7 @@
 """Closed forms and limits for polynomial coefficients, where the sequence is a sum of hypergeometric terms.
 
-Petkovsek's algorithm lists the recurrence's hypergeometric solutions. A combination of them that
-matches `order` terms past every singular n matches for good.
+Petkovsek's algorithm lists the recurrence's hypergeometric solutions. A combination of them that matches `order` terms
+past every singular n matches all later terms.
 """
 
 from __future__ import annotations
@@ -92,7 +92,10 @@ def _normalised(
 
 
 def _combination(recurrence: Recurrence) -> tuple[dict[Family, sp.Expr], int] | None:
-    """Return the rational function of each family in the sequence, and an n from which that surely holds."""
+    """Write the sequence as a sum of hypergeometric terms, or return None.
+
+    Return the rational function that multiplies each family, and an n from which the sum surely holds.
+    """
     if not recurrence.coefficients[0] or not recurrence.order:
         return None
     solutions = list(
@@ -121,7 +124,10 @@ def _degrees(factor: sp.Expr) -> tuple[int, int]:
 
 
 def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr, int, int]:
-    """Return the least that is left of the factor beside a power of binomial(dn + u, an + v), with u and v."""
+    """Choose the offsets u and v in binomial(dn + u, an + v)^sign that absorb the most of the rational `factor`.
+
+    Return the rational function that is left, u and v.
+    """
     parts = [to_flint(each, n) for each in sp.fraction(sp.cancel(factor))]
 
     def size(offsets: tuple[int, int]) -> tuple[int, bool, int]:
@@ -138,7 +144,7 @@ def _best_binomial(factor: sp.Expr, d: int, a: int, sign: int) -> tuple[sp.Expr,
 
 
 def term_expression(family: Family, factor: sp.Expr) -> sp.Expr:
-    """Gather rising factorials into factorials, and factorials into the binomials that leave the least over."""
+    """Write a hypergeometric term with factorials and binomials, so that the remaining rational factor is simplest."""
     left = Counter(dict(family.rising))
     ratio = sp.Rational(family.ratio)
     factorials: Counter[int] = Counter()

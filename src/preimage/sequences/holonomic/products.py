@@ -1,4 +1,4 @@
-"""Sequences that an operator turns into a product over the powers of one number."""
+"""Sequences that a linear recurrence operator maps to a q-product: a product of factors that depend on q^i."""
 
 from __future__ import annotations
 
@@ -23,7 +23,8 @@ _MAX_STEPS, _MAX_SYMBOLIC_STEPS = 1000, 30  # the size of a term is quadratic in
 class ProductLaw:
     """The sum of `operator[i]` a(n + i) is `defect`(q^n) times the product over i < n of `factor`(q^i).
 
-    Those two are polynomials in `t`, q is the `ratio`, and the operator ends in 1. `terms` start the sequence.
+    `defect` and `factor` are polynomials in `t`, q is the `ratio`, and the last coefficient of the operator is 1. The
+    sequence starts with `terms`.
     """
 
     operator: tuple[sp.Expr, ...]
@@ -70,7 +71,10 @@ class ProductLaw:
 
     @cached_property
     def parts(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-        """The right side as a polynomial in t, a base for the power n, and a factor that starts with 1 if it can."""
+        """The right side split into a polynomial in t, a base raised to n, and the product's factor.
+
+        The factor is scaled to be 1 at t = 0, unless it is 0 there.
+        """
         lowest = min(power for (power,) in sp.Poly(self.defect, t).monoms())
         first = self.factor.subs(t, 0) or sp.S.One
         factor = sp.Add(*(factored(c) * t**power for (power,), c in sp.Poly(sp.cancel(self.factor / first), t).terms()))
@@ -90,7 +94,11 @@ class ProductLaw:
 
 
 def solve_product(law: ProductLaw, region: Region) -> Solution:
-    """The terms are bounded, so no base lies outside the unit circle. Where one is on it, that is an exception."""
+    """Return the closed form and the limit of a sequence of probabilities.
+
+    The terms are bounded, so no base of a power lies outside the unit circle. Parameter values that put a base on the
+    circle are exceptions to the limit.
+    """
     defect, base, factor = law.parts
     q = factored(law.ratio)
     k = unused_symbol("km", law.symbols)

@@ -41,7 +41,10 @@ def _partial_sums(first: sp.Expr, start: int, summand: sp.Expr) -> sp.Expr:
 
 
 def _recurrence(coefficients: Sequence[fmpq_poly], start: int, terms: Sequence[Fraction], offset: int) -> Recurrence:
-    """The coefficients' common factor must not vanish from `start` on."""
+    """Build a recurrence with the coefficients' common factor cancelled.
+
+    That factor must not vanish from `start` on.
+    """
     common = functools.reduce(fmpq_poly.gcd, coefficients)
     rows = [(each // common).coeffs() for each in coefficients]
     numbers = iter(primitive([c for row in rows for c in row]))
@@ -49,7 +52,7 @@ def _recurrence(coefficients: Sequence[fmpq_poly], start: int, terms: Sequence[F
 
 
 def _over(recurrence: Recurrence, family: Family, factor: sp.Expr) -> Solution | None:
-    """Solve the recurrence with h = the family's term times the factor."""
+    """Solve the recurrence by reduction of order, with the solution h = the family's term times `factor`."""
     ratio = sp.Rational(family.ratio) * sp.Mul(*((n + sp.Rational(a)) ** e for a, e in family.rising))
     numerator, denominator = (
         to_flint(each, n) for each in sp.fraction(sp.cancel(ratio * factor.subs(n, n + 1) / factor))

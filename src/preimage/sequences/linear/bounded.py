@@ -1,4 +1,4 @@
-"""A sequence that is known to obey one recurrence, perhaps a long one. Its first terms then give its least."""
+"""The minimal recurrence of a sequence that is known to obey some recurrence, perhaps a long one."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ class Denominator(NamedTuple):
 
     @classmethod
     def geometric(cls, ratios: Sequence[int], period: int, start: int) -> Denominator:
-        """For each residue of n modulo the period, a sum of geometric sequences. A repeated ratio allows a factor n."""
+        """Return the denominator for terms that are a sum of geometric sequences along each residue modulo `period`.
+
+        A ratio that is listed more than once allows a polynomial in n as its coefficient.
+        """
         product = fmpz_poly([1])
         for ratio in ratios:
             product *= fmpz_poly([1, -ratio])
@@ -37,7 +40,7 @@ class Denominator(NamedTuple):
         return self.start + self.polynomial.degree()
 
     def _numerator(self, terms: Sequence[int | Fraction]) -> fmpz_poly:
-        """Up to a factor that clears the terms' denominators."""
+        """Return the numerator of the generating function, times an integer that clears the terms' denominators."""
         scale = math.lcm(*(term.denominator for term in terms))
         return fmpz_poly([int(term * scale) for term in terms]).mul_low(self.polynomial, len(terms))
 
@@ -45,7 +48,7 @@ class Denominator(NamedTuple):
         return self._numerator(terms).degree() < self.needed
 
     def least(self, terms: Sequence[int | Fraction]) -> Recurrence:
-        """Cancel the generating function. Any further terms are a check."""
+        """Return the minimal recurrence, by reducing the generating function. Terms past the `needed` are a check."""
         numerator = self._numerator(terms)
         ensure(numerator.degree() < self.needed, "a sequence does not obey the recurrence that was derived for it")
         common = numerator.gcd(self.polynomial)

@@ -29,7 +29,7 @@ _MAX_PERIOD = 10_000
 _MAX_CASES, _MAX_STRIDE = 60, 8  # of a closed form by residue, and of an index such as 2n in F(2n)
 MAX_SOLVED_ORDER = 200
 _LONG = 1 << 64  # from here on a coefficient may be too hard to factor
-_EASILY_PRINTED = 192  # the degree times the bits of a numbered root. SymPy evaluates each to put a sum in order
+_EASILY_PRINTED = 192  # the most for degree times bits of a `CRootOf`, which SymPy evaluates in order to sort a sum
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,10 @@ def _power_sums(factor: sp.Poly, count: int) -> list[sp.Expr]:
 def components(
     characteristic: Sequence[sp.Expr], first: Sequence[sp.Expr], start: int, domain: Domain
 ) -> list[Component]:
-    """Split the sequence that begins with `first` at n = `start`. Both lists hold SymPy values, lowest first."""
+    """Split into components the sequence that begins with `first` at n = `start`.
+
+    Both lists hold SymPy values, and the characteristic polynomial has its lowest power first.
+    """
     order = len(first)
     if not order:
         return []
@@ -111,7 +114,10 @@ def times_power(coefficient: sp.Expr, root: sp.Expr) -> sp.Expr:
 
 
 def _fibonacci(part: Component, scale: sp.Expr, stride: int) -> sp.Expr:
-    """The roots are `scale` times the roots of the Fibonacci recurrence to the power `stride`."""
+    """Write a component with Fibonacci or Lucas numbers.
+
+    Its roots must be `scale` times the `stride`-th powers of the two roots of the Fibonacci recurrence.
+    """
     first = part.at(0)
     second = part.at(1) / scale
     for shift in sorted(range(-12, 13), key=abs):
@@ -153,8 +159,8 @@ def _in_radicals(part: Component) -> sp.Expr:
     return sum((level + sign * slope * sp.sqrt(square)) * (middle + sign * sp.sqrt(square)) ** n for sign in (1, -1))
 
 
-def _turn(part: Component) -> tuple[int, sp.Expr] | None:
-    """Return the least power that takes all the roots to one rational number, and that number."""
+def _rational_power(part: Component) -> tuple[int, sp.Expr] | None:
+    """Return the least exponent that takes all the roots to one rational number, and that number; or None."""
     if part.factor.as_expr().free_symbols - {part.factor.gen}:
         return None
     modulus = fmpq_poly(_flint(part.factor))
@@ -166,19 +172,23 @@ def _turn(part: Component) -> tuple[int, sp.Expr] | None:
 
 
 def closed_form(parts: Sequence[Component]) -> sp.Expr:
-    """Irrational roots that have a rational power are written by the residue of n, with all parts of their size."""
-    turns = [(part, turn) for part in parts if (turn := _turn(part))]
-    periodic = [turn for part, turn in turns if part.factor.degree() > 1]
+    """Return the sum of the components as an expression in n.
+
+    Irrational roots that have a rational power are written as cases by the residue of n. Other roots with the same
+    rational power join those cases.
+    """
+    rational_powers = [(part, pair) for part in parts if (pair := _rational_power(part))]
+    periodic = [pair for part, pair in rational_powers if part.factor.degree() > 1]
     period = math.lcm(*(each for each, _ in periodic))
     sizes = {value ** (2 * period // each) for each, value in periodic if value ** (period // each) < 0}
-    if any(each == 1 and value ** (2 * period) in sizes for _, (each, value) in turns):
+    if any(each == 1 and value ** (2 * period) in sizes for _, (each, value) in rational_powers):
         period *= 2  # so that a rational root of the same size joins the cases
     if not periodic or period > _MAX_CASES:
         return sp.Add(*(n**part.power * _expression(part) for part in parts))
     bases = dict.fromkeys(value ** (period // each) for each, value in periodic)
     grouped = [
         (part, base)
-        for part, (each, value) in turns
+        for part, (each, value) in rational_powers
         if period % each == 0 and (base := value ** (period // each)) in bases
     ]
 
@@ -221,13 +231,16 @@ def kind_of(cycle: tuple[sp.Expr, ...], decays: bool, law: str = "exponential") 
 
 
 def _modulus(deflated: fmpz_poly, power: int, root: acb) -> Root:
-    """Return the modulus of the `power`-th roots of a root."""
+    """Return the modulus of the `power`-th roots of `root`, which is a root of the polynomial `deflated`."""
     modulus = Root.within(fmpz_poly(deflated.coeffs()[::-1]), 1 / root).inverse_modulus()
     return modulus.image(curves.Y**power - curves.X, acb(modulus.ball.real.root(power))) if power > 1 else modulus
 
 
 def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr | None:
-    """Roots that the balls cannot rank must tie exactly. Return None if that cannot be decided."""
+    """Return the largest modulus of the factors' roots, or None if that cannot be decided.
+
+    Roots whose moduli ball arithmetic cannot tell apart must have exactly the same modulus.
+    """
     deflations = [_flint(factor).deflation() for factor in factors]
     with working_precision(bits_for(deflated for deflated, _ in deflations)), contextlib.suppress(Undecided):
         roots = [
@@ -244,7 +257,10 @@ def _largest_modulus(factors: Iterable[sp.Poly]) -> sp.Expr | None:
 
 
 def _leading_term(parts: Sequence[Component]) -> sp.Expr | None:
-    """Add up the largest roots with the highest power of n. `_largest_modulus` must have found that they tie."""
+    """Add up the terms of the roots of the largest modulus, with the highest power of n.
+
+    `_largest_modulus` must have shown that the moduli of these roots are exactly equal.
+    """
     polynomials = [_flint(part.factor) for part in parts]
     with working_precision(2 * bits_for(polynomials)), contextlib.suppress(Undecided):
         roots = list(map(Root.all_of, polynomials))

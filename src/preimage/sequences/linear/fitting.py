@@ -12,7 +12,7 @@ from preimage.sequences.evidence import SPARE_TERMS, Fit, is_convincing
 from preimage.sequences.linear.recurrence import Recurrence, last_root
 from preimage.text.exact import to_fmpq
 
-_WIDE_PRIME = 4_123_456_789_123_456_789  # arbitrary, so that the prime below it divides nobody's terms by design
+_WIDE_PRIME = 4_123_456_789_123_456_789  # an arbitrary bound, so that the prime below it hardly ever divides an input
 
 
 def _holds_at(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset: int, index: int) -> bool:
@@ -30,7 +30,8 @@ def holds_from(polynomials: Sequence[fmpz_poly], terms: Sequence[fmpq], offset: 
 def is_confirmed(found: Fit[Recurrence]) -> bool:
     law = found.law
     polynomials = law.polynomials()
-    transient = last_root(polynomials[-1], law.start - 1) + 1 - law.offset  # a zero there leaves a term free
+    # A zero of the leading coefficient leaves a term free.
+    transient = last_root(polynomials[-1], law.start - 1) + 1 - law.offset
     first = [to_fmpq(term) for term in law.terms[: transient + law.order]]
     held = [_holds_at(polynomials, first, law.offset, index) for index in range(transient)]
     return is_convincing(law.terms, found.used, law.order, law.degree, held)
@@ -43,7 +44,7 @@ def fit_constant(terms: Sequence[Fraction], offset: int = 0, spare: int = SPARE_
     prime = suitable_prime(terms, _WIDE_PRIME)
     reduced = residues(terms, prime)
     exact = [to_fmpq(term) for term in terms]
-    # Berlekamp-Massey pays two terms for each exceptional one, so later starts are tried too.
+    # Each exceptional first term costs Berlekamp-Massey two terms, so it is also tried with the first terms skipped.
     room = len(terms) - spare
     late = [*range(room, max(room - 12, 0), -1), *range(room, max(room - 400, 0), -SPARE_TERMS)]
     for skip in sorted({room * eighth // 8 for eighth in range(9)} | set(late)):

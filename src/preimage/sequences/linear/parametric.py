@@ -35,7 +35,7 @@ MAX_UNROLLED, _MAX_MONOMIALS = 2000, 20_000
 _BITS = 128
 PROBE = Fraction(1, 1 << _BITS)
 _MAX_HIDDEN = 1 << 40  # the largest denominator that may cancel at the probe, as 3 does in (1 - p)/3
-_STRIDE = 16  # each further symbol is probed at this power of the one before, so their degrees must be lower
+_STRIDE = 16  # each parameter's probe is this power of the previous one's, so a degree must be below it to be read
 
 
 def is_never_negative(polynomial: sp.Expr) -> bool:
@@ -108,7 +108,7 @@ def _tidy(value: sp.Expr) -> sp.Expr:
 
 
 def _with_exceptions(found: Solution, symbol: sp.Symbol) -> tuple[sp.Expr, ...]:
-    """Write the exceptions into the limits, as cases."""
+    """Return the limits as `Piecewise` expressions with a case for each exception, or () if one has no known limit."""
     if not all(found.limit_exceptions.values()):
         return ()
     period = math.lcm(len(found.cycle), *map(len, found.limit_exceptions.values()))
@@ -149,7 +149,7 @@ def from_probe(found: Recurrence, symbols: Sequence[sp.Symbol], terms: Sequence[
 
 
 def plain_point(parameters: int) -> list[Fraction]:
-    """Return values at which a fit is cheap, and is very likely as it is for all values."""
+    """Return parameter values at which a fit is cheap, and very likely has the same order as for general values."""
     return [Fraction(1, 1009 + i) for i in range(parameters)]
 
 
@@ -158,7 +158,7 @@ def probe_point(parameters: int) -> list[Fraction]:
 
 
 def _numerators(terms: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> tuple[list[fmpq_mpoly], fmpq_mpoly]:
-    """Return the terms' numerators over their least common denominator, and that."""
+    """Return the terms' numerators over their least common denominator, and that denominator."""
     ratios, common = [to_ratio(term, symbols) for term in terms], to_mpoly(1, symbols)
     for ratio in ratios:
         common *= ratio.denominator / common.gcd(ratio.denominator)
@@ -203,8 +203,8 @@ def _where_leading_term_vanishes(
 def solve_parametric(recurrence: ParametricRecurrence, region: Region) -> Solution:
     """Solve a sequence of probabilities.
 
-    They are bounded in the region, so no root lies outside the unit circle. A root that depends on a symbol
-    is on the circle only where its factor shares a root with its own reversal, which a resultant shows.
+    The terms are bounded in the region, so no root lies outside the unit circle. A root that depends on a symbol is on
+    the circle only where its factor shares a root with the factor's own reversal, which a resultant shows.
     """
     symbols, start = recurrence.symbols, recurrence.start
     parts = components(recurrence.coefficients, recurrence.window, start, sp.QQ.frac_field(*symbols))

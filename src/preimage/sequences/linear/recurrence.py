@@ -72,14 +72,14 @@ class Recurrence:
         return found
 
     def value(self, n: int, expect: Callable[[int], None] = lambda bits: None) -> Fraction:
-        """`expect` is told, now and then, how many bits a long term and its neighbours will have in all."""
+        """Return a(n). While a long term is computed, `expect` is told an estimate of `order` times its bits."""
         if n - self.offset < len(self.terms):
             return self.terms[n - self.offset]
         if self.degree > 0:
             if n - self.offset > MAX_UNROLLED:
                 raise PreimageError(f"with polynomial coefficients, n is limited to {MAX_UNROLLED:,}")
             return self.values(n, 1)[0]
-        # x^j modulo the characteristic polynomial gives a(start + j) in the first terms.
+        # The coefficients of x^j modulo the characteristic polynomial express a(start + j) in the first terms.
         modulus = self.characteristic()
         power = fmpq_poly([1])
         bits = bin(n - self.start)[2:]

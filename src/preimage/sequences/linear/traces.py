@@ -24,7 +24,7 @@ def irreducible(spectrum: Spectrum) -> Spectrum:
 
 
 def _of_one(polynomial: tuple[int, ...]) -> Recurrence:
-    """Newton's identities give the first sums."""
+    """Return the recurrence for the power sums of one polynomial's roots. Newton's identities give the first sums."""
     falling, sums = polynomial[-2::-1], list[int]()
     for n, coefficient in enumerate(falling, 1):
         sums.append(-n * coefficient - sum(c * s for c, s in zip(falling, reversed(sums), strict=False)))
@@ -36,7 +36,7 @@ def power_sum(spectrum: Spectrum, n: int, expect: Callable[[int], None]) -> int:
 
 
 def power_sums(spectrum: Spectrum) -> Recurrence:
-    """Return the least recurrence for n >= 1, which has each root once."""
+    """Return the minimal recurrence of the power sums for n >= 1. Its characteristic polynomial has each root once."""
     factors = irreducible(spectrum)
     product = math.prod((fmpz_poly(list(factor)) for factor in factors), start=fmpz_poly([1]))
     count = max(product.degree(), 1)
