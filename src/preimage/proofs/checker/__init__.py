@@ -40,7 +40,10 @@ def kind_of(version: object, problem: object, proof: object) -> Kind:
 
 
 def check(certificate: object, report: Callable[[int], None] = lambda steps: None) -> tuple[Cells, Proved]:
-    """Return what the certificate proves, or raise. `report` hears of all work, and may raise to stop it."""
+    """Return what the certificate proves, or raise.
+
+    `report` is told the work as it is done, and may raise to stop it.
+    """
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise Malformed("it is not a certificate")
     kind = kind_of(certificate.get("version"), certificate.get("problem"), certificate.get("proof"))

@@ -116,7 +116,7 @@ class Clocked:
 def every_run_stops(automaton: Clocked) -> list[int]:
     """No move takes the clock below 0, and every cycle takes a tick.
 
-    Return the states in an order in which each comes after those that it leads to without a tick.
+    Return the states in an order in which each state comes after the states that it leads to without a tick.
     """
     without_a_tick = {}
     for number, (_, moves, ends) in automaton.states.items():

@@ -1,4 +1,4 @@
-"""Polynomials in p, x and y, and the power series y(x) at which one vanishes. Its terms are polynomials in p."""
+"""Polynomials in p, x and y, and their roots y(x): power series whose coefficients are polynomials in p."""
 
 from __future__ import annotations
 
@@ -36,7 +36,10 @@ class Root:
 
 
 def divides(curve: Multi, polynomial: Multi, work: Work) -> bool:
-    """Return whether it does up to factors that are free of y. Then the polynomial vanishes at each of its roots."""
+    """Whether the curve divides the polynomial, up to factors free of y.
+
+    If so, the polynomial vanishes at each root of the curve.
+    """
     degree, leading = max(curve.split(Y).items())
     while polynomial:
         power, first = max(polynomial.split(Y).items())
@@ -50,8 +53,8 @@ def divides(curve: Multi, polynomial: Multi, work: Work) -> bool:
 def terms_single_out_a_root(root: Root) -> int:
     """Hensel's lemma. Return how many of the terms are surely the root's own.
 
-    The curve vanishes at the N terms to the order N, and its derivative in y to an order e with 2e < N.
-    Then exactly one root agrees with them up to the order N - e.
+    With the N terms put in for y, the curve vanishes to the order N, and its derivative in y to an order e with 2e < N.
+    Then exactly one root agrees with the terms up to the order N - e.
     """
     count = len(root.terms)
     parts = root.curve.split(Y)

@@ -1,4 +1,4 @@
-"""The mean of a function after one step of a probabilistic rule. It lists its values on all words of a length."""
+"""The mean of a function after one step of a probabilistic rule. A function is a list of its values on all words."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .verdicts import Work
 
 MAX_WORDS = 1 << 13
 
-Chances: TypeAlias = list[list[Fraction]]  # by window and new cell
+Transitions: TypeAlias = list[list[Fraction]]  # the transition probabilities, by window and new cell
 
 
 def values_on_words(given: object, name: str, states: int, width: int) -> list[Fraction]:
@@ -19,11 +19,12 @@ def values_on_words(given: object, name: str, states: int, width: int) -> list[F
     return list(map(rational, items(given, name, count, count)))
 
 
-def after_a_step(values: list[Fraction], width: int, ends: list[Chances], work: Work) -> list[list[Fraction]]:
-    """Return the function whose value at a word is the mean of the given one over the word's images.
+def after_a_step(values: list[Fraction], width: int, ends: list[Transitions], work: Work) -> list[list[Fraction]]:
+    """Return the function whose value at a word is the mean of `values` over the word's random image.
 
-    With one table of probabilities, the list holds only that function. With two tables, the function is a polynomial in
-    t for the rule that is (1 - t) times the first plus t times the second, and the list holds its coefficients in
+    `values` is a function on the words of `width` cells, and `ends` holds one or two tables of transition
+    probabilities. With one table, the list holds only the new function. With two tables, the function is a polynomial
+    in t for the rule that is (1 - t) times the first plus t times the second, and the list holds its coefficients in
     Bernstein's basis. For t from 0 to 1, the function is a weighted mean of these coefficients.
     """
     k, windows = len(ends[0][0]), len(ends[0])

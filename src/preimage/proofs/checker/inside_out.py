@@ -1,8 +1,8 @@
 """The weight of the paths of an automaton that reads words from the inside out.
 
-It first reads a core of 1 to `lead` cells. Each further letter is `lead` cells: some of them go before the
-word and the rest after it. How many go before is `left` or, for a centre that drifts at a fractional speed, each of a
-list in turn.
+The automaton first reads a core of 1 to `lead` cells. Each further letter is `lead` cells: some of them go before the
+word and the rest after it. The number that go before is `left`. For a centre that drifts at a fractional speed, `left`
+is a list, whose entries are used cyclically; the *phase* is the position in that list.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ def read_lefts(given: object) -> list[object]:
 
 
 class InsideOut(ABC, Generic[State]):
-    """A word may have any number of paths, and weighs that many times."""
+    """An automaton that reads words from the inside out. A word with several paths is counted once for each path."""
 
     def __init__(self, problem: Preimages, lefts: list[object]) -> None:
         need(problem.lead > 0, "a folded automaton needs a rule with two inputs or more")
@@ -51,7 +51,10 @@ class InsideOut(ABC, Generic[State]):
     def accepts(self, state: State) -> bool: ...
 
     def left(self, number: int) -> int:
-        """Return how many cells of a letter go before the word. The first after the core has the number 0."""
+        """Return how many cells of letter `number` go before the word.
+
+        The first letter after the core has the number 0.
+        """
         return self.lefts[number % len(self.lefts)]
 
     def _of_the_cores(self, measure: Measure) -> Vector[State]:
@@ -84,7 +87,7 @@ class InsideOut(ABC, Generic[State]):
         return image
 
     def vectors(self, measure: Measure) -> Iterator[Vector[State]]:
-        """Yield, for the words as long as the preimages of 0, 1, ... steps, the sum of their matrices by state."""
+        """Yield, for n = 0, 1, ..., the weight by `Entry` of the words that are as long as n-step preimages."""
         vector, image = self._of_the_cores(measure), self._step(measure)
         for letters in itertools.count():
             if letters >= self.wraps:
@@ -120,7 +123,10 @@ class InsideOut(ABC, Generic[State]):
 
 
 def relation_holds_for_the_vectors(automaton: InsideOut[State], relation: list[Scalar]) -> None:
-    """The sum over i of `relation[i]` times vector i is 0. A letter maps vectors linearly, so that holds for good."""
+    """The sum over i of `relation[i]` times vector i is 0.
+
+    A letter maps vectors linearly, so all later shifts are 0 too.
+    """
     need(isinstance(relation[-1], int) and relation[-1], "the relation's last coefficient must be a nonzero integer")
     total: Vector[State] = defaultdict(int)
     for coefficient, vector in zip(relation, automaton.vectors(automaton.problem.measure), strict=False):

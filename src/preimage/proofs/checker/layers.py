@@ -33,7 +33,7 @@ def layers_of(problem: Preimages, values: dict[str, int]) -> list[Layer]:
 
 
 def pull_back(problem: Preimages, table: dict[str, str], layers: list[Layer]) -> list[Layer]:
-    """Return the function whose value at a word is the old one's at the word's image under `table`.
+    """Return the function whose value at a word is the value of `layers` at the word's image under `table`.
 
     A new state is a context, which is the last `lead` cells read, and the old state after the image so far.
     """
@@ -44,7 +44,7 @@ def pull_back(problem: Preimages, table: dict[str, str], layers: list[Layer]) ->
     layers = [ignoring] * problem.lead + layers
 
     def moves(layer: Layer, context: int, states: Iterable[int]) -> Iterator[tuple[int, Iterable[int]]]:
-        """Yield, for each cell, the next context and the next of each old state."""
+        """Yield, for each cell, the next context and the successor of each old state."""
         for window in range(context * k, context * k + k):
             yield window % contexts, map(layer[outputs[window]].__getitem__, states)
 
@@ -72,7 +72,7 @@ def pull_back(problem: Preimages, table: dict[str, str], layers: list[Layer]) ->
 
 
 def weigh(problem: Preimages, layers: list[Layer], measure: Measure) -> dict[int, Scalar]:
-    """Return the total weight of the words that have each value. A weight is kept by hidden state and state."""
+    """Return the total weight of the words that have each value. `weights[g][state]` is for the hidden state g."""
     weights: list[dict[int, Scalar]] = [{0: weight} for weight in measure.start]
     for layer in layers:
         before = weights

@@ -80,9 +80,9 @@ class Machine:
         return Config(move.target, config.counter + move.change)
 
 
-# Two runs side by side have infinitely many pairs of counters. Call the smaller counter the pair's height.
-# A pair of height HIGH or HIGH + 1 stands for itself and for every pair that is higher by an even amount in
-# both counters. All of those accept alike and make the same moves, since no counter is near 0.
+# Two runs side by side have infinitely many pairs of counters. Call the smaller counter the pair's height. A pair of
+# height HIGH or HIGH + 1 stands for itself and for every pair that is higher by an even amount in both counters. All
+# these pairs accept the same and make the same moves, since no counter is near 0.
 HIGH = 4
 
 
@@ -100,6 +100,6 @@ def representatives(before: tuple[Config, Config], after: tuple[Config, Config])
         yield lifted(-2)  # the pair is above the two kept heights, so the pair two below stands for it
     elif height < HIGH <= old_height:
         yield after  # the lowest of the pairs has come down, and now stands for itself alone
-        yield lifted(2)  # this one stands for all the others
+        yield lifted(2)  # this pair stands for all the higher pairs
     else:
         yield after

@@ -1,7 +1,7 @@
-"""A shift-invariant initial measure, as a weighted automaton. A Bernoulli measure is one with a single hidden state.
+"""A shift-invariant initial measure, as a weighted automaton. A Bernoulli measure has a single hidden state.
 
-Each cell has a matrix of weights between the hidden states. A word weighs `start`, times its cells' matrices in turn,
-times `end`. A weight is an integer, or a polynomial with integer coefficients.
+Each cell has a matrix of weights between the hidden states. A word's weight is the vector `start`, times its cells'
+matrices in order, times the vector `end`. A weight is an integer, or a polynomial with integer coefficients.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ Matrix: TypeAlias = dict[tuple[int, int], Scalar]  # by source and target
 
 
 def cost_of(*operands: Scalar) -> int:
-    """Return roughly how many plain steps it takes to multiply these."""
+    """Return roughly how many plain steps it takes to multiply the operands."""
     return math.prod(1 + each.size // 2 if isinstance(each, Multi) else cost(each) for each in operands)
 
 
@@ -47,10 +47,12 @@ class Measure(NamedTuple):
         return cls([1], {cell: {(0, 0): weight} for cell, weight in weights.items()}, [1], total)
 
     @classmethod
-    def of_probabilities(cls, chances: dict[str, Multi]) -> Measure:
-        """Return a Bernoulli measure, with the least weights that are whole."""
-        total = math.lcm(*(c.denominator for each in chances.values() for c in each.terms.values()))
-        weights = {cell: Multi({m: int(c * total) for m, c in each.terms.items()}) for cell, each in chances.items()}
+    def of_probabilities(cls, probabilities: dict[str, Multi]) -> Measure:
+        """Return a Bernoulli measure, with the probabilities scaled to the least weights with integer coefficients."""
+        total = math.lcm(*(c.denominator for each in probabilities.values() for c in each.terms.values()))
+        weights = {
+            cell: Multi({m: int(c * total) for m, c in each.terms.items()}) for cell, each in probabilities.items()
+        }
         return cls.bernoulli({cell: _plain(weight) for cell, weight in weights.items()}, total)
 
     def mirrored(self) -> Measure:
@@ -101,7 +103,7 @@ def _weight(text: object, parameters: int) -> int | Multi:
 
 
 def read_measure(given: object, cells: str, parameters: int, work: Work) -> Measure:
-    """A move is a source, a cell, a target and a weight. The end is 1 in every hidden state."""
+    """Read a measure. A move is a source, a cell, a target and a weight. The vector `end` is all 1s."""
     given_start, moves, given_sum = fields(given, "start moves sum")
     start: list[Scalar] = [_weight(text, parameters) for text in items(given_start, "start", 1, MAX_HIDDEN)]
     matrices: dict[str, Matrix] = {cell: {} for cell in cells}
@@ -121,15 +123,20 @@ def read_measure(given: object, cells: str, parameters: int, work: Work) -> Meas
 
 
 def weights_are_probabilities(measure: Measure) -> None:
-    """None is a negative number, and the start is not 0. A claim in parameters is an identity in them."""
+    """No weight is a negative number, and `start` does not sum to 0.
+
+    Polynomial weights need no sign, since a claim with parameters is an identity in the parameters.
+    """
     weights = [*measure.start, *(weight for matrix in measure.matrices.values() for weight in matrix.values())]
     if any(isinstance(weight, int) and weight < 0 for weight in weights) or not measure.total_weight(0):
         raise Malformed("a weight is negative, or those of the start sum to 0")
 
 
 def is_stationary(measure: Measure, work: Work) -> None:
-    """The start, times the sum of all the matrices, is `sum` times itself. For the mirrored measure, that says that
-    each row of the matrices sums to `sum`. So a free cell at either end of a word leaves its probability as it is.
+    """The vector `start`, times the sum of all the matrices, is `sum` times `start`.
+
+    For the mirrored measure, this says that each row of the summed matrices adds up to `sum`. So a free cell at either
+    end of a word leaves the word's probability as it is.
     """
     after: list[Scalar] = [0] * len(measure.start)
     for matrix in measure.matrices.values():

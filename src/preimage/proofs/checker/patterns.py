@@ -30,7 +30,10 @@ def probability_of_image(problem: RandomTable, word: str, image: str) -> Multi:
 
 
 def pulled(problem: RandomTable, pattern: str) -> Combination:
-    """Return the probability of the pattern, given the step before. End cells that it does not depend on go."""
+    """Return the probability of the pattern, given the step before, as a combination of patterns at that step.
+
+    End cells on which the probability does not depend are dropped.
+    """
     found = dict.fromkeys(problem.words(problem.lead), ONE)
     for position, cell in enumerate(pattern):
         problem.work.spend(4 * len(found) * len(problem.cells))

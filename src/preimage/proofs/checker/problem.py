@@ -39,11 +39,14 @@ class Cells:
 
 
 class Alphabet(Cells):
-    """The blocks have `length` cells. P(n) adds up their probabilities, each times its share, which is mostly 1."""
+    """The blocks of a problem, each of `length` cells.
+
+    P(n) adds up their probabilities, each times its *share*, which is 1 unless the certificate gives another.
+    """
 
     measure: Measure
     parameters: list[str]
-    ways = 1  # in which W counts one event
+    ways = 1  # how many times W counts one event
 
     def read_blocks(self, given: object, shares: object = ()) -> None:
         listed = items(given, "blocks", 1, 100_000)

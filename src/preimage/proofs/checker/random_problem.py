@@ -12,7 +12,7 @@ from .verdicts import Malformed, Work
 
 
 class RandomTable(Alphabet):
-    """`chances[window][cell]` is the probability that the window gives that cell."""
+    """A probabilistic rule. `chances[window][cell]` is the transition probability from the window to that cell."""
 
     def __init__(self, states: object, inputs: object, parameters: object, rows: object, work: Work) -> None:
         super().__init__(states, inputs, work)

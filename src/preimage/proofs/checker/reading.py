@@ -46,8 +46,8 @@ def polynomial(text: object) -> Number:
 def multivariate(text: object) -> Multi:
     """Read integer coefficients, lowest powers first.
 
-    A space parts the powers of variable 0, a comma the powers of variable 1, and a semicolon the powers of variable 2:
-    "1 -1,0 2" is 1 - p + 2px.
+    A space separates the powers of variable 0, a comma the powers of variable 1, and a semicolon the powers of variable
+    2: "1 -1,0 2" is 1 - p + 2px.
     """
 
     def read(text: str, variable: int) -> Multi:
@@ -67,7 +67,7 @@ def rational(text: object) -> Fraction:
 
 
 def monomials(text: object, variables: int) -> Multi:
-    """Read terms that spaces part, each a coefficient and the power of each variable: "1 -1/2:0:3" is 1 - b^3/2."""
+    """Read terms separated by spaces, each a coefficient and the power of each variable: "1 -1/2:0:3" is 1 - b^3/2."""
     total = Multi({})
     for term in items(text.split(" ") if isinstance(text, str) else None, "a polynomial", 1, 2000):
         coefficient, *powers = str(term).split(":")

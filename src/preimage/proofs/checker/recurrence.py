@@ -29,7 +29,7 @@ class Claim:
 
 
 class Reduction(NamedTuple):
-    """What a proof establishes: the recurrence holds for good if it holds for `enough` consecutive n.
+    """What a proof establishes: the recurrence holds for all n >= `start` if it holds for the first `enough` of them.
 
     `totals(count)` computes W(0) to W(count - 1).
     """
@@ -40,7 +40,7 @@ class Reduction(NamedTuple):
 
 
 def recurrence_determines_the_sequence(problem: Alphabet, claim: Claim) -> None:
-    """The leading coefficient vanishes for no p, and at no n from which a term past the stated ones follows."""
+    """The leading coefficient is free of parameters, and is not 0 at any n needed for a term past the stated terms."""
     leading = [c for c in claim.coefficients[-1] if isinstance(c, int)]
     if leading != claim.coefficients[-1] or not leading[-1]:
         raise Malformed("the leading coefficient must not vanish or depend on p")

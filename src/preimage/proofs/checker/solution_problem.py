@@ -8,7 +8,7 @@ from .verdicts import Work
 
 
 class SolutionProblem(Table, Alphabet):
-    """With no blocks the value is the state of one cell. `offset` is that of the rule's first input."""
+    """With no blocks the value is the state of one cell. `offset` is the position of the rule's first input."""
 
     KEY = "solution"
 

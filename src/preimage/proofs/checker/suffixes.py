@@ -1,4 +1,4 @@
-"""Functions that look back from a position, further on some words than on others."""
+"""Functions of the cells up to a position, whose value is that of the longest listed word that ends there."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from .problem import Preimages
 
 
 def suffixes(text: str) -> Iterator[str]:
-    """Yield the longest first, and the empty one last."""
+    """Yield the suffixes of the text, the longest first and the empty suffix last."""
     return (text[start:] for start in range(len(text) + 1))
 
 
@@ -20,9 +20,9 @@ def value_at_end(values: dict[str, int], text: str) -> int:
 
 
 def memory_for(words: Collection[str]) -> Callable[[str], str]:
-    """Return what must be kept of a text to tell which of the words end with any later cell.
+    """Return a function that gives the suffix of a text that decides which of the words end at any later cell.
 
-    That is its longest suffix that one of the words continues.
+    That suffix is the longest that is a proper prefix of one of the words.
     """
     begun = {word[:length] for word in words for length in range(len(word))}
     return functools.cache(lambda text: next(suffix for suffix in suffixes(text) if suffix in begun))
@@ -31,7 +31,8 @@ def memory_for(words: Collection[str]) -> Callable[[str], str]:
 def layers_for(problem: Preimages, words: Collection[str], value: Callable[[str], int], mirrored: bool) -> list[Layer]:
     """Return a function as layers, given that it depends only on which of the words a text ends with.
 
-    It reads as many cells as the longest word has, from the right if `mirrored`. A state is what is kept of them.
+    The function reads as many cells as the longest word has, from the right if `mirrored`. A state is the part of the
+    cells read so far that still matters.
     """
     memory = memory_for(words)
     ended = {word[start:] for word in words for start in range(1, len(word) + 1)}

@@ -1,6 +1,7 @@
 """A function of words as a weighted automaton: its value is the sum, over the word's paths, of the product of weights.
 
-A path goes from START to STOP, and an edge whose cell is "" reads nothing. Only the edges at those two are such.
+A path goes from START to STOP, and an edge whose cell is "" reads nothing. Only edges from START or to STOP read
+nothing.
 """
 
 from __future__ import annotations
@@ -111,7 +112,10 @@ def _quotient(a: int, b: int) -> Rational:
 
 
 def _extend(rows: dict[int, Vector], vector: Vector, work: Work) -> Vector:
-    """Add to the rows, which go by their pivots, what is new in the vector, and return that."""
+    """Reduce the vector by the `rows`, which are keyed by their pivots.
+
+    Add a nonzero remainder to them, and return it.
+    """
     vector = _primitive(vector)
     for pivot in [state for state in vector if state in rows]:
         vector = _cleared(vector, rows[pivot], pivot, work)
@@ -124,7 +128,7 @@ def _extend(rows: dict[int, Vector], vector: Vector, work: Work) -> Vector:
 
 
 def _cleared(vector: Vector, row: Vector, pivot: int, work: Work) -> Vector:
-    """Return a combination of the two that is 0 at the pivot."""
+    """Return a combination of the vector and the row that is 0 at the pivot."""
     a, b = row[pivot], vector[pivot]
     work.spend(4 + (len(vector) + len(row)) * _cost(a * b) // 2)
     combined = {state: a * value for state, value in vector.items()}

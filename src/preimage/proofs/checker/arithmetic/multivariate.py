@@ -32,7 +32,7 @@ class Multi:
 
     @classmethod
     def joined(cls, number: int, coefficients: list[Multi]) -> Multi:
-        """Return the polynomial in this variable that has these coefficients, which must be free of it."""
+        """Return the polynomial in variable `number` with these coefficients, in which that variable must not occur."""
         parts = enumerate(coefficients)
         return cls({m + power * _BASE**number: c for power, part in parts for m, c in part.terms.items()})
 
@@ -66,7 +66,7 @@ class Multi:
 
     @property
     def size(self) -> int:
-        """Roughly the plain steps that it takes to multiply it by one term."""
+        """Roughly how many plain steps it takes to multiply the polynomial by one term."""
         return 1 + sum(
             1 + c.bit_length() // 512 if isinstance(c, int) else 4 + (c.numerator * c.denominator).bit_length() // 128
             for c in self.terms.values()
@@ -74,7 +74,7 @@ class Multi:
 
     @property
     def packed_size(self) -> int:
-        """The same for `_packed_product`, where the terms that differ only in variable 0 are one long number."""
+        """Like `size`, for `_packed_product`, where the terms that differ only in variable 0 are one long number."""
         longest = max(c.numerator.bit_length() for c in self.terms.values())
         highest = max(monomial % _BASE for monomial in self.terms)
         return len({monomial // _BASE for monomial in self.terms}) * (1 + (highest + 1) * (longest + 40) // 1000)

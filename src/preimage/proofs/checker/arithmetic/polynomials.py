@@ -59,7 +59,7 @@ def power(base: Number, exponent: int) -> Number:
 
 
 def cost(*operands: Number) -> int:
-    """Return roughly how many plain steps it takes to multiply these, or to add to one of them."""
+    """Return roughly how many plain steps it takes to multiply the operands or, given one operand, to add to it."""
     steps = 1
     for each in map(coefficients_of, operands):
         steps *= 1 + len(each) * (1 + max(map(int.bit_length, each)) // 2048) // 8
@@ -93,11 +93,11 @@ def is_never_negative(value: Number, work: Work) -> bool:
 
     With p = u / (1 + u), and the denominator cleared, that is a question about all u > 0.
     """
-    top = degree(value)
-    work.spend((top + 1) ** 2 * cost(value))
+    highest = degree(value)
+    work.spend((highest + 1) ** 2 * cost(value))
     in_u = [
-        sum(c * math.comb(top - i, j - i) for i, c in enumerate(coefficients_of(value)[: j + 1]))
-        for j in range(top + 1)
+        sum(c * math.comb(highest - i, j - i) for i, c in enumerate(coefficients_of(value)[: j + 1]))
+        for j in range(highest + 1)
     ]
     if min(in_u) >= 0:
         return True
@@ -107,7 +107,7 @@ def is_never_negative(value: Number, work: Work) -> bool:
 
 
 def _positive_zeros_of_odd_order(value: Number, work: Work) -> int:
-    """Sturm's chain counts the distinct zeros.
+    """Count the positive zeros of odd order of a polynomial f. Sturm's chain counts all the distinct positive zeros.
 
     The chain ends in gcd(f, f'), whose zeros of odd order are the zeros of f of even order.
     """

@@ -1,4 +1,4 @@
-"""One module for each theorem. Its `Kind` says which certificates it checks, and no others are read."""
+"""One module for each theorem. A module's `Kind`s say which certificates it checks. No other certificate is read."""
 
 from __future__ import annotations
 
@@ -24,4 +24,4 @@ class Kind(NamedTuple):
     version: int
     problem: Reader
     check: Callable[..., Proved]  # of the problem, the claim and the proof
-    field: str = ""  # that tells its problem from the others of its version, where the problem's key does not
+    field: str = ""  # the field that tells this kind's problem from others of its version, where `problem.KEY` does not

@@ -14,14 +14,16 @@ from . import Kind
 
 MAX_WORDS = 1024
 
-Form: TypeAlias = tuple[int, ...]  # a multiple of each cell in a row; as a polynomial, the lowest power first
+# A coefficient ("multiple") for each of some consecutive cells; as a polynomial, the lowest power first.
+Form: TypeAlias = tuple[int, ...]
 Parts: TypeAlias = tuple[tuple[tuple[int, ...], ...], ...]
 
 
 class Affine(NamedTuple):
     """`parts[i][d]` lists the forms whose counts at n add up to the counts of form i at q n + d.
 
-    Each of the `tallies` is a form c by its position, the sum of its multiples, and how many blocks give it each value.
+    Each of the `tallies` is a form's index in `forms`, the sum of its coefficients, and how many blocks give it each
+    value.
     """
 
     multiples: Form
@@ -37,7 +39,7 @@ def trimmed(form: Sequence[int]) -> Form:
 
 
 def forms_after_digit(form: Form, multiples: Form, digit: int, q: int) -> list[Form]:
-    """Multiply by the rule's polynomial `digit` times, and deal the coefficients out by their positions modulo q."""
+    """Multiply by the rule's polynomial `digit` times, and split the coefficients by their positions modulo q."""
     for _ in range(digit):
         product = [0] * (len(form) + len(multiples))
         for i, a in enumerate(form):
@@ -48,7 +50,7 @@ def forms_after_digit(form: Form, multiples: Form, digit: int, q: int) -> list[F
 
 
 def uneven_forms(words: Sequence[Form], blocks: Sequence[Form], q: int) -> Iterator[tuple[Form, tuple[int, ...]]]:
-    """Yield each form but 0 whose values the blocks do not take equally often, and how often they take each."""
+    """Yield each nonzero form whose values on the blocks are not equally frequent, with how often each value occurs."""
     for form in filter(any, words):
         taken = Counter(sum(a * b for a, b in zip(form, block, strict=True)) % q for block in blocks)
         if len(set(tally := tuple(taken[value] for value in range(q)))) > 1:
@@ -109,7 +111,7 @@ KIND = Kind("additive", 4, Problem, check)
 
 
 class AffineSum(NamedTuple):
-    """The new state is the constant plus a multiple of each input, modulo the number of states. That solves it."""
+    """The new state is the constant plus a multiple of each input, modulo the number of states."""
 
     constant: int
     multiples: tuple[int, ...]  # of the inputs, from left to right

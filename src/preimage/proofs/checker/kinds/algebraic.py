@@ -95,8 +95,9 @@ class Windows:
 class Series(NamedTuple):
     """Each series is one of these numerators, at y = `root`, over the denominator.
 
-    A state has one for each residue: its accepted continuations that never take the counter below its present
-    value. A raised state also has one for each exit: the continuations that first do so by that move.
+    A state has a series for each residue, which weighs its accepted continuations that never take the counter below its
+    present value. A raised state also has a series for each *exit*, a move that lowers the counter. That series weighs
+    the continuations that end with this move as the counter first falls below its present value.
     """
 
     root: Root
@@ -127,7 +128,10 @@ def read(problem: Preimages, proof: object) -> tuple[Windows, Series]:
 
 
 def accepts_exactly_the_first_windows(problem: Preimages, windows: Windows) -> None:
-    """The automaton accepts a first window for the residue r just if r steps give a block, and no shorter word."""
+    """A first window is accepted for the residue r exactly if r steps map it to a block.
+
+    No shorter word is accepted.
+    """
     for word in problem.words(windows.length):
         config = START
         for start in range(0, windows.length, windows.letter):
@@ -183,11 +187,11 @@ def series_have_no_poles(series: Series) -> None:
 
 
 def states_know_the_hidden_state(problem: Preimages, windows: Windows) -> dict[tuple[bool, int], list[Multi]]:
-    """Each letter leads to one hidden state of the measure, and all moves into a state agree on that.
+    """Each letter leads to one hidden state of the measure, and all moves into a state lead to the same hidden state.
 
-    So a letter has one weight after each state. Return x times these weights, by whether the state is a ground state
-    and its number. The start has the measure's own start in place of a hidden state. Under a Bernoulli measure all this
-    says nothing.
+    So a letter has one weight after each state. Return x times these weights, keyed by whether the state is a ground
+    state, and by its number. The start state has the measure's vector `start` instead of a hidden state. Under a
+    Bernoulli measure the hypothesis always holds.
     """
     measure, machine = problem.measure, windows.machine
     matrices = [measure.matrix(letter, problem.work) for letter in windows.letters]
@@ -258,8 +262,8 @@ def series_solves_the_equation(
 ) -> None:
     """The equation vanishes at the start state's series, written in the x that counts steps.
 
-    W(n) weighs the unread cells too, each with the sum of the weights. The value is found by Horner's rule. While
-    there are `steps`, each must equal the value so far, and then takes its place, which keeps the polynomials small.
+    W(n) weighs the unread cells too, each with the sum of the weights. The value is found by Horner's rule. While there
+    are `steps`, each must equal the value so far, and then replaces it, which keeps the polynomials small.
     """
     unread, work = problem.measure.sum ** (windows.span - windows.letter), problem.work
 

@@ -1,6 +1,6 @@
 """Bounds on every limit of the time average of P(n), from any shift-invariant initial condition.
 
-The lower bound is 1 less an upper bound for all other blocks. The blocks are the first cells of the words.
+The lower bound is 1 minus an upper bound for all other blocks. The blocks are the first cells of the words.
 """
 
 from __future__ import annotations
@@ -33,7 +33,10 @@ def check(problem: RandomProblem, given: object, proof: object) -> Proved:
 
 
 def most_on_any_word(problem: RandomProblem, width: int, given: object, inside: bool) -> Fraction:
-    """Return the greatest value of: whether a block is here, or none is, plus what a step adds to U, minus the flux."""
+    """Return the maximum over all words of: an indicator, plus what a step adds to the function U, minus the flux.
+
+    The indicator is 1 if the word starts with a block or, where `inside` is false, if it starts with none.
+    """
     given_values, given_flux = fields(given, "values flux")
     k = len(problem.cells)
     values = values_on_words(given_values, "values", k, width)

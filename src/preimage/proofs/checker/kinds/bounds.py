@@ -1,8 +1,8 @@
 """Bounds on P(n) for all later n, from two functions of a few cells whose means cannot rise.
 
-A function's value at a position is that of the longest listed word that ends there, or 0, in units of 1 / `scale`.
-The function for the lower bound is given with its sign changed, so that both are checked alike.
-Nothing is assumed of the first `transient` steps.
+A function's value at a position is the value of the longest listed word that ends there, or 0, in units of 1 / `scale`.
+The function for the lower bound is given with its sign changed, so that one check serves both. Nothing is assumed of
+the first `transient` steps.
 """
 
 from __future__ import annotations
@@ -130,8 +130,9 @@ def read_values(problem: Preimages, given: object) -> dict[str, int]:
 def words_that_can_occur(problem: Preimages, length: int, steps: int) -> set[str]:
     """Return a set that holds every word of this length that occurs after `steps` steps or more.
 
-    If a set holds all words of one length that occur at some step, then so does its lengthening, and the
-    images of its lengthenings hold all that occur at the next step. Early steps use short words, to save work.
+    If a set holds all words of one length that occur at some step, then its *lengthening*, the longer words all of
+    whose subwords are in the set, holds all longer words that occur. The images of those hold all words that occur at
+    the next step. Early steps use short words, to save work.
     """
 
     def lengthened(words: set[str], cells: int) -> set[str]:
@@ -150,9 +151,10 @@ def words_that_can_occur(problem: Preimages, length: int, steps: int) -> set[str
 
 
 def graph_of(problem: Preimages, function: Function, images: dict[str, str]) -> list[Edge]:
-    """Return a graph in which each line that can occur is a path, read a cell at a time.
+    """Return a graph in which each configuration that can occur is a path, read a cell at a time.
 
-    A node is the last `length` - 1 cells, what the function must keep of the line, and the same of its image.
+    A node is the last `length` - 1 cells, the suffix of the configuration that the function must remember, and the
+    suffix of the image that it must remember.
     """
     memory = memory_for(function.values)
     value = functools.cache(functools.partial(value_at_end, function.values))
@@ -178,7 +180,7 @@ def graph_of(problem: Preimages, function: Function, images: dict[str, str]) -> 
 
 
 def function_lies_above_the_blocks(problem: Preimages, function: Function, sign: int, edges: list[Edge]) -> None:
-    """The function is at least `sign` times its share where a block is, and 0 elsewhere, on what can occur."""
+    """On the words that can occur, the function is at least `sign` times a block's share, or 0 where no block is."""
     end = function.length - function.after
     for word, value in {(edge.word, edge.value) for edge in edges}:
         here = problem.shares.get(word[end - problem.length : end], 0)
@@ -188,7 +190,7 @@ def function_lies_above_the_blocks(problem: Preimages, function: Function, sign:
 def mean_cannot_rise(problem: Preimages, edges: list[Edge]) -> None:
     """Some h has (the later value) - (the value) <= h(target) - h(source) on every edge.
 
-    The loop raises h where that fails, and ends only after a round in which it failed nowhere.
+    The loop raises h wherever the inequality fails, and succeeds only after a round in which it failed nowhere.
     """
     gains = [(edge.source, edge.target, edge.later - edge.value) for edge in edges]
     h = [0] * (2 * len(gains))

@@ -24,7 +24,7 @@ from ..solution_problem import SolutionProblem
 from ..verdicts import Proved, need
 from . import Kind
 
-MAX_WAITING = 24  # cells that one run has drawn and the other has yet to read
+MAX_WAITING = 24  # the most cells that a run may have in `Runner.waiting`
 
 
 def check_solution(problem: SolutionProblem, claim: object, proof: object) -> Proved:
@@ -61,7 +61,11 @@ def gives_the_value_at_step_zero(problem: Table, automaton: Clocked, length: int
 
 
 class Runner(NamedTuple):
-    """One of two runs. `waiting` holds, for each side, the cells that are drawn and not yet read, the nearest first."""
+    """One of the two runs that are compared.
+
+    A cell is *drawn* when the search chooses its state. `waiting` holds, for each side, the cells that are drawn and
+    that this run has not yet read, the nearest first.
+    """
 
     state: int
     clock: int
@@ -72,7 +76,8 @@ class Pair(NamedTuple):
     """The run on a word for n + 1 steps, and the run on the word's image for n.
 
     `edges` are the outermost `lead` cells that are drawn on each side, from left to right. A pair that `is_open` also
-    stands for the pairs with both clocks higher by any one amount. Its clocks are not nearly out, so all move alike.
+    stands for the pairs with both clocks higher by the same amount. Its clocks are not nearly out, so all these pairs
+    make the same moves.
     """
 
     runners: tuple[Runner, Runner]
@@ -81,7 +86,7 @@ class Pair(NamedTuple):
 
 
 class Comparison:
-    """The moves of the pairs."""
+    """The graph of the `Pair`s: its starting nodes, and each node's successors."""
 
     def __init__(self, problem: Table, automaton: Clocked) -> None:
         self._problem, self._automaton = problem, automaton
@@ -106,7 +111,7 @@ class Comparison:
                 yield from self._cases_of(Pair((a, b), (word[:lead], word[len(word) - lead :]), True))
 
     def _cases_of(self, pair: Pair) -> Iterator[Pair]:
-        """Yield pairs that together cover this one, each in its simplest form.
+        """Yield pairs that together cover `pair`, each in its simplest form.
 
         An open pair stands for all higher clocks too. Each clock that is low enough to reach an end gets its own pair.
         """
@@ -152,7 +157,8 @@ class Comparison:
 
     def _with_cell(self, pair: Pair, side: int, cell: str) -> Pair:
         (a, b), (left, right), _ = pair
-        image = self._problem.table.get(cell + left if side == LEFT else right + cell, "")  # none if it is not needed
+        # "" if the image's run will read no more on this side.
+        image = self._problem.table.get(cell + left if side == LEFT else right + cell, "")
         edges = ((cell + left)[:-1], right) if side == LEFT else (left, (right + cell)[1:])
 
         def given(runner: Runner, new: str) -> Runner:
@@ -173,9 +179,9 @@ def agrees_on_word_and_image(problem: Table, automaton: Clocked) -> None:
 def order_of(automaton: Clocked, hidden: int) -> int:
     """Return the order of a recurrence that the totals obey from n = 0.
 
-    Once the clock is not nearly out, the probabilities at one reading are linear in those at the readings before. A
-    state is needed for as many readings back as the most ticks into it. The Cayley-Hamilton theorem then bounds the
-    order by the number of those values.
+    Once the clock is not nearly out, the probabilities at one clock value are linear in the probabilities at lower
+    values. A state's probability is needed for as many clock values back as the most ticks of a move into it. The
+    Cayley-Hamilton theorem then bounds the order by the number of probabilities that are needed.
     """
     remembered: dict[int, int] = defaultdict(int)
     for state in automaton.states.values():

@@ -99,9 +99,9 @@ class Words(NamedTuple):
 
 
 def agrees_on_word_and_image(problem: Problem, machine: Machine) -> None:
-    """The automaton accepts a word with a longer preimage's length exactly when it accepts the word's image.
+    """The automaton accepts a word as long as an n-step preimage, n >= 1, exactly when it accepts the word's image.
 
-    Words of other lengths are rejected.
+    Words whose length no preimage has are rejected.
     """
     lead = problem.lead
     preimage_length = problem.length + lead
@@ -130,7 +130,7 @@ def agrees_on_word_and_image(problem: Problem, machine: Machine) -> None:
 def series_obey_the_moves(problem: Problem, machine: Machine, series: Series) -> None:
     """H(q, c) = [q accepts] + z * (the weighted sum of H after one more cell), for every q and c.
 
-    From c = 2 on, both sides are sums of the powers of the bases and of 1, so a few c stand for all.
+    From c = 2 on, both sides are combinations of the powers of the bases and of 1, so a few values of c decide for all.
     """
     need(coefficients_of(series.curve)[0] and series.denominator, "a series divides by zero")
     t = Poly([0, 1])

@@ -23,11 +23,11 @@ from . import Kind, additive, folded
 
 MAX_POSITION = 100
 
-States: TypeAlias = tuple[int, ...]  # one of each automaton
+States: TypeAlias = tuple[int, ...]  # a state of each automaton
 
 
 class DamageProblem(Preimages):
-    """With `at`, only the change counts that is so many cells left of the word's value.
+    """The problem of the damage. With `at`, the only change that counts is `at` cells to the left of the output cell.
 
     The rule's first input is `offset` cells right of its output.
     """
@@ -47,7 +47,7 @@ class DamageProblem(Preimages):
         self.measure = read_measure(measure, self.cells, len(self.parameters), work)
 
     def about(self, cell: str) -> Preimages:
-        """Return the problem of the words with this value."""
+        """Return the problem of the preimages of this one cell."""
         problem = copy.copy(self)
         problem.read_blocks([cell])
         return problem
@@ -66,11 +66,11 @@ def check(problem: DamageProblem, claim: Claim, proof: object) -> Reduction:
 
 
 class Pair(NamedTuple):
-    """The states after a word and after its changed copy. They are equal just while no cell has been changed."""
+    """The states after a word and after its changed copy. They are equal only while no cell has been changed."""
 
     word: States
     changed: States
-    read: int = 0  # the letters and the core, counted only while one particular change is yet to come
+    read: int = 0  # how many letters were read, with the core; counted only while the change for `at` is yet to come
 
 
 class Pairs(InsideOut[Pair]):
@@ -121,7 +121,7 @@ class Pairs(InsideOut[Pair]):
 
 
 class Spread(NamedTuple):
-    """The damage is the number of nonzero multiples in the first form after n steps. `parts` is as in `Affine`."""
+    """The damage is the number of nonzero coefficients of the first form after n steps. `parts` is as in `Affine`."""
 
     forms: tuple[additive.Form, ...]
     parts: additive.Parts

@@ -1,6 +1,6 @@
-"""Some states die out geometrically from any initial condition, as the mean of a function of a few cells does.
+"""Some states die out geometrically from any initial condition, because the mean of a function of a few cells does.
 
-For extinction they are all the rule's states but one. For ergodicity it is the state "unsure" of the rule's envelope.
+For extinction, all the rule's states but one die out. For ergodicity, the state "unsure" of the rule's envelope does.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 from fractions import Fraction
 
-from ..expectation import Chances, after_a_step, flux_through, values_on_words
+from ..expectation import Transitions, after_a_step, flux_through, values_on_words
 from ..random_problem import MAX_PARAMETERS, RandomProblem
 from ..reading import fields, integer, items, rational
 from ..verdicts import Proved, cells_text, need
@@ -45,23 +45,24 @@ def check_extinction(problem: RandomProblem, given: object, proof: object) -> Pr
 def check_ergodicity(problem: RandomProblem, given: object, proof: object) -> Proved:
     constant, factor = fields(given, "constant factor")
     claim = Decay(constant, factor, [])
-    (chances,) = rules_at_the_ends(problem, claim)
+    (transitions,) = rules_at_the_ends(problem, claim)
     integer((len(problem.cells) + 1) ** (problem.lead + 1), "the size of the envelope", 1, 1 << 13)
     unsure = {len(problem.cells)}
-    return Proved(claim, f"the envelope's mean of {states_die_out(problem, [envelope(chances)], unsure, claim, proof)}")
+    evidence = states_die_out(problem, [envelope(transitions)], unsure, claim, proof)
+    return Proved(claim, f"the envelope's mean of {evidence}")
 
 
-def rules_at_the_ends(problem: RandomProblem, claim: Decay) -> list[Chances]:
-    """With a parameter, every rule in the span is a mixture of the two at its ends."""
+def rules_at_the_ends(problem: RandomProblem, claim: Decay) -> list[Transitions]:
+    """Return the transition probabilities at each end of the span. Every rule in the span is a mixture of these."""
     if not problem.parameters and not claim.span:
         return [problem.numbers()]
     need(
         len(problem.parameters) == 1 and len(claim.span) == 2,
         "a range is for a rule with one parameter, which needs one",
     )
-    chances = (probability for row in problem.chances.values() for probability in row.values())
+    probabilities = (probability for row in problem.chances.values() for probability in row.values())
     need(
-        all(sum(powers) <= 1 for each in chances for powers, _ in each.by_powers(MAX_PARAMETERS)),
+        all(sum(powers) <= 1 for each in probabilities for powers, _ in each.by_powers(MAX_PARAMETERS)),
         "a probability is not linear",
     )
     ends = list(map(problem.numbers, claim.span))
@@ -72,11 +73,14 @@ def rules_at_the_ends(problem: RandomProblem, claim: Decay) -> list[Chances]:
     return ends
 
 
-def envelope(chances: Chances) -> Chances:
-    """Add a last state, "unsure". Each other has its least probability over all ways to read the unsure cells."""
-    k = len(chances[0])
-    inputs = next(cells for cells in itertools.count(1) if k**cells == len(chances))
-    table = dict(zip(itertools.product(range(k), repeat=inputs), chances, strict=True))
+def envelope(transitions: Transitions) -> Transitions:
+    """Return the rule with one more state, "unsure".
+
+    Each other state gets its least probability over all ways to fill in the unsure inputs, and "unsure" gets the rest.
+    """
+    k = len(transitions[0])
+    inputs = next(cells for cells in itertools.count(1) if k**cells == len(transitions))
+    table = dict(zip(itertools.product(range(k), repeat=inputs), transitions, strict=True))
     rows = []
     for window in itertools.product(range(k + 1), repeat=inputs):
         readings = itertools.product(*(range(k) if cell == k else [cell] for cell in window))
@@ -85,7 +89,9 @@ def envelope(chances: Chances) -> Chances:
     return rows
 
 
-def states_die_out(problem: RandomProblem, ends: list[Chances], dying: set[int], claim: Decay, proof: object) -> str:
+def states_die_out(
+    problem: RandomProblem, ends: list[Transitions], dying: set[int], claim: Decay, proof: object
+) -> str:
     problem.work.limit = MAX_WORK
     _, given_width, given_values, given_flux = fields(proof, "kind width values flux")
     k, width = len(ends[0][0]), integer(given_width, "width", 1, MAX_WIDTH)

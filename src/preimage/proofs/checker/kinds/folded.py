@@ -1,6 +1,6 @@
 """A finite automaton that accepts the preimages for all n, read from the inside out.
 
-`inside_out.py` says how it reads. A core or letter is numbered as a numeral in base k.
+`inside_out.py` says how the automaton reads. A core or letter is numbered as a numeral in base k.
 """
 
 from __future__ import annotations
@@ -27,7 +27,11 @@ def check(problem: Preimages, claim: Claim, proof: object, drifts: bool = False)
 
 
 def check_in_general(problem: Preimages, claim: Claim, proof: object) -> Reduction:
-    """Many terms in several parameters are expensive, so a `relation` may stand in for Cayley and Hamilton's."""
+    """Check a proof of version 7.
+
+    Many terms in several parameters are expensive, so a `relation` may replace the longer recurrence that the
+    Cayley-Hamilton theorem gives.
+    """
     _, left, given, listed = fields(proof, "kind left automaton relation")
     folded = checked(problem, claim, read_lefts(left), given)
     return Reduction(functools.partial(folded.totals, problem.measure), folded.order(listed), str(folded))
@@ -81,11 +85,11 @@ def accepts_exactly_the_blocks(problem: Preimages, folded: Folded) -> None:
 class Words(NamedTuple):
     """All words with these `lead` cells at each end that lead to `state`, and whose images lead to `image_state`.
 
-    With a drifting centre an image may have cells `before` and `after` what has been read of it, which do not yet make
-    up its next letter. The three numbers of letters are kept modulo the length of the list.
+    With a drifting centre an image may have cells `before` and `after` the part that has been read, which do not yet
+    make up its next letter. The three phases count letters modulo the length of the list `left`.
     """
 
-    letters: int  # how many they have, counted only until they are longer than the blocks
+    letters: int  # how many letters the words have, counted only until they are longer than the blocks
     state: int
     image_state: int
     head: str
@@ -100,8 +104,9 @@ class Words(NamedTuple):
 def agrees_on_word_and_image(problem: Preimages, folded: Folded) -> None:
     """The automaton accepts a word that is longer than the blocks exactly when it accepts the word's image.
 
-    Where an image has its core depends on the word's number of letters modulo the list. So each word is reached from a
-    shortest one with the same remainder, and is judged when that remainder comes round, with all of its image read.
+    The position of an image's core depends on the word's number of letters modulo the length of the list `left`. So
+    each word is reached from a shortest word with the same remainder, and is tested when its number of letters has that
+    remainder again. By then all of its image has been read.
     """
     lead, period = problem.lead, len(folded.lefts)
 

@@ -1,9 +1,9 @@
 """A set of patterns that is closed under preimages, and on which the measure obeys a recurrence.
 
-After `transient` steps, `period` more steps only move the blocks by `shift` cells, except at some defects.
-With a period of 0 the defects are the blocks' own preimages. The set V is the language of an automaton.
+After `transient` steps, `period` more steps only shift the blocks by `shift` cells, except on some words, the
+*defects*. With a period of 0 the defects are the blocks' own preimages. The set V is the language of an automaton.
 
-An empty V gives a shift identity, a conservation law or exact emulation. All words give Hedlund's theorem.
+An empty V gives a shift identity, a conservation law or exact emulation. The V of all words gives Hedlund's theorem.
 """
 
 from __future__ import annotations
@@ -131,7 +131,10 @@ def patterns(problem: Preimages, words: set[str]) -> Iterator[str]:
 
 
 def placed_patterns(problem: Preimages, words: set[str]) -> Iterator[tuple[int, str]]:
-    """Write equally long words as a disjoint union of placed patterns: drop each end cell that takes every value."""
+    """Write equally long words as a disjoint union of patterns, each with its position in the words.
+
+    A pattern is what remains once each end cell that takes every value is dropped.
+    """
 
     def without_free_first_cells(words: set[str]) -> Iterator[set[str]]:
         """Yield groups of equally long patterns, each written backwards."""
@@ -191,7 +194,10 @@ def _closed_on_short_words(problem: Preimages, language: Language) -> None:
 
 
 class Prefixes(NamedTuple):
-    """All words that end in `tail`, whose images lead to `image_state`, and whose trimmed rest leads to `state`."""
+    """All words that end in `tail`, and whose images lead to `image_state`.
+
+    With its head trimmed and without its tail, each word leads to `state`.
+    """
 
     image_state: int
     state: int
@@ -199,9 +205,9 @@ class Prefixes(NamedTuple):
 
 
 def trimmed_ends(problem: Preimages) -> tuple[dict[str, str], dict[str, str]]:
-    """Return what is left of each head, and of each tail, of 2 * lead cells without the cells that do not matter.
+    """Map each head, and each tail, of 2 * lead cells to what is left without the outer cells that the image ignores.
 
-    In a preimage of 4 * lead cells or more, each end decides that alone.
+    In a preimage of 4 * lead cells or more, the head and the tail each decide their own trimming.
     """
     lead, edge = problem.lead, 2 * problem.lead
 

@@ -1,8 +1,9 @@
 """An invariant set whose relation is too long to check on the preimages of many steps at once.
 
-The theorem is that of `invariant`. Write M for the weight, as a function on V, and T for the map that takes a function
-on V to its sums over the patterns of each word's preimage. The relation says that r(T) M is 0. Horner's rule gets
-there one step at a time, and each function on the way is a small automaton, because it is 0 outside V.
+The theorem is that of `invariant.py`. Write M for the weight, as a function on V, and T for the map that takes a
+function on V to its sums over the patterns of each word's preimage. The relation says that r(T) M is 0. Horner's rule
+computes r(T) M one step at a time, and each intermediate function is a small weighted automaton, because it is 0
+outside V.
 """
 
 from __future__ import annotations
@@ -73,7 +74,7 @@ def _undo_horner(relation: list[int], sums: list[Rational]) -> Iterator[int]:
 
 
 def relation_holds_step_by_step(problem: Problem, language: Language, relation: list[int]) -> list[Weighted]:
-    """Return r[-1] M, then T of that plus r[-2] M, and so on. The last must be 0."""
+    """Return the functions of Horner's rule: r[-1] M, then T of it plus r[-2] M, and so on. The last must be 0."""
     step = Step(problem, language)
     functions = [Weighted([], problem.work)]
     for coefficient in reversed(relation):
@@ -85,8 +86,9 @@ def relation_holds_step_by_step(problem: Problem, language: Language, relation: 
 class Step:
     """T, as a machine that reads a word of V and writes the patterns of its preimage, each along a path of its own.
 
-    A node's group is the state of V. Its name is the word so far while that is short, and then the last 2 * lead cells
-    of one preimage, which are not written yet. The weight of a path is the weight of the cells that it drops.
+    A node is a `weighted.State`. Its group is the state of V's automaton. Its name is the word read so far while that
+    word is short, and then the last 2 * lead cells of one preimage, which are not written yet. The weight of a path is
+    the weight of the cells that it drops.
     """
 
     def __init__(self, problem: Problem, language: Language) -> None:
@@ -132,7 +134,7 @@ class Step:
             self.moves[node].append(("", written, STOP, as_integer(problem.weight(tail[len(written) :]))))
 
     def applied_to(self, function: Weighted) -> list[Edge]:
-        """Return the product of the machine with an automaton that reads what it writes."""
+        """Return the edges of T applied to the function: the function's automaton reads what this machine writes."""
         edges: list[Edge] = []
 
         def state_of(node: State, inner: State) -> State:

@@ -1,7 +1,7 @@
 """The number of rings of n cells that are on a short cycle after some steps: a sum of powers of algebraic numbers.
 
-Those rings are the closed walks of a graph. The claim lists the characteristic polynomials of its parts, and needs no
-further proof, since the checker can work them out.
+Those rings are the closed walks of a graph. The claim lists the characteristic polynomials of the graph's strongly
+connected components. It needs no further proof, since the checker can work them out.
 """
 
 from __future__ import annotations
@@ -65,9 +65,10 @@ def check(problem: RingProblem, given: object, proof: object) -> Proved:
 
 
 def graph_of_kept_cells(problem: RingProblem) -> Graph:
-    """An edge is a window whose own cell is the same before the steps as after. It leads from its head to its tail.
+    """Return a de Bruijn graph with an edge for each window whose own cell is the same before the steps as after.
 
-    A window is the number that its cells spell. Positions count from its own cell.
+    The edge leads from the window without its last cell to the window without its first. A window is the number that
+    its cells spell. Positions count from its own cell.
     """
     k, times = len(problem.cells), (problem.after, problem.after + problem.steps)
     left = min(time * problem.offset for time in times)
@@ -86,7 +87,10 @@ def graph_of_kept_cells(problem: RingProblem) -> Graph:
 
 
 def on_longer_words(table: list[int], tails: int, words: int) -> list[int]:
-    """Return the table's entry for each of so many words, where it ignores their heads and one of so many tails."""
+    """Extend a function on words to `words` longer words, by ignoring their first cells and their last cells.
+
+    `tails` is the number of values that the ignored last cells can take.
+    """
     return [entry for entry in table for _ in range(tails)] * (words // tails // len(table))
 
 
@@ -113,7 +117,10 @@ def reversed_graph(graph: Graph) -> Graph:
 
 
 def strong_parts(graph: Graph, work: Work) -> Iterator[Graph]:
-    """Yield the strongly connected parts that have an edge, by Kosaraju's method. A closed walk stays within one."""
+    """Yield the strongly connected components that have an edge (Kosaraju).
+
+    A closed walk stays within one component.
+    """
     finished, seen, stack = [], set(), [(node, False) for node in graph]
     while stack:
         work.spend(2)
@@ -132,7 +139,10 @@ def strong_parts(graph: Graph, work: Work) -> Iterator[Graph]:
 
 
 def merged(graph: Graph, work: Work) -> Graph:
-    """Merging nodes with the same targets turns a matrix BC into CB, and turning edges round transposes it."""
+    """Return a smaller graph with the same nonzero eigenvalues.
+
+    Merging nodes with the same targets turns an adjacency matrix BC into CB, and reversing the edges transposes it.
+    """
     sizes = [-1, -1, len(graph)]
     while sizes[-3] != sizes[-1]:
         work.spend(4 * sum(map(len, graph.values())))

@@ -1,7 +1,7 @@
 """Bounds on P(n) for all later n, from two functions of a few cells whose means cannot move outwards.
 
-A function is a list of its values on all words of one length, in order. The blocks stand `position` cells into them.
-The function for the lower bound is given with its sign changed, so that both are checked alike.
+A function is a list of its values on all words of one length, in order. The blocks start `position` cells into these
+words. The function for the lower bound is given with its sign changed, so that one check serves both.
 """
 
 from __future__ import annotations
@@ -82,7 +82,7 @@ def mean_cannot_rise(problem: RandomTable, function: Function, width: int) -> No
 
 
 def initial_weights(problem: RandomTable, length: int) -> list[int]:
-    """Return the weight of each word of this length. On the way there is a list for each hidden state."""
+    """Return the weight of each word of this length. `lists[g]` holds the weights that end in the hidden state g."""
     k, measure = len(problem.cells), problem.measure
     lists = [[as_integer(weight)] for weight in measure.start]
     for _ in range(length):
@@ -102,9 +102,9 @@ def distribution(problem: RandomTable, width: int, steps: int) -> list[int]:
     """Return numbers in proportion to the probabilities of all words of this length after that many steps."""
     k = len(problem.cells)
     contexts = len(problem.cells) ** problem.lead
-    chances = problem.numbers()
-    scale = math.lcm(*(probability.denominator for row in chances for probability in row))
-    rows = [[int(probability * scale) for probability in row] for row in chances]
+    transitions = problem.numbers()
+    scale = math.lcm(*(probability.denominator for row in transitions for probability in row))
+    rows = [[int(probability * scale) for probability in row] for row in transitions]
     cells = width + steps * problem.lead
     found = initial_weights(problem, cells)
     for _ in range(steps):
@@ -132,13 +132,13 @@ def means_lie_within_the_bounds(
 
     Bounds of 0 and 1 need no proof.
     """
-    chances = distribution(problem, width, claim.start)
+    weights = distribution(problem, width, claim.start)
 
     def most(function: Function) -> Fraction:
         mean = sum(
-            (value * probability for value, probability in zip(function.values, chances, strict=True)), Fraction()
+            (value * probability for value, probability in zip(function.values, weights, strict=True)), Fraction()
         )
-        return max(mean / sum(chances), function.level) if function.factor < 1 else mean / sum(chances)
+        return max(mean / sum(weights), function.level) if function.factor < 1 else mean / sum(weights)
 
     ((low, high),) = claim.pairs
     need(low <= max(-most(lower), Fraction(0)), "the lower bound is above the mean that proves it")

@@ -18,7 +18,7 @@ from . import Kind
 
 
 def check(problem: RandomTable, claim: Claim, proof: object) -> Reduction:
-    """The proof holds nothing, since the claim says all."""
+    """The proof has no data: the checker derives the identity from the claim."""
     fields(proof, "kind")
     need(claim.degree == 0, "this kind of proof is for constant coefficients")
     powers = [dict.fromkeys(problem.blocks, ONE)]  # the probability of the blocks, given the cells n steps before

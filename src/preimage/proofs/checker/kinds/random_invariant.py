@@ -3,7 +3,7 @@
 The claim is that the sum of `operator[i]` P(n + i) is `defect`(q^n) times the product, over i < n, of
 `above`(q^i) / `below`. The variable after the problem's parameters, t, stands for those powers of the `ratio` q.
 
-`family` gives the cells' probabilities as functions of t, and the initial ones at t = 1.
+`family` is a Bernoulli measure for each t, given by the states' probabilities. At t = 1 it is the initial measure.
 """
 
 from __future__ import annotations
@@ -85,7 +85,7 @@ def first_terms_are_right(problem: RandomProblem, claim: ProductClaim, powers: l
 def operator_leaves_the_defects(
     problem: RandomProblem, claim: ProductClaim, powers: list[Combination], defects: Combination
 ) -> None:
-    """Applied to the blocks, it has the same mean as the defects under every shift-invariant measure."""
+    """The operator applied to the blocks has the same mean as the defects, under every shift-invariant measure."""
     parts = [*zip(claim.operator, powers, strict=True), (ONE * -1, defects)]
     terms = ((pattern, product(factor, c, problem.work)) for factor, each in parts for pattern, c in each.items())
     need(not normal_form(problem, collected(terms)), "the operator does not leave the stated defects")
@@ -168,8 +168,9 @@ def step_rescales_the_family(
 ) -> None:
     """For each v in V, `below` P(v, one step after the measure at t) = `above` P(v, under the measure at q t).
 
-    The vector of a word holds the first side, split by the last `lead` cells of the step before, minus the second side.
-    One more cell maps the vector linearly, so it is enough to follow a basis of the vectors that reach each state.
+    The vector of a word holds the left side, split by the last `lead` cells of the step before, and minus the right
+    side under the key None. One more cell maps the vector linearly, so it is enough to follow a basis of the vectors
+    that reach each state.
     """
     work = problem.work
     later = claim.ratio * Multi.variable(claim.t)
@@ -195,7 +196,8 @@ def step_rescales_the_family(
                     k: product(a, vector.get(k, ZERO), work) - product(b, row.get(k, ZERO), work) for k in vector | row
                 }
                 vector = {key: value for key, value in crossed.items() if value}
-        basis += [vector] if vector else []
+        if vector:
+            basis.append(vector)
         return bool(vector)
 
     of_empty_word: Vector = {word: mean(problem, {word: claim.below}, family) for word in problem.words(problem.lead)}

@@ -1,4 +1,7 @@
-"""A renaming of the states, perhaps in a mirror, that keeps the process and carries the blocks round all words."""
+"""A renaming of the states, perhaps with a reflection, that keeps the rule and the initial measure.
+
+If the images of the blocks under its powers cover all words evenly, the blocks have their uniform probability.
+"""
 
 from __future__ import annotations
 
@@ -49,7 +52,7 @@ def symmetry_keeps_the_weights(problem: Problem, transformed: Callable[[str], st
 
 
 def images_of_the_blocks_cover_all_words_evenly(problem: Problem, transformed: Callable[[str], str]) -> None:
-    """Apply the symmetry until the set of blocks comes back. Every word must have been in it equally often."""
+    """Apply the symmetry until the set of blocks comes back. Every word must lie in equally many of the sets."""
     covered = Counter(problem.blocks)
     image = set(map(transformed, problem.blocks))
     while image != problem.blocks:

@@ -1,4 +1,4 @@
-"""A pattern's fate: from some step on it is parts that each come back displaced after a period, and never meet.
+"""A pattern's fate: from some step on, it consists of parts that never meet, and that each recur with a displacement.
 
 Only the cells that are not 0 are held. A position is one integer, `ROW` times the row plus the column.
 """
@@ -15,7 +15,7 @@ from .. import Kind
 
 MAX_START, MAX_PERIOD, MAX_PARTS, MAX_CELLS = 1_000_000, 10_000, 100, 1_000_000
 _FAR = 1 << 24  # no cell gets further from the seed's middle than this, in the steps that are checked
-ROW = 4 * _FAR + 1  # odd, so that the cells of a column differ in their last bits too
+ROW = 4 * _FAR + 1  # odd, so that the positions in one column differ in their last bits too, and hash well
 
 Pattern: TypeAlias = dict[int, int]  # the state at each position
 
@@ -30,7 +30,7 @@ class Part(NamedTuple):
 
 
 class Fate(NamedTuple):
-    """`populations` is for the steps before `start` + `period`."""
+    """From step `start` on the pattern consists of the `parts`. `populations[n]` is for n < `start` + `period`."""
 
     start: int
     period: int
@@ -58,9 +58,9 @@ def _part(problem: PlaneProblem, given: object) -> Part:
 
 
 def evolution(problem: PlaneProblem, cells: Pattern) -> Iterator[Pattern]:
-    """Yield one pattern, which is changed from step to step. Only cells with a changed input are computed again."""
+    """Yield the pattern at each step, as one dict that is updated. Only cells with a changed input are recomputed."""
     k, table = len(problem.cells), [int(cell, 36) for cell in problem.table.values()]
-    inputs = [(ROW * i + j, k**place) for place, (i, j) in enumerate(reversed(problem.offsets))]
+    inputs = [(ROW * i + j, k**power) for power, (i, j) in enumerate(reversed(problem.offsets))]
     pattern: Pattern = {}
     entries: dict[int, int] = defaultdict(int)  # for each cell, the index of its inputs in the table
     changes = cells
@@ -86,7 +86,7 @@ def never_meet(problem: PlaneProblem, one: Part, other: Part) -> None:
     problem.work.spend(4 * (len(spans) * len(one.cells) + len(other.cells)))
 
     def line_and_periods(position: int) -> tuple[Position, int]:
-        """Two positions are on one line just if whole periods lead from either to the other."""
+        """Two positions are on one line exactly if they differ by a multiple of the relative displacement."""
         row, column = row_and_column(position)
         periods = row // down if down else column // across
         return (row - periods * down, column - periods * across), periods

@@ -1,6 +1,7 @@
 """Rows whose cells an automaton computes from the digits of n and of the position.
 
-It reads a digit of n and a digit of i at a time, the highest first, and its last state gives cell i - `lead` of row n.
+The automaton reads a digit of n and a digit of i at a time, the highest first. Its last state gives cell i - `lead` of
+row n.
 """
 
 from __future__ import annotations
@@ -37,7 +38,7 @@ class Nested:
 
 
 class Tally(NamedTuple):
-    """Counts up to `start` + `period` - 1, and then goes round the last `period` numbers."""
+    """A counter that runs up to `start` + `period` - 1, and then cycles through its last `period` values."""
 
     start: int
     period: int
@@ -47,7 +48,7 @@ class Tally(NamedTuple):
 
 
 class Window(NamedTuple):
-    """The states at n and n + 1, each for i to i + `lead`, with n and i as their tallies have them."""
+    """The automaton's states at n and n + 1, each for i to i + `lead`. `n` and `i` are reduced by their `Tally`s."""
 
     states: tuple[tuple[int, ...], ...]
     n: int
@@ -67,7 +68,10 @@ def check(problem: SeedProblem, given: object, proof: object) -> Proved:
 
 
 def backgrounds_come_round(problem: SeedProblem) -> tuple[list[str], Tally]:
-    """Return the backgrounds, and a tally of the steps that gives the position of each and keeps step 0 apart."""
+    """Return the successive backgrounds, and a `Tally` that maps a step to its background's index.
+
+    Only step 0 has the index 0.
+    """
     found = [problem.background]
     while (later := problem.next_background(found[-1])) not in found[1:]:
         found.append(later)
@@ -83,7 +87,7 @@ def all_windows(problem: SeedProblem, claim: Nested, steps: Tally) -> Iterator[W
 
 
 def with_one_more_digit(problem: SeedProblem, claim: Nested, steps: Tally, window: Window) -> Iterator[Window]:
-    """With one more digit each on n and on i, the window follows from the window without those digits."""
+    """Yield the windows with one more digit each on n and on i, which all follow from this window."""
     base, span = claim.base, range(problem.lead + 1)
     positions = Tally(problem.lead + len(problem.seed), len(problem.background))
     problem.work.spend(4 * base**2 * len(span))
@@ -98,7 +102,10 @@ def with_one_more_digit(problem: SeedProblem, claim: Nested, steps: Tally, windo
 
 
 def edges_are_the_start_and_the_background(problem: SeedProblem, window: Window, cell: str, background: str) -> None:
-    """The rule gives every other cell from these: all cells at n = 0, and the `lead` cells to the left of each row."""
+    """The automaton is right on all cells at n = 0, and on the `lead` cells to the left of each row.
+
+    The rule gives every other cell from these.
+    """
     position = window.i - problem.lead
     if window.n == 0 and 0 <= position < len(problem.seed):
         need(cell == problem.seed[position], "the automaton does not start with the seed")

@@ -1,10 +1,10 @@
 """Stages in a plane whose cells an automaton computes from the digits of n, of the row and of the column.
 
-It reads a digit of each at a time, the highest first. Dropping the last digit of a place is dividing it by the base and
-rounding down. That ends at 0 or at -1, so the automaton has four *roots* to start from. A `mirrored` one has just one
-root, and gives the cell at i, j as that at |i|, |j|.
+The automaton reads a digit of each at a time, the highest first. Dropping the last digit of a coordinate is dividing it
+by the base and rounding down. That ends at 0 or at -1, so the automaton has four *roots* to start from. A `mirrored`
+automaton has just one root, and gives the cell at i, j the state of the cell at |i|, |j|.
 
-A state may give `UNKNOWN` in place of a cell. So a pattern that is regular only along a line has a certificate too.
+A state may give `UNKNOWN` instead of a cell. So a pattern that is regular only along a line has a certificate too.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ class NestedPlane:
         self.moves = [states(row, self.base**3) for row in items(moves, "moves", size, size)]
 
     def move(self, state: int, n: int, i: int, j: int) -> int:
-        """Read the last digits of these."""
+        """Return the state after reading the last digits of n, i and j."""
         base = self.base
         return self.moves[state][(n % base * base + i % base) * base + j % base]
 
@@ -111,7 +111,8 @@ class Windows:
 
     A window follows from the window whose n and position have one digit fewer.
 
-    A position is kept exactly where that matters: near the seed at n = 0, and near a mirror. Further out it is cut off.
+    A position is kept exactly where that matters: near the seed at n = 0, and near a mirror. A coordinate further out
+    is clamped.
     """
 
     def __init__(self, problem: PlaneProblem, claim: NestedPlane) -> None:
@@ -128,7 +129,11 @@ class Windows:
         self._sources = functools.cache(self._sources_of)
 
     def _parent(self, position: Position, digits: Position, offset: Position) -> tuple[Position, Position]:
-        """For the cell at this offset from a place with more digits: its parent's offset, and its own last digits."""
+        """Locate the cell at `offset` from the position that is `position` with `digits` appended.
+
+        Return the offset of that cell's parent from `position`, and the cell's own last digits. A cell's parent has the
+        cell's coordinates without their last digits.
+        """
         base, found = self.claim.base, []
         for own, digit, further in zip(position, digits, offset, strict=True):
             cell = base * own + digit + further

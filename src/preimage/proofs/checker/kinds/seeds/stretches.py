@@ -73,7 +73,7 @@ def pattern_is_the_row(problem: SeedProblem, claim: Stretches) -> Pattern:
 
 
 def growth_is_by_whole_units(problem: SeedProblem, claim: Stretches) -> None:
-    """Each stretch grows by whole units, and the row by whole repeats of the background.
+    """Each stretch grows by a multiple of its unit's length, and the row by a multiple of the background's length.
 
     So a longer stretch ends as before, and the row's right end meets the background in the same position.
     """
@@ -90,7 +90,7 @@ def one_period_only_lengthens_the_stretches(problem: SeedProblem, claim: Stretch
 
 
 def stepped(problem: SeedProblem, row: Pattern) -> Pattern:
-    """Return the next row. A step reads only the ends of the stretches, so it acts alike on longer stretches."""
+    """Return the next row. A step reads only the ends of the stretches, so it does the same to longer stretches."""
     lead, width = problem.lead, row.width
     need(all(each.length >= lead for each in row.stretches), "a stretch gets too short to keep two words apart")
     before = [
@@ -109,7 +109,7 @@ def stepped(problem: SeedProblem, row: Pattern) -> Pattern:
 
 
 def spread(left: str, stretch: Stretch, right: str) -> tuple[str, Stretch, str]:
-    """Move into the stretch the cells of the words beside it that continue it. The row stays the same."""
+    """Widen the stretch by the cells of the neighbouring words that continue its period. The row stays the same."""
     unit, length = stretch
     before = after = 0
     while before < len(left) and left[-1 - before] == unit[(-1 - before) % len(unit)]:
