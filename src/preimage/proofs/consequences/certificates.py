@@ -70,7 +70,8 @@ def checked(content: Mapping[str, Any], report: Callable[[int], None] = lambda s
     text = re.sub(r"\[[^][{}]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(content, indent=1)) + "\n"
     kind, claim, evidence = content["proof"]["kind"], verdict.claim, f"certificate: {verdict.evidence}"
     status = weakest(())  # a certificate rests on no other claim
-    if isinstance(problem, SeedProblem | PlaneProblem | SolutionProblem):  # each has a module for what follows
+    # Another module derives the statements for these.
+    if isinstance(problem, SeedProblem | PlaneProblem | SolutionProblem):
         return Certificate(kind, text, status, evidence, claim=claim)
     if statement := _statement(claim, problem, evidence):
         return Certificate(kind, text, status, evidence, claim=claim, _statements=(statement,))

@@ -26,14 +26,14 @@ from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.structure.conserved import is_conserved
 
-COMPARED = 4  # terms, against a formula that came from its proof alone
+COMPARED = 4  # how many computed terms are compared with a formula that came from its proof alone
 
 
 def defines_the_same(proved: Law, law: Law) -> bool:
     """Whether two laws in the same parameters give one sequence.
 
-    Recurrences with constant coefficients do if they agree for the sum of their orders. Equations do if they are the
-    same and agree on the terms that the checker found to single out a root.
+    Two recurrences with constant coefficients give one sequence if they agree for the sum of their orders. Two
+    equations do if they are the same and agree on the terms that the checker found to single out a root.
     """
     if isinstance(proved, Algebraic):
         if isinstance(law, Recurrence) and not law.degree:
@@ -53,7 +53,7 @@ def defines_the_same(proved: Law, law: Law) -> bool:
 
 
 def with_a_certificate(formula: Formula, certificate: Certificate) -> Formula:
-    """A formula that a theorem has proved keeps that as its evidence."""
+    """Return the formula as proved by the certificate. A formula that a theorem has proved keeps its own evidence."""
     law, checked = formula.law, certificate.formula and certificate.formula.law
     ensure(law and checked and defines_the_same(checked.renamed(law.symbols), law), "a certificate is for another law")
     return proved_formula(formula, formula.evidence if formula.status == PROVED else certificate.evidence, certificate)
@@ -79,7 +79,7 @@ def of_a_certificate(
 
 
 class _Theorem(NamedTuple):
-    """A theorem that gives this recurrence from n = `start`, and stands for a fit on `used` terms."""
+    """A theorem that gives this recurrence from n = `start`. The first `used` terms do not count as confirming it."""
 
     coefficients: tuple[int, ...]
     start: int
@@ -88,7 +88,7 @@ class _Theorem(NamedTuple):
 
 
 def _geometric(question: AnyQuestion, terms: int) -> _Theorem | None:
-    if isinstance(question, SumQuestion):  # one that holds for every part holds for the sum
+    if isinstance(question, SumQuestion):  # a theorem that holds for every part holds for the sum
         found = [_geometric(part, terms) for _, part in question.parts]
         return found[0] if all(found) else None
     if isinstance(question, RandomQuestion):
@@ -102,7 +102,7 @@ def _geometric(question: AnyQuestion, terms: int) -> _Theorem | None:
 
 
 def _no_preimage(question: AnyQuestion, terms: Sequence[Exact]) -> _Theorem | None:
-    """If every word can occur at first, the words that can occur only get fewer with each step."""
+    """If every word can occur at n = 0, the set of words that can occur only shrinks, so a term 0 stays 0."""
     if 0 not in terms or isinstance(question, SumQuestion | Observed) or not question.initial.has_every_word:
         return None
     empty = terms.index(0)
@@ -141,6 +141,9 @@ def _by(
 
 
 def of_matrix_powers(formula: Formula, size: int) -> Formula:
-    """The terms are entries of the powers of a matrix. So what a recurrence leaves over obeys one of that order."""
+    """Prove a formula whose terms are linear in the powers of a matrix of this size, if enough terms confirm it.
+
+    The residuals of the fitted recurrence then obey a recurrence of order `size`, so that many zeros make them all 0.
+    """
     evidence = f"the order is at most {size}, the size of the de Bruijn matrices, and more terms than that confirm it"
     return proved_formula(formula, evidence) if formula.confirmed > size else formula

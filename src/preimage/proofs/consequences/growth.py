@@ -11,8 +11,8 @@ from preimage.algebra.numbers import largest_real_root
 from preimage.results.statements import GrowthRate
 from preimage.sequences.linear.traces import Spectrum, irreducible
 
-_BITS = 56  # after the point
-_NAMED_DEGREE = 100  # up to which the rate is also given as a root of its polynomial
+_BITS = 56  # the binary places to which the rate is bounded
+_NAMED_DEGREE = 100  # the highest degree at which the rate is also given exactly, as a root of its polynomial
 
 
 def _has_only_positive_coefficients(polynomial: fmpz_poly, at: Fraction) -> bool:

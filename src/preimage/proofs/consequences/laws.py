@@ -64,7 +64,7 @@ def quotient(numerator: Scalar, denominator: Scalar, problem: Alphabet) -> sp.Ex
 
 @law_of.register
 def _recurrence(claim: Claim, problem: Alphabet) -> Recurrence | ParametricRecurrence:
-    """Turn the claim about integer totals into one about counts or probabilities."""
+    """Turn the claim about the integer totals W(n) into a recurrence for counts or probabilities."""
     scale = 1 if problem.is_count else problem.measure.sum
     lengths = (problem.length + n * problem.lead for n in range(len(claim.terms)))
     totals = [1 if problem.is_count else problem.ways * problem.measure.total_weight(length) for length in lengths]
@@ -82,15 +82,18 @@ def _recurrence(claim: Claim, problem: Alphabet) -> Recurrence | ParametricRecur
 
 @law_of.register
 def _equation(claim: Root, problem: Alphabet) -> Algebraic:
-    """Turn the equation for the integer totals into one for counts or probabilities, and keep its own factor."""
+    """Turn the equation for the integer totals W(n) into an equation for counts or probabilities.
+
+    Only the irreducible factor that vanishes at the sequence's generating function is kept.
+    """
     scale = 1 if problem.is_count else problem.measure.sum
     first = 1 if problem.is_count else as_integer(problem.measure.total_weight(problem.length))
     stated = curves.RING.from_dict({(i, j, e): int(c) for (e, i, j), c in claim.curve.by_powers(3)})
-    # Two factors that vanish this far would make the derivative vanish further than the checker allows.
+    # Only one factor vanishes to this order: two would make the derivative in y vanish further than the checker allows.
     own = next(f for f in curves.factors(stated) if not claim.first_terms_of(multivariate(curve_text(f)), claim.sure))
-    numerator = own.degrees()[0]
+    degree_in_x = own.degrees()[0]
     curve = curves.RING.from_dict(
-        {(i, j, e): c * first**j * scale ** ((numerator - i) * problem.lead) for (i, j, e), c in own.terms()}
+        {(i, j, e): c * first**j * scale ** ((degree_in_x - i) * problem.lead) for (i, j, e), c in own.terms()}
     ).primitive()[1]
     values = [fmpq_poly(coefficients_of(w)) / (first * scale ** (n * problem.lead)) for n, w in enumerate(claim.terms)]
     symbol = next(iter(symbols_of(problem)), None)
@@ -128,12 +131,20 @@ def _product(claim: ProductClaim, problem: RandomProblem) -> Law:
 
 @law_of.register
 def _characters(claim: Affine, problem: Problem) -> Additive:
-    chances = tuple(in_p(weight) / problem.sum for weight in problem.weights.values())
-    uniform = Fraction(len(problem.blocks), len(chances) ** problem.length)
+    probabilities = tuple(in_p(weight) / problem.sum for weight in problem.weights.values())
+    uniform = Fraction(len(problem.blocks), len(probabilities) ** problem.length)
     tallies = tuple(Tally(*each) for each in claim.tallies)
-    symbols = (_P,) if any(probability.has(_P) for probability in chances) else ()
+    symbols = (_P,) if any(probability.has(_P) for probability in probabilities) else ()
     return Additive(
-        claim.multiples, claim.constant, claim.forms, claim.parts, tallies, problem.length, uniform, chances, symbols
+        claim.multiples,
+        claim.constant,
+        claim.forms,
+        claim.parts,
+        tallies,
+        problem.length,
+        uniform,
+        probabilities,
+        symbols,
     )
 
 
@@ -148,7 +159,7 @@ def _traces(claim: Roots, problem: RingProblem) -> Recurrence:
 
 
 def rows_of(problem: RandomTable) -> list[list[sp.Expr]]:
-    """Return the probabilities of each neighbourhood."""
+    """Return the transition probabilities of each neighbourhood."""
     return [[quotient(each, 1, problem) for each in row.values()] for row in problem.chances.values()]
 
 

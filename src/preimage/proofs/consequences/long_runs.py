@@ -52,7 +52,7 @@ def of_any_observable(question: Observed) -> Statement:
 
 
 def by_the_table(question: RandomQuestion) -> Statement:
-    """Given the step before, each cell's probability of a state is between the table's least and greatest."""
+    """Bound P(n) for n >= 1: a cell takes a state with a probability between the table's least and greatest for it."""
     pair = question.own_bounds
     return _bounds(
         Enclosure((pair,), 0 if pair == (0, 1) else 1), "the least and the greatest probability of each cell"
@@ -100,7 +100,7 @@ def of_a_periodic_formula(certificate: Certificate | None, formula: Formula | No
 
 
 def limit_after_dying(question: AnyQuestion, decay: Certificate) -> Statement | None:
-    """In the end only the blocks that fit the last state occur."""
+    """Return the limit where all states but one die out: the total weight of the blocks that hold only that state."""
     claim = decay.statements[0].claim
     if not isinstance(claim, Decay) or claim.state is None:
         return None

@@ -24,7 +24,7 @@ from preimage.sequences.digital.linear import Counted
 from preimage.sequences.digital.regular import Regular
 from preimage.sequences.linear.bounded import Denominator
 
-# The middle cell is tested for a period below the first number, after a transient of at most the second.
+# The middle cell is tested for a period below `_SHORT_PERIOD`, after a transient of at most `_SHORT_START`.
 _SHORT_PERIOD, _SHORT_START = 24, 24
 
 

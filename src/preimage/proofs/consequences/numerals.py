@@ -25,8 +25,8 @@ from preimage.sequences.linear.bounded import Denominator
 from preimage.sequences.linear.recurrence import Recurrence
 
 _PERIODS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48)
-_LATE = (20_011, 27_706)  # stages that suggest the lines
-_SLOWEST, _WIDEST = 8, 120  # the denominator of a speed, and the cells on either side of a line
+_LATE = (20_011, 27_706)  # the late steps n whose cells suggest the lines
+_SLOWEST, _WIDEST = 8, 120  # the largest denominator of a speed, and the most cells on either side of a line
 _STARTS = (16, 200)
 
 
@@ -45,14 +45,14 @@ class Layout(NamedTuple):
 class Ray:
     def __init__(self, claim: NestedPlane, seeded: PlaneSeed, quantity: PlaneQuantity, meter: Meter) -> None:
         self._claim, self._start, self._quantity, self._meter = claim, seeded, quantity, meter
-        self._sign = 1 if claim.mirrored else -1  # of the columns along it
+        self._sign = 1 if claim.mirrored else -1  # the sign of the column numbers along the ray
         self._is_diagonal = quantity.name == "diagonal"
         speed = Reach.of(seeded.rule)
         self._edge = min(speed.up, speed.left) if self._is_diagonal else speed.left
         self._moves, self._cells = np.array(claim.moves), np.array([DIGITS.find(cell) for cell in claim.cells])
 
     def _word(self, n: int, length: int) -> Array:
-        """Return the line's cells at step n, from the origin on. An unknown cell is -1."""
+        """Return the ray's cells at step n, from the origin on. An unknown cell is -1."""
         base, columns = self._claim.base, self._sign * np.arange(length)
         rows = columns if self._is_diagonal else 0 * columns
         powers = list(itertools.takewhile(lambda power: power <= max(n, length), (base**e for e in itertools.count())))
@@ -66,7 +66,7 @@ class Ray:
         return np.asarray(self._cells[states])
 
     def _suggested(self, period: int) -> tuple[list[Fraction], int] | None:
-        """Return the speeds and the margin."""
+        """Guess the speeds and the margin of a `Layout` with this period, from where late stages break the period."""
         speeds, margin = {Fraction(0), Fraction(self._edge)}, max(self._start.extent(0))
         for n in (late + more for late in _LATE for more in range(min(period, 4))):
             now, later = (self._word(each, self._quantity.length(self._start, n) + period) for each in (n, n + period))
@@ -78,7 +78,7 @@ class Ray:
         return sorted(speeds), margin + (self._edge + 1) * (period + 2)
 
     def _holds(self, layout: Layout) -> bool:
-        """Visit every state of the automaton with all that the layout keeps of its n and its place."""
+        """Whether the layout holds, by a search of the automaton's states paired with the layout's data on n and x."""
         claim, base, (speeds, period, margin, start) = self._claim, self._claim.base, layout
         tally, fars = Tally(start, period), [margin * speed.denominator for speed in speeds]
         cells: dict[tuple[int, ...], str] = {}

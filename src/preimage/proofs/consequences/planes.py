@@ -26,9 +26,9 @@ from preimage.sequences.linear.bounded import Denominator
 
 
 class Position(NamedTuple):
-    """What is kept of a row or a column x at step n: how far it is from two lines, and whether it is 0."""
+    """A row or a column x at step n, reduced to its distances from the stage's two edges, and whether it is 0."""
 
-    low: int  # x plus n times the speed of the stage's first edge, or 0 if that is more
+    low: int  # x plus n times the speed of the stage's first edge, but at most 0
     high: int  # x minus n times the speed of the last edge, but at least -1
     is_zero: bool
 
@@ -43,7 +43,7 @@ class Side(NamedTuple):
     mirrored: bool
 
     def _kept(self, low: int, high: int, is_zero: bool) -> Position | None:
-        """No digit brings a place back from beyond these."""
+        """Return the position in reduced form, or None if no further digits can bring it into the stage."""
         is_gone = low < -max(self.before, self.back) or high > max(self.after, self.on)
         return None if is_gone else Position(min(low, 0), max(high, -1), is_zero and self.mirrored)
 
@@ -59,18 +59,21 @@ class Side(NamedTuple):
         return [(last, each) for last, each in positions if each]
 
     def copies(self, position: Position) -> int:
-        """Return how many rows of the stage it stands for."""
+        """Return how many rows or columns of the stage the position stands for."""
         if position.low < -self.before or position.high > self.after:
             return 0
         return 2 if self.mirrored and not position.is_zero else 1
 
 
 class _NotCovered(Exception):
-    """The automaton leaves a cell unknown that counts."""
+    """The automaton gives `UNKNOWN` for a cell that the quantity depends on."""
 
 
 def _counted(claim: NestedPlane, seeded: PlaneSeed, quantity: PlaneQuantity, meter: Meter) -> Counted:
-    """A sort is a state with its row and its column. For the middle, the stage is just the origin."""
+    """Count the stage's cells by sort: the automaton's state, the row's `Position` and the column's.
+
+    For the middle cell, the stage is just the origin.
+    """
     is_middle, base = quantity.name == "middle", claim.base
     first, speed = (Reach(0, 0, 0, 0),) * 2 if is_middle else (seeded.extent(0), Reach.of(seeded.rule))
     rows = Side(first.up, speed.up, first.down, speed.down, claim.mirrored)
@@ -117,7 +120,7 @@ def _law(claim: NestedPlane | Fate, seeded: PlaneSeed, quantity: PlaneQuantity, 
 def formula(
     certificate: Certificate, seeded: PlaneSeed, quantity: PlaneQuantity, terms: Sequence[Exact], meter: Meter
 ) -> Formula | None:
-    """The `terms` come from growing the seed, and are a check."""
+    """Return the quantity's proved formula, or None. The `terms` come from growing the seed, and serve as a check."""
     assert isinstance(certificate.claim, NestedPlane | Fate)
     if (law := _law(certificate.claim, seeded, quantity, meter)) is None:
         return None

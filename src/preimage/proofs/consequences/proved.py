@@ -22,5 +22,5 @@ def proved_formula(formula: Formula, evidence: str, certificate: Certificate | N
 
 
 def weakest(statuses: Iterable[str]) -> str:
-    """Return the status of a claim that rests on others with these statuses, and otherwise only on exact terms."""
+    """Return the status of a claim that rests only on exact terms and on other claims with these statuses."""
     return max(statuses, key=STATUSES.index, default=PROVED)

@@ -1,4 +1,4 @@
-"""The step from the proved formulas of some blocks to that of another. docs/proofs.md gives the reason for it."""
+"""The step from the proved formulas of some blocks to the formula of another block. docs/proofs.md gives the reason."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from preimage.rules.random_rule import AnyRule
 from preimage.runtime.budget import Meter
 from preimage.sequences.linear.recurrence import Recurrence
 
-_MOST_RENAMED = 5  # states; with more, only the mirror is tried
+_MOST_RENAMED = 5  # the most states for which renamings are tried; with more, only the mirror is
 _CONSTANT = Recurrence(((-1,), (1,)), 0, (Fraction(1),))
 
 

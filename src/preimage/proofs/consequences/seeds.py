@@ -20,7 +20,7 @@ from preimage.sequences.evidence import SPARE_TERMS
 from preimage.sequences.laws import Law
 from preimage.sequences.linear.bounded import Denominator
 
-_COMPARED = 128  # terms, against a law in the digits
+_COMPARED = 128  # how many computed terms are compared with a law in the digits
 
 
 @doing("growing the seed")

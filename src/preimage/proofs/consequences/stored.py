@@ -37,7 +37,7 @@ def _with_its_decimal(limit: str, decimal: str) -> str:
 def of_a_formula(formula: Mapping[str, Any], sequence_name: str) -> Iterator[Statement]:
     """Yield the statements of a stored formula's long run.
 
-    A numbered root says little to a reader, so its decimal stands for it. A square root has its decimal beside it.
+    A `CRootOf` says little to a reader, so its decimal replaces it. A square root has its decimal beside it.
     """
     cycle = formula.get("cycle", ())
     if cycle and len(decimals := formula.get("cycle_decimals", ())) == len(cycle):

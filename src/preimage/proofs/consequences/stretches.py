@@ -10,14 +10,14 @@ from preimage.seeds.quantities import Quantity
 from preimage.seeds.rows import Seeded
 from preimage.sequences.linear.bounded import Denominator
 
-MAX_BITS = 1 << 26  # of the terms that single out a recurrence for the rows as numerals
+MAX_BITS = 1 << 26  # the most bits, in all, of the terms that determine a recurrence for the rows as numerals
 
 
 def _of_a_cell(claim: Stretches, seeded: Seeded, quantity: Quantity) -> Denominator:
     """The cell ends up near a word that moves with it, or deep in a stretch or a background that it never leaves.
 
-    In a *round* of steps the cell moves by a whole number of cells, and each word by whole units. A *gain* is how much
-    further the cell moves than a word.
+    In a *round* of steps the cell moves by an integer number of cells, and each word by a multiple of the unit. A
+    *gain* is how much further the cell moves than a word.
     """
     pace = quantity.track(seeded).pace
     steps, moved = claim.period * pace.denominator, claim.period * pace.numerator
@@ -29,9 +29,8 @@ def _of_a_cell(claim: Stretches, seeded: Seeded, quantity: Quantity) -> Denomina
         if left > 0 > right:
             rounds = len(stretch.unit) // math.gcd(left, len(stretch.unit))
     late = claim.start + steps
-    furthest = (
-        seeded.width(late) + abs(quantity.at) + math.ceil(abs(quantity.speed) * late)
-    )  # from any word, until then
+    # A bound on the cell's distance from any word, up to step `late`.
+    furthest = seeded.width(late) + abs(quantity.at) + math.ceil(abs(quantity.speed) * late)
     slowest = min(filter(None, map(abs, gains)), default=1)
     return Denominator.geometric([1], steps * rounds, claim.start + (furthest // slowest + 1) * steps)
 
@@ -53,7 +52,7 @@ def _of_a_count(claim: Stretches, seeded: Seeded, quantity: Quantity) -> Denomin
 
 
 def of_stretches(claim: Stretches, seeded: Seeded, quantity: Quantity) -> Denominator | None:
-    """Return None for numerals that are too long. The quantity is one of a single row."""
+    """Return the denominator for a quantity of a single row, or None for numerals that are too long."""
     if quantity.name == "middle":
         return _of_a_cell(claim, seeded, quantity)
     if quantity.name == "row":

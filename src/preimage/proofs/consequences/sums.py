@@ -18,7 +18,7 @@ from preimage.sequences.algebraic.law import MAX_SOLVED_TERMS, READABLE_SIZE, Al
 from preimage.sequences.combination import Combination
 from preimage.sequences.laws import Law
 
-# A comparison that needs more terms is not made: with numbers, and with parameters.
+# The most terms that a comparison may need, without parameters and with them.
 MOST_TERMS, MOST_SYMBOLIC_TERMS = 1200, 300
 _EVIDENCE = "the formula of each block is proved"
 
@@ -40,10 +40,11 @@ def _degrees(law: Law) -> tuple[int, int] | None:
 
 
 def terms_that_decide(laws: Sequence[Law]) -> int | None:
-    """Return how many first terms of a combination of these sequences must be 0, for all of them to be.
+    """Return how many first terms of a combination of these sequences must be 0 to prove that all its terms are 0.
 
-    By resultants, the combination's generating function has an equation whose degree in x is at most the sum of each
-    one's, times the others' degrees in y. A root that is not 0 cannot vanish to a higher order than that.
+    By resultants, the combination's generating function has an equation whose degree in x is at most the sum, over the
+    laws, of the law's degree in x times the other laws' degrees in y. A root that is not 0 cannot vanish to a higher
+    order than this degree.
     """
     degrees = [each for each in map(_degrees, laws) if each]
     if len(degrees) < len(laws):

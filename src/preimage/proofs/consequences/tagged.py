@@ -1,4 +1,4 @@
-"""What a theorem about a rule with tags says of the rule under them. docs/proofs.md gives the reason."""
+"""What a theorem about a rule with tags says of the original rule. docs/proofs.md gives the reason."""
 
 from __future__ import annotations
 
@@ -50,5 +50,5 @@ def _named(rule: Rule) -> Rule:
 
 
 def meaning_of(problem: Preimages) -> str | None:
-    """Return the event whose probability is the problem's, if its rule is another one with tags."""
+    """Describe the problem's event in terms of the original rule, if the problem's rule is that rule with tags."""
     return None if problem.is_count or not problem.is_a_set else next(_meanings(problem), None)
