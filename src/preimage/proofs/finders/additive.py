@@ -19,7 +19,7 @@ from preimage.sequences.laws import Law
 
 
 def affine_proofs(rule: Rule, needed: Iterable[Form], meter: Meter) -> Iterator[Candidate]:
-    """If the rule is affine modulo a prime, list these forms, their parts, and so on."""
+    """If the rule is affine modulo a prime, offer a proof that lists the needed forms, closed under taking parts."""
     q = rule.states
     if not sp.isprime(q) or (affine := affine_form(rule, q)) is None:
         return
@@ -35,9 +35,12 @@ def affine_proofs(rule: Rule, needed: Iterable[Form], meter: Meter) -> Iterator[
 
 
 def additive_proofs(question: Question, law: Law | None, meter: Meter) -> Iterator[Candidate]:
-    """An initial measure that is uniform or certain is left out: its law is a plain recurrence."""
-    q, length, start = question.rule.states, question.length(0), question.initial.entries
-    if law or len(set(start)) == 1 or 1 in start or q**length > MAX_WORDS:
+    """Offer the proof for an affine rule, unless the initial measure is uniform or gives one state the probability 1.
+
+    Under those measures the law is a plain recurrence.
+    """
+    q, length, weights = question.rule.states, question.length(0), question.initial.entries
+    if law or len(set(weights)) == 1 or 1 in weights or q**length > MAX_WORDS:
         return
     words = list(itertools.product(range(q), repeat=length))
     uneven = uneven_forms(words, list(map(tuple, question.blocks)), q)

@@ -13,7 +13,7 @@ from preimage.proofs.checker.kinds.folded import Folded
 from preimage.proofs.checker.verdicts import Malformed
 from preimage.proofs.finders.additive import affine_proofs
 from preimage.proofs.finders.encoding import Candidate, Fields, rule_fields
-from preimage.proofs.finders.folded import Letters, automaton_for, drifting_folds, left_field, whole_folds
+from preimage.proofs.finders.folded import Letters, automaton_for, drifting_folds, integer_folds, left_field
 from preimage.proofs.finders.folded_relations import relation_of
 from preimage.proofs.finders.general_encoding import general_claim_fields, measure_fields
 from preimage.proofs.finders.submitting import charged_to
@@ -42,12 +42,12 @@ def _folds(rule: Rule, is_a_size: bool, meter: Meter) -> Iterator[tuple[Letters,
         yield from [((-rule.offsets[0],), _MANY_STATES)] if 0 in rule.offsets else ()
         return
     question = Question(rule, (Block([1]),))
-    for folds, most in ((whole_folds, _FEW_STATES), (drifting_folds, _MANY_STATES), (whole_folds, _MANY_STATES)):
+    for folds, most in ((integer_folds, _FEW_STATES), (drifting_folds, _MANY_STATES), (integer_folds, _MANY_STATES)):
         yield from ((lefts, most) for lefts in folds(question, meter))
 
 
 def _automata(rule: Rule, lefts: Letters, most: int, meter: Meter) -> list[Fields]:
-    """Return one for each state but 0, or none."""
+    """Return a folded automaton for the preimages of each state but 0, or [] if one of them is not found."""
     found = []
     for state in range(1, rule.states):
         if not (automaton := automaton_for(Question(rule, (Block([state]),)), lefts, most, meter)):

@@ -26,11 +26,10 @@ from preimage.sequences.linear.parametric import ParametricRecurrence, is_never_
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import number_text, to_fmpq
 
-_STATED_TERMS = 8  # at least, so that a certificate alone gives the closed form and the limits
+_STATED_TERMS = 8  # the fewest terms to state, so that a certificate alone gives the closed form and the limits
 
-Fields: TypeAlias = Mapping[
-    str, object
-]  # a part of a certificate. docs/certificates.md lists them, and the checker insists
+# A part of a certificate. docs/certificates.md lists the fields, and the checker requires exactly those.
+Fields: TypeAlias = Mapping[str, object]
 
 
 class Candidate(NamedTuple):
@@ -58,7 +57,7 @@ def _polynomial(question: Question, value: Exact) -> fmpq_poly:
 
 
 def scale_of(question: Question) -> int:
-    """Return the least number that makes each state's probability an integer, or a polynomial with integers."""
+    """Return the least number that makes each probability an integer, or a polynomial with integer coefficients."""
     if question.measure is None:
         return 1
     return math.lcm(*(int(_polynomial(question, move.weight).denom()) for move in question.measure.chain.moves))
@@ -70,14 +69,14 @@ def integer_weights(question: Question) -> list[fmpq_poly]:
 
 
 def first_weights(question: Question) -> list[fmpq_poly]:
-    """Return whole multiples of the probabilities of a chain's hidden states."""
+    """Return the initial probabilities of a chain's hidden states, scaled to have integer coefficients."""
     weights = [_polynomial(question, weight) for weight in question.initial.chain.first]
     scale = math.lcm(*(int(weight.denom()) for weight in weights))
     return [weight * scale for weight in weights]
 
 
 def integer_chain(question: Question, p: int) -> Chain[int]:
-    """Return the initial measure in whole weights, where its parameter has this value."""
+    """Return the initial measure in integer weights, where its parameter has this value."""
     if question.measure is None:
         return as_chain((1,) * question.rule.states)
     chain, step = question.measure.chain, scale_of(question)
@@ -87,7 +86,7 @@ def integer_chain(question: Question, p: int) -> Chain[int]:
 
 
 def total_weight_of(question: Question, steps: int) -> int:
-    """Return what turns a term into an integer total, given that the first weights sum to a number."""
+    """Return the factor that turns a term into an integer total, given that the `first_weights` sum to a number."""
     return sum(int(weight(0)) for weight in first_weights(question)) * int(scale_of(question) ** question.length(steps))
 
 

@@ -24,13 +24,13 @@ Letters = tuple[int, ...]
 
 MAX_LETTERS = 64
 _WATCHED_STEPS, _MAX_WATCHED_STATES = 12, 100_000  # for measuring how the widest layer drifts
-_MAX_STARTS = 1024  # words of one period of letters
-# A language that is not regular shows itself by ever longer experiments.
+_MAX_STARTS = 1024  # the most words with one period of letters, from which the search for counterexamples starts
+# A language that is not regular needs ever longer experiments, so give up at this many letters past a block's.
 _MAX_DEPTH = 14
 
 
 class _Rim(NamedTuple):
-    """What decides the letters that a word's image gains. The checker's `Words` explains the fields."""
+    """The ends of a word, which decide the letters that its image gains. The checker's `Words` explains the fields."""
 
     head: bytes
     tail: bytes
@@ -96,7 +96,7 @@ class _Learner:
             at += len(self.experiments) - known
 
     def close(self, most: int) -> bool:
-        """Add states until every move leads to one. Return False if that takes more than `most`."""
+        """Add states until every move leads to a known state. Return False if that takes more than `most` states."""
         alphabet = range(len(self.letters))
         self._fill([(), *((*word, letter) for word in self.access for letter in alphabet)])
         numbers = {self.rows[word]: state for state, word in enumerate(self.access)}
@@ -163,7 +163,8 @@ class _Learner:
         """Yield words of which the hypothesis gets at least one wrong, unless it is right on all words."""
         yield from (self.fold(block.cells) for block in self.oracle.blocks)
         reached: dict[int, list[Letters]] = {0: [()]}
-        for depth in range(self.wraps + 1):  # one word more than there are blocks must include a wrong one
+        # Keep one more word for each state than there are blocks: if the state accepts, one of them is then wrong.
+        for depth in range(self.wraps + 1):
             before, reached = reached, {}
             for state, paths in before.items():
                 for letter in range(len(self.letters if depth else self.cores)):
@@ -209,7 +210,7 @@ def _learn(learner: _Learner, most: int) -> bool:
 
 
 def automaton_for(question: Question, lefts: Letters, most: int, meter: Meter) -> Fields | None:
-    """Return one of up to `most` states, if this fold has one."""
+    """Return a folded automaton of up to `most` states for these `lefts`, or None if none is learnt."""
     if not 1 < question.rule.states ** (question.rule.inputs - 1) <= MAX_LETTERS:
         return None
     learner = _Learner(Membership(question.rule, question.blocks, meter), lefts)
@@ -232,21 +233,21 @@ def _proofs(question: Question, folds: Iterable[Letters], most: int, meter: Mete
 
 
 def folded_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
-    return _proofs(question, whole_folds(question, meter), most, meter)
+    return _proofs(question, integer_folds(question, meter), most, meter)
 
 
 def drifting_proofs(question: Question, meter: Meter, most: int) -> Iterator[Fields]:
     return _proofs(question, drifting_folds(question, meter), most, meter)
 
 
-def whole_folds(question: Question, meter: Meter) -> Iterator[Letters]:
-    """Yield the centres that move by whole cells, from the middle outwards."""
+def integer_folds(question: Question, meter: Meter) -> Iterator[Letters]:
+    """Yield the `lefts` of the centres that move by an integer number of cells, from the middle outwards."""
     lead = question.rule.inputs - 1
     return ((left,) for left in sorted(range(lead + 1), key=lambda left: abs(2 * left - lead)))
 
 
 def drifting_folds(question: Question, meter: Meter) -> Iterator[Letters]:
-    """Yield a centre that moves by halves or thirds of a cell, if the widest layer of the preimages moves so."""
+    """Yield the `lefts` of a centre that drifts by halves or thirds of a cell, if the preimages' widest layer does."""
     rule = question.rule
     side = Side.of(rule, question.blocks, mirrored=False)
     widest = []

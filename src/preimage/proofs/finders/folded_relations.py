@@ -30,11 +30,11 @@ from preimage.sequences.linear.parametric import from_probe, plain_point, probe_
 from preimage.sequences.linear.recurrence import Recurrence
 from preimage.text.exact import to_fraction
 
-_SPARE = 3  # terms that confirm a relation. The checker decides
+_SPARE = 3  # terms that confirm a relation; few are enough, since the checker decides
 
 
 def _measure_at(question: AnyQuestion, point: list[Fraction]) -> Measure:
-    """The point need not be one where the weights are probabilities."""
+    """Return the initial measure at these parameter values, which need not make its weights probabilities."""
     values = dict(zip(question.parameters, point, strict=True))
     chain = question.initial.chain.map(lambda weight: to_fraction((sp.S.One * weight).xreplace(values)))
     step = math.lcm(*(move.weight.denominator for move in chain.moves))
@@ -76,7 +76,10 @@ def _relation(question: Question, proof: Fields, meter: Meter) -> list[str] | No
 def with_relations(
     proofs: Callable[[Question, Meter], Iterator[Fields]],
 ) -> Callable[[Question, Meter], Iterator[Fields]]:
-    """Make a finder of folded automata into one for version 7. Numbers need no relation."""
+    """Adapt a finder of folded automata to version 7, by adding a relation.
+
+    Without parameters the relation is empty.
+    """
 
     def find(question: Question, meter: Meter) -> Iterator[Fields]:
         for proof in proofs(question, meter):

@@ -22,7 +22,7 @@ from preimage.text.exact import number_text
 
 
 def is_general(question: BlockQuestion) -> bool:
-    """Whether the earlier versions cannot state it."""
+    """Whether the question needs the problem format of version 7."""
     has_several = isinstance(question, Question) and len(question.parameters) > 1
     return has_several or bool(question.shares) or not isinstance(question.initial, Measure)
 
@@ -42,7 +42,7 @@ def _denominator(polynomials: Sequence[fmpq_mpoly]) -> int:
 
 
 def integer_chain(question: AnyQuestion) -> Chain[fmpq_mpoly]:
-    """Return the initial measure, scaled so that every coefficient is whole."""
+    """Return the initial measure, scaled so that every coefficient is an integer."""
     chain = question.initial.chain.map(partial(to_mpoly, symbols=question.parameters))
     step, scale = _denominator([move.weight for move in chain.moves]), _denominator(chain.first)
     moves = tuple(Move(source, cell, target, weight * step) for source, cell, target, weight in chain.moves)
@@ -77,7 +77,7 @@ def general_coefficients(question: AnyQuestion, law: Recurrence | ParametricRecu
 
 
 def general_claim_fields(question: AnyQuestion, law: Recurrence | ParametricRecurrence, ways: int = 1) -> Fields:
-    """The totals count each event in so many `ways`."""
+    """Return the claim's fields, for totals that count each event `ways` times."""
     chain = integer_chain(question)
     first = ways * sum(chain.first)
     totals = (

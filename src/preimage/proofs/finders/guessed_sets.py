@@ -1,4 +1,4 @@
-"""A regular set of patterns, guessed as all words that look, through a short window, like those given so far."""
+"""Guess a regular set of patterns: all words that look, through a short window, like the words added so far."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from preimage.runtime.budget import Meter
 _MAX_QUEUE, _MAX_MOVES = 60_000, 1500
 # A set that is still growing after this many rounds is not closing.
 _MAX_ROUNDS = 12
-# The width and run of each guess, the coarsest first: it gives the smallest certificate.
+# The width and run of each `GuessedSet` to try. The coarsest is first, since it gives the smallest certificate.
 SHAPES = ((5, 9), (8, 5), (10, 6))
 
 
@@ -44,7 +44,7 @@ class GuessedSet:
         self.added: list[str] = []
 
     def add(self, word: str) -> bool:
-        """Return whether the word is new."""
+        """Add the word to the set, and return whether the set grew."""
         state, new = "<", False
         for cell in word:
             row = self.moves[state]

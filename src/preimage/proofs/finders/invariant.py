@@ -1,7 +1,7 @@
 """Search for the proofs that checker/kinds/invariant.py checks: shift identities, and invariant sets of patterns.
 
-The invariant set is guessed as all words that look, through a short window, like the defects'
-preimages. Any slip here only costs a refusal by the checker.
+The invariant set is guessed as all words that look, through a short window, like the defects' preimages. A wrong guess
+here only costs a refusal by the checker.
 """
 
 from __future__ import annotations
@@ -37,10 +37,10 @@ _MAX_TABLE = 1 << 17  # words whose images are tabulated
 _MAX_WORDS = 6000  # preimages of one pattern
 _MAX_CONTEXTS = 1 << 12  # entries of a vector in the check of the relation
 _MAX_RELATION = 8  # order of the relation
-_MAX_LONG_RELATION = 24  # the same, where it is checked step by step
+_MAX_LONG_RELATION = 24  # order of a relation that is checked step by step
 # A pattern whose sequence needs more automaton states than this has no short relation.
 _MAX_STATES = 1_000_000
-_STEADY = 7  # a relation that this many more words leave as it is goes to the checker
+_STEADY = 7  # a relation goes to the checker once this many more words leave it unchanged
 # Defects count as dying away if two more steps leave at most this share of them.
 _DYING = 0.8
 
@@ -54,7 +54,10 @@ class Motion(NamedTuple):
 
 
 class Defects(NamedTuple):
-    """The numbers of the words of `length` cells on which a motion fails, either way."""
+    """The words of `length` cells on which a motion fails, by number.
+
+    The `gained` give a block only at the later step, and the `lost` only at the earlier step.
+    """
 
     motion: Motion
     length: int
@@ -120,7 +123,7 @@ def _shift_proofs(question: Question, defects: Iterable[Defects]) -> Iterator[Fi
 
 
 def _cancel(gained: Array, lost: Array, k: int, length: int) -> bool:
-    """Return whether some random rings hold as many defects of one kind as of the other."""
+    """Return whether each of some random rings holds as many gained defects as lost defects."""
     rings = np.random.default_rng(0).integers(k, size=(200, 101))
     numbers = sum(np.roll(rings, position, axis=1) * k**position for position in range(length))
     return bool((np.isin(numbers, gained).sum(axis=1) == np.isin(numbers, lost).sum(axis=1)).all())

@@ -1,4 +1,4 @@
-"""The one place that runs HiGHS. Its floats only guide a search."""
+"""Linear programs. Only this module runs the solver HiGHS, whose floats only guide a search."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ class Rows(NamedTuple):
 def minimised(costs: Array, least: Array, rows: Rows, iterations: int, meter: Meter) -> highspy.Highs:
     """Minimise the cost where no row is above 0, and the first unknowns are at least `least`. Return the solver.
 
-    HiGHS hears no Ctrl-C, and a thread's first solve fixes its number of workers. So it gets a thread of its own.
+    HiGHS ignores Ctrl-C, and a thread's first solve fixes its number of workers. So it gets a thread of its own.
     """
     unknowns = len(costs)
     count = len(rows.starts)

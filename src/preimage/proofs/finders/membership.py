@@ -14,7 +14,7 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.jit import kernel, should_stand_in, zeroed
 
-# For NumPy, in the time that a stand-in takes for a move.
+# The work of the NumPy stand-in, in the moves that `should_stand_in` counts: cells for one move, and moves for a step.
 _CELLS_A_MOVE, _MOVES_A_STEP = 50, 20
 
 
@@ -24,7 +24,7 @@ def _evolve_into(cells: Array, lengths: Array, table: Array, lead: int, rows: Ar
     k = rows.shape[1]
     answers = zeroed(np.empty(len(lengths), np.uint8))
     start = 0
-    top = len(table) // k
+    first_cell_weight = len(table) // k
     for number in range(len(lengths)):
         length = lengths[number]
         word = cells[start : start + length]
@@ -38,7 +38,7 @@ def _evolve_into(cells: Array, lengths: Array, table: Array, lead: int, rows: Ar
                 window = window * k + word[position + lead]
                 leaving = word[position]
                 word[position] = table[window]
-                window -= leaving * top
+                window -= leaving * first_cell_weight
         if length == len(spans):
             state = 1
             for position in range(length):

@@ -17,7 +17,10 @@ def _row(question: RandomQuestion, probabilities: Iterable[Exact]) -> list[str]:
 
 
 def random_problem_fields(question: RandomQuestion) -> Fields:
-    """In a question that is general, a uniform measure stands in. That is for claims that hold under every measure."""
+    """Return the problem with a Bernoulli measure. If the question is general, the uniform measure stands in.
+
+    That substitute is only for claims that hold under every measure.
+    """
     initial = Measure.of(None, question.rule.states) if is_general(question) else question.initial
     return {
         "states": question.rule.states,
@@ -31,5 +34,5 @@ def random_problem_fields(question: RandomQuestion) -> Fields:
 
 def general_random_fields(question: RandomQuestion) -> Fields:
     rule = question.rule
-    chances = [_row(question, row) for row in rule.chances]
-    return {"states": rule.states, "inputs": rule.inputs, "chances": chances, **shared_fields(question)}
+    rows = [_row(question, row) for row in rule.chances]
+    return {"states": rule.states, "inputs": rule.inputs, "chances": rows, **shared_fields(question)}

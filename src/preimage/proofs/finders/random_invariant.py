@@ -30,8 +30,9 @@ from preimage.sequences.laws import Law
 from preimage.sequences.linear.parametric import ParametricRecurrence
 from preimage.sequences.linear.recurrence import Recurrence
 
-_MAX_PATTERNS, _ANNIHILATED = 60, 5  # the second is the most steps that an operator may span
-_SAMPLES = 12  # of the shortest defects, and as many of their preimages
+# The most patterns in a combination, and the most steps that an annihilator may span.
+_MAX_PATTERNS, _ANNIHILATED = 60, 5
+_SAMPLES = 12  # how many of the shortest defects are tested, and how many of their preimages
 
 
 class _Search:
@@ -46,7 +47,7 @@ class _Search:
         self._powers = [dict.fromkeys(self.problem.blocks, ONE)]
         self._pulled = functools.cache(functools.partial(patterns.pulled, self.problem))
         listed = {monomials_text(c): c for row in self.problem.chances.values() for c in map(self._flint, row.values())}
-        self.chances = [probability for probability in listed.values() if probability not in (0, 1)]
+        self.probabilities = [probability for probability in listed.values() if probability not in (0, 1)]
 
     def _flint(self, polynomial: Multi) -> fmpq_mpoly:
         return from_checker(polynomial, self._count)
@@ -64,7 +65,7 @@ class _Search:
         if not isinstance(law, Recurrence | ParametricRecurrence) or law.degree:
             with contextlib.suppress(TooLarge):
                 yield from self._annihilators()
-            yield from (self.one, self.t - 1, *(self.t - probability for probability in self.chances))
+            yield from (self.one, self.t - 1, *(self.t - probability for probability in self.probabilities))
             return
         fitted: fmpq_mpoly = sum(
             to_mpoly(c, (*self._parameters, None)) * self.t ** (law.start + i) for i, c in enumerate(law.expressions())
@@ -119,10 +120,10 @@ class _Search:
         return sum(parts, self.ring.constant(0))
 
     def families(self) -> Iterator[tuple[fmpq_mpoly, dict[str, fmpq_mpoly]]]:
-        """Yield a ratio and a family: the measure itself, and then the families in which all cells but one fade."""
+        """Yield ratios with families: the initial measure, then the families in which all states but one fade."""
         weights = {cell: self._flint(weight) for cell, weight in self.problem.weights.items()}
         yield self.one, weights
-        for ratio, last in itertools.product(self.chances, weights):
+        for ratio, last in itertools.product(self.probabilities, weights):
             yield ratio, {cell: weight * self.t + (1 - self.t) * (cell == last) for cell, weight in weights.items()}
 
     def rescaling(self, words: list[str], ratio: fmpq_mpoly, family: dict[str, fmpq_mpoly]) -> list[fmpq_mpoly] | None:

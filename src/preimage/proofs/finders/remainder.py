@@ -20,9 +20,9 @@ from preimage.rules.rule import advance_ring
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-_MAX_WORDS = 1 << 8  # of the length of the defects
+_MAX_WORDS = 1 << 8  # the most words as long as the defects
 _SAMPLE_CELLS, _SAMPLE_STEPS = 1 << 14, 96  # of the random ring that shows which words die out
-_TRIED = 3  # remainders
+_TRIED = 3  # how many remainders are tried
 
 
 def _absent_words(question: Question, longest: int, meter: Meter) -> list[tuple[int, int]]:
@@ -42,9 +42,9 @@ def _absent_words(question: Question, longest: int, meter: Meter) -> list[tuple[
 
 
 def _without_flux(values: Array, states: int) -> Array:
-    """Return what is left of each column, a function of words, once the flux from the word of zeros is taken off.
+    """Subtract from each column, a function of words, the difference of the flux summed from the word of zeros.
 
-    That is 0 just if the function is the difference of a flux.
+    The result is 0 exactly if the function is the difference of a flux. Rows that are all 0 are left out.
     """
     windows = np.arange(len(values))
     contexts = len(values) // states

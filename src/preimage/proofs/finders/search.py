@@ -55,7 +55,7 @@ Finder: TypeAlias = Callable[[QuestionT, Law | None, Meter], Iterator[Candidate]
 class Prover(Generic[QuestionT]):
     """How one kind of question is written in a certificate, and its finders.
 
-    The finders may use up all the work. So the `last_resort` has work of its own, half as much again.
+    The finders may use up all the work. So the `last_resort` gets extra work of its own, half as much as they had.
     """
 
     problem: Callable[[QuestionT], Fields]
@@ -100,7 +100,7 @@ class Prover(Generic[QuestionT]):
 
 
 def _of_a_recurrence(proofs: Callable[[QuestionT, Meter], Iterator[Fields]]) -> Finder[QuestionT]:
-    """Make a finder of proofs that need not know the claim, as long as its coefficients are constant."""
+    """Wrap a search whose proofs do not depend on the claim, as a finder for recurrences with constant coefficients."""
 
     def find(question: QuestionT, law: Law | None, meter: Meter) -> Iterator[Candidate]:
         if isinstance(law, Recurrence | ParametricRecurrence) and not law.degree:

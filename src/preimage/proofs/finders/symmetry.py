@@ -15,12 +15,12 @@ from preimage.runtime.budget import Meter
 
 def symmetry_proofs(question: Question, meter: Meter) -> Iterator[Fields]:
     """Yield the renamings and mirrorings that keep the rule and the initial measure."""
-    rule, start = question.rule, question.initial.entries
+    rule, weights = question.rule, question.initial.entries
     if not has_few_symmetries(rule.states, rule.inputs):
         return
     for names in itertools.islice(itertools.permutations(range(rule.states)), 1, None):
         meter.spend(costs.RENAMING(len(rule.table)))
-        if tuple(start[name] for name in names) == start:
+        if tuple(weights[name] for name in names) == weights:
             renamed = rule.permute(names)
             for mirrored, image in enumerate((renamed, renamed.mirror())):
                 if image.table == rule.table:

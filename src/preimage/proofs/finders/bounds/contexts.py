@@ -1,4 +1,8 @@
-"""How far back a function looks. A context is what it keeps of a line, and a window is a context and one more cell."""
+"""How far back a function looks.
+
+A *context* is the suffix of the cells read so far that the function remembers. A *window* is a context and one more
+cell.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +14,9 @@ from preimage.blocks import Array
 
 
 class Contexts:
-    """Some words and all their factors. The context of a line is the longest of them with which it ends.
+    """Some words and all their subwords. The context of a text is the longest of these words with which it ends.
 
-    Window `c * k + a` is context c and then the cell a, and `moves[c, a]` is its context. Context 0 is empty.
+    Window `c * k + a` is context c and then the cell a, and `moves[c, a]` is the window's context. Context 0 is empty.
     """
 
     def __init__(self, words: Iterable[bytes], states: int) -> None:
@@ -32,18 +36,19 @@ class Contexts:
         self.moves = np.array([numbers[window] for window in self.windows], np.uint32).reshape(-1, states)
 
     def keeps(self, window: int) -> bool:
-        """Whether the whole window is a context."""
+        """Whether the entire window is itself a context."""
         return len(self.words[self.moves.flat[window]]) == len(self.windows[window])
 
     def refined(self, windows: Iterable[int]) -> Contexts:
-        """Return the contexts that also keep the whole of these windows."""
+        """Return the contexts with each of these windows added as a context."""
         return Contexts([*self.words, *(self.windows[window] for window in windows)], self.moves.shape[1])
 
 
 def listing(values: dict[bytes, int], defaults: dict[bytes, int]) -> dict[bytes, int]:
-    """Return few words such that the longest one that ends a window has that window's value.
+    """Return few words with values, such that the longest listed word that ends a window has that window's value.
 
-    The `defaults` are equally long words, with values for the words that end no window. No shorter word is listed.
+    The `defaults` are equally long words, and give the values of the words that end no window. No word shorter than the
+    defaults is listed.
     """
     shortest = len(next(iter(defaults)))
     full = dict(values)

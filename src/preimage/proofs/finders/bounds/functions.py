@@ -1,4 +1,7 @@
-"""Ever closer functions above and below the blocks. Each looks further back where its last program was strained."""
+"""Ever closer functions above and below the blocks.
+
+Each function looks further back than the last at the windows with the most flow in the last linear program's dual.
+"""
 
 from __future__ import annotations
 
@@ -19,17 +22,18 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 UNSEEN = 1e-6  # the sample cannot show a smaller gap
-_BETTER = 1.01  # a function must be closer by this factor to replace a simpler one
+_BETTER = 1.01  # a function must be closer by this factor to replace a simpler function
 _MAX_CONTEXT, _MAX_EDGES = 100, 400_000
-# Each round adds this many contexts for each window in use, and the next is expected to be this much more expensive.
+# Each round adds `_GROWTH` contexts for each window in use, and is expected to cost `_COST_FACTOR` times the last
+# round.
 _GROWTH, _COST_FACTOR = 0.3, 2.0
 # The words that can occur get longer while there are fewer than this many for each window.
 _WORDS_A_WINDOW = 1.5
 _FIRST_CELLS = 4  # with two states, the first windows are this much longer than the blocks
-# A period whose gap is x times the least is tried further only when that is x^4 times cheaper.
+# A period whose gap is x times the least gap is tried further only when its next round is x^`_GREED` times cheaper.
 _GREED = 4
-_STILL = 0.02  # periods that leave a smaller share of the sample changed are equally promising
-# A set is given up once it is too large for the work that is left to pay this much for each member.
+_STILL = 0.02  # periods that change less than this share of the sample's cells count as about equally promising
+# A set of words or edges is abandoned once the work that is left cannot pay this much for each member.
 _WORK_A_FIRST_WORD, _WORK_A_WORD, _WORK_AN_EDGE = 1000, 300, 30
 
 
@@ -41,11 +45,11 @@ class Function(NamedTuple):
     scale: int
     values: dict[bytes, int]
     gap: float
-    checking: int  # about how many steps the checker takes to see that its mean cannot rise
+    checking: int  # about how many steps the checker takes to see that the function's mean cannot rise
 
 
 class _Occurring:
-    """The lines that can occur, which both sides share."""
+    """The graphs of the words that can occur, cached, since the upper and the lower function share them."""
 
     def __init__(self, question: Question, sample: Sample, transient: int, meter: Meter) -> None:
         self.question = question
@@ -65,7 +69,10 @@ class _Occurring:
 
 
 class _Strand:
-    """The search for one side, with one period. `work` is what its next round may take."""
+    """The search for the upper function (`sign` 1) or the negated lower function (-1), with one period.
+
+    `work` is the expected work of its next round.
+    """
 
     def __init__(self, occurring: _Occurring, contexts: Contexts, sign: int, period: int) -> None:
         question = occurring.question
@@ -74,7 +81,7 @@ class _Strand:
         self.sign = sign
         self.period = period
         self._length = period * (question.rule.inputs - 1) + question.length(0)
-        self._unit = math.lcm(*(share.denominator for share in question.shares))  # makes the blocks' values whole
+        self._unit = math.lcm(*(share.denominator for share in question.shares))  # makes the blocks' values integers
         self._blocks = {block.cells: int(share * self._unit) for block, share in question.values.items()}
         self.best: Function | None = None
         self._waiting: tuple[Lines, Graph] | None = None
@@ -89,7 +96,7 @@ class _Strand:
         return lines
 
     def advance(self) -> None:
-        """Build the next graph, or solve its program. The size of the graph shows what that will cost."""
+        """Build the next graph, or solve the linear program of the waiting graph, whose size predicts the work."""
         meter, self.work = self._occurring.meter, math.inf
         if waiting := self._waiting:
             self._waiting, before = None, meter.work_left
@@ -105,7 +112,10 @@ class _Strand:
             self.work = expected_work(graph)
 
     def _solve(self, lines: Lines, graph: Graph) -> bool:
-        """Return whether there are more contexts to try."""
+        """Solve the graph's linear program, and keep its function if that is the best so far.
+
+        Return whether there are more contexts to try.
+        """
         contexts = self._contexts
         meter = self._occurring.meter
         shortest = self._occurring.question.length(0)
@@ -137,9 +147,9 @@ def _closest(strands: list[_Strand]) -> tuple[Function, Function] | None:
 def closer_pairs(
     question: Question, sample: Sample, transient: int, meter: Meter
 ) -> Iterator[tuple[Function, Function]]:
-    """Yield the best upper function and negated lower one so far, after each program."""
+    """Yield the best upper function and the best negated lower function so far, after each round."""
     k = question.rule.states
-    width = question.length(0) + _FIRST_CELLS * (question.rule.states == 2)
+    width = question.length(0) + (_FIRST_CELLS if k == 2 else 0)
     if k ** (width + question.rule.inputs) >= 1 << 62:
         return
     if (first := words_that_can_occur(question.rule, width, 1, meter.work_left / _WORK_A_FIRST_WORD, meter)) is None:
@@ -149,7 +159,7 @@ def closer_pairs(
     strands = [_Strand(occurring, contexts, sign, period) for period in sample.periods for sign in (1, -1)]
 
     def gap(sign: int, period: int = 0) -> float:
-        """What serves one period serves its multiples, and 0 is a multiple of all."""
+        """Return the least gap so far among the periods that divide `period`. The default, 0, admits all periods."""
         return min((s.best.gap for s in strands if s.best and s.sign == sign and period % s.period == 0), default=1.0)
 
     def price(strand: _Strand) -> float:

@@ -15,14 +15,14 @@ from preimage.rules.rule import Rule, advance
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-_BYTES_AN_EDGE = 400  # as the checker will hold it
+_BYTES_AN_EDGE = 400  # the memory for an edge in the checker
 
 
 class Lines(NamedTuple):
     """The de Bruijn graph of the words of `length` cells that can occur.
 
-    For each node and next cell, `moves` holds the next node (or -1), the cell that the image gains after `period`
-    steps, and the earlier cell that mostly moves to that position.
+    For each node and next cell, `moves` holds the next node (or -1), the cell that the image after `period` steps
+    gains, and the earlier cell that most often moves to that position in the sample.
     """
 
     period: int
@@ -34,7 +34,7 @@ class Lines(NamedTuple):
 class Graph(NamedTuple):
     """Along an edge, a function gains its value at `images` minus its value at `ends`.
 
-    Both are indices in `windows`.
+    Both arrays hold indices in `windows`.
     """
 
     windows: Array
@@ -51,7 +51,7 @@ def _images(rule: Rule, numbers: Array, length: int, steps: int) -> Array:
 
 
 def words_that_can_occur(rule: Rule, length: int, steps: int, most: float, meter: Meter) -> Array | None:
-    """Return what the checker's function of that name does, or None once there are more than `most` words."""
+    """Return the same words as the checker's `words_that_can_occur`, or None once there are more than `most`."""
     k, lead = rule.states, rule.inputs - 1
     found = np.arange(k)
     current = 1
@@ -87,7 +87,7 @@ def lines_of(rule: Rule, period: int, length: int, lag: int, transient: int, mos
 
 
 def _merged(edges: Array, rounds: int) -> Array:
-    """Merge the nodes with equal futures, and turn the edges round. A wrong merge would only add cycles."""
+    """Merge the nodes with equal `futures`, and reverse the edges. A hash collision would only add cycles."""
     classes = number_rows(futures(edges, rounds).view(np.uint32).reshape(-1, 2))
     reversed_edges = np.column_stack([classes[edges[:, 1]], classes[edges[:, 0]], edges[:, 2:]])
     kept = np.empty(len(reversed_edges), np.int64)
@@ -97,7 +97,7 @@ def _merged(edges: Array, rounds: int) -> Array:
 
 
 def graph_of(lines: Lines, contexts: Contexts, most: int, meter: Meter) -> Graph | None:
-    """Follow the contexts on a line and on its image. Return None if that takes more than `most` edges."""
+    """Return the graph that tracks the contexts of a configuration and of its image, or None past `most` edges."""
     most = most if meter.allows(_BYTES_AN_EDGE * most) else meter.memory // _BYTES_AN_EDGE
     edges = product(lines.moves, contexts.moves, most)
     meter.spend(costs.GRAPH_EDGE(len(edges)))
@@ -109,7 +109,8 @@ def graph_of(lines: Lines, contexts: Contexts, most: int, meter: Meter) -> Graph
     meter.spend(size * costs.EDGE_MERGED(rounds))
     is_used = np.zeros(contexts.moves.size, bool)
     is_used[edges[:, 2:]] = True
-    # Edges along which the line has merely moved gain nothing, whatever their window, so they can be merged.
+    # An edge with the same window in the image as in the configuration gains nothing, so all such edges get one label
+    # and can be merged.
     edges[:, 2:] = (np.cumsum(is_used) - 1)[edges[:, 2:]] * (edges[:, 2:3] != edges[:, 3:])
     sources, targets, images, ends = _merged(_merged(edges, rounds), rounds).astype(np.int64).T
     return Graph(np.flatnonzero(is_used), sources, targets, images, ends, size)

@@ -18,9 +18,9 @@ def _mixed(word: np.uint64) -> np.uint64:
 
 @kernel
 def product(lines: Array, contexts: Array, most: int) -> Array:
-    """Return the edges between triples of a node of `lines`, a context of the image and one of the line.
+    """Return the edges between triples: a node of `lines`, a context of the image, and a context of the configuration.
 
-    The labels are the two windows. It stops at `most` edges.
+    The labels are the image's window and the configuration's window. The search stops at `most` edges.
     """
     k = lines.shape[1]
     count = len(lines)
@@ -105,7 +105,7 @@ def futures(edges: Array, rounds: int) -> Array:
 
 @kernel
 def gains_on_no_cycle(sources: Array, targets: Array, gains: Array, rounds: int) -> bool:
-    """Return whether the longest paths have at most that many edges."""
+    """Return whether the longest paths stop growing within `rounds` rounds (Bellman-Ford), so that no cycle gains."""
     count = 0
     for edge in range(len(gains)):
         count = max(count, sources[edge] + 1, targets[edge] + 1)

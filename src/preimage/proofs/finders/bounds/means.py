@@ -1,4 +1,4 @@
-"""The exact means of two functions of a few cells, as deep as the checker will be able to follow."""
+"""The exact means of two functions of a few cells, after as many steps as the checker will be able to follow."""
 
 from __future__ import annotations
 
@@ -24,7 +24,8 @@ from preimage.sequences.enclosure import Enclosure, rounded_outwards
 
 MAX_DEPTH = 600
 _CHECKER_BYTES = 400  # for each state of the last automaton, with its pairs, as Python objects
-_PAIRS_A_STATE = 1.4  # before the checker merges them; more where it keeps contexts that the transducer merges
+# The checker's (context, state) pairs for each state, before it merges them; more if the transducer merges contexts.
+_PAIRS_A_STATE = 1.4
 
 
 class Means(NamedTuple):
@@ -35,7 +36,7 @@ class Means(NamedTuple):
 
 
 class Descent:
-    """A function of words, pulled back a step at a time, and the steps that the checker takes to do the same."""
+    """A function of words, pulled back a step at a time. `steps` estimates the checker's work to do the same."""
 
     def __init__(self, rule: Rule, function: Automaton, mirrored: bool) -> None:
         self.mirrored, self._rule = mirrored, rule
@@ -71,7 +72,10 @@ def deepest(rule: Rule, sides: Sequence[Automaton], steps: float, depth: int, ke
 
 
 class Pair:
-    """Two functions as one, whose value is a position from 1 on in `kinds`. `sides` read it from the left and right."""
+    """Two functions as one, whose value i >= 1 stands for the pair of values `kinds[i - 1]`.
+
+    `sides` are two automata for it, which read from the left and from the right.
+    """
 
     def __init__(self, upper: Function, lower: Function, states: int, meter: Meter) -> None:
         self.upper, self.lower = upper, lower

@@ -1,4 +1,4 @@
-"""The linear program for a function whose mean cannot rise. Floats only guide: it is rounded, and tested exactly."""
+"""The linear program for a function whose mean cannot rise. Its solution in floats is rounded, and tested exactly."""
 
 from __future__ import annotations
 
@@ -16,15 +16,15 @@ from preimage.proofs.finders.linear_program import Rows, is_optimal, minimised
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-# Each window's value has this cost in all besides its frequency, so that the values of rare windows do not drift.
+# A cost that is shared among all windows, beside their frequencies, so that the values of rare windows do not drift.
 _RARE_COST = 1e-4
 # A vertex of the program has small denominators. Past these, the rounding has failed.
 _MAX_DENOMINATOR, _MAX_SCALE = 20_000, 10**13
-_ITERATIONS_A_ROW = 0.25  # how many the simplex method is expected to take
+_ITERATIONS_A_ROW = 0.25  # the iterations that the simplex method is expected to take for each row
 
 
 class Solution(NamedTuple):
-    """The value of each window, and its `flow` in the dual: how much the worst line changes it."""
+    """The value of each window, and its `flow`: the dual values of the edges that change that window, added up."""
 
     values: Array
     flow: Array
@@ -59,7 +59,7 @@ def minimise(graph: Graph, least: Array, frequencies: Array, meter: Meter) -> So
 
 
 def exactly(graph: Graph, least: Array, found: Array) -> tuple[Array, int] | None:
-    """Return whole numbers and their scale, if the floats are close to valid fractions."""
+    """Return the function as integers and their common denominator, if the floats are close to valid fractions."""
     distinct, positions = np.unique(found.round(10), return_inverse=True)
     values = [Fraction(value).limit_denominator(_MAX_DENOMINATOR) for value in distinct.tolist()]
     scale = math.lcm(*(value.denominator for value in values))

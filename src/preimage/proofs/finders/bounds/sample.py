@@ -15,14 +15,14 @@ from preimage.runtime.budget import Meter
 
 MAX_PERIOD = 6
 FEWEST_CELLS, MOST_CELLS = 1 << 11, 1 << 18
-# A period is tried if it leaves at most this share of the changes that every shorter one leaves. A change is a
-# stretch of this many cells that has not merely moved.
+# A period is tried if its share of changes is below `_STILLER` times the share of every shorter period. A change is a
+# stretch of `_STRETCH` cells that is not merely a shifted copy of the earlier row.
 _STILLER, _STRETCH = 0.85, 16
-_NOISE = 0.004  # in that share
+_NOISE = 0.004  # the sampling error in a share of changes
 
 
 class Sample:
-    """`changes[q]` is the share of the word that q steps change, and `lags[q]` how far they move most of it.
+    """`changes[q]` is the share of the word that q steps change, and `lags[q]` how far they shift most of the word.
 
     The `periods` that are worth trying are 1, 2, and the periods after which the word has changed less.
     """
@@ -52,7 +52,10 @@ class Sample:
         return 1 - float(moved.any(axis=0).mean()), int(moved.sum(axis=1).argmax())
 
     def doubt(self, period: int) -> int:
-        """Return how many times less work a period deserves: 2 is tried even where it seems no better than 1."""
+        """Return by what factor a period deserves less work.
+
+        The period 2 is tried even where it seems no better than 1.
+        """
         return 4 if period == 2 and self.changes[2] > _STILLER * self.changes[1] else 1
 
     def frequencies(self, contexts: Contexts, meter: Meter) -> Array:

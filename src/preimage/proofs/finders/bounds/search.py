@@ -29,20 +29,23 @@ from preimage.text.exact import number_text
 # Shares of the work: for the sample, for the linear programs, and for the checker of the programs' results.
 _SAMPLING, _PROGRAMS, _CHECKING = 0.02, 0.5, 0.97
 _BETTER = 1.01  # bounds must be closer by this factor to be worth more work
-# This many pairs of functions are weighed exactly, each with a gap this much wider than the one before.
+# `_COMPARED` pairs of functions are weighed exactly, each with a gap about `_APART` times the gap of the pair before.
 _COMPARED, _APART = 4, 1.2
 _CLOSE = 1e-3  # below this gap, depth does more than larger programs
 _MAX_TRANSIENT = 24
 _ENOUGH = Fraction(1, 10**50)  # bounds this close are not worth a deeper check
-# What still changes in the sample leaves a gap that only depth can close. Near that gap, the programs stop once this
-# many times the work has not helped.
+# The part of the sample that still changes leaves a gap that only depth can close. Near that gap, the linear programs
+# stop once this many times the work of the last gain has brought no further gain.
 _FRUITLESS_WORK = 4
-# With no time budget they stop so at any gap, but only after this much work without a gain: some gains come late.
+# With no time budget the programs stop in that way at any gap, but only after this much work without a gain, since some
+# gains come late.
 _PATIENCE = 6 * WORK_A_SECOND
-# Where this share of the sample changes, depth does little, so a search with this much work and no goal goes on.
+# Where more than the share `_RESTLESS` of the sample changes, depth does little. So a search with more work than
+# `_THOROUGH` and no goal keeps solving programs.
 _RESTLESS, _THOROUGH = 0.2, 1e7
-# With a goal, the programs stop at a gap that leaves room for the sample's error, or at one that would be out of reach
-# even if it fell in proportion to the work. Depth makes up for at most the factor _REACH.
+# With a goal, the programs stop at a gap below `_ROOM` times the goal, which leaves room for the sample's error. They
+# also stop if the goal would be out of reach even if the gap fell in proportion to the work. Depth makes up for at most
+# the factor `_REACH`.
 _ROOM, _REACH = 0.7, 3
 _FALL = 0.6  # the width falls with depth no faster than this power of the checker's work
 _SHALLOW = (0.001, 0.01, 0.04, 0.15, 0.4)  # shares of the checker's work, for certificates that are quicker to check
@@ -75,7 +78,10 @@ def _improve(found: _Found, pairs: Iterable[_Functions], sample: Sample, meter: 
 
 
 def _leaders(found: _Found) -> list[_Functions]:
-    """Return the pairs worth weighing, the closest first. The others are simpler, so the checker gets deeper."""
+    """Return the pairs worth weighing, the closest first.
+
+    Later pairs are simpler, so the checker gets deeper on them.
+    """
     gaps = sorted(gap for gap in found if gap < 1 / _BETTER)
     leaders = gaps[:1]
     while wider := [gap for gap in gaps if gap > leaders[-1]]:
@@ -93,7 +99,7 @@ def _closest(pairs: Iterable[Pair], means: _Weighing) -> Means | None:
 
 
 def _aimed(pairs: Iterable[Pair], means: _Weighing, goal: Fraction) -> Means | None:
-    """Return the shallowest bounds that meet the goal, or else shallow ones that are nearly the closest."""
+    """Return the shallowest bounds that meet the goal, or else shallow bounds that are nearly the closest."""
     rivals = list(itertools.islice(pairs, _COMPARED))
     found = list[Means]()
     for share in (*_SHALLOW[1:], 1):
@@ -158,8 +164,9 @@ def _certified(question: Question, means: Means | None, transient: int, meter: M
 def bounds_certificates(question: Question, meter: Meter, goal: Fraction | None = None) -> Iterator[Certificate]:
     """Yield a certificate of bounds closer than 0 and 1, if one is found within the budget.
 
-    With a `goal` for the width, little is spent on bounds that are closer still, or that will miss it. If the clock or
-    Ctrl-C stops it, it yields a shallow certificate of what it has, and then passes the interruption on.
+    With a `goal` for the width, little is spent on bounds that are closer still, or that will miss the goal. If the
+    clock or Ctrl-C stops the search, it yields a shallow certificate of the best functions so far, and then passes the
+    interruption on.
     """
     if question.measure is None or not fits_the_checker(question):
         return

@@ -34,8 +34,9 @@ class Nodes:
     """The states of the layered automata for n = 0, 1, and so on, in one numbering.
 
     `children[node, cell]` is the next node, which past a word's end is the node itself. `prefixes[node]` is a hash of
-    the set of words that lead to the node, and `suffixes[node]` one of the function that it computes on the rest. Both
-    are sums of products of random matrices, one for each cell, so together they give a function's fingerprint.
+    the set of words that lead to the node, and `suffixes[node]` a hash of the function that the node computes on the
+    remaining cells. Both are sums of products of random matrices, one for each cell, so together they give a function's
+    fingerprint.
     """
 
     def __init__(self, automata: Sequence[Automaton], meter: Meter) -> None:
@@ -76,7 +77,7 @@ class Nodes:
 
 
 class Cut:
-    """The nodes at the left head, for each of the `steps` in turn. `positions` are the layers at which they are."""
+    """The nodes at the left head, for each n in `steps`. `positions` has the head's layer for each of these n."""
 
     def __init__(self, nodes: Nodes, steps: Sequence[int], positions: Sequence[int]) -> None:
         self.nodes, self._steps, self._positions = nodes, steps, positions
@@ -87,7 +88,7 @@ class Cut:
 
     @cached_property
     def further_left(self) -> tuple[Cut, Array]:
-        """The cut one cell further left, and for each of its nodes and each cell the position of the child here."""
+        """The cut one cell further left, and the index in `self.members` of each of its nodes' children."""
         cut = Cut(self.nodes, self._steps, [max(position - 1, 0) for position in self._positions])
         is_at_the_end = np.repeat(np.equal(self._positions, 0), np.diff([*cut.starts, len(cut.members)]))
         children = np.where(is_at_the_end[:, None], cut.members[:, None], self.nodes.children[cut.members])
@@ -117,7 +118,7 @@ class Family(NamedTuple):
         return list((first * _PRIME + second).tolist())
 
     def sides_that_matter(self) -> tuple[Array, Array]:
-        """Return, for each function, whether it depends on the cells on the left, and on those on the right."""
+        """Return, for each function, whether the cells on the left matter, and whether the cells on the right do."""
         starts = self.cut.starts
         left = np.minimum.reduceat(self.targets, starts) != np.maximum.reduceat(self.targets, starts)
         return left, np.minimum.reduceat(self.cut.nodes.values[self.targets], starts) < 0

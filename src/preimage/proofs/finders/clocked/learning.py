@@ -22,8 +22,10 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _KEY = 3  # consecutive fingerprints by which a family is looked up
-_SPARE = 2  # of the highest readings, at which every move must be right
-_DEEPEST = 0.6  # of the longest word. Past this, families agree only because their words have run out
+_SPARE = 2  # every move must be right at this many of the highest readings
+# The most cells that a state may have read, as a share of the longest word. Past this, families agree only because
+# their words have run out.
+_DEEPEST = 0.6
 
 
 class Unlearnt(Exception):
@@ -49,14 +51,14 @@ class Centre(NamedTuple):
 
 
 class _Edge(NamedTuple):
-    """After the cell, the function for the reading m is that of the `target` for m - `shift`, at most readings."""
+    """After the cell, the function for the reading m is the `target`'s function for m - `shift`, at most readings."""
 
     target: int
     shift: int
 
 
 class Learner:
-    """States are numbered from 0, and those that stop come first, one for each value."""
+    """Learns the automaton for one `Centre`. The states that stop are numbered first, one for each value."""
 
     def __init__(self, nodes: Nodes, centre: Centre, meter: Meter) -> None:
         self._centre, self._meter, self._cells = centre, meter, nodes.children.shape[1]
@@ -68,7 +70,7 @@ class Learner:
         self._sides: dict[int, int] = {}
         self._edges: dict[int, list[_Edge]] = {}
         self._after: dict[int, list[list[int]]] = {}  # the fingerprints after each cell
-        self._depths: dict[int, int] = defaultdict(int)  # the cells that were read before each state was new
+        self._depths: dict[int, int] = defaultdict(int)  # how many cells had been read when each state was first found
         self._deepest = _DEEPEST * len(nodes.layers[-1])
         firsts = []
         for residue in range(centre.period):
@@ -91,18 +93,21 @@ class Learner:
     def _known_states_like(self, prints: list[int]) -> Iterator[_Edge]:
         """Yield each known state that has these fingerprints after some shift of the clock, which may be negative.
 
-        Only the highest readings that both have are compared, since low ones are the state's ends.
+        Only the highest readings that both families have are compared, since at low readings the state's ends apply.
         """
-        top = self._readings - _KEY
-        for first in range(top, self._least_overlap - _KEY - 1, -1):
+        highest = self._readings - _KEY
+        for first in range(highest, self._least_overlap - _KEY - 1, -1):
             for state, own in self._by_key.get(tuple(prints[first : first + _KEY]), ()):
                 last, shift = first + _KEY, first - own
                 overlap = slice(last - self._least_overlap, last)
-                if top in (first, own) and prints[overlap] == self._prints[state][overlap.start - shift : last - shift]:
+                if (
+                    highest in (first, own)
+                    and prints[overlap] == self._prints[state][overlap.start - shift : last - shift]
+                ):
                     yield _Edge(state, shift)
 
     def _side_to_read(self, family: Family) -> int:
-        """Of the sides that matter at high readings, take the one that matters from the lowest reading."""
+        """Of the sides that matter at high readings, return the side that matters from the lowest reading."""
         firsts = [
             int(matters.argmax()) if matters[-self._least_overlap :].any() else self._readings
             for matters in family.sides_that_matter()
@@ -202,7 +207,7 @@ class Learner:
         return state < self._cells
 
     def _print_at(self, state: int, reading: int) -> int | None:
-        """Return None past the readings that are known, and -1 before the first."""
+        """Return a state's fingerprint at a reading: None past the readings that are known, and -1 before the first."""
         if self._is_timeless(state):
             return self._prints[state][0]
         return -1 if reading < 0 else self._prints[state][reading] if reading < self._readings else None

@@ -17,7 +17,7 @@ from preimage.proofs.finders.encoding import Fields
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
 
-_RACE = 10  # steps for which both orientations are built, after which only the smaller goes on
+_RACE = 10  # the steps for which both orientations are built, after which only the smaller orientation goes on
 _FEWEST_STEPS, _MOST_STEPS = 14, 48
 _MOST_NODES = 600_000  # in the automata of all steps
 _PERIODS = (1, 2, 3, 4)
@@ -26,7 +26,7 @@ STAGES = (60, 400)  # limits on the states. Every speed is tried under one limit
 
 
 def _first_automata(rule: Rule, blocks: Sequence[Block], meter: Meter) -> tuple[list[Automaton], bool]:
-    """Return the automata for n = 0, 1, and so on, in the better orientation, and whether that is the mirrored one."""
+    """Return the automata for n = 0, 1, and so on, in the smaller orientation, and whether it is the mirror image."""
     wanted = blocks or [Block([state]) for state in range(1, rule.states)]
     sides = [Side.of(rule, wanted, mirrored, apart=not blocks) for mirrored in (False, True)]
     built = {side.mirrored: [side.automaton] for side in sides}
@@ -57,7 +57,10 @@ def clocked_automata(rule: Rule, blocks: Sequence[Block], meter: Meter) -> Itera
     learners: dict[Centre, Learner | None] = {}
 
     def guesses(period: int, most: int) -> Iterator[Fields]:
-        """All ways to start at one speed need about as many states, so the others follow only if one is learnt."""
+        """Yield the automata for each speed of the centre that has this period.
+
+        All centres of one speed need about as many states, so a speed is dropped once one centre has too many.
+        """
         for drift in range(lead * period + 1):
             for centre in (Centre(drift, period, shift, side) for shift in (0, length) for side in (RIGHT, LEFT)):
                 if centre not in learners:

@@ -1,8 +1,9 @@
 """A one-counter automaton for the windows, from their residual languages and a walk.
 
-Prefixes whose level is below a floor are ground states. Those in a band above it are raised states, and the
-counter counts bands. A prefix that leaves the band is brought back by a word that moves the level by one
-band and ends in the same cells. Any slip here only costs a refusal by the checker.
+The walk gives each prefix a *level*. Prefixes whose level is below a floor are ground states. Prefixes in a band of
+levels above the floor are raised states, and the counter counts bands. A prefix that leaves the band is brought back by
+a *pump*, a word that moves the level by one band and ends in the same cells. A wrong guess here only costs a refusal by
+the checker.
 """
 
 from __future__ import annotations
@@ -27,11 +28,11 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _MAX_PREFIXES = 4000
-_MAX_BAND, _BANDS = 12, 3  # the widest band of levels, and how many that fit are tried
+_MAX_BAND, _BANDS = 12, 3  # the widest band of levels, and how many suitable bands are tried
 _FLOORS = (1, 2, 4)  # in units of the largest change that a letter makes
 _PUMP_CELLS = 24  # a multiple of the period of every short background, so that a pump leaves its phase alone
 _PUMP_UNITS = 3  # a pumped prefix is at most this many times as long
-_SAMPLES, _PASSING = 24, 0.9  # a few samples may still be too near the floor to forget it
+_SAMPLES, _PASSING = 24, 0.9  # a share of the samples may fail, since they are still too near the floor to forget it
 _FAR = 1000  # a level at which the walk is not reflected
 
 
@@ -66,17 +67,17 @@ class _Node(NamedTuple):
 def _pump(
     walk: Walk, letters: tuple[bytes, ...], jump: int, last: bytes, context: int, change: int
 ) -> tuple[bytes | None, int]:
-    """Return a word that ends in `last`, restores the context and moves the level by `change`, staying high.
+    """Return a word that ends in `last`, restores the context and moves the level by `change`, staying high; or None.
 
-    With it comes the number of moves tried. A rule's questions share these.
-    Each is charged all the same, so none depends on what was asked before.
+    Also return the number of moves tried. The result is cached across a rule's questions. Each caller is still charged
+    for the moves, so that no answer depends on what was asked before.
     """
     letter = len(letters[0])
     tried = 0
     follow = functools.cache(walk.follow)
     slack = jump * (1 + len(last) // letter)
     allowed = range(_FAR + min(change, 0) - slack, _FAR + max(change, 0) + 2 * slack)
-    reached = {(context, _FAR): (_FAR, b"")}  # the path to each whose lowest level is highest
+    reached = {(context, _FAR): (_FAR, b"")}  # for each (context, level), the path to it whose lowest level is highest
     unit = max(_PUMP_CELLS // letter, 4)
     for size in range(len(last) // letter + 1, _PUMP_UNITS * unit + 1):
         tried += len(reached) * len(letters)
@@ -135,7 +136,7 @@ class _Learner:
         return found
 
     def forgets(self, samples: list[_Node], band: int) -> int:
-        """A quick test: return for how many samples going up by a band and down again leaves no trace."""
+        """Return for how many samples a pump up by a band and a pump down restore the prefix's residual language."""
         sign = self.residuals.signature
         return sum(sign(node.prefix) == sign(self.moved(self.moved(node, band), -band).prefix) for node in samples)
 
@@ -197,7 +198,10 @@ def _minimal(moves: np.ndarray, accepts: np.ndarray, raised: np.ndarray) -> Coun
 
 
 def machines(residuals: Residuals, frame: Frame, walks: Iterable[Walk], meter: Meter) -> Iterator[CounterMachine]:
-    """Yield machines with the narrowest bands and ever higher floors, last for walks that few samples climb."""
+    """Yield machines with the narrowest bands and ever higher floors.
+
+    Walks for which too few samples pass the test of `forgets` are tried last.
+    """
 
     def built(learner: _Learner, bands: list[int]) -> Iterator[CounterMachine]:
         with contextlib.suppress(_Unbounded):

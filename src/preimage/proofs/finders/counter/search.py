@@ -31,7 +31,7 @@ from preimage.sequences.laws import Law
 from preimage.sequences.linear.recurrence import Recurrence
 
 _COMPARED = 40  # terms, modulo a prime, before a machine is solved
-_MAX_EXITS = 24  # a right machine has few, and the cost of its series is cubic in them
+_MAX_EXITS = 24  # a correct machine has few exits, and the cost of its series is cubic in their number
 
 
 def _gives_the_terms(question: Question, law: Algebraic, frame: Frame, system: Continuations, each: int) -> bool:
@@ -93,7 +93,10 @@ def _horner_steps(question: Question, law: Algebraic, frame: Frame, solved: Solv
 
 
 def algebraic_proofs(question: Question, law: Law | None, meter: Meter, stepped: bool = False) -> Iterator[Candidate]:
-    """An equation in p of a degree above 2 is too large for the checker without its steps. Others need none."""
+    """Yield one-counter proofs of the law, with the steps of Horner's rule if `stepped`.
+
+    The checker needs these steps for an equation in p of a degree above 2, and `stepped` yields nothing for any other.
+    """
     if not can_be_weighted(question):
         return
     if isinstance(law, Recurrence) and not law.degree:  # a symmetry may cancel the radicals of a counter's series

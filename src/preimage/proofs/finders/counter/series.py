@@ -1,6 +1,7 @@
 """The series of a one-counter automaton, as polynomials in one algebraic series t over one denominator.
 
-They are computed modulo primes. t is one of the series of a first fall, or a combination of them.
+The series are computed modulo primes. t is a series of the continuations up to the counter's first fall, or a
+combination of such series.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from preimage.runtime.budget import Meter
 from preimage.sequences.algebraic.fitting import MAX_DEGREE, least_curve
 from preimage.sequences.evidence import SPARE_TERMS
 
-_LENGTHS = (40, 80, 160, 260, 400)  # of the series, tried in turn
+_LENGTHS = (40, 80, 160, 260, 400)  # the lengths of the series, tried in order
 _GENERATORS = 8  # how many series are tried as a generator of all the others
 
 
@@ -58,11 +59,11 @@ class Continuations:
         rows = machine.ground + machine.raised
         self._risen = sorted({move.target for row in rows for move in row.moves if move.change == 1})
         self.longest = (1 << 64 - 2 * PRIME_BITS) // max(len(self.exits), 1)
-        self._from_ground, self._from_raised = map(self._places, machine)
+        self._from_ground, self._from_raised = map(self._successor_indices, machine)
         self.modulo = functools.cache(self._modulo)
 
-    def _places(self, rows: list[Row]) -> NDArray[np.int64]:
-        """Number what follows each move: a state's series, then what follows a rise, then an exit."""
+    def _successor_indices(self, rows: list[Row]) -> NDArray[np.int64]:
+        """Return an index for what follows each move: first the states' series, then the rises, then the exits."""
         rises = {target: position for position, target in enumerate(self._risen, len(rows))}
         falls = {move: position for position, move in enumerate(self.exits, len(rows) + len(rises))}
         return np.array(
@@ -104,18 +105,18 @@ class Continuations:
         return np.hstack([part.reshape(length, -1) for part in self.modulo(prime, length)])
 
     def returns(self, prime: int, length: int) -> Residues:
-        """Return the series from each exit to each next one. They generate the field of all the others."""
+        """Return the series from each exit to each next exit. They generate the field of all the other series."""
         targets = [exit.target for exit in self.exits]
         return self.modulo(prime, length)[1][:, targets, self._period :].reshape(length, -1)
 
 
 def _mixed(series: Residues, prime: int) -> Residues:
-    """Return a sum of the columns that needs as large a denominator as they do together."""
+    """Return a random combination of the columns, whose denominator is very likely their common denominator."""
     return np.asarray(series @ np.random.default_rng(0).integers(1, 1 << 16, series.shape[1], np.uint64) % prime)
 
 
 def _generators(system: Continuations, prime: int, length: int) -> Iterator[Residues]:
-    """Yield the weights of some combinations of the returns: their trace, single ones, and a small mixture."""
+    """Yield the weights of some combinations of the returns: their trace, single returns, and a small mixture."""
     returns = system.returns(prime, length)
     size = len(system.exits)
     yield np.eye(size, dtype=np.uint64).ravel()

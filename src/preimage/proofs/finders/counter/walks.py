@@ -1,7 +1,8 @@
-"""The walks that could drive a counter: a sum that the rule conserves, less its mean on some background.
+"""The walks that could drive a counter: a sum that the rule conserves, minus its mean on some background.
 
-The sum has a term for each move of a small automaton, the reader. It remembers the last few cells, and
-perhaps whether the current run of equal cells is odd: a run that is eaten from both ends leaves that trace.
+The sum has a term for each move of a small automaton, the *reader*, whose states are called contexts. The reader
+remembers the last few cells, and perhaps whether the current run of equal cells is odd: a run that shrinks from both
+ends keeps its parity.
 """
 
 from __future__ import annotations
@@ -46,7 +47,7 @@ def _rows(table: Array) -> tuple[tuple[int, ...], ...]:
 
 
 def _reader(states: int, memory: int, parity: bool) -> Array:
-    """Return the moves between the contexts. Each is reached from an earlier one."""
+    """Return the moves between the reader's contexts. Each context but the first is reached from an earlier context."""
     contexts, rows = [((0,) * memory, False)], []
     for last, odd in contexts:
         after = [((*last, cell)[1:], parity and (cell != last[-1] or not odd)) for cell in range(states)]
@@ -56,14 +57,14 @@ def _reader(states: int, memory: int, parity: bool) -> Array:
 
 
 def _counts(reader: Array, rings: Array) -> Array:
-    """Return how often the reader makes each move in two turns of each ring, once it has settled."""
+    """Return how often the reader makes each move in two laps of each ring, once it has settled."""
     rows = np.arange(len(rings))
     counts = np.zeros((len(rings), reader.size), np.int64)
     contexts = np.zeros(len(rings), np.int64)
     settling = max(12 // rings.shape[1], 1)
-    for turn in range(settling + 2):
+    for lap in range(settling + 2):
         for cells in rings.T:
-            counts[rows, contexts * reader.shape[1] + cells] += turn >= settling
+            counts[rows, contexts * reader.shape[1] + cells] += lap >= settling
             contexts = reader[contexts, cells]
     return counts
 
@@ -79,7 +80,7 @@ def _conserved(rule: Rule, period: int, cells: int, meter: Meter) -> list[Array]
 
 
 def _guessed(rule: Rule, period: int, reader: Array, meter: Meter) -> list[Array]:
-    """Guess such a basis from random rings, for a rule that is too wide or a reader that holds the parity of a run."""
+    """Guess a basis of the conserved sums from random rings, for a wide rule or a reader that keeps a parity."""
     meter.spend(costs.CONSERVED_SUMS(reader.size**2))
     generator = np.random.default_rng(0)
     size = 3 * reader.size + 20
@@ -102,7 +103,8 @@ def _levelled(reader: Array, change: Array) -> Array:
     sources = np.arange(reader.size) // reader.shape[1]
     targets = reader.ravel()
     flux = np.zeros(len(reader), np.int64)
-    for context in range(1, len(reader)):  # no change on the first way to each context, so that the factor shows
+    # Make the change 0 on the first move into each context, so that the common factor shows.
+    for context in range(1, len(reader)):
         move = targets.tolist().index(context)
         flux[context] = flux[sources[move]] + change[move]
     reduced = change + flux[sources] - flux[targets]
@@ -113,12 +115,12 @@ def _levelled(reader: Array, change: Array) -> Array:
 
 
 def _backgrounds(rule: Rule, period: int) -> Iterator[Array]:
-    """Yield the short rings that the rule merely turns, of each length."""
+    """Yield, for each length, the short rings that 2 * `period` steps merely rotate."""
     k = rule.states
     for length in itertools.takewhile(lambda length: k**length <= _MAX_BACKGROUND_WORDS, itertools.count(1)):
         rings = words(k, length)
         later = advance_ring(rule, rings, 2 * period)
-        yield rings[np.any([(np.roll(rings, turn, axis=1) == later).all(axis=1) for turn in range(length)], axis=0)]
+        yield rings[np.any([(np.roll(rings, shift, axis=1) == later).all(axis=1) for shift in range(length)], axis=0)]
 
 
 def walks(rule: Rule, period: int, meter: Meter) -> Iterator[Walk]:

@@ -1,4 +1,7 @@
-"""The weight of each letter after each state of a one-counter automaton, which must then know a chain's last cell."""
+"""The weight of each letter after each state of a one-counter automaton.
+
+Under a Markov measure the weight depends on the previous cell, so each state must remember that cell.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,10 @@ from preimage.sequences.linear.parametric import is_never_negative
 
 
 class Weighted(NamedTuple):
-    """`weights` has a row for each ground state, and then for each raised one. A cell multiplies them all by `step`."""
+    """A machine with the letters' `weights`: a row for each ground state, and then for each raised state.
+
+    One more cell multiplies the total weight of all words by `step`.
+    """
 
     machine: CounterMachine
     weights: list[list[int]]
@@ -45,10 +51,13 @@ def weighted(machine: CounterMachine, question: Question, letter: int) -> Weight
 
 
 def _under_a_chain(machine: CounterMachine, chain: Chain[int], letter: int) -> Weighted:
-    """Split each state by the hidden state. The start, which has none yet, is never entered again."""
+    """Split each state by the measure's hidden state.
+
+    The start state has no hidden state, and is never entered again.
+    """
     letters = words(chain.states, letter)
     after = [next(move.target for move in chain.moves if move.cell == cell) for cell in letters[:, -1]]
-    numbers: tuple[dict[tuple[int, int], int], ...] = {(0, -1): 0}, {}  # of the ground states, and the raised ones
+    numbers: tuple[dict[tuple[int, int], int], ...] = {(0, -1): 0}, {}  # of the ground states, and of the raised states
     rows: tuple[list[Row], list[Row]] = [], []
 
     def number(is_raised: bool, state: int, hidden: int) -> int:

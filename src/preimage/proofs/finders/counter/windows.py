@@ -21,7 +21,7 @@ from preimage.runtime.jit import kernel, should_stand_in
 _EARLY, _LATE = 12, 24
 MAX_LETTERS = 64
 _MAX_BASE_WORDS = 1 << 14
-# Two prefixes count as alike if no continuation of up to this many cells tells them apart.
+# Two prefixes count as equivalent if no continuation of up to this many cells tells them apart.
 _HORIZON = 48
 _LONGEST_PREFIX = 200
 _MOVES_A_LAYER = 20  # NumPy hashes a layer in the time that a stand-in takes for this many moves
@@ -31,7 +31,8 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 class Frame(NamedTuple):
     """`period` steps add a letter of `letter` cells to the window, and leave `margin` cells on its left unread.
 
-    At first the window has `length` cells, and the blocks stand `position` cells into it.
+    At first the window has `length` cells, and the blocks start `place` cells into it. The names of the fields are
+    those of the certificate's "frame".
     """
 
     period: int
@@ -94,7 +95,10 @@ class Prefix(NamedTuple):
 
 @kernel
 def _hashed(rows: Array, spans: Array, ends: int, length: int) -> tuple[Array, Array]:
-    """The layers after the first `length` do not matter, so their first cell is followed."""
+    """Return the moves of the first `length` layers as one table, and a hash of each state's function.
+
+    The cells of the later layers do not matter, so those layers are followed along the cell 0.
+    """
     below = np.arange(ends).astype(np.uint64)
     for position in range(len(spans) - 1, length - 1, -1):
         later = below
@@ -169,7 +173,7 @@ class Residuals:
         return Prefix(prefix.length + len(cells), states)
 
     def signature(self, prefix: Prefix) -> tuple[int, bytes] | None:
-        """Return the word's own value and what its continuations give, or None if it is too long to tell."""
+        """Return the word's own value and the hashes of its residual languages, or None if the word is too long."""
         if prefix.length > _LONGEST_PREFIX:
             return None
         ending_here = prefix.length // self._letter - self._first  # the automaton that ends here

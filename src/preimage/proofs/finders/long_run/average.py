@@ -1,4 +1,4 @@
-"""Search for bounds on the time average of a probability. A deterministic rule is taken as a random one."""
+"""Search for bounds on the time average of a probability. A deterministic rule is treated as a probabilistic rule."""
 
 from __future__ import annotations
 
@@ -24,15 +24,18 @@ from preimage.runtime.budget import Meter
 from preimage.runtime.progress import doing
 from preimage.text.exact import number_text, places_to_resolve
 
-_SCALE = 1 << 40  # the unknowns are rounded to multiples of its inverse
+_SCALE = 1 << 40  # the unknowns are rounded to multiples of 1 / _SCALE
 _ROUNDING = 1e-11  # far above the error of the floats, for unknowns of size 1
-_CLOSE = 1e-7  # HiGHS does no better
+_CLOSE = 1e-7  # HiGHS cannot resolve a narrower width
 _BETTER = 0.98  # wider words must narrow the bounds by this factor
-_FRUITLESS_WIDTHS = 3  # widths in a row that may fail to
+_FRUITLESS_WIDTHS = 3  # the most widths in a row that may fail to narrow the bounds
 
 
 def _side(rows: Array, here: Array, size: int, meter: Meter) -> tuple[float, Fields] | None:
-    """The first unknown is 1, and the second is the bound."""
+    """Return an upper bound on the time average of `here`, and its proof.
+
+    The program's first unknown is held at 1, the second is the bound, and the rest are the function U and the flux.
+    """
     matrix = np.column_stack([here, -np.ones(len(here)), rows])
     if (point := solved(np.append([1.0, 1.0], np.zeros(rows.shape[1])), np.ones(1), matrix, meter)) is None:
         return None

@@ -24,16 +24,18 @@ from preimage.rules.random_rule import RandomRule
 from preimage.runtime.budget import Meter
 from preimage.runtime.progress import doing
 
-_ROOM = 1000  # on each word with a dying cell, so that the unknowns can be rounded to integers
-_TRIED = 3  # factors, each twice as far from 1 as the one before
+_ROOM = 1000  # the slack on each word with a dying cell, so that the unknowns can be rounded to integers
+_TRIED = 3  # how many smaller factors are tried: 8, 4 and 2 times as far from 1 as the best so far
 
 
-def _function(chances: Array, k: int, dying: Sequence[int], factor: float, meter: Meter) -> tuple[Array, Array] | None:
+def _function(
+    transitions: Array, k: int, dying: Sequence[int], factor: float, meter: Meter
+) -> tuple[Array, Array] | None:
     """Return U and the flux. Both are 0 on the words with no dying cell, and such words need no row."""
-    count, size = chances.shape[-2:]
+    count, size = transitions.shape[-2:]
     is_live = [np.isin(words(k, round(math.log(each, k))), dying).any(axis=1) for each in (size, count // k, count)]
-    columns, rows = np.concatenate(is_live[:2]), np.tile(is_live[2], len(chances))
-    matrix = np.column_stack([np.ones(rows.sum()), step_rows(chances, k, factor)[rows][:, columns]])
+    columns, rows = np.concatenate(is_live[:2]), np.tile(is_live[2], len(transitions))
+    matrix = np.column_stack([np.ones(rows.sum()), step_rows(transitions, k, factor)[rows][:, columns]])
     least = np.append(1.0, np.isin(np.arange(size) * k // size, dying)[is_live[0]])
     cost = np.append(np.ones(len(least)), np.zeros(matrix.shape[1] - len(least)))
     if (point := solved(cost, least, matrix, meter)) is None:
@@ -44,18 +46,21 @@ def _function(chances: Array, k: int, dying: Sequence[int], factor: float, meter
 
 
 def _candidate(ends: list[Array], dying: Sequence[int], width: int, meter: Meter) -> tuple[Fields, Fields] | None:
-    """The room that a factor of 1 leaves is enough for some smaller factor. That is then pushed down."""
+    """Return the claim and the proof for this width, or None.
+
+    The slack in a solution for the factor 1 is enough for some smaller factor. Still smaller factors are then tried.
+    """
     k = ends[0].shape[1]
     if ends[1:] and not all(_function(images([end], width, meter), k, dying, 1, meter) for end in ends):
         return None  # the program for the whole range is far more expensive
-    chances = images(ends, width, meter)
-    if (best := _function(chances, k, dying, 1, meter)) is None:
+    transitions = images(ends, width, meter)
+    if (best := _function(transitions, k, dying, 1, meter)) is None:
         return None
     shrinking = Fraction(f"{_ROOM / 2.5 / best[0].max():.1g}")
     with contextlib.suppress(BudgetExceeded):
         for power in range(_TRIED, 0, -1):
             if (wanted := shrinking * 2**power) < 1 and (
-                found := _function(chances, k, dying, float(1 - wanted), meter)
+                found := _function(transitions, k, dying, float(1 - wanted), meter)
             ):
                 best, shrinking = found, wanted
     values, flux = ([int(value) for value in each] for each in best)
@@ -76,7 +81,10 @@ def fixed_states(rule: RandomRule) -> list[int]:
 
 @doing("seeking a proof that the initial condition is forgotten")
 def decay_certificate(question: RandomQuestion, meter: Meter, span: Sequence[Fraction] = ()) -> Certificate | None:
-    """Return one of extinction if a uniform state is fixed, else of ergodicity. A `span` is for a parameter."""
+    """Return a certificate of extinction if a uniform configuration is fixed, or else of ergodicity.
+
+    `span` is the range of the rule's parameter, if it has one.
+    """
     rule, fixed = question.rule, fixed_states(question.rule)
     if len(fixed) > 1 or (span and not fixed) or not fits_the_checker(question):
         return None

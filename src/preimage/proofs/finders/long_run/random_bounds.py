@@ -29,8 +29,9 @@ from preimage.runtime.budget import Meter, last_word
 from preimage.sequences.enclosure import rounded_outwards
 from preimage.text.exact import number_text, to_fmpq, to_fraction
 
-# A factor of 1 suits rules that freeze, and a smaller one those that forget their initial condition. With 0 the bound
-# holds after one step from any initial condition, so it is at least as close as what the rule's own probabilities give.
+# A factor of 1 suits rules that freeze, and a smaller factor suits rules that forget their initial condition. With 0
+# the bound holds after one step from any initial condition, so it is at least as close as what the rule's transition
+# probabilities give.
 _FACTORS = (Fraction(1), Fraction(9, 10), Fraction(1, 2), Fraction(0))
 _MAX_WORDS, _MAX_WIDTH, _MAX_STEPS = 512, 12, 40
 _RARE_COST = 1e-5  # on every value, so that the values of rare words do not drift
@@ -46,7 +47,10 @@ class _Side(NamedTuple):
 
 
 class _Program:
-    """The unknowns are the values, the flux and the level. A row of `images` is for one word's images."""
+    """The linear program for one width. The unknowns are the function's values, the flux and the level.
+
+    A row of `_images` is the distribution of one word's image.
+    """
 
     def __init__(self, question: RandomQuestion, width: int, steps: int) -> None:
         rule = question.rule
@@ -64,10 +68,10 @@ class _Program:
         )
         table = np.array([list(map(to_fmpq, row)) for row in rule.chances], object)
         self._images = np.array([functools.reduce(np.multiply.outer, table[row]).ravel() for row in windows])
-        chances = frequencies_of(question.initial, width + steps * (rule.inputs - 1))
+        frequencies = frequencies_of(question.initial, width + steps * (rule.inputs - 1))
         for _ in range(steps):
-            chances = spread_forwards(float_probabilities(rule), chances)
-        self._chances, self._k = chances, k
+            frequencies = spread_forwards(float_probabilities(rule), frequencies)
+        self._frequencies, self._k = frequencies, k
 
     def _matrix(self, factor: Fraction) -> Array:
         count, size = self._images.shape
@@ -87,7 +91,7 @@ class _Program:
         meter.spend(costs.EXACT_PROGRAM(matrix.size))
         # With a factor below 1 the bound is the level, which must then be at least the mean.
         cost = np.zeros(columns)
-        cost[:size], cost[-1] = _RARE_COST / size + self._chances * (factor == 1), factor < 1
+        cost[:size], cost[-1] = _RARE_COST / size + self._frequencies * (factor == 1), factor < 1
         solver = minimised(cost, least.astype(float), Rows.of(matrix.astype(float)), _ITERATIONS_A_ROW * count, meter)
         if not is_optimal(solver):
             return None
@@ -105,7 +109,7 @@ class _Program:
         texts = list(map(str, point))
         if (point[:size] < least).any() or (matrix @ point > 0).any() or max(map(len, texts)) > 4000:
             return None
-        mean = Fraction(point[:size].astype(float) @ self._chances) + _ROUNDING
+        mean = Fraction(point[:size].astype(float) @ self._frequencies) + _ROUNDING
         level = to_fraction(point[-1])
         fields = {"values": texts[:size], "flux": texts[size:-1], "factor": str(factor), "level": texts[-1]}
         if factor == 0 and self.steps:
@@ -135,7 +139,10 @@ def _sides(program: _Program, meter: Meter) -> tuple[_Side, _Side] | None:
 
 
 def find_random_bounds(question: RandomQuestion, meter: Meter) -> Certificate | None:
-    """The checker takes most of the work. If the clock stops it, the best width is taken again with fewer steps."""
+    """Return a certificate of the closest bounds found. Checking it takes most of the work.
+
+    If the clock stops the checker, the best width is tried again with fewer steps.
+    """
     best: tuple[_Program, _Side, _Side] | None = None
     work = meter.affordable
     searching = meter.limited_to((1 - _CHECKING) * meter.work_left)
@@ -163,7 +170,7 @@ def _certified(
     question: RandomQuestion, program: _Program, upper: _Side, lower: _Side, meter: Meter
 ) -> Certificate | None:
     low, high = rounded_outwards(-lower.most, upper.most)
-    least, most = question.own_bounds  # rounding must not pass these
+    least, most = question.own_bounds  # rounding must not make the bounds worse than these
     pair = max(low, min(least, -lower.most)), min(high, max(most, upper.most))
     claim = {"start": program.steps, "bounds": [list(map(number_text, pair))]}
     proof = {"width": program.width, "place": program.position, "upper": upper.fields, "lower": lower.fields}

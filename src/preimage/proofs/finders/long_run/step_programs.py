@@ -23,18 +23,18 @@ def images(ends: list[Array], width: int, meter: Meter) -> Array:
     for cells in range(1, width + 1):
         before = found.repeat(k, axis=1)[..., None]
         found = np.zeros((len(found) + len(ends) - 1, before.shape[1], k**cells))
-        for end, chances in enumerate(ends):
+        for end, transitions in enumerate(ends):
             shares = np.arange(len(before))[:: 1 if end else -1] + 1.0 if ends[1:] else np.full(1, cells)
-            later = before * np.tile(chances, (before.shape[1] // windows, 1))[:, None]
+            later = before * np.tile(transitions, (before.shape[1] // windows, 1))[:, None]
             found[end:][: len(before)] += later.reshape(len(before), -1, k**cells) * shares[:, None, None] / cells
     return found
 
 
-def step_rows(chances: Array, states: int, factor: float) -> Array:
-    """Return the mean of U after a step, minus `factor` times U, minus the flux."""
-    count, size = chances.shape[-2:]
+def step_rows(transitions: Array, states: int, factor: float) -> Array:
+    """Return a row for each word: the mean of U after a step, minus `factor` times U, minus the flux."""
+    count, size = transitions.shape[-2:]
     words = np.arange(count)
-    rows = np.concatenate([chances, np.zeros((len(chances), count, count // states))], axis=2)
+    rows = np.concatenate([transitions, np.zeros((len(transitions), count, count // states))], axis=2)
     rows[:, words, words % size] -= factor
     rows[:, words, size + words % (count // states)] -= 1
     rows[:, words, size + words // states] += 1

@@ -15,7 +15,7 @@ from preimage.runtime.budget import Meter
 
 
 def _envelope(rule: PlaneRule) -> PlaneRule:
-    """Return the rule whose new cell is known just if all ways to fill in its inputs agree on it."""
+    """Return the rule with an unknown state, whose new cell is known only if all ways to fill in its inputs agree."""
     cube = cube_of(rule)
     for axis in range(rule.inputs):
         least, most = cube.min(axis, keepdims=True), cube.max(axis, keepdims=True)
@@ -24,7 +24,10 @@ def _envelope(rule: PlaneRule) -> PlaneRule:
 
 
 def banded(seeded: PlaneSeed, is_diagonal: bool, width: int, meter: Meter) -> Iterator[Stage]:
-    """Forget each cell outside the band that is not the background's. End when a cell of the line is lost."""
+    """Yield the stages, with each cell outside the band made unknown unless it has the background's state.
+
+    Stop when a cell of the line itself is unknown.
+    """
     k, offsets = seeded.rule.states, seeded.rule.offsets
     if k == 36 or (k + 1) ** len(offsets) > 1 << 20:
         return
@@ -32,7 +35,7 @@ def banded(seeded: PlaneSeed, is_diagonal: bool, width: int, meter: Meter) -> It
 
     @functools.cache
     def on_a_mirror(cells: tuple[int, ...], is_in_column_0: bool) -> int:
-        """In row 0 a cell reads each other row twice."""
+        """Return the new state of a cell on a mirror axis, where inputs that are mirror images have the same state."""
         positions = [(abs(row), abs(column) if is_in_column_0 else column) for row, column in offsets]
         choices = {position: range(k) if cell == k else [cell] for position, cell in zip(positions, cells, strict=True)}
         fillings = (dict(zip(choices, each, strict=True)) for each in itertools.product(*choices.values()))

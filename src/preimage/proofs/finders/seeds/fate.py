@@ -19,8 +19,8 @@ from preimage.runtime.progress import doing
 from preimage.sequences.periods import periodic_tail
 
 _FIRST_STEPS = 64
-_MULTIPLES = 24  # of the population's period, which are tried as the period of the parts
-_PERIODS = 3  # for which a cell is followed
+_MULTIPLES = 24  # how many multiples of the population's period are tried as the period of the parts
+_PERIODS = 3  # the periods for which a cell is followed, to confirm its displacement
 _DELAYS = (0, 4, 16, 64)  # steps after the population has become periodic, at which the parts may be apart
 
 
@@ -47,7 +47,8 @@ def _parts(patterns: list[Pattern], meter: Meter) -> list[Part] | None:
         cells = {position: state for position, state in rest[0].items() if follows(position, displacement)}
         for position, (m, each) in itertools.product(cells, enumerate(rest)):
             del each[position + m * displacement]
-        parts += [Part(cells, displacement)] if cells else []
+        if cells:
+            parts.append(Part(cells, displacement))
         if not rest[0]:
             return parts
         first = next(iter(rest[0]))

@@ -1,4 +1,7 @@
-"""Guess the automaton on digits from the first rows. Two positions get one state if their next few digits agree."""
+"""Guess the automaton on digits from the first rows.
+
+Two positions get one state if the cells agree for all ways to append a few more digits.
+"""
 
 from __future__ import annotations
 
@@ -50,7 +53,7 @@ def _claim(cells: Array, base: int, depth: int, meter: Meter) -> Fields | None:
 
 
 def nested_claims(cells: Array, states: int, meter: Meter) -> Iterator[Fields]:
-    """The base is 2 or 3, or a prime that divides the number of states."""
+    """Yield guessed automata in the bases 2 and 3, and in 5 or 7 if that divides the number of states."""
     for base in (2, 3, *(prime for prime in (5, 7) if states % prime == 0)):
         depths = [depth for depth in range(1, len(cells).bit_length()) if base ** (depth + 2) <= len(cells)]
         yield from filter(None, (_claim(cells, base, depth, meter) for depth in depths))

@@ -1,7 +1,7 @@
 """Guess the automaton of a pattern in a plane from its first stages.
 
 The *future* of a cell at level l is the cube of the cells that have l more digits. A cell gets the state of the first
-one whose futures are the same, at all levels that the stages hold.
+cell whose futures are the same, at all levels that the stages hold.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from preimage.runtime.budget import Meter
 from preimage.runtime.progress import doing
 from preimage.text.exact import number_text
 
-# The stages that are grown in turn, each with the longest side of a future.
+# For each trial, the number of stages to grow and the longest side of a future.
 _TRIALS = ((64, 8), (256, 16), (768, 32))
 _LEAST_SIDE = 4
 _WIDTHS = (0, 1, 2, 4, 8, 16)  # of a band, on each side of its line
@@ -71,7 +71,7 @@ def _claim(stages: Sequence[Stage], seeded: PlaneSeed, base: int, longest: int, 
 def _claims(
     seeded: PlaneSeed, growing: Iterator[Stage], trials: Sequence[tuple[int, int]], meter: Meter
 ) -> Iterator[Fields]:
-    """The base is 2, or a prime that divides the number of states."""
+    """Yield guessed automata in the base 3 or 5 if that divides the number of states, and in the base 2."""
     stages, held = list[Stage](), 0
     for count, longest in trials:
         for stage in itertools.islice(growing, count - len(stages)):
@@ -84,7 +84,7 @@ def _claims(
 
 
 def _all_claims(seeded: PlaneSeed, line: str, meter: Meter) -> Iterator[Fields]:
-    """A pattern whose first stages show no order may still have some along the line."""
+    """Yield guesses for the entire pattern and, since an irregular pattern may be regular along the line, for bands."""
     yield from _claims(seeded, seeded.stages(meter), _TRIALS[:2], meter)
     for width in _WIDTHS if line else ():
         yield from _claims(seeded, banded(seeded, line == "diagonal", width, meter), _TRIALS, meter)
@@ -107,7 +107,7 @@ def plane_problem(seeded: PlaneSeed, longest_side: int) -> Fields | None:
 
 
 def plane_certificate(seeded: PlaneSeed, line: str, meter: Meter) -> Certificate | None:
-    """Given a `line`, which is "axis" or "diagonal", it may leave the cells off that line unknown."""
+    """Return a certificate of a nested pattern. Given a `line`, "axis" or "diagonal", cells off it may be unknown."""
     if (problem := plane_problem(seeded, PlaneProblem.MAX_SIDE)) is None:
         return None
     found = (

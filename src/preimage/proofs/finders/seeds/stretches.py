@@ -1,4 +1,4 @@
-"""Cut a row into words and periodic stretches, and step it until each word has come round."""
+"""Cut a row into words and periodic stretches, and step the row until each word has recurred."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from preimage.runtime.budget import Meter
 
 _REPEATS, _SPARE_CELLS = 2, 8  # a stretch has at least this many repeats of its unit, and this many cells more
 _LONGEST_UNIT = 1000
-_FREE_CELLS, _FREE_STEPS = 24, 48  # that the words may have, and may take to come round, however short the row
+# The cells that the words may have, and the steps that they may take to recur, however short the row.
+_FREE_CELLS, _FREE_STEPS = 24, 48
 
 
 def _longest_stretch(row: Array, meter: Meter) -> tuple[int, int, int] | None:
@@ -56,7 +57,7 @@ def _without_short_stretches(row: Pattern, lead: int) -> Pattern:
 
 
 def _surroundings(row: Pattern) -> Iterator[tuple[tuple[str, str, str], int]]:
-    """Yield each word between one repeat of what is on either side, which decides its future; and its position."""
+    """Yield each word with one repeat of the unit on either side, which decides its future, and the word's position."""
     width, position = row.width, 0
     before = [row.background, *(each.cells(each.length, each.length + len(each.unit)) for each in row.stretches)]
     after = [*(each.unit for each in row.stretches), repeated(row.background, width, width + len(row.background))]
@@ -79,7 +80,7 @@ def _claim(row: Pattern, n: int, motions: list[tuple[int, int]], problem: SeedPr
 
 
 def stretches_claim(problem: SeedProblem, cells: Array, background: Array, n: int, meter: Meter) -> Fields | None:
-    """Return a claim, if row n is of this kind already or is about to be."""
+    """Return a claim, if row n consists of recurring words and periodic stretches, or soon will."""
     row = Pattern(*_cut(cells, len(cells) // 100, meter), str(Block(background.tobytes())))
     most = _FREE_CELLS + len(problem.seed) + len(cells) // 2
     motions: dict[int, tuple[int, int]] = {}
