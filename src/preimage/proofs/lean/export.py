@@ -1,4 +1,4 @@
-"""One file that Lean checks with no other: the definitions, the library, the data and the theorem."""
+"""One self-contained Lean file: the definitions, the library, the data and the theorem."""
 
 from __future__ import annotations
 

@@ -15,7 +15,7 @@ from preimage.proofs.lean.polynomials import literals, polynomial, polynomial_ta
 from preimage.proofs.lean.tables import MAX_WORDS, Record, table
 
 MAX_NODES = 20_000
-MAX_COEFFICIENTS = 12_000  # in all the ways, which the kernel goes through in about a minute
+MAX_COEFFICIENTS = 12_000  # in all the weights of `_ways`, which Lean's kernel goes through in about a minute
 
 
 class Node(NamedTuple):
@@ -26,7 +26,7 @@ class Node(NamedTuple):
 
 
 def _nodes(problem: Problem, folded: Folded) -> tuple[list[Node], list[int], list[int]]:
-    """Return the nodes, and the number of the node of each word with one letter, and of each node with a letter."""
+    """Return the nodes, the node of each word one letter longer than a block, and the nodes' moves."""
     lead, left = problem.lead, folded.lefts[0]
     nodes: list[Node] = []
     numbers: dict[Node, int] = {}
@@ -54,8 +54,8 @@ def _nodes(problem: Problem, folded: Folded) -> tuple[list[Node], list[int], lis
 def _least_recurrence(ways: list[list[fmpz_poly]], bits: int) -> list[fmpz_poly] | None:
     """Return the lower coefficients of a monic recurrence, if the last row of `ways` depends on the earlier rows.
 
-    With 2^`bits` for p, its coefficients are integers, whose digits of either sign are the coefficients of the
-    polynomials.
+    With 2^`bits` for p, the recurrence's coefficients are integers, whose digits of either sign are the coefficients of
+    the polynomials.
     """
     kernel, nullity = fmpz_mat([[each(1 << bits) for each in row] for row in ways]).transpose().nullspace()
     if not nullity:
@@ -72,7 +72,7 @@ def _least_recurrence(ways: list[list[fmpz_poly]], bits: int) -> list[fmpz_poly]
 
 
 def _ways(problem: Problem, folded: Folded, claim: Claim) -> tuple[list[list[fmpz_poly]], list[fmpz_poly]]:
-    """Return the weight of the accepted ways on from each state, by their length, and their recurrence."""
+    """Return the weight of the accepted continuations from each state, by length, and their recurrence."""
     weights = [polynomial(problem.weight(letter)) for letter in folded.letters]
     size = sum(abs(int(c)) for each in weights for c in each.coeffs())
     bits = len(folded.moves) * (size + 1).bit_length() + 2  # no eigenvalue is larger than `size` where |p| = 1

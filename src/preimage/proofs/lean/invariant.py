@@ -54,7 +54,7 @@ def _flux(problem: Problem, defects: Defects, remainder: dict[str, Fraction], sc
 
 
 def _seen(problem: Problem, language: Language) -> int:
-    """Return a bit for each state of a trimmed preimage, state of its image, and last cells."""
+    """Return a bit set of the reachable triples: a trimmed preimage's state, its image's state, and its last cells."""
     lead, k = problem.lead, len(problem.cells)
 
     def starts() -> Iterator[tuple[int, int, str]]:

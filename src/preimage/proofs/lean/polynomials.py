@@ -1,4 +1,4 @@
-"""Polynomials in p: as Lean's data, and as a reader of the theorem wants them. A number is one of degree 0."""
+"""Polynomials in p: as Lean's data, and as a reader of the theorem wants them. A number has the degree 0."""
 
 from __future__ import annotations
 

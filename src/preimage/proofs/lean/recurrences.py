@@ -17,12 +17,12 @@ from preimage.proofs.lean.tables import Record, structure, word_text
 from preimage.proofs.lean.theorems import Theorem, rule_in_words
 from preimage.text.exact import number_text
 
-# Given the weights, the coefficients and the terms as Lean's lists, it returns the tactics that check the data.
+# A function from the weights, the coefficients and the terms, as Lean's lists, to the tactics that check the data.
 _Checking: TypeAlias = Callable[[str, str, str], list[str]]
 
 
 class _Sequence(NamedTuple):
-    """W, in integer weights. `arguments` are the arguments of `preimages` and of `probability`."""
+    """The sequence W, in integer weights. `arguments` is for Lean's `preimages` and `probability`."""
 
     problem: Problem
     start: int

@@ -1,6 +1,6 @@
 """Vectors of polynomials in p, and what they span with polynomial coefficients.
 
-Nothing is divided by a polynomial, so that what follows from them holds at every p.
+Nothing is divided by a polynomial, so that the linear relations hold at every p.
 """
 
 from __future__ import annotations
