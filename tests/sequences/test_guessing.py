@@ -163,3 +163,9 @@ def test_the_papers_test():
 def test_inexact_terms_are_refused(terms):
     with pytest.raises(pre.PreimageError):
         pre.guess(terms)
+
+
+@pytest.mark.parametrize(("offset", "count"), [(-1, 40), (-3, 2), (-3, 40), (100, 40)])
+def test_many_values_from_any_first_index(offset, count):
+    found = pre.guess([2**i for i in range(20)], offset=offset)
+    assert list(found.values(range(offset, offset + count))) == [2**i for i in range(count)]

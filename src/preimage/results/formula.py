@@ -104,7 +104,8 @@ class Formula:
             law = law.recurrence
         # Each call of `values` starts from the first terms, so the runs double in length.
         while isinstance(law, Recurrence) and indices[1:]:
-            run, indices = indices[: indices[0] + 1], indices[indices[0] + 1 :]
+            size = indices[0] - self.offset + 1
+            run, indices = indices[:size], indices[size:]
             yield from map(self._as_a_term, law.values(run[0], len(run)))
         yield from map(self, indices)
 
