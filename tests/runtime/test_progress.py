@@ -98,6 +98,18 @@ def test_each_rung_of_the_ladder_is_named_with_the_best_answer_so_far(monkeypatc
     assert any(text.startswith("so far an estimate of 0.24") for text in seen)
 
 
+def test_the_search_for_a_nested_pattern_in_a_plane_is_named(monkeypatch):
+    seen = []
+
+    def no_claims(*given):
+        seen.append(progress._LINE.activities[-1:])
+        return []
+
+    monkeypatch.setattr("preimage.proofs.finders.seeds.nested_plane._all_claims", no_claims)
+    pre.seed_formula("B1/S", "middle", budget=pre.Budget(seconds=0.5))
+    assert seen and all(each == ["proving"] for each in seen)
+
+
 def test_a_stream_that_can_only_write_is_told_nothing(monkeypatch):
     written = []
     monkeypatch.setattr(sys, "stderr", SimpleNamespace(write=written.append))

@@ -91,7 +91,6 @@ def _all_claims(seeded: PlaneSeed, line: str, meter: Meter) -> Iterator[Fields]:
     yield from _claims(seeded, seeded.stages(meter), _TRIALS[2:], meter)
 
 
-@doing("proving")
 def plane_problem(seeded: PlaneSeed, longest_side: int) -> Fields | None:
     """Return None if the rule's table or the seed is too large for the checker."""
     rule = seeded.rule
@@ -106,6 +105,7 @@ def plane_problem(seeded: PlaneSeed, longest_side: int) -> Fields | None:
     }
 
 
+@doing("proving")
 def plane_certificate(seeded: PlaneSeed, line: str, meter: Meter) -> Certificate | None:
     """Return a certificate of a nested pattern. Given a `line`, "axis" or "diagonal", cells off it may be unknown."""
     if (problem := plane_problem(seeded, PlaneProblem.MAX_SIDE)) is None:
