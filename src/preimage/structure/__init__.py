@@ -1,1 +1,1 @@
-"""Images and orphans."""
+"""Images, orphans and conserved quantities."""

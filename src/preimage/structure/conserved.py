@@ -95,7 +95,10 @@ class _Change:
         return {key: weight for key, weight in total.items() if weight}
 
     def flow(self, length: int, number: int) -> Sparse:
-        """Return the block's part in a current. A summand that stands s cells to the left moves s cells right."""
+        """Return the block's contribution to a current.
+
+        A summand that stands s cells to the left moves s cells right.
+        """
         total: Sparse = {}
         for key, position, sign in self._summands(length, number):
             total[key] = total.get(key, 0) - position * sign
@@ -105,7 +108,8 @@ class _Change:
 def _as_a_sum(weights: Mapping[int, int], states: int, may_shift: bool) -> BlockSum:
     """Write trimmed blocks as a short sum. With two states, 1 minus 11 becomes 10.
 
-    If the blocks `may_shift`, only the sum over a ring is kept. A density may not, since its current would change.
+    If the blocks `may_shift`, only the sum over a ring is preserved. The blocks of a density may not shift, since its
+    current would change.
     """
     left = {np.base_repr(key, states)[1:].lower(): weight for key, weight in weights.items() if weight}
     others = str(Block(range(1, states)))

@@ -1,4 +1,4 @@
-"""The words that survive n steps: their minimal automaton, its growth, and the words that do not."""
+"""The words that can occur after n steps: their minimal automaton, their growth rate, and the excluded words."""
 
 from __future__ import annotations
 
@@ -33,8 +33,9 @@ DEFAULT_SECONDS = 60
 MAX_GROWTH_STATES = 600
 MAX_EXCLUDED = 1000
 _SHOWN_STATES = 20
-_PLAIN_SUBSETS = 16  # for each pair. Up to this many, computing the simulation preorder costs more than it saves
-_QUICK_SECONDS = 3  # of work for the automaton, after which the excluded blocks are sought without it
+# Up to this many subsets for each pair of a state and a context, the simulation preorder costs more than it saves.
+_PLAIN_SUBSETS = 16
+_QUICK_SECONDS = 3  # of work for the automaton, after which the excluded blocks are sought directly
 
 Rows: TypeAlias = Callable[[int], Sequence[int | None]]  # an automaton, as the function from a state to its moves
 
@@ -168,7 +169,10 @@ class Image:
 
 
 def _subset_rows(reader: Reader, meter: Meter, most: float = math.inf) -> list[list[int]]:
-    """Return the moves of the subsets, or none if there are over `most`. Subset 0 starts, and subset 1 is empty."""
+    """Return the moves of the subsets, or [] if there are over `most` subsets.
+
+    Subset 0 is the initial state, and subset 1 is the empty set.
+    """
     subsets = [reader.start, 0]
     known = {subset: number for number, subset in enumerate(subsets)}
     rows = []
@@ -192,7 +196,7 @@ def next_image(rule: Rule, moves: Moves, meter: Meter) -> Moves:
     table = np.array(rows)
     classes, members = refine(table, (np.arange(len(rows)) == 1).astype(np.uint32))  # class 1 is the empty set
     merged = classes[table[np.delete(members, 1)]].tolist()
-    return tuple(tuple(None if q == 1 else q - (q > 1) for q in row) for row in merged)
+    return tuple(tuple(None if q == 1 else max(q - 1, 0) for q in row) for row in merged)
 
 
 def _later_images(rule: Rule, moves: Moves, steps: int, meter: Meter) -> Iterator[Moves]:
@@ -230,7 +234,7 @@ def _built_image(before: Moves, after: Moves, meter: Meter) -> Image:
 
 
 def _unbuilt_image(rule: Rule, moves: Moves, steps: int, meter: Meter) -> Image:
-    """Find the excluded blocks `steps` steps after `moves`, from only the subsets that the shortest of them reach."""
+    """Find the excluded blocks `steps` steps after `moves`, building only the subsets that the search reaches."""
     search, held = meter.portion(meter.seconds / 2), itertools.count()
     before, after = (Reader(rule**each, moves, search) for each in (steps - 1, steps))
 

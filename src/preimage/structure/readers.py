@@ -58,7 +58,8 @@ class Reader:
     def __init__(self, rule: Rule, moves: Moves, meter: Meter, prunes: bool = True) -> None:
         starts, targets, outputs = _pairs(rule, moves, meter)
         self.size = size = len(targets)
-        # A pair's entry has the bit of the first equivalent pair and, from bit `size` on, the pairs strictly below it.
+        # A pair's entry has the bit of the first equivalent pair. From bit `size` on, the entry has the bits of the
+        # pairs that this pair strictly simulates.
         if prunes and (size * rule.states) ** 2 <= _MAX_COMPARISONS:
             simulates = simulation_preorder(np.array(targets), np.array(outputs), meter)
             firsts = (simulates & simulates.T).argmax(axis=1).tolist()
@@ -82,7 +83,7 @@ class Reader:
         return self._maximal(follow(subset, self._moves[cell]))
 
     def row(self, subset: int, held: int, meter: Meter) -> list[int]:
-        """Return the subset after each cell, for a search that has `held` so many subsets."""
+        """Return the subset after each cell, for a search that already holds `held` subsets in memory."""
         meter.spend(costs.SUBSET_MEMBER(len(self._moves) * subset.bit_count() * (1 + self.size // 2048)))
         meter.reserve(self._bytes + held * (300 + self.size // 7))
         return [self.after(subset, cell) for cell in range(len(self._moves))]
