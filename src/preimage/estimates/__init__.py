@@ -1,1 +1,1 @@
-"""Simulation and local structure: the only position where a result is a float."""
+"""Simulation and local structure: the only methods whose results are floats."""

@@ -20,10 +20,10 @@ from preimage.rules.line_rule import LineRule
 _SHORT = 4096  # cells, up to which independent rings are drawn all at once
 
 
-def drawn_rings(start: Initial | tuple[Initial, Initial], length: int, generator: np.random.Generator) -> Array:
-    """Return `RUNS` rings of the initial measure, or of two that each fill half."""
+def drawn_rings(initial: Initial | tuple[Initial, Initial], length: int, generator: np.random.Generator) -> Array:
+    """Return `RUNS` rings drawn from the initial measure, or from two measures that each fill half a ring."""
     rings: Array = np.empty((RUNS, length), np.uint8)
-    sides = start if isinstance(start, tuple) else (start,)
+    sides = initial if isinstance(initial, tuple) else (initial,)
     if len(sides) == 1 and float_chain(sides[0]).hidden == 1 and length <= _SHORT:
         return draw_cells(sides[0], rings.size, generator).reshape(rings.shape)
     for ring in rings.reshape(RUNS, len(sides), -1):
@@ -33,7 +33,7 @@ def drawn_rings(start: Initial | tuple[Initial, Initial], length: int, generator
 
 
 def packed(rings: Array) -> Array:
-    """Return a word for each position, as `np.packbits` would, which is slow along this axis."""
+    """Return a 64-bit word for each position, with a bit for each ring. `np.packbits` is slow along this axis."""
     bits = rings.reshape(-1, 8, rings.shape[1]) * (128 >> np.arange(8, dtype=np.uint8))[:, None]
     return np.ascontiguousarray(np.bitwise_or.reduce(bits, axis=1).T).view(np.uint64).ravel()
 
@@ -77,9 +77,9 @@ class Batch:
 
 
 class Twins(Batch):
-    """Each ring has a copy with the `changes` added to it, and the two share their random numbers.
+    """Each ring has a copy with the `changes` added to its cells. The ring and its copy share their random numbers.
 
-    The batch's `rings` are 1 where the two differ.
+    The batch's `rings` are 1 where a ring differs from its copy.
     """
 
     def __init__(self, rule: LineRule, rings: Array, changes: Array, generator: np.random.Generator) -> None:

@@ -1,6 +1,6 @@
-"""What the estimates need of a rule: a step of many rings, and of the frequencies of words.
+"""What the estimates need of a rule: a step of many rings, and a step of the frequencies of words.
 
-Only the first loads the compiler, so local structure does not wait for it.
+Only the step of rings imports the kernels, so local structure does not wait for Numba.
 """
 
 from __future__ import annotations
@@ -35,10 +35,10 @@ class Dynamics(Protocol):
         """Return the map from the frequencies of words to the frequencies of their images, which have this length."""
 
     def sharing_draws(self) -> Dynamics:
-        """Return dynamics under which a cell's draw does not depend on the cells, so that two copies can share it."""
+        """Return dynamics under which a cell's draw does not depend on the cells, so that two copies share draws."""
 
     def started(self, draws: np.random.Generator) -> Dynamics:
-        """Return the dynamics of one new batch. A shallow copy of them serves a second copy of its rings."""
+        """Return the dynamics of one new batch. A twin of the batch takes a shallow copy of these dynamics."""
 
 
 class ByTable:
@@ -103,7 +103,10 @@ class AtRandom:
 
 
 class ByCoins(AtRandom):
-    """Two states, packed. The probabilities are cut off after `_DIGITS` binary digits."""
+    """A probabilistic rule with two states, on packed rings.
+
+    The probabilities are cut off after `_DIGITS` binary digits.
+    """
 
     is_packed = True
 
@@ -114,8 +117,8 @@ class ByCoins(AtRandom):
 
     @classmethod
     def of(cls, rule: RandomRule) -> ByCoins | None:
-        chances = [int(row[1] * 2**_DIGITS) for row in rule.chances]
-        tables = ([probability >> position & 1 for probability in chances] for position in range(_DIGITS, -1, -1))
+        scaled = [int(row[1] * 2**_DIGITS) for row in rule.chances]
+        tables = ([probability >> position & 1 for probability in scaled] for position in range(_DIGITS, -1, -1))
         found = shared_gates(tables, costs.GATE.affords(costs.TABLE_STEP())) if rule.states == 2 else None
         return cls(rule, *found) if found else None
 
@@ -128,7 +131,10 @@ class ByCoins(AtRandom):
 
 @functools.lru_cache(maxsize=16)
 def _tables_and_circuit(rule: ComposedRule) -> tuple[Array, Circuit | None]:
-    """The circuit's first inputs are the binary digits of a cell's position in the period."""
+    """Return the table of each position, and one circuit for all tables if a small circuit exists.
+
+    The circuit's first inputs are the binary digits of a cell's position in the period.
+    """
     tables = np.array([outputs(each) for each in rule.tables])
     if rule.states > 2 or tables.size > _MAX_CIRCUIT_ENTRIES:
         return tables, None
@@ -148,11 +154,11 @@ class ByPosition:
         self._tables, self._circuit = _tables_and_circuit(rule)
         self.is_packed = self._circuit is not None
         self.work = costs.GATE(len(self._circuit.gates) + 1) if self._circuit else 2 * costs.TABLE_STEP()
-        self._first = 0  # the cell at index 0, which a step changes
+        self._first = 0  # how far the steps so far have moved the position of index 0, modulo the period
 
     @functools.cached_property
     def _choices(self) -> Array:
-        """The packed binary digits of the position of each cell, for a period and a tile of cells."""
+        """The packed binary digits of the position of each cell, for `period + TILE` consecutive cells."""
         from preimage.estimates.kernels import TILE
 
         period = self._rule.period

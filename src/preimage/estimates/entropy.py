@@ -20,7 +20,7 @@ from preimage.runtime.budget import Meter
 
 MAX_WORDS = 1 << 16
 _GROUPS = 32  # of runs, which the jackknife leaves out in turn
-_UNSEEN_RUNS = 1.5  # as for any estimate: a word that no run met may fill so many stretches of the light cone
+_UNSEEN_RUNS = 1.5  # as for any estimate: a word that no run met may still be expected in this many light cones
 
 
 def _entropy(counts: Array) -> float:
@@ -39,7 +39,10 @@ def _jackknife(counts: Array) -> tuple[float, float]:
 def simulated_entropy(
     question: LineQuestion, length: int, steps: int, column: bool, seed: int, meter: Meter, goal: float
 ) -> Estimate:
-    """The question gives the rule and the initial measure. No position depends on both ends of its ring."""
+    """Estimate the entropy of the words of this length, in a row or in a `column`.
+
+    The question gives only the rule and the initial measure. No position that is read depends on both ends of its ring.
+    """
     rule, k = question.rule, question.rule.states
     if length > MAX_WORDS.bit_length() or k**length > MAX_WORDS:
         raise PreimageError(f"{k}^{length} blocks are past a simulation's limit of 2^16")

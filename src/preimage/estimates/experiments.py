@@ -18,7 +18,7 @@ from preimage.measures.initial import Initial
 from preimage.rules.base import BaseRule
 from preimage.rules.line_rule import LineRule
 
-# A change is measured over a multiple of the first of these that fits, so that it is not confused with a cycle.
+# Drift is measured over a multiple of the largest of these periods that fits, so that a cycle is not taken for drift.
 _PERIODS = (2520, 420, 60, 12, 6, 2)
 # Shorter rings would spend their time in Python.
 SHORTEST_RING = 4096
@@ -62,7 +62,7 @@ class Simulated(Protocol):
 
 
 class LineQuestion(Simulated, Protocol):
-    """A question on the line or, if it has a length for one, on a `ring`."""
+    """A question on the infinite line or, if `ring` is not None, on a ring of that many cells."""
 
     @property
     def rule(self) -> LineRule: ...
@@ -84,17 +84,21 @@ class Experiment(ABC):
 
     cells = 1  # how many cells are compared at each position
     scale = 1.0
-    copies = 1  # of the cells of a batch that it holds
+    copies = 1  # how many copies of a batch's cells the experiment holds in memory
     work: float  # of one step, for each cell of all the runs
     # Whether ordinary numbers of steps can cost minutes, so that a short budget gives an earlier step.
     may_stop_early = False
 
     @abstractmethod
     def layout(self, sharing: Sequence[Experiment], steps: int, affordable: float) -> Layout:
-        """`sharing` are all that are read off the same runs. The budget pays for rings of `affordable` cells."""
+        """Choose the size of the rings.
+
+        `sharing` lists all experiments that are read off the same runs. The budget pays for rings of `affordable`
+        cells.
+        """
 
     def overhead(self, layout: Layout) -> int:
-        """Return the cells whose drawing would take as long as a batch spends in Python beyond its own."""
+        """Return the extra time that a batch of short rings spends in Python, as an equivalent number of cells."""
         return 0
 
     @abstractmethod
@@ -109,7 +113,7 @@ class Experiment(ABC):
         """Return term n in each run, or NaN where a run has none."""
 
     def grain(self, layout: Layout) -> float:
-        """Return what one cell weighs in a run."""
+        """Return how much one position can contribute to a run's value."""
         return self.scale / layout.positions
 
     @abstractmethod
@@ -130,7 +134,7 @@ class OnRings(Experiment):
         self.has_a_seam = not isinstance(question.initial, Measure)
 
     def positions(self, wanted: int, steps: int) -> int:
-        """Return how many to look at, given at least all that one value depends on."""
+        """Return how many positions to look at. `wanted` is at least the number of cells that one value depends on."""
         return wanted
 
     def layout(self, sharing: Sequence[Experiment], steps: int, affordable: float) -> Layout:
@@ -176,6 +180,6 @@ class Blocks(OnRings):
 
 
 def placed(cells: list[tuple[int, int, int]], offset: int) -> list[Cell]:
-    """Turn each step, position and state into a cell of the rings, so that the first place is 0."""
+    """Convert each step, position and state to a `Cell` of the rings, shifted so that the least offset is 0."""
     first = min((position + step * offset for step, position, _ in cells), default=0)
     return [Cell(step, position + step * offset - first, state) for step, position, state in cells]

@@ -1,6 +1,6 @@
 """Steps of a rule on rings. A row holds the ring, and then room for its first `lead` cells again.
 
-The output goes under the first cell of its neighbourhood. That turns the ring, which changes no frequency.
+The output goes under the first cell of its neighbourhood. That rotates the ring, which changes no frequency.
 """
 
 from __future__ import annotations
@@ -53,8 +53,8 @@ def step_bits_by_position(
 ) -> None:
     """Like `step_bits`, where the circuit's first inputs are the binary digits of each cell's choice of table.
 
-    `choices` has those for a period and a tile of positions. Index 0 has the position `first`, which grows by `moved`
-    in each step.
+    `choices` has these digits for `period + TILE` consecutive positions. Index 0 has the position `first`, which grows
+    by `moved` in each step.
     """
     wires, digits, period = _new_wires(gates), len(choices), choices.shape[1] - TILE
     for step in range(1, steps + 1):
@@ -110,7 +110,7 @@ def step_bits_at_random(ring: Array, length: int, gates: Array, digits: Array, s
     """Like `step_bits`. Wire `digits[d]` is binary digit d of each cell's probability, and digit 0 stands for 1.
 
     A cell tosses coins until one comes up heads, and then takes the digit with that toss's number. So it becomes 1 with
-    just its probability. After `SHARED_TOSSES` few words still have a cell that is waiting.
+    just its probability. After `SHARED_TOSSES` tosses, few words still have a cell that is waiting.
     """
     wires, waiting, first, second = _new_wires(gates), np.empty(TILE, np.uint64), seeds[0], seeds[1]
     for _ in range(steps):
@@ -149,7 +149,7 @@ def _close_ring(ring: Array, length: int, lead: np.uint64, k: np.uint64) -> np.u
 def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int) -> None:
     """Advance one ring a row, in place, by looking each neighbourhood up."""
     k = u64(states)
-    top = u64(len(table) // states)
+    leading_power = u64(len(table) // states)
     lead = u64(rings.shape[1] - length)
     for ring in rings:
         for _ in range(steps):
@@ -158,7 +158,7 @@ def step_bytes(rings: Array, length: int, table: Array, states: int, steps: int)
                 window = window * k + u64(ring[i + lead])
                 leaving = u64(ring[i])
                 ring[i] = table[window]
-                window -= leaving * top
+                window -= leaving * leading_power
 
 
 @kernel
@@ -169,7 +169,7 @@ def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, st
     """
     k = u64(bounds.shape[1] + 1)
     lead = u64(rings.shape[1] - length)
-    top = u64(len(bounds)) // k
+    leading_power = u64(len(bounds)) // k
     draws = np.empty(length, np.uint64)
     for ring in rings:
         for _ in range(steps):
@@ -187,4 +187,4 @@ def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, st
                 for bound in range(k - u64(1)):
                     state += draws[i] >= bounds[window, bound]
                 ring[i] = state
-                window -= leaving * top
+                window -= leaving * leading_power

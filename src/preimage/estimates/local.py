@@ -23,7 +23,7 @@ from preimage.runtime.memory import size_text
 MAX_STEPS = 100_000
 _BYTES_A_WORD = 32
 _SHOWN = 5e-8  # a smaller change does not show in the digits that are printed
-_GROWTH, _ROUNDING = 1.001, 1e-14  # but a tiny value that grows by this factor may become large
+_GROWTH, _ROUNDING = 1.001, 1e-14  # a tiny value that grows by this factor may become large
 
 
 def _conditional(frequencies: Array, states: int) -> Array:
@@ -43,7 +43,7 @@ def _frequency_of(block: Block, frequencies: Array, states: int, order: int) -> 
     if len(block) <= order:
         return float(np.sum(shaped[fitting(block.cells)]))
     following = _conditional(frequencies, states)
-    last = np.zeros_like(shaped)  # the frequency of each word of the last cells, with the block so far
+    last = np.zeros_like(shaped)  # the frequency of the block's cells so far, by the word in the last `order` cells
     last[fitting(block.cells[:order])] = shaped[fitting(block.cells[:order])]
     for cell in block.cells[order:]:
         last = last.reshape(states, -1).sum(axis=0)[:, None] * following
@@ -78,19 +78,22 @@ def _has_changed(earlier: float, later: float) -> bool:
 
 
 class LocalStructure:
-    """The frequencies of the blocks of `order` cells after `steps` steps. A step that is stopped changes neither."""
+    """The frequencies of the blocks of `order` cells after `steps` steps.
+
+    An interrupted step leaves both as they were.
+    """
 
     def __init__(self, question: LineQuestion, order: int, meter: Meter) -> None:
         self._patterns = patterns_of(question.weighted, question.rule.states)
         self._question = question
         self._order = require_integer(order, "the order", 1)
         self._later = enumerate(_distributions(question, self._order, meter))
-        self.steps, self._chances = next(self._later)
+        self.steps, self._frequencies = next(self._later)
 
     def reach(self, steps: int) -> float:
         steps = require_integer(steps, "steps", 0, MAX_STEPS)
         while self.steps < steps:
-            self.steps, self._chances = next(self._later)
+            self.steps, self._frequencies = next(self._later)
         return self.value
 
     def approximation(self, steps: int) -> Approximation:
@@ -106,7 +109,7 @@ class LocalStructure:
     def value(self) -> float:
         states = self._question.rule.states
         return sum(
-            weight * _frequency_of(block, self._chances, states, self._order)
+            weight * _frequency_of(block, self._frequencies, states, self._order)
             for weight, blocks in self._patterns
             for block in blocks
         )

@@ -4,8 +4,8 @@ Unless its length is asked for, a ring is at least as long as the cells that the
 is exactly P(n). Under a Markov measure the two ends of a ring do not fit together, so the positions that depend on both
 are left out.
 
-The spread between runs allows for correlated cells, but not for an event that no run has met. docs/long-run.md says
-what does.
+The spread between runs allows for correlated cells, but not for an event that no run has met. docs/long-run.md says how
+the error allows for such events.
 """
 
 from __future__ import annotations
@@ -46,9 +46,10 @@ _SIGNIFICANT = 3.6
 WORK_PER_CALL = 2_000_000  # of a kernel, between two looks at the clock
 # Unless this many runs differ from the commonest result, their spread says little.
 _VARIED_RUNS = 10
-# An event that none of the runs met is expected fewer than 3 times, 19 times in 20. That is to be two errors.
+# An event that none of the runs met is expected fewer than 3 times, with 95% confidence. Two standard errors are to
+# cover these 3 events.
 _UNSEEN_EVENTS = 1.5
-_ORDINARY = 4  # a planted run within this many deviations of the others shows no event
+_ORDINARY = 4  # a planted run within this many standard deviations of the other runs shows no rare event
 NO_FRONT = "the damage has a front in fewer than two runs"
 _LEAST_GROWTH, _MOST_GROWTH = 1.1, 4  # of the batches, between two looks at the error
 _PLANTED_CELLS = 64  # drawn evenly, in each ring of the batch that shows rare events
@@ -63,7 +64,7 @@ def _has_rare_words(question: Simulated) -> bool:
 class StoppingRule:
     """Says when the batches so far give a standard error of at most `goal`. A goal of 0 is never reached.
 
-    The error is found only after the numbers of batches that earlier errors suggest, so that looking costs little.
+    To keep the checks cheap, each computed error decides after how many batches the error is next computed.
     """
 
     def __init__(self, goal: float) -> None:
@@ -106,10 +107,10 @@ class _Schedule:
 
 
 class Simulation:
-    """The batches that the work allows, or that an error needs. They do not depend on the machine.
+    """As many batches as the budget's work allows, or as a standard error needs. No batch depends on the machine.
 
-    The `others` are questions of the same kind about the same rule and measure, which are read off the same runs. What
-    each batch has seen is kept as it goes, so a simulation that is stopped still has results.
+    The `others` are questions of the same kind about the same rule and measure, which are read off the same runs. Each
+    batch stores its values as it runs, so a simulation that is stopped still has results.
     """
 
     def __init__(
@@ -186,7 +187,7 @@ class Simulation:
 
     @doing("simulating")
     def run(self, advance: Callable[[], None] = lambda: None, error: float = 0) -> None:
-        """Run the batches, or only the first of them if those give every term this standard `error`."""
+        """Run the batches, and stop early once every term has this standard `error`."""
         meter, rule = self._meter, StoppingRule(error)
         stop = threading.Event()
         meter.require_time(self.least_work, f"simulating {self._steps:,} steps")
@@ -228,7 +229,10 @@ class Simulation:
                 raise
 
     def _runs(self, count: int, *terms: Term) -> Array:
-        """Return a row for each term, with its value in each run of the first `count` batches that has all of them."""
+        """Return a row for each term, with its value in each run that has all the terms.
+
+        Only the first `count` batches are used.
+        """
         begun = (seen for batch, seen in sorted(self._seen.copy().items()) if batch < count)
         batches = [seen for seen in begun if all(term in seen for term in terms)]
         runs = np.array([np.ravel([seen[term] for seen in batches]) for term in terms])
@@ -321,8 +325,8 @@ class Estimation(Simulation):
 def affordable_estimation(question: Simulated, steps: int, seed: int, meter: Meter) -> Estimation:
     """Return the estimation for `steps` or else for the last step at which the budget pays for one batch of runs.
 
-    Unless the experiment may stop early, its first batch may pass the budget's work, and is refused only if the clock
-    would end it.
+    Unless the experiment may stop early, the first batch may exceed the budget's work, and is refused only if it would
+    also exceed the time limit.
     """
 
     def is_too_expensive(last: int) -> bool:

@@ -20,7 +20,7 @@ from preimage.runtime.progress import doing
 
 
 class Job(NamedTuple):
-    """`sums` runs one batch for so many `steps`, with that much `work` and `memory`.
+    """A simulation in batches. `sums` runs one batch for `steps` steps, which takes this `work` and `memory`.
 
     `estimates` takes the sums of all batches and the number of their runs.
     """

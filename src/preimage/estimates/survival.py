@@ -21,10 +21,10 @@ DEFAULT_SECONDS = 5
 MAX_STEPS = 100_000
 QUANTITIES = ("survival", "on")
 _LEAST_RUNS, _MOST_RUNS = 128, 1 << 20  # in a batch, and in all
-_CELLS_A_BATCH = 1 << 20  # in the last rows of its runs, if they spread as fast as they can
+_CELLS_A_BATCH = 1 << 20  # in the last rows of a batch's runs, if the seeds spread as fast as they can
 _BYTES_A_CELL = 32
 # Unless this many runs are alive, their spread says little. An event that none of the runs met is expected fewer than
-# 3 times, 19 times in 20, and that is to be two errors.
+# 3 times, with 95% confidence, and two standard errors are to cover these 3 events.
 _VARIED_RUNS, _UNSEEN_EVENTS = 10, 1.5
 
 
@@ -36,7 +36,10 @@ class Survival(NamedTuple):
 
 
 def _sizes(rule: RandomRule, seed: Array, runs: int, draws: np.random.Generator) -> Iterator[tuple[Array, int]]:
-    """Yield the size of each run that is alive, and the cells in hand. Zeros that all runs share are dropped."""
+    """Yield, step by step, the size of each live run and the number of cells in memory.
+
+    Zeros that all runs share at either end are dropped.
+    """
     bounds, lead, rows = drawing_bounds(rule).T, rule.inputs - 1, np.tile(seed, (runs, 1))
     while (sizes := np.count_nonzero(rows, axis=1)).any():
         reached = np.flatnonzero(rows.any(axis=0))
@@ -52,7 +55,7 @@ def _sizes(rule: RandomRule, seed: Array, runs: int, draws: np.random.Generator)
 
 
 def estimate_from_sums(total: float, squares: float, runs: int, jump: float, steps: int) -> Estimate:
-    """`jump` is what one event that the runs may have missed could change in a run."""
+    """Return the runs' mean and its error. An event that all runs missed could change a run's value by `jump`."""
     variance = max(squares - total**2 / runs, 0) / (runs - 1)
     return Estimate(total / runs, math.hypot(math.sqrt(variance / runs), _UNSEEN_EVENTS * jump / runs), steps)
 
