@@ -28,7 +28,7 @@ def suits(rule: Rule, blocks: Sequence[Block], steps: int) -> bool:
 
 
 def draw(weights: Sequence[int], ticket: int) -> tuple[int, int]:
-    """Return the index of the weight that holds `ticket`, and the ticket's place within it."""
+    """Return the index of the weight that holds `ticket`, and the ticket's offset within that weight."""
     for index, weight in enumerate(weights):
         if ticket < weight:
             return index, ticket
@@ -37,7 +37,11 @@ def draw(weights: Sequence[int], ticket: int) -> tuple[int, int]:
 
 
 class Tree:
-    """The matrix `top` of a word. The leaves are pieces short enough for 64-bit entries, all made at once."""
+    """A balanced tree of matrix products, whose `top` is the matrix of a word.
+
+    The leaves are the matrices of pieces of the word that are short enough for 64-bit entries. NumPy computes many
+    leaves at once.
+    """
 
     def __init__(self, rule: Rule, word: Block, meter: Meter, keep: bool = False) -> None:
         k = self._states = rule.states
@@ -59,7 +63,8 @@ class Tree:
         ]
         self._levels = []
         while len(level) > 1:
-            self._levels += [level] * keep
+            if keep:
+                self._levels.append(level)
             level = [self._times(level[i : i + 2]) for i in range(0, len(level), 2)]
         self.top = level[0]
 
@@ -68,13 +73,16 @@ class Tree:
         return pair[0] * pair[1] if len(pair) > 1 else pair[0]
 
     def _suffixes(self, pieces: Array, ends: Array, keep: bool) -> list[Array]:
-        """Return, for the pieces' suffixes from the longest on, their matrices times the columns `ends`."""
+        """Return the matrices of the pieces times the columns `ends`.
+
+        With `keep`, the list goes on with the same products for ever shorter suffixes of the pieces.
+        """
         self._meter.tick()
         found = [np.broadcast_to(ends, (len(pieces), *ends.shape[1:]))]
         for cells in pieces.T[::-1]:
             allowed, below = self._allowed[cells], found[0]
             values = sum(below[:, self._successor[:, a]] * allowed[:, :, a, None] for a in range(self._states))
-            found = [np.asarray(values), *found[: len(found) * keep]]
+            found = [np.asarray(values), *found] if keep else [np.asarray(values)]
         return found
 
     def sample(self, draws: random.Random) -> Block:

@@ -27,21 +27,22 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 from preimage.runtime.jit import should_stand_in
 
-# A kernel call covers about this many states, so budgets and Ctrl-C are heard many times a second.
+# A kernel call covers about this many states, so the budget and Ctrl-C are checked many times a second.
 _WORK_PER_CALL = 1 << 21
-_UNROLLED = 4  # up to this number of states, each has its own compiled kernels
+_UNROLLED = 4  # up to this number of states, the kernels are compiled separately for each number
 _BYTES_A_PLAIN_MOVE = 200  # as Python objects, which is more than the kernels need
 
 
 @dataclass(frozen=True)
 class Automaton:
-    """Layer i is `spans[i, 1]` rows from row `spans[i, 0]`; a row names one state of the next layer a cell.
+    """A layered automaton. Layer i consists of the `spans[i, 1]` rows from row `spans[i, 0]` on.
 
-    In every layer state 0 is dead. State 1 starts in the first layer and accepts after the last.
-    Rows 0 and 1 are a layer that accepts any cell, so padding a word only adds `FREE_LAYER` to the spans.
-    The empty set has a first layer of width 1.
+    A row is a state, and lists the state of the next layer that each cell leads to. In every layer state 0 is dead.
+    State 1 is the initial state in the first layer, and the accepting state after the last layer. Rows 0 and 1 are a
+    layer that accepts any cell, so padding a word only adds `FREE_LAYER` to the spans. The empty set has a first layer
+    of width 1.
 
-    With more than two `ends`, it is a function of words: its value is the state after the last layer.
+    With more than two `ends`, the automaton is a function of words, whose value is the state after the last layer.
     """
 
     rows: Array

@@ -1,7 +1,8 @@
 """The words on which a change of one cell changes the value of a function.
 
-A changed cell x is read as x + k t, where t is what the change adds modulo k. Up to that cell the new automaton
-follows the function's, and after it a pair of its states. A pair whose states agree can never differ, so it is dead.
+A changed cell x is read as x + k t, where t is what the change adds modulo k. Up to that cell the new automaton follows
+one state of the function's automaton. After that cell it follows a pair of states, one for the original word and one
+for the changed word. Two equal states can never give different values, so such a pair is dead.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from preimage.runtime.jit import inlined, kernel, zeroed
 u64 = np.uint64
 ANYWHERE = -1
 _GOLDEN = u64(0x9E3779B97F4A7C15)
-_WORK_PER_CALL = 1 << 21  # states, so that budgets and Ctrl-C are heard
+_WORK_PER_CALL = 1 << 21  # states, so that the budget and Ctrl-C are checked often
 
 
 @inlined
@@ -36,7 +37,7 @@ def _number_of(first: np.uint64, second: np.uint64, pairs: Array, table: Array, 
 
 @inlined
 def _singles(spans: Array, only: int, layer: int) -> int:
-    """Past the one changed cell, only the dead state is left of the old layer."""
+    """Return how many old states the new layer has. Past the `only` changed cell, just the dead state remains."""
     return spans[layer, 1] if layer < len(spans) and (only == ANYWHERE or layer <= only) else 1
 
 
@@ -44,9 +45,9 @@ def _singles(spans: Array, only: int, layer: int) -> int:
 def _follow(
     rows: Array, spans: Array, only: int, first: int, new_rows: Array, new_spans: Array, pairs: Array, room: Array
 ) -> int:
-    """Fill layers from `first` on, while there is room, and return the first that is left.
+    """Fill layers from `first` on, while there is room, and return the first layer that is not filled.
 
-    A new layer has the old one's states and then the pairs, which `pairs[i % 2]` lists. `new_spans[first]` is known.
+    New layer i has the old layer's states and then the pairs, which `pairs[i % 2]` lists. `new_spans[first]` is known.
     """
     k, work = rows.shape[1], 0
     for i in range(first, len(spans)):
@@ -82,7 +83,10 @@ def _follow(
 
 
 def changed(function: Automaton, only: int, meter: Meter) -> Automaton:
-    """The change is at the position `only`, or `ANYWHERE`. The result is not minimal, which weighing does not need."""
+    """Return the automaton of the words with one changed cell that changes the function's value.
+
+    The change is at the position `only`, or `ANYWHERE`. The result is not minimised, since weighing does not need that.
+    """
     k, spans = function.states, function.spans
     new_spans = np.zeros((function.length + 1, 2), np.int64)
     new_spans[0] = 2, spans[0, 1]

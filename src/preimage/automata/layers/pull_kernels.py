@@ -1,9 +1,9 @@
 """The two passes that pull an automaton back through a transducer.
 
 A *pair* is (old state, transducer state), numbered `state << shift | context`. `moves[context * k + cell]`
-holds the transducer's output in its low byte and its next state above that. `letters` has the
-length k. That of a tuple is part of its type, so it gets its own unrolled code. Indices are unsigned,
-which spares Numba's check for negative ones.
+holds the transducer's output in its low byte and its next state above that. Only the length of `letters` matters, which
+is k. A tuple's length is part of its type, so Numba compiles unrolled code for each length. Indices are unsigned, which
+spares Numba's check for negative indices.
 """
 
 from __future__ import annotations
@@ -155,11 +155,11 @@ def _differ(keys: Array, wide: Array, k: int, first: np.uint64, second: np.uint6
 
 @inlined
 def _find_firsts(keys: Array, wide: Array, k: int, count: np.uint64, firsts: Array, table: Array, lost: Array) -> None:
-    """Give each of so many rows the first that equals it.
+    """Set `firsts[j]` to the first row that equals row j, for each of the `count` rows.
 
     Every row writes its number into its slot, the last row first, and then reads the slot back. Neither pass waits for
-    a load or takes a branch, and the table needs no clearing. The few rows that find another there go to `lost`, and
-    are entered one by one.
+    a load or takes a branch, and the table needs no clearing. The few rows that find a different row in their slot go
+    to `lost`, and are then inserted one by one.
     """
     slots = u64(min(4 * int(count), len(table)))
     for j in range(count):
@@ -189,7 +189,10 @@ def _find_firsts(keys: Array, wide: Array, k: int, count: np.uint64, firsts: Arr
 
 @inlined
 def _keep_firsts(keys: Array, wide: Array, k: int, count: np.uint64, firsts: Array, numbers: Array) -> np.uint64:
-    """Close up the rows that are their own first, and give them their new `numbers`. Return how many there are."""
+    """Move the first of each set of equal rows to the front, and record its new index in `numbers`.
+
+    Return the number of distinct rows.
+    """
     width = u64(0)
     for j in range(count):
         numbers[j] = width

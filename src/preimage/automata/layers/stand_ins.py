@@ -45,7 +45,10 @@ def reached_pairs(layers: Iterable[Layer], moves: Sequence[Sequence[int]], shift
 
 
 def merged(reached: Sequence[dict[int, list[int]]], names: dict[int, int], states: int) -> list[Layer]:
-    """Stand in for `merge`: return the new layers, the last one first. `names` has the values of the final pairs."""
+    """Stand in for `merge`: return the new layers, from the last to the first.
+
+    `names` has the values of the final pairs.
+    """
     layers: list[Layer] = []
     for targets in reversed(reached):
         rows = {(0,) * states: 0}

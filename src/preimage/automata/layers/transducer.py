@@ -68,7 +68,7 @@ class Transducer:
 
 
 def refine(successor: Array, classes: Array) -> tuple[Array, Array]:
-    """Split classes of states until each class moves as one (Moore's algorithm).
+    """Split classes of states until each cell leads all states of a class into one class (Moore's algorithm).
 
     Return the class of each state and the first state of each class. State 0 is in class 0.
     """

@@ -38,7 +38,8 @@ def chained(
 ) -> tuple[Array, Array]:
     """Return the outputs and successors of one transducer that feeds another, from their states after `lead` zeros."""
     size, k = output.shape
-    numbers = zeroed(np.empty((len(later_output), size), np.uint32))  # from 1 on
+    # Pairs of states are numbered from 1 on, and 0 marks a pair that has not been reached.
+    numbers = zeroed(np.empty((len(later_output), size), np.uint32))
     found = zeroed(np.empty((len(later_output) * size, 2), np.uint32))
     for _ in range(lead):
         found[0, 0] = later_successor[found[0, 0], output[0, 0]]

@@ -1,8 +1,8 @@
-"""The chance of a block under a probabilistic rule, from one number for every word.
+"""The probability of a block under a probabilistic rule, from one number for every word.
 
 The block is pulled back through all but the first few steps, a cell at a time. Those first steps make the
-initial measure a weighted automaton, and the two meet in one matrix product, so the largest array is never built.
-The numbers are residues or polynomials.
+initial measure a weighted automaton, which meets the pulled-back block in one matrix product, so the largest array is
+never built. The numbers are residues or polynomials.
 """
 
 from __future__ import annotations
@@ -26,7 +26,10 @@ _ARRAYS = 4  # of the largest size, at the peak
 
 
 class Plan(NamedTuple):
-    """The `first` steps go into the measure. `work` and `entries` are for one prime."""
+    """The `first` steps push the measure forward, and the rest pull the block back.
+
+    `work` and `entries` are for one prime.
+    """
 
     steps: int
     first: int
@@ -76,12 +79,15 @@ class _Sweep:
         for _ in range(cells):
             self._meter.tick()
             parts = (np.repeat(part, k).reshape(-1, k * contexts) for part in values.reshape(k, -1))
-            terms = [part * chances for part, chances in zip(parts, by_output, strict=True)]
+            terms = [part * column for part, column in zip(parts, by_output, strict=True)]
             values = self._reduce(sum(terms[1:], terms[0]))
         return values.ravel()
 
     def measure(self, steps: int) -> tuple[Array, Array]:
-        """Return the start and the matrix for each cell. A state is the last cells of each earlier step."""
+        """Return the measure after these steps, as an initial vector and a matrix for each cell.
+
+        A state of this weighted automaton holds the last cells of each earlier step.
+        """
         start = as_array(self._chain.first).astype(self._table.dtype)[None]
         moves = self._chain.matrices(self._table.dtype)
         for _ in range(steps):
@@ -120,5 +126,5 @@ def polynomial_total(
     plan: Plan,
     meter: Meter,
 ) -> fmpq_mpoly:
-    chances = np.stack([as_array(tuple(row)) for row in table])
-    return _Sweep(chances, chain, lambda values: values, meter).total(blocks, plan)[0, 0]
+    probabilities = np.stack([as_array(tuple(row)) for row in table])
+    return _Sweep(probabilities, chain, lambda values: values, meter).total(blocks, plan)[0, 0]

@@ -78,7 +78,7 @@ def through_contexts(values: Array, table: Array, prime: np.uint64) -> Array:
 
 @kernel
 def extend_basis(vectors: Array, basis: Array, pivots: Array, rank: int, prime: np.uint64) -> tuple[Array, int]:
-    """Add what is new to a basis in echelon form. Return the vectors' coordinates in it, and its new rank."""
+    """Extend a basis in echelon form until it spans the vectors. Return their coordinates, and the new rank."""
     coordinates = zeroed(np.empty((len(vectors), len(basis)), np.uint32))
     sums = np.empty(basis.shape[1], np.uint64)
     negated = np.empty(4, np.uint32)

@@ -1,7 +1,8 @@
-"""The chance of a block modulo a prime, from two weighted automata that meet in the middle.
+"""The probability of a block modulo a prime, from two weighted automata that meet in the middle.
 
 The block is pulled back, as a layered automaton, and the measure is pushed forward, as an automaton with one
-layer that repeats. Each is cut down to its rank after every step. Exact weights would grow as minors do.
+layer that repeats. Each automaton is reduced to its rank after every step. Exact weights would grow like the minors of
+a matrix, hence the prime.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _BYTES_AN_ENTRY = 24
-_MEETINGS = 5  # a wider measure makes the later meetings more expensive, and up to this many are allowed for
+_MEETINGS = 5  # pushing the measure makes each later total more expensive; the cost counts up to this many totals
 
 
 class Meeting:
@@ -66,7 +67,11 @@ class Meeting:
         return coordinates[:, :rank].reshape(k, rows, rank), basis[:rank]
 
     def _pull_block(self) -> None:
-        """Go backwards, keeping the span of what words tell apart, and then forwards, keeping what they reach."""
+        """Pull the block back by one step, and reduce its automaton.
+
+        A backward pass keeps only the span of the suffixes' vectors, and a forward pass only the span of the prefixes'
+        vectors.
+        """
         k = self._k
         contexts = self._contexts
         layers = []
@@ -91,7 +96,7 @@ class Meeting:
             self._layers.append(images)
 
     def _closed(self, start: Array, matrices: Array, end: Array) -> tuple[Array, Array, Array]:
-        """Cut the measure's automaton down to the span of what words reach. Return it transposed."""
+        """Restrict the measure's automaton to the span of the vectors that words reach, and return its transpose."""
         size, done = start.size, 0
         basis = np.empty((size, size), np.uint32)
         pivots = np.empty(size, np.int64)
@@ -124,7 +129,7 @@ class Meeting:
         return int(self._times(pairs, self._end)[0, 0])
 
     def totals(self, depths: range) -> Iterator[int]:
-        """Yield the total at each depth. Each step goes to the side whose next one looks the cheaper."""
+        """Yield the total at each depth. Each step pulls the block or pushes the measure, whichever looks cheaper."""
         last = {self._pull_block: 0.0, self._push_measure: 0.0}
         expected = dict(last)
         for depth in range(depths.stop):

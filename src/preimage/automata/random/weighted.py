@@ -1,7 +1,8 @@
-"""The chance of a block given the initial word, as a layered automaton with exact weights.
+"""The probability of a block given the initial word, as a layered automaton with exact weights.
 
 `layer[cell][state]` maps states of the next layer to weights. The first layer has one state, and so has the end.
-After each step the layers are cut down to their rank: forwards to what words reach, backwards to what they tell apart.
+After each step the layers are reduced to their rank: forwards to the span of the prefixes' vectors, and backwards to
+the span of the suffixes' vectors.
 """
 
 from __future__ import annotations
@@ -37,7 +38,7 @@ Layer: TypeAlias = list[list[Vector[Weight]]]
 
 
 def _add(total: Vector[Weight], vector: Vector[Weight], factor: Weight, shift: int = 0) -> float:
-    """Add a multiple of the vector, moved along by `shift` places, and return the work."""
+    """Add a multiple of the vector, shifted by `shift` positions, and return the work."""
     for position, value in vector.items():
         position, value = position + shift, value * factor
         if position in total and not (value := value + total[position]):
@@ -73,7 +74,7 @@ class WeightedAutomaton(Generic[Weight]):
         self._meter.spend(work)
 
     def _reduced(self, images: list[list[Vector[Weight]]]) -> tuple[Layer[Weight], list[Vector[Weight]]]:
-        """Return the vectors in a basis of their span, and that basis. It is in reduced echelon form, so small."""
+        """Return the vectors in a basis of their span, and that basis. Reduced echelon form keeps the basis sparse."""
         basis: dict[int, Vector[Weight]] = {}
         for vector in sorted((vector for row in images for vector in row), key=len):
             rest = dict(vector)
@@ -135,7 +136,7 @@ class WeightedAutomaton(Generic[Weight]):
         self.layers = layers
 
     def reading(self, position: int, cells: Sequence[Iterable[int]]) -> Self:
-        """Return the automaton that reads cell a at this place as the sum of `cells[a]`."""
+        """Return the automaton that reads cell a at this position as the sum of `cells[a]`."""
         layer = self.layers[position]
         summed: Layer[Weight] = [[{} for _ in layer[0]] for _ in cells]
         for rows, own in zip(summed, cells, strict=True):
@@ -164,7 +165,7 @@ class WeightedAutomaton(Generic[Weight]):
         return self._through({0: self._one}, self.layers, chain).get(0)
 
     def weigh_across(self, left: Chain[Weight], right: Chain[Weight], cut: int) -> Weight | None:
-        """The same, where one chain weighs the first `cut` cells and another the rest."""
+        """Like `weigh`, where one chain weighs the first `cut` cells and another the rest."""
         return self._through(self._through({0: self._one}, self.layers[:cut], left), self.layers[cut:], right).get(0)
 
 

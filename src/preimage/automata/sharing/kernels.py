@@ -28,11 +28,11 @@ def pull_back(
 ) -> int:
     """Return the pull-back of `root` behind `lead` free cells, or -1 as soon as the table has `room` nodes.
 
-    `counts` are the nodes, and the work so far. The search is depth first. A row of `stack` holds the pulled-back
-    children so far, and then a node, a context and the next cell to read.
+    `counts` holds the number of nodes, and the work so far. The search is depth first. A row of `stack` holds the
+    pulled-back children so far, and then a node, a context and the next cell to read.
     """
     k, count, work, free_cells = u64(len(cells)), u64(counts[0]), 0, lead
-    node, top, context, cell, pulled = u64(root), u64(0), u64(0), u64(0), u64(0)
+    node, height, context, cell, pulled = u64(root), u64(0), u64(0), u64(0), u64(0)
     while True:
         if free_cells:
             for each in range(k):
@@ -42,10 +42,10 @@ def pull_back(
             child, after = u64(table[node, move & u64(255)]), move >> u64(8)
             pulled = u64(table[child, k + u64(2) + after])
             if pulled == u64(UNKNOWN):
-                stack[top, k], stack[top, k + u64(1)], stack[top, k + u64(2)] = node, context, cell
-                top, node, context, cell = top + u64(1), child, after, u64(0)
+                stack[height, k], stack[height, k + u64(1)], stack[height, k + u64(2)] = node, context, cell
+                height, node, context, cell = height + u64(1), child, after, u64(0)
             else:
-                stack[top, cell] = pulled
+                stack[height, cell] = pulled
                 cell += u64(1)
             continue
         if count >= u64(room):
@@ -55,14 +55,14 @@ def pull_back(
         # Find the node whose children are on top of the stack, or add it.
         latest, earliest = u64(0), u64(UNKNOWN)
         for each in range(k):
-            latest, earliest = max(latest, u64(stack[top, each])), min(earliest, u64(stack[top, each]))
+            latest, earliest = max(latest, u64(stack[height, each])), min(earliest, u64(stack[height, each]))
         pulled = latest
         if latest > u64(1) or earliest != latest:
             pulled = u64(table[latest, k])
             while pulled:
                 is_same = True
                 for each in range(k):
-                    is_same &= table[pulled, each] == stack[top, each]
+                    is_same &= table[pulled, each] == stack[height, each]
                 if is_same:
                     break
                 pulled, work = u64(table[pulled, k + u64(1)]), work + 1
@@ -71,7 +71,7 @@ def pull_back(
                 for column in range(u64(table.shape[1])):
                     table[pulled, column] = UNKNOWN
                 for each in range(k):
-                    table[pulled, each] = stack[top, each]
+                    table[pulled, each] = stack[height, each]
                 table[pulled, k], table[pulled, k + u64(1)] = 0, table[latest, k]
                 table[latest, k] = pulled
 
@@ -80,12 +80,12 @@ def pull_back(
             continue
         table[node, k + u64(2) + context] = pulled
         work += 1
-        if not top:
+        if not height:
             counts[0], counts[1] = count, counts[1] + work
             return i64(pulled)
-        top -= u64(1)
-        node, context, cell = u64(stack[top, k]), u64(stack[top, k + u64(1)]), u64(stack[top, k + u64(2)])
-        stack[top, cell] = pulled
+        height -= u64(1)
+        node, context, cell = u64(stack[height, k]), u64(stack[height, k + u64(1)]), u64(stack[height, k + u64(2)])
+        stack[height, cell] = pulled
         cell += u64(1)
 
 
@@ -159,7 +159,7 @@ def assign_slots(table: Array, k: int, roots: Array, slots: Array, is_last: Arra
 
 @inlined
 def _reduced(total: np.uint64, prime: np.uint32, inverse: np.uint32) -> np.uint64:
-    """Return `total` over 2^32 modulo the prime, by Montgomery's reduction. It may be up to 4 times the prime."""
+    """Return `total` over 2^32 modulo the prime, by Montgomery's reduction. The result may reach 4 times the prime."""
     factor = (total & _LOW) * u64(inverse) & _LOW
     return u64((total + factor * u64(prime)) >> u64(32))
 
@@ -170,8 +170,9 @@ def weigh_nodes(
 ) -> None:
     """Fill `values[slot, hidden state]` with each node's probability of acceptance, modulo many primes at once.
 
-    `moves[h]` lists the cell and the target of each move from the hidden state h of the initial measure. Their number
-    is even, and `weights[h]` are 2^32 times their probabilities. `inverses` are minus those of the primes modulo 2^32.
+    `moves[h]` lists the cell and the target of each move from the hidden state h of the initial measure. The number of
+    moves is even, and `weights[h]` are 2^32 times their probabilities. `inverses` holds -1/p modulo 2^32 for each prime
+    p.
     """
     lanes, last = u64(len(primes)), moves.shape[1] - 2
     sums = zeroed(np.empty(lanes, np.uint64))

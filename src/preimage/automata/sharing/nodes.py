@@ -15,13 +15,13 @@ from preimage.errors import OutOfMemory
 from preimage.runtime.budget import Meter
 
 _KEPT_STEPS = 7  # a state may recur only after a period of up to 6 steps
-_NODES_A_CALL = 1 << 20  # so that budgets and Ctrl-C are heard
+_NODES_A_CALL = 1 << 20  # so that the budget and Ctrl-C are checked often
 _LEAST_ROOM, _STRIDE = 1 << 16, 64
-_UNROLLED = 4  # up to this number of states, each has its own compiled kernel
+_UNROLLED = 4  # up to this number of states, the kernel is compiled separately for each number
 
 
 class Nodes:
-    """`roots[-1]` accepts the preimages after `depth` steps. The other roots are those of the steps just before."""
+    """`roots[-1]` accepts the preimages after `depth` steps. The other roots belong to the steps just before."""
 
     def __init__(self, automaton: Automaton, transducer: Transducer, meter: Meter) -> None:
         self.states, self.depth = automaton.states, 0

@@ -19,7 +19,8 @@ from preimage.errors import ensure
 from preimage.measures.chain import AnyWeights, Move, as_chain, total_weight
 from preimage.runtime.budget import Meter
 
-_LANES, _MOST_LANES = 16, 512  # primes in one pass come in multiples of a vector, and are few enough to hear Ctrl-C
+# The primes of one pass fill whole SIMD vectors, and are few enough that Ctrl-C is checked often.
+_LANES, _MOST_LANES = 16, 512
 _CACHED = 16 << 20  # bytes of values in one pass
 _MOST_MOVES = 48  # from one hidden state, so that Montgomery's reduction keeps its bound
 _MOST_BITS_A_CELL = 64  # with longer weights the primes are too many
@@ -67,7 +68,7 @@ class Weighing:
         return np.asarray((values[slots[roots]] * modulo(chain.first)).sum(axis=1) % lanes)
 
     def totals(self, nodes: Nodes, steps: int) -> list[int]:
-        """Return the total weight of the preimages at each of the last so many steps."""
+        """Return the total weight of the preimages at each of the last `steps` steps."""
         chain, roots = self._chain, np.array(nodes.roots[-steps:], np.uint32)
         lengths = [nodes.length(nodes.depth - back) for back in reversed(range(steps))]
         self._cover(total_weight(chain, lengths[-1]))

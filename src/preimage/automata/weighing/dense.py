@@ -24,12 +24,12 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _BYTES_A_WORD = 8  # this many bytes of a layer take as long as a word of a plain weighing
-_FEW = 0.02  # at most this share of the states may be left to Python, whose time grows with their numbers
+_FEW = 0.02  # at most this share of the states may be weighed in Python's integers, which are slow
 _SPARE = 12  # finding a state's children takes as long as this many more contexts
 
 
 class Tails(NamedTuple):
-    """For each d, the states that are more than d cells from the end, and the sum of their distances."""
+    """For each d, the number of states that are more than d cells from the end, and the sum of their distances."""
 
     states: list[int]
     cells: list[int]
@@ -52,7 +52,7 @@ class LastSteps:
         self.from_right = from_right
         self._step = step_of(weights)
         self._links = Links.of(transducer, from_right, weights)
-        self.contexts = -(-self._links.size // 8) * 8  # the numbers held for each state; the spare ones stay 0
+        self.contexts = -(-self._links.size // 8) * 8  # the numbers held for each state; the padding stays 0
         self._degrees = np.zeros(len(self._links.cells), bool)
         self._is_weighted = bool(self._links.factors.max() > 1)
 
@@ -70,14 +70,17 @@ class LastSteps:
         return short, narrow
 
     def cost(self, tails: Tails, stretch: float) -> float:
-        """Return the time to weigh an automaton that has `stretch` layers for each of these, in 16-bit numbers."""
+        """Return the time to weigh an automaton with `stretch` layers for each layer that `tails` describes.
+
+        The unit is the time for one 16-bit number.
+        """
         (states, _), (long, _), (wide, cells) = (self._beyond(tails, stretch, each) for each in (0, *self.fitting))
         limbs = wide / 2 + cells * math.log2(self._step) / RADIX_BITS
         words = states - long + costs.PLANNED_NARROW(long - wide) + costs.PLANNED_LIMB(limbs)
         return words * (self.contexts + _SPARE) * (costs.PLANNED_WEIGHTED() if self._is_weighted else 1)
 
     def _beyond(self, tails: Tails, stretch: float, distance: int) -> tuple[float, float]:
-        """Return the states that are more than so many cells from the end, and the sum of their distances."""
+        """Return the number of states more than `distance` cells from the end, and the sum of their distances."""
         behind = self.transducer.lead * self.from_right
         position = min(max(int((distance - behind) / stretch), 0), len(tails.states) - 1)
         return tails.states[position], tails.cells[position] * stretch + tails.states[position] * behind
@@ -94,7 +97,7 @@ class LastSteps:
         return sizes
 
     def _layout(self, automaton: Automaton) -> tuple[Array, Array, int, int]:
-        """Return the spans of the layers, their bytes, the first with 16-bit words, and the bytes of a buffer."""
+        """Return the spans of the layers, their bytes, the first layer with 16-bit words, and a buffer's bytes."""
         lead = self.transducer.lead
         spans = automaton.padded(0, lead) if self.from_right else automaton.padded(lead)
         layers = np.append(spans[:, 1], 2) * self.number_bytes(automaton.length) * self.contexts
@@ -155,20 +158,20 @@ def _longest_below(limit: int, first: int, second: int) -> int:
 
 
 class GradedSteps(LastSteps):
-    """For two weights of any size. The words are counted by how many of their cells have the second.
+    """Last steps for two distinct weights of any size. Words are counted by their cells with the second weight.
 
     Those counts pass 32 bits only in the narrow first layers, which are weighed in Python's integers.
     """
 
     def __init__(self, transducer: Transducer, from_right: bool, weights: Weights) -> None:
-        ensure(len(set(weights)) == 2, "a polynomial in one letter needs two weights")
+        ensure(len(set(weights)) == 2, "a polynomial in one variable needs two weights")
         super().__init__(transducer, from_right, (1,) * len(weights))
         self._given = weights
         self._degrees = np.array([each != weights[0] for each in weights])[self._links.cells]
 
     @cached_property
     def fitting(self) -> tuple[int, int]:
-        """A coefficient counts only the words that have so many cells of each weight, so it fits for longer."""
+        """A coefficient counts only the words with a given number of cells of each weight, so it fits for longer."""
         first = self._given.count(self._given[0])
         short, narrow = super().fitting
         return (

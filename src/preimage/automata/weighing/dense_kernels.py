@@ -199,7 +199,7 @@ def weigh_dense(
                 for limb in range(u64(limbs[i])):
                     at = limb * contexts
                     entry = limb * (k + u64(1)) * contexts
-                    top = page * (limb & is_graded)
+                    page_at = page * (limb & is_graded)
                     for cell in range(k if at < size_below else u64(0)):
                         low, high = u64(needed[cell, 0]), u64(needed[cell, 1])
                         ahead = (u64(2) * cell + u64(1)) * lanes
@@ -209,11 +209,11 @@ def weigh_dense(
                         for j in range(low, high, half):
                             _fetch(below, children, ahead, at + low, j - low)
                             row = cell * contexts + j
-                            gather(below, starts, at + j, tile, top + row, ledger, u64(2) * (entry + row) // half)
+                            gather(below, starts, at + j, tile, page_at + row, ledger, u64(2) * (entry + row) // half)
                     if swapped is not None:
                         if not limb or at == size_below:  # no coefficient is below the first, or above the last
-                            zeroed(tile[(top if limb else page) * lanes :][: page * lanes])
-                        _follow(result, tile, swapped[0] if top else pairs, swapped[1] if top else others)
+                            zeroed(tile[(page_at if limb else page) * lanes :][: page * lanes])
+                        _follow(result, tile, swapped[0] if page_at else pairs, swapped[1] if page_at else others)
                     elif size == contexts:
                         _follow(result, tile, pairs, others)
                     elif mask is not None:

@@ -29,9 +29,9 @@ class Links(NamedTuple):
 
     @classmethod
     def of(cls, transducer: Transducer, from_right: bool, weights: AnyWeights) -> Links:
-        """A context is a state of each, if they can occur together.
+        """A context is a state of the transducer and a hidden state of the chain that can occur together.
 
-        A transducer's state mostly tells the last cell, so a Markov chain on the cells adds few.
+        A transducer's state mostly determines the last cell, so a Markov chain on the cells adds few contexts.
         """
         chain = as_chain(weights).transposed() if from_right else as_chain(weights)
         hidden = chain.hidden
@@ -75,7 +75,7 @@ class Links(NamedTuple):
 
 
 def _reached(before: Array, after: Array, marks: Array) -> Array:
-    """Also mark every vertex that the edges lead to from a marked one."""
+    """Also mark every vertex that the edges lead to from a marked vertex."""
     while not marks[targets := after[marks[before]]].all():
         marks[targets] = True
     return marks

@@ -1,4 +1,4 @@
-"""A backward pass over an automaton's layers, in calls short enough to hear a budget, and on several threads."""
+"""A backward pass over an automaton's layers, on several threads, in short calls that let the budget be checked."""
 
 from __future__ import annotations
 
@@ -11,19 +11,22 @@ from preimage.automata.layers.automaton import runs
 from preimage.blocks import Array
 from preimage.runtime.budget import Meter
 
-# Work is states times words a state. A call is worth handing to a thread from the first figure on.
+# Work is the number of states times the words of each. A call with this much work is worth handing to a thread.
 _THREAD_WORK = 1 << 17
 _WORK_PER_CALL = 1 << 23
 _CALLS_A_THREAD = 3  # in a layer, so that a thread that starts late can do less of it
 
-_Call: TypeAlias = tuple[int, int, int, int]  # the first layer, the one after the last, which share, and of how many
+# The first layer, the layer after the last, the share, and the number of shares.
+_Call: TypeAlias = tuple[int, int, int, int]
 
 
 def _stages(work: Array, threads: int) -> Iterator[list[_Call]]:
-    """Yield calls that may run together. A wide layer is cut into shares, and narrow ones are joined."""
+    """Yield calls that may run together. A wide layer is cut into shares, and narrow layers are joined."""
     for first, last in reversed(runs(work, _THREAD_WORK if threads > 1 else _WORK_PER_CALL // 2)):
         size = int(work[first]) if last == first + 1 else 0
-        shares = max(min(size // _THREAD_WORK, _CALLS_A_THREAD * threads) * (threads > 1), size // _WORK_PER_CALL + 1)
+        shares = size // _WORK_PER_CALL + 1
+        if threads > 1:
+            shares = max(shares, min(size // _THREAD_WORK, _CALLS_A_THREAD * threads))
         yield [(first, last, share, shares) for share in reversed(range(shares))]
 
 

@@ -24,7 +24,7 @@ from preimage.runtime.jit import should_stand_in
 
 _MOVE_BITS = 4000  # Python adds numbers of this many bits in the time of one move
 _MOST_PIECES = 100  # limbs of a weight; past this Python multiplies in less than quadratic time
-# A function with this many states a layer is weighed modulo primes, if it needs no more of them than this.
+# A function with this many states a layer is weighed modulo primes, if `_MOST_PRIMES` primes are enough.
 _WIDE_LAYER, _MOST_PRIMES = 500, 40
 
 
@@ -35,7 +35,7 @@ def fits_kernels(weights: AnyWeights) -> bool:
 def limbs_for(length: int, step: int, end: int = 1) -> Array:
     """Return the limbs of a number in each layer, and at the end.
 
-    With r cells to go it is at most `end` `step`^r.
+    With r cells to go, a number is at most `end` times `step`^r.
     """
     # The bits of a 64th power bound the logarithm from above.
     bits = np.arange(length, -1, -1) * (step**64 - 1).bit_length() // 64 + 1 + (end - 1).bit_length()

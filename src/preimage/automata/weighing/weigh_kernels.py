@@ -28,7 +28,7 @@ def weigh_plain(
     rows: Array, spans: Array, limbs: Array, weights: Array, buffers: Array,
     first: int, last: int, share: int, shares: int,
 ) -> None:  # fmt: skip
-    """Go backwards through layers `last - 1` to `first`, with one number a state and one weight a cell.
+    """Go backwards through layers `last - 1` to `first`, with a number for each state and a weight for each cell.
 
     `buffers[i % 2]` holds layer i. Only the `share`-th of `shares` slices of each layer is done.
     """

@@ -17,7 +17,9 @@ def weigh_wide(
     rows: Array, spans: Array, limbs: Array, pieces: Array, buffers: Array,
     first: int, last: int, share: int, shares: int,
 ) -> None:  # fmt: skip
-    """Like `weigh_plain`, with full limbs of 32 bits. A row of `pieces` is a cell, a place and that limb of its weight.
+    """Like `weigh_plain`, with full limbs of 32 bits.
+
+    A row of `pieces` is a cell, the index of a limb, and that limb of the cell's weight.
 
     The halves of the products are summed apart, so that fewer than 2^30 pieces cannot overflow.
     """
