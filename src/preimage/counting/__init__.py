@@ -1,1 +1,1 @@
-"""The question, the choice of method, parts and listing."""
+"""Exact terms: the kinds of question, the choice of method, split counts, and lists of preimages."""

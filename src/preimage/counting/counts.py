@@ -59,7 +59,11 @@ def ask_probability(rule: LineRuleLike, blocks: ObservableLike = "1", p: Initial
 
 
 def ask(rule: LineRuleLike, blocks: ObservableLike, p: InitialLike) -> AnyQuestion:
-    """No `p` means a count. A probabilistic rule has none, and the damage and its like take the uniform measure."""
+    """Return the question for a count of preimages if `p` is None, and otherwise for a probability.
+
+    A probabilistic rule has no counts. Without `p`, an observable other than blocks in space and time, such as the
+    damage, takes the uniform measure.
+    """
     line_rule = as_line_rule(rule)
     observable = as_observable(blocks, line_rule.states) if p is None else None
     if p is not None or (observable and not isinstance(observable, SpaceTime)):

@@ -1,7 +1,7 @@
 """The damage from one changed cell, exactly.
 
 The measure is shift-invariant. So the cell at position j differs just as often as cell 0 does when the cell at -j is
-changed, and the size is the sum of that over the cells that cell 0 depends on.
+changed, and the expected size of the damage is the sum of these probabilities over the cells that cell 0 depends on.
 """
 
 from __future__ import annotations
@@ -28,7 +28,7 @@ from preimage.runtime.threads import on_each
 if TYPE_CHECKING:
     from preimage.counting.large.descent import Side
 
-_CELL_BY_CELL = 10_000  # states
+_CELL_BY_CELL = 10_000  # above this many states, the damage is summed with one automaton for each changed cell
 
 
 class DamageQuestion(Observed[RuleT]):
@@ -57,7 +57,10 @@ class DamageQuestion(Observed[RuleT]):
 
     @abstractmethod
     def _in_the_cone(self, depths: range, meter: Meter) -> Iterator[Callable[[int | None], Exact]]:
-        """Yield for each depth the weight of all changes that matter: at one cell of the word, or with None at any."""
+        """Yield, for each depth, a function that gives the weight of the changes that alter cell 0.
+
+        The function takes the index of the changed cell in the initial word, or None for the sum over all cells.
+        """
 
     def _at(self, position: int | None, steps: int, weight: Callable[[int | None], Exact]) -> Exact:
         cone = self.rule.light_cone(steps)

@@ -38,7 +38,7 @@ class Question(BaseQuestion[Rule]):
 
     @property
     def is_balanced(self) -> bool:
-        """Whether Hedlund's theorem answers it: each block has k^(m-1) preimages under a surjective rule."""
+        """Whether Hedlund's theorem gives the terms: each block has k^(m-1) preimages under a surjective rule."""
         return (self.measure is None or self.measure.is_uniform) and known_surjective(self.rule)
 
     def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]:
@@ -105,7 +105,7 @@ class Question(BaseQuestion[Rule]):
             yield from totals(self.rule, self.blocks, depths, weights, meter, *splitting)
 
     def from_total(self, total: int, steps: int, last: int, weights: AnyWeights) -> Exact:
-        """Turn the total after `steps` steps into the term. The `weights` were made for `last` steps."""
+        """Convert the total weight after `steps` steps to the term. The `weights` were made for `last` steps."""
         if self.measure is None:
             return total
         if isinstance(self.measure, Measure) and self.measure.is_symbolic:

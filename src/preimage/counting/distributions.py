@@ -1,4 +1,4 @@
-"""The probabilities of all blocks of one length, for less than a count for each."""
+"""The probabilities of all blocks of one length, at less cost than a separate count for each block."""
 
 from __future__ import annotations
 
@@ -23,7 +23,11 @@ def suits_halves(rule: Rule, steps: int) -> bool:
 
 
 def by_halves(power: Rule, length: int, weights: Weights, meter: Meter) -> dict[Block, Exact]:
-    """Weigh each first half into each transducer state and each second half out of it, and multiply."""
+    """Return the probability of every block after one step of `power`, as one matrix product.
+
+    The first matrix has the weight of each first half of a block, by the transducer state in which that half ends. The
+    second has the weight of each second half, by the state in which that half starts.
+    """
     from preimage.automata.layers.transducer import Transducer
 
     machine = Transducer.of(power)
@@ -58,7 +62,10 @@ def commonest_state(rule: Rule, steps: int) -> int:
 
 
 def _forced(word: bytes, known: dict[bytes, Exact]) -> Exact | None:
-    """Return the word's probability if its middle is never, or always, continued as the word does at one end."""
+    """Return the word's probability if the shorter words force its value.
+
+    For a word aub, P(aub) is 0 if P(au) = 0, and is P(ub) if P(au) = P(u). The same holds with the ends exchanged.
+    """
     for part, rest in ((word[:-1], word[1:]), (word[1:], word[:-1])) if len(word) > 1 else ():
         if known[part] == 0:
             return known[part]
@@ -76,9 +83,11 @@ def from_shorter_blocks(
     commonest: int = 0,
     is_symmetric: bool = False,
 ) -> dict[Block, Exact]:
-    """A block that starts or ends with the commonest state follows from a shorter one and its other extensions.
+    """Return the probability of every block of this length, deriving as many as it can from shorter blocks.
 
-    Under a symmetric rule, a block is as likely as its mirror image. `of_each` gives the probabilities of the rest.
+    A block that starts or ends with the `commonest` state needs no count: its probability is the probability of the
+    block without that cell, minus the probabilities with another state in that cell. Under a symmetric rule, a block is
+    as likely as its mirror image. `of_each` gives the probabilities of the rest.
     """
     common = bytes([commonest])
     others = [bytes([cell]) for cell in range(states) if cell != commonest]

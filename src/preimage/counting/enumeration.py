@@ -42,7 +42,7 @@ def enumerate_chain(rule: Rule, blocks: Sequence[Block], steps: int, chain: Chai
 
 
 def enumerate_total(rule: Rule, blocks: Sequence[Block], steps: int, weights: AnyWeights, meter: Meter) -> int:
-    """Sum the weights of the preimages. Under a Bernoulli measure, each is the product of its cells' weights."""
+    """Sum the weights of the preimages. Under a Bernoulli measure, a word's weight is a product over its cells."""
     if isinstance(weights, Chain):
         return enumerate_chain(rule, blocks, steps, weights, meter)
     total = 0

@@ -105,7 +105,7 @@ def _groups_in(automaton: Automaton, mirrored: bool) -> Iterator[list[bytes]]:
 
 
 def words_in(automaton: Automaton, mirrored: bool) -> Iterator[Block]:
-    """Yield the words in order, or those of a `mirrored` automaton read backwards."""
+    """Yield the words in order, each reversed if the automaton is `mirrored`."""
     return itertools.chain.from_iterable(map(blocks_of, _groups_in(automaton, mirrored)))
 
 

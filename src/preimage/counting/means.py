@@ -21,9 +21,10 @@ def _for_every_tag(chain: Chain[Weight], tags: int) -> Chain[Weight]:
 
 
 def mean_of(automaton: Automaton, mirrored: bool, measure: Initial | None, meter: Meter) -> Exact:
-    """With no measure, count the words. The automaton may read tagged cells, each of which weighs as its state.
+    """Return the probability of the automaton's words or, with no measure, their number.
 
-    The automaton accepts fewer taggings of one word than the word's length times the number of states.
+    The automaton may read tagged cells, each of which has the weight of its state. It must accept fewer taggings of one
+    word than the word's length times the number of states.
     """
     length = automaton.length
     if measure is None:

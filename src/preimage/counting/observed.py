@@ -78,7 +78,7 @@ class Observed(BaseQuestion[RuleT]):
 
 
 class TaggedQuestion(Observed[LineRule]):
-    """Persistence, the overlap or Derrida's curve: the probability of some tags, under a rule that has them."""
+    """Persistence, the overlap or Derrida's curve: a probability under a rule whose cells carry tags."""
 
     has_tags = True
 

@@ -44,7 +44,7 @@ def needs_polynomials(initial: Initial, length: int) -> bool:
 
 
 def packing_weights(measure: Measure, length: int) -> Weights:
-    """Return the weights for words of up to `length` cells. States with equal probabilities share one."""
+    """Return the weights for words of up to `length` cells. States with equal probabilities share a weight."""
     kinds = list(dict.fromkeys(measure.probabilities))
     digit = 8 * _digit_bytes(len(measure.probabilities), length)
     if _bits_of_a_total(measure, length) > MAX_BITS:

@@ -35,7 +35,7 @@ _BYTES_A_MONOMIAL = 40
 
 @dataclass(frozen=True)
 class Step:
-    """The question's measure holds left of position 0, and `right` from there on. The two sides are independent."""
+    """The question's measure holds left of position 0, and `right` from position 0 on. The sides are independent."""
 
     question: Ordinary
     right: Initial

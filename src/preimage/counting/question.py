@@ -33,7 +33,7 @@ RuleT = TypeVar("RuleT", bound=LineRule)
 
 
 class Splitting(NamedTuple):
-    """Where the parts of a large count run, and where the finished ones are kept."""
+    """Where the parts of a large count run, and where the finished parts are kept."""
 
     executor: Executor | None
     checkpoint: str | os.PathLike[str] | None
@@ -44,7 +44,7 @@ def announced(terms: Iterator[Exact], depths: range) -> Iterator[Exact]:
         with doing(f"counting n = {n}"):
             term = next(terms)
         yield term
-    yield from terms  # none are left, but it may have things to close
+    yield from terms  # no terms are left, but running the iterator to its end lets it clean up
 
 
 def distinct(symbols: Iterable[Symbol]) -> tuple[Symbol, ...]:
@@ -62,7 +62,8 @@ class BaseQuestion(ABC, Generic[RuleT]):
     rule: RuleT
     blocks: tuple[Block, ...]
     measure: Initial | None = None
-    shares: tuple[Fraction, ...] = field(default=(), kw_only=True)  # of each block, in a question for bounds alone
+    # A weight up to 1 for each block; only bounds are sought for a question with shares.
+    shares: tuple[Fraction, ...] = field(default=(), kw_only=True)
     ring: int | None = field(default=None, kw_only=True)  # a ring's length; only for simulations
 
     has_tags = False  # whether its `ordinary` question is about another rule, whose cells have tags
@@ -78,12 +79,15 @@ class BaseQuestion(ABC, Generic[RuleT]):
 
     @property
     def weighted(self) -> list[tuple[Fraction, tuple[Block, ...]]]:
-        """The sets of blocks that it adds up, each with its weight."""
+        """The sets of blocks that the question adds up, each with its weight."""
         return [(Fraction(1), self.blocks)]
 
     @property
     def has_gaps(self) -> bool:
-        """Whether the one block has too many wildcards to fill in. Only the layered automaton reads wildcards."""
+        """Whether the question's only block has too many wildcards to fill in.
+
+        Only the layered automaton reads wildcards.
+        """
         return ANY in self.blocks[0].cells
 
     @property
@@ -105,12 +109,12 @@ class BaseQuestion(ABC, Generic[RuleT]):
 
     @property
     def initial(self) -> Initial:
-        """The measure, which for a count is the uniform one."""
+        """The measure, which for a count is the uniform Bernoulli measure."""
         return self.measure or Measure.of(None, self.rule.states)
 
     @property
     def ordinary(self) -> BaseQuestion[Any] | None:
-        """A question about blocks with the same terms, if there is one within the limits."""
+        """A question about blocks with the same terms, or None if there is none within the limits."""
         return self
 
     def experiment(self) -> OnRings:
@@ -149,7 +153,7 @@ class BaseQuestion(ABC, Generic[RuleT]):
     def _terms(self, depths: range, meter: Meter, enumerates: bool, splitting: Splitting) -> Iterator[Exact]: ...
 
     def distribution(self, length: int, steps: int, meter: Meter) -> dict[Block, Exact]:
-        """Return the probability of every block of this length, in place of the question's own."""
+        """Return the probability of every block of this length, ignoring the question's own blocks."""
 
         def of_each(blocks: list[Block]) -> list[Exact]:
             return [next(replace(self, blocks=(block,)).terms(range(steps, steps + 1), meter)) for block in blocks]

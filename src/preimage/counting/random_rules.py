@@ -1,7 +1,7 @@
 """The probability of a block under a probabilistic rule, by whichever method is the cheapest.
 
 An automaton with exact weights serves while it is narrow. After that, numbers go to automata modulo primes,
-and to a dense sweep if those widen too fast. Polynomials go straight to the dense sweep.
+and to a dense sweep if these automata widen too fast. Polynomials go straight to the dense sweep.
 """
 
 from __future__ import annotations
@@ -37,15 +37,16 @@ MAX_HISTORIES = 1 << 22
 # For each term the exact automaton may do the work of a dense sweep, or this much if that is more.
 _TRIAL_WORK = 1_000_000
 _POLYNOMIAL_BYTES = 3  # a polynomial takes the memory of this many residues, for each step and parameter
-# Past this width exact weights may grow as minors do, so residues are cheaper.
+# Past this width exact weights may grow like the minors of a matrix, so residues are cheaper.
 _NARROW = 6
 _CHEAP_WORK = 200_000  # a dense sweep below this is not worth avoiding
-# The primes that a sequence needs depend on its last term, so it is computed in runs that end this much later.
+# The primes that a sequence needs depend on its last term, so it is computed in runs that each end at this multiple of
+# their first n.
 _LONGER = 1.3
 
 
 def _refused() -> Iterator[Exact]:
-    """Like a budget, this stops the terms when they are asked for."""
+    """Raise the error only when the first term is asked for, as an exhausted budget would."""
     raise PastALimit("under a probabilistic rule, a block with this many wildcards has only an estimate")
     yield
 
@@ -58,7 +59,11 @@ class RandomQuestion(BaseQuestion[RandomRule]):
 
     @property
     def is_halved(self) -> bool:
-        """Whether exchanging two states, perhaps in a mirror, keeps the process and maps the blocks to all others."""
+        """Whether a symmetry makes the probability 1/2 at every step.
+
+        The symmetry exchanges the two states, and may also mirror the line. It must preserve the rule and the initial
+        measure, and map the set of blocks to its complement.
+        """
         rule, words = self.rule, {block.cells for block in self.blocks}
         if self.has_gaps or rule.states != 2 or not self.initial.is_uniform or 2 * len(words) != 2 ** self.length(0):
             return False
@@ -72,11 +77,11 @@ class RandomQuestion(BaseQuestion[RandomRule]):
 
     @cached_property
     def own_bounds(self) -> tuple[Fraction, Fraction]:
-        """What the table alone says of P(n) for n >= 1: each cell has a least and a greatest probability."""
+        """Bounds on P(n) for n >= 1, from the least and the greatest transition probability to each state."""
         by_state = list(zip(*self.rule.chances, strict=True))
         lower, upper = (
-            sum(share * math.prod(chances[cell] for cell in block) for block, share in self.values.items())
-            for chances in (list(map(min, by_state)), list(map(max, by_state)))
+            sum(share * math.prod(extremes[cell] for cell in block) for block, share in self.values.items())
+            for extremes in (list(map(min, by_state)), list(map(max, by_state)))
         )
         return Fraction(lower), Fraction(min(upper, 1))
 
@@ -114,7 +119,7 @@ class Engine:
         self._chain = question.initial.chain.map(convert)
 
     def _exact(self, total: fmpq | fmpq_mpoly | int) -> Exact:
-        """Return the probability of words that weigh so much. The chain's first weights need not sum to 1."""
+        """Return the probability of words with this total weight. The chain's first weights need not sum to 1."""
         normaliser = sum(self._chain.first)
         if not self._parameters:
             return to_fraction(total / normaliser)
@@ -128,23 +133,23 @@ class Engine:
         """Follow the probability of every word through every step."""
         rule, k = self._question.rule, self._question.rule.states
         words = list(itertools.product(range(k), repeat=self._question.length(steps)))
-        chances = dict(zip(words, self._chain.weigh(np.array(words)), strict=True))
+        distribution = dict(zip(words, self._chain.weigh(np.array(words)), strict=True))
         rows = dict(zip(itertools.product(range(k), repeat=rule.inputs), self._table, strict=True))
         for _ in range(steps):
-            before = chances
-            chances = defaultdict(int)
+            before = distribution
+            distribution = defaultdict(int)
             for word, probability in before.items():
                 self._meter.tick()
                 outcomes = [rows[word[i : i + rule.inputs]] for i in range(len(word) - rule.inputs + 1)]
                 for image in itertools.product(*([s for s in range(k) if row[s]] for row in outcomes)):
-                    chances[image] += math.prod(
+                    distribution[image] += math.prod(
                         (row[s] for row, s in zip(outcomes, image, strict=True)), start=probability
                     )
-        return self._exact(sum(chances[tuple(block)] for block in self._question.blocks))
+        return self._exact(sum(distribution[tuple(block)] for block in self._question.blocks))
 
     @cached_property
     def _scale(self) -> int:
-        """The least number that makes the rule's probabilities whole."""
+        """The least common denominator of the rule's transition probabilities."""
         return math.lcm(*(int(probability.q) for row in self._table for probability in row))
 
     @cached_property
@@ -198,7 +203,7 @@ class Engine:
         return self._lifted(residues, range(steps, steps + 1), threads)[0]
 
     def by_meeting(self, depths: range, most_work: float = math.inf) -> list[Fraction] | None:
-        """Return the terms, or None if the first prime shows that they take more than that work."""
+        """Return the terms, or None if the first prime shows that they take more than `most_work`."""
         from preimage.automata.random.modular import Meeting
 
         def meeting(prime: int, meter: Meter) -> Meeting:

@@ -1,4 +1,4 @@
-"""Linear relations between the probabilities of blocks, which hold at every step since all positions are alike."""
+"""Linear relations between the probabilities of blocks, which hold at every step by shift-invariance."""
 
 from __future__ import annotations
 
@@ -41,10 +41,10 @@ def indicator(question: BlockQuestion, length: int) -> Array:
 def relation_to(
     question: BlockQuestion, others: Sequence[BlockQuestion], classes: Callable[[int], Array] | None = None
 ) -> Relation | None:
-    """Return the question's probability in terms of the others, if it follows. Earlier ones are preferred.
+    """Return the question's probability as a linear function of the `others`, or None if no relation follows.
 
-    All questions have one rule and initial measure. Given a length, `classes` labels each word of that length, so that
-    words with one label are equally probable at every step.
+    Questions that come earlier in `others` are preferred. All questions have one rule and initial measure. Given a
+    length, `classes` labels each word of that length, so that words with one label are equally probable at every step.
     """
     k, length = question.rule.states, max(each.length(0) for each in [question, *others])
     if k**length > MAX_WORDS:

@@ -1,4 +1,4 @@
-"""Terms that one rule's questions share. All positions are alike, so half of the blocks follow from the others."""
+"""Terms that one rule's questions share. By shift-invariance, some blocks' terms follow from other blocks' terms."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from preimage.errors import BudgetExceeded, OutOfWork
 
 
 class _Remembered:
-    """A question's terms, which are fetched once and may be read again. So may the error that ended them."""
+    """A question's terms, computed once and kept. Each reader gets the terms, and then the error that ended them."""
 
     def __init__(self, question: Question, terms: Iterator[Exact]) -> None:
         self.question = question

@@ -1,4 +1,4 @@
-"""Small counts in NumPy alone, which need not wait for the compiler. The method is that of `Automaton.pull_back`."""
+"""Small counts in NumPy alone, which need not wait for the compiler. The method follows `Automaton.pull_back`."""
 
 from __future__ import annotations
 
@@ -14,13 +14,17 @@ from preimage.measures.chain import AnyWeights, Chain, as_array, step_of
 from preimage.rules.rule import Rule, outputs
 from preimage.runtime.budget import Meter
 
-# Together these take about as long as loading the kernels does once they are cached.
+# A count at both of these limits takes about as long as loading the cached kernels.
 _MAX_LAYERS, _MAX_MOVES = 2500, 600_000
 _MAX_BLOCKS, _MAX_CONTEXTS = 256, 1024
 
 
 def suits(rule: Rule, blocks: Sequence[Block], weights: AnyWeights, steps: int, meter: Meter) -> bool:
-    """A search is left to the kernels, so that its work does not depend on what was loaded before."""
+    """Whether the count is small enough, and Numba is not yet loaded.
+
+    A search, whose meter limits the work, always uses the kernels, so that its work does not depend on what was loaded
+    before.
+    """
     layers = steps * (2 * len(blocks[0]) + steps * (rule.inputs - 1)) // 2 + len(blocks[0])
     is_small = layers <= _MAX_LAYERS and len(blocks) <= _MAX_BLOCKS and len(rule.table) <= _MAX_CONTEXTS * rule.states
     is_light = step_of(weights).bit_length() <= 128 and meter.allows(100 * _MAX_MOVES // 2)
@@ -28,7 +32,7 @@ def suits(rule: Rule, blocks: Sequence[Block], weights: AnyWeights, steps: int, 
 
 
 def _tree(blocks: Sequence[Block], states: int) -> list[Array]:
-    """State 0 of each later layer is dead. The first layer has only the start, and the end state 1 accepts."""
+    """State 0 of each later layer is dead. The first layer has only the initial state, and the end state 1 accepts."""
     first, *later = (layer + 1 for layer in prefix_tree(blocks, states))
     return [first, *(np.pad(layer, ((1, 0), (0, 0))) for layer in later)]
 

@@ -1,7 +1,7 @@
 """The probability of blocks in space and time.
 
-Pull the last row back by a step, fix the cells of the row before it, and so on up to the first. What is left is a set
-of ordinary blocks or, under a probabilistic rule, a weighted sum of them.
+Pull the last row back by a step, fix the cells of the row before it, and so on up to the first row. The result is a set
+of ordinary blocks or, under a probabilistic rule, a weighted sum of blocks.
 """
 
 from __future__ import annotations

@@ -30,7 +30,10 @@ BlockQuestion: TypeAlias = Question | RandomQuestion
 
 
 class OneFunction(NamedTuple):
-    """A sum is `least`, plus `span` times the mean of a function from 0 to 1. Its values are the question's shares."""
+    """A sum is `least`, plus `span` times the mean of a function from 0 to 1.
+
+    The function's values are the `question`'s shares.
+    """
 
     least: Fraction
     span: Fraction
@@ -53,7 +56,10 @@ class SumQuestion(BaseQuestion[AnyRule]):
 
     @cached_property
     def as_one_function(self) -> OneFunction | None:
-        """The weights of the blocks that a word starts with, added up. None if the words are too many."""
+        """The sum as one function of a word, or None if there are too many words.
+
+        The function adds up the weights of the blocks that the word starts with.
+        """
         k, length = self.rule.states, self.length(0)
         if length > _MAX_WORDS.bit_length() or k**length > _MAX_WORDS:
             return None

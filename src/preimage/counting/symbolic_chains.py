@@ -19,7 +19,7 @@ from preimage.rules.rule import Rule
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
-_BYTES_A_MONOMIAL = 120  # in a layer, in the one before, and in a product
+_BYTES_A_MONOMIAL = 120  # in a layer, in the layer before, and in a product
 
 
 def symbolic_terms(question: BaseQuestion[Rule], depths: range, meter: Meter, enumerates: bool) -> Iterator[Expr]:
@@ -38,7 +38,7 @@ def symbolic_terms(question: BaseQuestion[Rule], depths: range, meter: Meter, en
 def as_expression(
     total: fmpq_mpoly | int, chain: Chain[fmpq_mpoly], parameters: tuple[Symbol, ...], meter: Meter
 ) -> Expr:
-    """Return the probability of words that weigh so much."""
+    """Return the probability of words with this total weight."""
     normaliser = sum(chain.first)
     numerator: fmpq_mpoly = normaliser * 0 + total
     meter.spend(costs.SYMPY_TERM(len(numerator)))

@@ -21,7 +21,7 @@ from preimage.rules.composed import ComposedRule
 def ask_by_groups(
     rule: ComposedRule, blocks: object, observable: Observable | None, measure: Initial
 ) -> Observed[ComposedRule] | GroupedTags:
-    """The `blocks` count only where they are no observable."""
+    """Return the question about the `observable` or, if that is None, about the `blocks`."""
     if observable is None:
         return GroupedQuestion.of_blocks(rule, cast(SumLike, blocks), measure)
     if isinstance(observable, SpaceTime):

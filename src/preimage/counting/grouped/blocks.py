@@ -51,7 +51,7 @@ _BYTES_A_BLOCK = 300  # with its probability
 
 
 def pattern_of_groups(rule: ComposedRule, row: Block, position: int) -> str:
-    """Return the pattern of the groups that hold this row of cells and wildcards, from a position in the first."""
+    """Return the pattern of the groups that hold this row of cells and wildcards, starting at `position` in a group."""
     cells = np.frombuffer(row.cells, np.uint8)
     groups = np.pad(cells, (position, -(position + len(cells)) % rule.period), constant_values=ANY)
     listed = words(rule.states, rule.period)
@@ -81,10 +81,10 @@ class PositionMean(SumQuestion):
         return [(weight, part.blocks) for weight, part in self.parts]
 
     def as_one_set(self) -> Iterator[Question]:
-        """Yield questions about one set of blocks that have the same terms, if the parts weigh alike and sum to 1.
+        """Yield questions with the same terms, each about one set of blocks, if the sum is a mean of its parts.
 
-        Each group gets a tag, drawn evenly, and the first tag of a word says which part the word is tested for. The
-        tags rest in the first question, and move in the others.
+        Each group gets a tag, drawn evenly, and the first tag of a word says which part the word is tested for. There
+        is a question for each offset of the rule, at which a cell reads its new tag. The smallest offsets come first.
         """
         count, length, states = len(self.parts), self.length(0), self.rule.states
         is_a_mean = all(weight == Fraction(1, count) and not part.has_gaps for weight, part in self.parts)
@@ -166,7 +166,7 @@ class GroupedQuestion(Observed[ComposedRule]):
 
     @cached_property
     def on_groups(self) -> Ordinary | DeterministicSpaceTime:
-        """The same terms under the uniform rule. It may raise `TooManyStates`."""
+        """A question with the same terms, about the uniform rule on groups. Building it may raise `TooManyStates`."""
         if not self.blocks:
             return self._in_space_and_time()
         like, period = self._like, self.rule.period

@@ -39,13 +39,18 @@ class GroupedDamage(DamageQuestion[ComposedRule]):
         return super().only_simulated or why_only_simulated("the damage", lambda: self.rule.grouped)
 
     def _in_the_cone(self, depths: range, meter: Meter) -> Iterator[Callable[[int | None], Exact]]:
-        """Two states differ exactly if two of the tests for a state do. Of two states, one test is enough."""
+        """Sum the damage over *tests*, each of which asks whether the cell at one position has one state.
+
+        If the two copies differ at a cell, exactly two of its tests differ. With two states, the test for state 1 is
+        enough.
+        """
         from preimage.automata.layers.changes import ANYWHERE, changed
         from preimage.counting.large.descent import Descent
         from preimage.counting.means import mean_of
 
         k, period, grouped = self.rule.states, self.rule.period, self.rule.grouped
-        tests = [(position, state) for position in range(period) for state in range(k == 2, k)]
+        tested = [1] if k == 2 else range(k)
+        tests = [(position, state) for position in range(period) for state in tested]
         sets = (as_blocks({pattern_of_groups(self.rule, Block([state]), at)}, grouped.states) for at, state in tests)
         descents = [Descent(grouped, blocks, meter) for blocks in sets]
 

@@ -1,1 +1,1 @@
-"""Counts in the kernels: the orientation, the plan, and the parts."""
+"""Large counts, in compiled kernels: which way to read the words, where to stop building, and how to split."""

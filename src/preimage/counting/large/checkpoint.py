@@ -11,7 +11,7 @@ from preimage.measures.chain import AnyWeights, Chain
 from preimage.rules.rule import Rule
 from preimage.runtime.checkpoint import CheckpointFile, OptionalPath
 
-Cuts: TypeAlias = tuple[tuple[int, ...], ...]  # each (depth, place, cell)
+Cuts: TypeAlias = tuple[tuple[int, ...], ...]  # each (depth, position, cell)
 
 
 @dataclass

@@ -21,13 +21,16 @@ from preimage.runtime.budget import Meter
 
 # Below this many states a step costs less than planning it.
 _SMALL = 4000
-_STRIDE_STATES = 8  # the most that `mark_by_sets` takes. A larger transducer makes too many pairs for a stride to pay
+# The most transducer states that `mark_by_sets` takes. With more, two steps at once make too many pairs to save time.
+_STRIDE_STATES = 8
 _GROWTH_STEPS = 4  # sizes swing with a period of 2 or 4 steps, so growth is measured over 4
 
 # The race between the orientations doubles the work, so it ends once it is decided or expensive.
 _RACE_STEPS = 40  # an automaton that is still small by then grows slowly either way
-_RACE_STATES, _FAR_GOAL = 100_000, 14  # this size is negligible beside what that many more steps will build
-_CLEAR_LEAD, _CLEAR_STATES = 4, 2000  # a lead by this factor decides it, unless both are below that size
+# `_RACE_STATES` is a negligible size if more than `_FAR_GOAL` steps are still to come.
+_RACE_STATES, _FAR_GOAL = 100_000, 14
+# A size ratio of `_CLEAR_LEAD` decides the race, unless both automata are within `_CLEAR_STATES`.
+_CLEAR_LEAD, _CLEAR_STATES = 4, 2000
 _RACE_BYTES = 64  # for each move of the larger automaton, to build both
 
 
@@ -72,7 +75,7 @@ class Side:
 
     @cached_property
     def _twice(self) -> Transducer | None:
-        """Two steps as one, where so few states make that quicker."""
+        """The transducer of two steps, or None unless it is small enough to be quicker than two single steps."""
         twice = self.transducer.then(self.transducer) if self.transducer.size <= _STRIDE_STATES // 2 else None
         return twice if twice and twice.size <= _STRIDE_STATES else None
 
@@ -138,7 +141,7 @@ class Descent:
         return min(self._sides, key=lambda side: sum(side.sizes[-2:]))
 
     def step(self, goal: float, last: int = 0) -> None:
-        """Build one more step, on the way to `goal` steps. Nothing is wanted of the depths before `last`."""
+        """Build one more step, on the way to `goal` steps. Depths before `last` may be skipped."""
         if len(self._sides) > 1:
             best = self.best
             small, large = sorted(side.automaton.size for side in self._sides)

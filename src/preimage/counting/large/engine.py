@@ -19,14 +19,16 @@ from preimage.measures.chain import AnyWeights, as_chain, step_of
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Budget, Meter
 
-# Parts repeat some work, but one automaton is built on one core. So they are quicker once a count needs more than this
-# many bytes over the number of cores. For workers or a checkpoint, it is split from the second figure on.
+# Parts repeat some work, but one automaton is built on one core. So parts are quicker once a count needs more than
+# `_QUICKER_FROM_BYTES` divided by the number of cores. With workers or a checkpoint, a count is split from
+# `_SHARED_FROM_BYTES` on.
 _QUICKER_FROM_BYTES, _SHARED_FROM_BYTES = 6 << 30, 64 << 20
-_BYTES_A_STATE = 7  # that a split count aims to hold, for each state of the automaton that it stands for
+_BYTES_A_STATE = 7  # the memory that a split count aims for, per state of the unsplit automaton
 _LONGEST = 10  # long weights make long numbers, and may take up to this many times that memory
-# Splitting to save memory should take few of the parts allowed: it shrinks the plan by their number to this power.
+# Splitting to save memory should use few of the allowed parts, so the aim is at least the plan's memory divided by the
+# allowed number of parts to this power.
 _SHRINKING = 0.3
-# Fewer blocks are quicker one by one: without dense steps, and with them.
+# Fewer blocks are quicker to count one by one. The second number applies if single counts end in dense steps.
 _MANY_BLOCKS, _VERY_MANY_BLOCKS = 16, 256
 
 
@@ -93,7 +95,11 @@ class Counts:
         return next(totals(self._rule, (block,), self._depths, weights, self._meter)) if outcome is None else outcome
 
     def of_each(self, blocks: Sequence[Block], weights: AnyWeights) -> list[int]:
-        """Equally long blocks share most states of one automaton that tells them apart. But it has no dense steps."""
+        """Return the total of each block, from one automaton for all blocks if there are many.
+
+        Equally long blocks share most states of an automaton that tells them apart, but that automaton cannot end in
+        dense steps.
+        """
         if len(blocks) >= _MANY_BLOCKS and (not self._ends_densely or len(blocks) > _VERY_MANY_BLOCKS):
             with contextlib.suppress(OutOfMemory):  # a count for each block needs less, and can be split
                 side = Descent(self._rule, blocks, self._meter, apart=True).reach(self._depths[0])

@@ -27,20 +27,21 @@ from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.jobs import outcome_of, run_jobs
 from preimage.runtime.memory import size_text
 
-# A cut is as effective in a small automaton as in a large one, and cheaper to choose there.
+# A cut is as effective in a small automaton as in a large automaton, and cheaper to choose there.
 _CUT_AT_STATES = 3000
 _TRUSTED_STATES = 20_000  # growth measured on fewer states is too rough to cut by
 _CUT_POSITIONS = 10  # the widest layer's states remember the cells just before that layer
 _USEFUL_SHARE = 0.95  # a cut that leaves a part larger than this multiplies the work for nothing
 _IMBALANCE = 1.5  # shares are raised to this power, since the larger part is cut again
 
-# A plan assumes exponential growth. Below this factor a step the growth is polynomial, and it overestimates.
+# A plan assumes exponential growth. Growth by less than this factor a step is taken to be polynomial, and the plan is
+# then too high.
 _EXPONENTIAL = 1.2
-# An estimate is taken as it stands within this factor of the end. Further off, it must be over by the margin,
-# which widens by the drift for each step to go.
+# An estimate of memory is trusted if the automaton has less than a factor `_NEAR` still to grow. Otherwise the estimate
+# must exceed the limit by the factor `_MARGIN`, times `_DRIFT` for each step to go.
 _NEAR, _MARGIN, _DRIFT = 16, 2, 1.1
 
-# A thread needs this much memory, and this many parts, for its own cuts not to eat what it gains.
+# A thread needs this much memory, and this many parts, or the extra cuts cost more than the thread saves.
 _LEAST_SHARE, _PARTS_A_THREAD = 16 << 20, 64
 _OVERLAP = 0.9  # parts seldom peak together, so n threads divide the aim by n to this power only
 
@@ -77,7 +78,7 @@ def _start(part: Part, meter: Meter) -> Side:
 
 
 def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
-    """Try the cells before the widest layer; return the depth and place of the best, if it helps."""
+    """Try the cells before the widest layer; return the depth and position of the best cut, if any helps."""
     side = _start(part, meter)
     size = min(_CUT_AT_STATES, part.aim // 1000)
     while side.depth < part.steps - 1 and side.automaton.size < size:
@@ -107,7 +108,7 @@ def _choose_cut(part: Part, meter: Meter) -> tuple[int, int] | None:
 
 
 def run_part(part: Part, stop: threading.Event | None = None) -> int | tuple[int, int]:
-    """Return the part's total or, if it is too large, the depth and place at which to cut it."""
+    """Return the part's total or, if it is too large, the depth and position at which to cut it."""
     meter = Meter(part.budget, threads=1, stop=stop)
     aim: float = min(part.aim, meter.memory)
     try:
@@ -159,7 +160,7 @@ def _run_parts(
     """Run the parts, cutting any that prove too large, and record each one that finishes."""
     progress = checkpoint.counts.setdefault(root.steps, Progress(root.mirrored, [()]))
     waiting = list(progress.pending)
-    uncut: set[Cuts] = set()  # with no parts to spare, these may use their whole budget
+    uncut: set[Cuts] = set()  # parts that the limit on parts forbids cutting; each may use its full memory budget
 
     def next_part() -> Part | None:
         if not waiting:

@@ -22,8 +22,9 @@ from preimage.runtime import costs
 _MAX_MOVES = 1 << 13
 # A transducer is built only to be costed, so it may take no more than this share of the best plan.
 _PLANNING_SHARE, _MAX_CHAINED = 1 / 8, 1 << 20
-_GRADED_FROM = 32  # smaller weights are quicker as they are than as parameters
-_LOOK_AHEAD = 3  # dense steps past the best so far. The first few may gain nothing, where more do
+_GRADED_FROM = 32  # smaller weights are quicker as they are than as the variable of a polynomial
+# This many dense steps past the best plan so far are tried, since a few steps may gain nothing where more steps do.
+_LOOK_AHEAD = 3
 _HOPELESS = 2.5  # a direction of reading is given up once its transducer is this many times larger
 _BYTES_TO_BUILD = 16  # at the peak of a pull-back, for each move of the automaton that it starts from
 _SLOWING = 0.985  # later steps grow less than early ones, by about this factor on average
@@ -75,7 +76,11 @@ class Finishes:
         return self._known[dense - 1]
 
     def plan(self, automaton: Automaton, growth: float, left: int, streaming: bool) -> Plan:
-        """A dense step saves a single count its most expensive pull-back. In a sequence it only puts that off."""
+        """Return the cheapest plan for the `left` remaining steps.
+
+        A dense step saves a single count its most expensive pull-back. In a sequence of counts (`streaming`), that
+        pull-back is only put off until a later term.
+        """
         length = automaton.length
         lead = self._steps[False].lead
         widths = automaton.spans[:, 1]
@@ -102,12 +107,13 @@ class Finishes:
         dense, scale, last = best
         grown = length + (left - dense) * lead
         if last:
-            sizes = last.number_bytes(grown)[last.transducer.lead * (not last.from_right) :]
+            padding = 0 if last.from_right else last.transducer.lead
+            sizes = last.number_bytes(grown)[padding:]
             numbers = sizes[np.arange(length) * grown // length] * last.contexts
         else:
             numbers = 4 * self._hidden * (np.arange(length, 0, -1) * (self._bits * grown / length) // RADIX_BITS + 1)
         memory = max(
             automaton.rows.nbytes + 2 * float((widths * numbers).max()),
-            automaton.rows.size * _BYTES_TO_BUILD * (dense < left),
+            automaton.rows.size * _BYTES_TO_BUILD if dense < left else 0,
         )
         return Plan(dense, scale * memory, automaton.size * scale * growth**dense * _SLOWING**left, last)

@@ -18,14 +18,14 @@ from preimage.runtime.budget import Meter
 
 # Sharing is tried once the automaton has this many states, or at this depth if it stays smaller.
 _TRIAL_STATES, _TRIAL_DEPTH = 4000, 100
-_EARLIEST = 14  # an automaton that is so large sooner grows too fast
+_EARLIEST = 14  # an automaton that has `_TRIAL_STATES` before this depth grows too fast
 _FURTHER = 2  # the goal must be this many times the depth, for the trial to pay
 _MOST_EXPONENT = 3.6  # the states may grow as this power of the depth
 _LAYER_STATES = 8  # a layer costs as much as this many states
-_NEW_SHARE = 0.6  # of those states, which a step on shared nodes may look at
-_MOST_DOUBLING = 6  # the factor by which that work may grow while the depth doubles
-_WATCHED = 4  # steps, since the work swings with a period of 2 or 4
-_LEAST_RUN = 1 << 15  # nodes, before which none are forgotten
+_NEW_SHARE = 0.6  # a step on shared nodes may look at this share of the layered automaton's states
+_MOST_DOUBLING = 6  # the factor by which the work of a step may grow while the depth doubles
+_WATCHED = 4  # steps that are compared or averaged, since the work swings with a period of 2 or 4
+_LEAST_RUN = 1 << 15  # no node is forgotten while there are fewer nodes than this
 _LONGER = 1.3  # terms are computed ahead up to this many times the depth
 
 
@@ -57,7 +57,7 @@ class Shared:
         return sum(self._work[max(depth - _WATCHED, 0) + 1 : depth + 1]) / _WATCHED
 
     def recent_work(self, depth: int, most: float) -> float:
-        """Go on to this depth, and return the work of one of the last steps, or infinity if it passes `most`."""
+        """Go on to this depth, and return the mean work of the last steps, or infinity if it passes `most`."""
         while self._nodes.depth < depth and self._work[-1] <= _WATCHED * most:
             self._step()
         return self._work_at(depth) if self._nodes.depth == depth else math.inf
