@@ -21,15 +21,17 @@ from preimage.sequences.enclosure import UNBOUNDED, Enclosure, Pair
 
 # Bounds this close say more than a simulation can.
 SETTLED = Fraction(1, 10_000)
-_CLOSER = Fraction(98, 100)  # an average is worth stating if it is this much narrower than the bounds on every term
+# Bounds on the time average are stated only if their width is below this share of the width of the bounds on the terms.
+_CLOSER = Fraction(98, 100)
 
 
 class Answer:
-    """`bounds` is None until the long run is looked at.
+    """The formula and the long run of one subject, as far as they are known.
 
-    `decay` is a certificate of extinction or of ergodicity, and `average` one of bounds on the time average.
-    `seed` is for the simulation that gives the `estimate`. An answer that `needs_a_certificate` gets a full search for
-    one, even where its formula follows from other answers.
+    `bounds` is None until the long run is looked at. `decay` is a certificate of extinction or of ergodicity, and
+    `average` is a certificate of bounds on the time average. `seed` is for the simulation that gives the `estimate`. An
+    answer that `needs_a_certificate` gets a full search for a certificate, even where its formula follows from other
+    answers.
     """
 
     def __init__(self, subject: Subject, seed: int = 0) -> None:
@@ -57,7 +59,7 @@ class Answer:
 
     @property
     def is_settled(self) -> bool:
-        """Whether the formula proves a limit, or that there is none."""
+        """Whether the formula proves a limit, or proves that no limit exists."""
         return self.has_proved_limit or bool(self.formula.recurring)
 
     @property

@@ -96,8 +96,8 @@ def _numeric(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
 
 def most_probable(distribution: dict[Block, Exact]) -> dict[Block, Fraction]:
     numbers = _numeric(distribution)
-    top = max(numbers.values())
-    return {block: probability for block, probability in numbers.items() if probability == top}
+    highest = max(numbers.values())
+    return {block: probability for block, probability in numbers.items() if probability == highest}
 
 
 def entropy(distribution: dict[Block, Exact], digits: int) -> Decimal:
@@ -126,7 +126,7 @@ class Entropy(NamedTuple):
 
     @property
     def blocks(self) -> str:
-        """The blocks of the question that the other methods take. It only carries the rule and the initial measure."""
+        """Placeholder blocks for the question that `exactly` and `simulated` take for its rule and initial measure."""
         return "0/0" if self.column else "0"
 
     def exactly(self, question: AnyQuestion, steps: int, meter: Meter) -> Decimal:
@@ -187,7 +187,7 @@ def block_entropy(
 ) -> Decimal | Estimate:
     """Return the Shannon entropy of the blocks of a given length after some steps, in bits.
 
-    The entropy is that of the whole block. Divide it by `length` for the entropy per cell.
+    The entropy is for the entire block. Divide it by `length` for the entropy per cell.
 
     Parameters
     ----------

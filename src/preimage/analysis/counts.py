@@ -37,7 +37,7 @@ _ONE_SECONDS = 60  # for one predecessor, by default
 def ask_anywhere(
     rule: LineRuleLike | PlaneRule, blocks: ObservableLike | PatternLike, p: InitialLike, is_a_count: bool = True
 ) -> AnyQuestion | PlaneQuestion:
-    """Build the question on a line or on the plane, as the rule requires. With no `p`, it may ask for a count."""
+    """Build the question on a line or on the plane, as the rule requires. No `p` means a count if `is_a_count`."""
     if plane := plane_rule_in(rule):
         return PlaneQuestion.of(plane, blocks, p, is_a_count)
     return (ask if is_a_count else ask_probability)(cast(LineRuleLike, rule), cast(ObservableLike, blocks), p)
@@ -134,8 +134,9 @@ def sequence(
     steps
         The last step n.
     p
-        The initial measure, as in `probability`. Left out, it asks for the number of preimages. A probabilistic rule
-        has no preimages and so needs `p`, while `Damage()` and its like take the uniform Bernoulli measure.
+        The initial measure, as in `probability`. Without `p`, the terms are numbers of preimages. A probabilistic rule
+        has no preimages and so needs `p`, while `Damage()`, `Persistence()` and `Overlap()` take the uniform Bernoulli
+        measure.
     method
         "auto" builds the automaton of the preimages, but for many steps first tries to prove a formula. "automaton"
         always builds. "enumeration" evolves every word, and serves as a slow check.
@@ -194,8 +195,8 @@ def probability(
     p
         The initial measure. For two states it may be the probability of state 1: a Fraction, text such as "1/3", a
         decimal such as 0.1, or a parameter such as "p" or a SymPy symbol. A float that looks rounded, such as Python's
-        1/3, is refused. It may also be a list with a probability for each state, or a `Markov` measure. By default the
-        cells are independent and all states are equally likely.
+        1/3, is refused. It may also be a list with a probability for each state, or a `Markov` measure. By default it
+        is the uniform Bernoulli measure.
     method
         "auto" builds the automaton of the preimages, but for many steps first tries to prove a formula. "automaton"
         always builds. "enumeration" evolves every word, and serves as a slow check.
@@ -316,7 +317,7 @@ def predecessor(
     boundary: BoundaryLike | None = None,
     budget: Budget | None = None,
 ) -> Array | None:
-    """Return one predecessor of a pattern, even of one that is too wide for `count`.
+    """Return one predecessor of a pattern, even if the pattern is too wide for `count`.
 
     In two dimensions a SAT solver searches. A predecessor that it finds is checked by running the rule, but None is the
     solver's own answer, and is not checked.

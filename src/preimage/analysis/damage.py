@@ -50,7 +50,10 @@ class Summary:
 
     @property
     def estimates(self) -> dict[str, Estimate | None]:
-        """The size, and the speed of each front. There are none with a parameter, or before any run has ended."""
+        """The size, and the speed of each front.
+
+        There are no estimates with a parameter, or before any run has ended.
+        """
         if not (runs := self._simulation):
             return {}
         return {name: runs.so_far(which) for which, name in enumerate(["size", *FRONTS]) if runs.reached_by(which)}

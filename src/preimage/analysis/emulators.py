@@ -32,7 +32,7 @@ class Emulated(NamedTuple):
 
 
 def as_target(target: RuleLike, rule: Rule) -> Rule:
-    """Read a target. One that does not give its number of states has the rule's."""
+    """Read a target. A target that does not give its number of states has as many states as the rule."""
     if isinstance(target, str) and not gives_states(target):
         return Rule(target, rule.states)
     return Rule(target, rule.states) if isinstance(target, int | np.integer) else as_rule(target)
@@ -46,7 +46,8 @@ def distance(rule: RuleLike, other: RuleLike) -> Fraction:
     rule
         A `Rule`, a Wolfram code such as 110, or text such as "totalistic:777 states=3".
     other
-        The second rule, with the same number of states. A code or text that names none takes that of `rule`.
+        The second rule, with the same number of states. A code, or text that gives no number of states, has as many as
+        `rule`.
 
     Returns
     -------

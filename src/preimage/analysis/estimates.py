@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def local_theory(question: AnyQuestion | PlaneQuestion, order: int, meter: Meter) -> LocalStructure:
-    """An observable has one through the ordinary question with the same terms."""
+    """Return the local structure theory. An observable uses the ordinary question that has the same terms."""
     if isinstance(question, PlaneQuestion):
         if require_integer(order, "the order", 1) != 1:
             raise PreimageError("in two dimensions local structure is supported only at order 1, the mean field")
@@ -139,8 +139,8 @@ def local_structure(
         A block such as "101", a set of equally long blocks, a `BlockSum`, or an observable such as `Persistence()`. By
         default it is the block 1.
     order
-        The length of the blocks whose probabilities are followed. Order 1 is the mean field, and is the only one for a
-        two-dimensional rule.
+        The length of the blocks whose probabilities are followed. Order 1 is the mean field, and is the only order for
+        a two-dimensional rule.
     steps
         The number of steps, from 0.
     p

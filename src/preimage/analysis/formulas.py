@@ -1,4 +1,4 @@
-"""The public calls for a formula on an endless line, its proof and its long run."""
+"""The public calls for a formula on the infinite line, its proof and its long run."""
 
 from __future__ import annotations
 
@@ -45,8 +45,9 @@ def formula(
         A block such as "101", where `*` is any cell; a set of equally long blocks; a block in space and time such as
         "1/0"; a `BlockSum`; or `Damage()`, `Persistence()` or `Overlap()`.
     p
-        The initial measure, as in `probability`. Left out, it asks for the number of preimages. A probabilistic rule
-        has no preimages and so needs `p`, while `Damage()` and its like take the uniform Bernoulli measure.
+        The initial measure, as in `probability`. Without `p`, the terms are numbers of preimages. A probabilistic rule
+        has no preimages and so needs `p`, while `Damage()`, `Persistence()` and `Overlap()` take the uniform Bernoulli
+        measure.
     prove
         Whether to search for a certificate too. Without one, a fitted formula stays "conjectured".
     budget
@@ -88,8 +89,9 @@ def prove(
         A block such as "101", where `*` is any cell; a set of equally long blocks; a block in space and time such as
         "1/0"; a `BlockSum`; or `Damage()`, `Persistence()` or `Overlap()`.
     p
-        The initial measure, as in `probability`. Left out, it asks for the number of preimages. A probabilistic rule
-        has no preimages and so needs `p`, while `Damage()` and its like take the uniform Bernoulli measure.
+        The initial measure, as in `probability`. Without `p`, the terms are numbers of preimages. A probabilistic rule
+        has no preimages and so needs `p`, while `Damage()`, `Persistence()` and `Overlap()` take the uniform Bernoulli
+        measure.
     budget
         A `Budget` of 60 s by default, all of which may be used.
 
@@ -143,7 +145,8 @@ def long_run(
         The initial measure: the probability of state 1 of two, a list with a probability for each state, or a `Markov`
         measure, with no parameter. By default it is the uniform Bernoulli measure.
     budget
-        A `Budget` of 60 s by default, of which little is used once a limit is proved. A larger one gives closer bounds.
+        A `Budget` of 60 s by default, of which little is used once a limit is proved. A larger budget gives closer
+        bounds.
 
     Returns
     -------

@@ -12,13 +12,13 @@ from preimage.sequences.linear.fitting import fit_constant
 
 # Work counts as exponential if, over the last few terms, it has grown faster than this power of n.
 _MAX_GROWTH_EXPONENT, _TERMS_WATCHED = 3.6, 4
-# Growth is ignored below this much work: in a survey, with no time budget, and for the latter with a parameter.
+# Growth is ignored below this much work: in a survey; with no time budget; with no time budget and a parameter.
 _FREE_WORK, _FREE_BY_DEFAULT, _FREE_WITH_A_PARAMETER = 150_000, 4_000_000, 20_000_000
-_IN_SIGHT = 2  # spare terms, with which a recurrence is worth confirming
+_IN_SIGHT = 2  # a recurrence that fits with this many terms to spare is worth confirming
 
 
 def until_exponential(terms: Iterator[Exact], meter: Meter, free: float = _FREE_WORK) -> Iterator[Exact]:
-    """Stop once the work for the terms is past what is `free`, and grows as no small power of n does."""
+    """Stop once the work for the terms exceeds `free`, and grows faster than a small power of n."""
     start, spent = meter.work_left, []
     for n, term in enumerate(terms):
         yield term

@@ -1,6 +1,7 @@
-"""The ladder's first rungs, for any subject: a proof alone, or else terms, a fit to them, and a proof of the fit.
+"""The *ladder* is the order in which methods are tried on any subject, from the strongest result to the weakest.
 
-`longrun.py` has the rungs below: proved bounds, and an estimate.
+This module has the first rungs: a proof that needs no fit, or else terms, a fit to the terms, and a proof of the fit.
+`longrun.py` has the later rungs: proved bounds, and an estimate.
 """
 
 from __future__ import annotations

@@ -22,18 +22,20 @@ _FORMULA_SHARE, _ESTIMATE_SHARE = 0.1, 0.05
 _PROOF_SHARE = 0.3  # for a second try at the proof of a formula, which would settle the matter
 # Further shares: for a proof that the initial condition is forgotten, and then for the limit.
 _DECAY_SHARE, _LIMIT_SHARE = 0.25, 0.25
-_GLANCE_SHARE, _GLANCE_SECONDS = 0.05, 0.25  # of the budget, and at most, for such a proof before any terms
+# A first search for extinction or ergodicity gets this share of the budget, and at most these seconds of work.
+_GLANCE_SHARE, _GLANCE_SECONDS = 0.05, 0.25
 _BRIEF_SHARE = 0.15  # of the whole budget, for a long run that only goes with another answer
-_BRIEF_SECONDS = 1.5  # of work, for that one if no time budget was given
-_SETTLED_SECONDS = 0.2  # of work for bounds, if none was given and the limit is known
-# Each is a multiple of every short period. An estimate takes the first for which it can afford a batch of runs.
+_BRIEF_SECONDS = 1.5  # of work, for such a brief long run if no time budget was given
+_SETTLED_SECONDS = 0.2  # of work for bounds, if no time budget was given and the limit is known
+# Each is a multiple of every short period. An estimate takes the first number of steps for which it can afford a batch
+# of runs.
 _ESTIMATE_STEPS = (10_080, 5040, 1260, 420, 120, 24)
 _MOMENT = 0.01  # seconds of work, for an estimate when the budget has run out
 _STAGE_TIME = 0.3  # of the time that is left, so that on a slow machine no stage before the bounds takes it all
 
 
 def _seek_bounds(answer: Answer, meter: Meter, goal: Fraction | None) -> None:
-    """A proved formula that ends up constant or periodic is its own bounds. For any other they are sought."""
+    """Take the bounds from a proved formula that ends up constant or periodic, or else search for bounds."""
     if settled := of_a_periodic_formula(answer.formula.certificate, answer.formula):
         answer.bounds = settled
         return

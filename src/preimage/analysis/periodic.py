@@ -33,7 +33,7 @@ from preimage.sequences.linear.traces import power_sums
 
 _LISTED_RINGS = 1 << 20  # of one length, for the terms where there is no formula
 _STAGES = (60, 120, 240)
-_SETTLING = 8  # terms for each cell that the steps can reach. No formula is fitted to fewer
+_SETTLING = 8  # a fit needs at least this many terms for each cell that the steps can reach
 
 
 @dataclass
@@ -114,7 +114,8 @@ def periodic_formula(
     steps
         The period, from 1. Configurations whose least period divides `steps` are included.
     after
-        The number of steps that a configuration may take to become periodic. Those that need fewer are included.
+        The number of steps that a configuration may take to become periodic. Configurations that need fewer steps are
+        included.
     boundary
         What the cells beyond the ends are: "periodic" for a ring, one fixed state such as 0, a left and a right state
         such as (1, 0), "symmetric" (123 is read as 21 123 32) or "reflect" (32 123 21).

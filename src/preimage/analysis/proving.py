@@ -18,7 +18,7 @@ _BRIEF_SECONDS, _BRIEF_SHARE = 1, 1 / 3
 
 
 def _search(answer: Answer, meter: Meter) -> BudgetExceeded | None:
-    """Return the stop, if the budget ended the search before its fixed limits did."""
+    """Search for a proof. Return the error if the budget ended the search, or None if the search ran to its end."""
     try:
         with doing(answer.so_far):
             answer.formula = answer.subject.proof(answer.formula, meter)
@@ -52,7 +52,7 @@ def _for_one_of_several(meter: Meter) -> Meter:
 
 
 def seek_proofs(waiting: Sequence[Answer], answers: Sequence[Answer], meter: Meter) -> None:
-    """Prove the `waiting` ones among the answers.
+    """Seek proofs for the `waiting` answers, which are some of the `answers`.
 
     Each first gets a brief search for a certificate of its own. The rest get a long search, from the simplest formula
     on, unless they follow from proved answers or are symmetric to an answer whose long search has failed.

@@ -43,7 +43,7 @@ class Repeated(Subject):
         self._column = column if after is None or str(after) == "" else matrix(after) * column
 
     def stages(self, work: float) -> Sequence[int]:
-        """By Cayley and Hamilton, twice the size fixes a recurrence. The rest prove it."""
+        """By Cayley-Hamilton, twice as many terms as the matrix has rows determine a recurrence. The rest prove it."""
         return [3 * self._size + SPARE_TERMS]
 
     def terms(self, count: int, meter: Meter, shared: SharedTerms) -> Iterator[Exact]:

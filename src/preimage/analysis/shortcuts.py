@@ -33,8 +33,8 @@ Search: TypeAlias = Callable[[Meter], "Formula | None"]
 
 FEWEST_STEPS = 60  # for which a proof is ever sought
 _FIRST_PROBE, _LAST_PROBE = 4, 1 / 5  # the depth of the first trial term, and of the last as a share of the goal
-_TELLING_WORK = 150_000  # the work of a cheaper trial term is mostly overhead, and says little about the goal
-_HEAVY_WORK = 3_000_000  # so expensive a trial term is believed at any depth
+_TELLING_WORK = 150_000  # below this, the work of a trial term is mostly overhead, and says little about the goal
+_HEAVY_WORK = 3_000_000  # a trial term with this much work is extrapolated from, whatever its depth
 _SHARED_FROM = 128  # a count to this depth has tried shared nodes, which are far cheaper than its first steps suggest
 _MOST_EXPONENT = 3  # the work is expected to grow at most as this power of n
 _SHARE = 0.08  # of the expected work, for the search
@@ -96,7 +96,7 @@ def quickest_terms(build: Build, search: Search, depths: range, growth: WorkGrow
                 yield term
         except Fault:
             raise
-        except PreimageError:  # a limit of the search or of the formula, or a budget, which building meets in its turn
+        except PreimageError:  # the search or the formula met a limit; if the budget ran out, `build` will report it
             pass
     if depths:
         yield from build(depths, meter)

@@ -55,7 +55,7 @@ def _shares(steps: int, counts: Array, runs: int) -> list[Estimate]:
 def damage_counts(
     question: DamageQuestion, times: Sequence[int], seed: int, meter: Meter, error: float = 0
 ) -> tuple[list[Array], int]:
-    """Return, for each time and each position of its light cone, in how many runs the cell differs; and the runs."""
+    """Return in how many runs each cell of the light cone differs at each time, and the total number of runs."""
     float_chain(question.initial)  # refuses parameters
     spreading, width = Spreading(question), question.length(times[-1])
     layout = Layout(2 * width - 1, width, times[-1])
@@ -84,7 +84,7 @@ def simulated_damage(
 
 
 def longest_lived(question: DamageQuestion, steps: int, seed: int, meter: Meter) -> list[tuple[Array, Array]]:
-    """Return, for each step of one run, the cells of the light cone and whether each differs in the changed copy."""
+    """Return the run of a batch whose damage lasts longest: for each step, the light cone's cells and which differ."""
     spreading, width = Spreading(question), question.length(steps)
     layout = Layout(2 * width - 1, width, steps)
     meter.reserve(3 * BYTES_A_CELL * layout.length + 2 * width * steps)

@@ -34,7 +34,7 @@ from preimage.solutions.solution import LONGEST, Solution, length_of
 
 Found: TypeAlias = Iterator[tuple[Certificate, Method]]
 _CLOCKED_SHARE = 0.6  # of the work
-_FURTHER_GROUPS = 1  # of guesses that are tried for a short formula, once there is a solution
+_FURTHER_GROUPS = 1  # once there is a solution, this many more groups of guesses are tried for a shorter formula
 
 
 def _problem(rule: Rule, blocks: Sequence[Block]) -> Fields:
@@ -51,7 +51,7 @@ def _affine(rule: Rule, blocks: Sequence[Block], meter: Meter) -> Found:
 
 
 def _clocked(rule: Rule, blocks: Sequence[Block], meter: Meter) -> Found:
-    """Yield ever better ones: with a shorter formula or, where no formula is short, with fewer states."""
+    """Yield ever better clocked solutions: with a shorter formula or, where no formula is short, with fewer states."""
 
     def badness(method: ClockedMethod) -> tuple[float, int, float]:
         length = length_of(method.closed_forms())
@@ -74,7 +74,7 @@ def _clocked(rule: Rule, blocks: Sequence[Block], meter: Meter) -> Found:
 
 
 def _with_a_counter(rule: Rule, blocks: Sequence[Block], meter: Meter) -> Found:
-    """Such an automaton accepts or rejects, so it gives the state of a cell only if there are two."""
+    """A one-counter automaton only accepts or rejects, so it gives a cell's state only under a two-state rule."""
     if blocks or rule.states == 2:
         question = Question(rule, tuple(blocks) or (Block("1"),))
         meter.give_up = GiveUp.WHEN_HOPELESS
@@ -111,7 +111,7 @@ def solve(rule: RuleLike, blocks: BlocksLike | None = None, *, budget: Budget | 
     rule
         A deterministic rule on a line, with any number of states and inputs.
     blocks
-        A block, or a set of equally long ones. The solution is then 1 if one of them starts at cell j, and else 0.
+        A block, or a set of equally long blocks. The solution is then 1 if one of them starts at cell j, and else 0.
     budget
         A `Budget`. By default the search has the work of 30 seconds.
 

@@ -1,4 +1,7 @@
-"""What the ladder asks of its subject. Lines, seeds, periodic rings and repeated words each answer in their own way."""
+"""A *subject* is a sequence for which `ladder.py` seeks a formula, and `longrun.py` a long run.
+
+Questions on the line, seeds, periodic rings and repeated words each have a subclass.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ class LongRunSubject(ABC):
         """The bounds that hold under any rule."""
 
     def bounds(self, meter: Meter, goal: Fraction | None) -> Iterator[Statement]:
-        """Yield ever closer proved bounds. With a `goal` for their width, it need do no better than that."""
+        """Yield ever closer proved bounds. The search may stop once their width reaches the `goal`."""
         return iter(())
 
     def decay(self, meter: Meter) -> Certificate | None:
@@ -36,7 +39,7 @@ class LongRunSubject(ABC):
 
     @abstractmethod
     def limit_after(self, decay: Certificate) -> Statement | None:
-        """Return the limit that follows from such a certificate, if one does."""
+        """Return the limit that follows from a certificate of extinction or of ergodicity, or None."""
 
     def average(self, meter: Meter, known: Fraction) -> Certificate | None:
         """Return a certificate of bounds on the time average, if they are closer than the width that is known."""
@@ -74,7 +77,7 @@ class Subject:
         return ()
 
     def terms(self, count: int, meter: Meter, shared: SharedTerms) -> Iterator[Exact]:
-        """Yield the first terms. Those that other subjects have computed are in `shared`."""
+        """Yield the first terms. Terms that other subjects have computed are in `shared`."""
         return iter(self.first_terms)
 
     def theorem(self, terms: Sequence[Exact]) -> Formula | None:
@@ -94,11 +97,11 @@ class Subject:
         return conclude(terms, self.offset, fit, self.sequence_name, why, self.region)
 
     def proof(self, formula: Formula, meter: Meter) -> Formula:
-        """Return the formula with its proof, or as it is."""
+        """Return the formula with its proof, or unchanged if no proof is found."""
         return formula
 
     def carried_from(self, formula: Formula, known: Sequence[tuple[Subject, Formula]], meter: Meter) -> Formula:
-        """Return the formula as proved if it follows from these proved formulas of other subjects, or as it is."""
+        """Return the formula as proved if it follows from these proved formulas of other subjects, or unchanged."""
         return formula
 
     def is_symmetric_to(self, other: Subject) -> bool:

@@ -28,8 +28,8 @@ from preimage.sequences.evidence import Fit
 from preimage.sequences.laws import Law
 
 DEFAULT_SECONDS = 60
-# A pattern can change after thousands of steps. So a law fitted on the first of these numbers of terms must hold
-# for the second. Rows as numerals are expensive, and get fewer.
+# A pattern can change after thousands of steps. So each pair gives the number of terms on which a law is fitted, and
+# the far larger number for which the law must hold. Rows as numerals are expensive, and get fewer terms.
 _FOR_COUNTS, _FOR_ROWS = (400, 20_000), (100, 4000)
 _FOR_DIGITS = (1600, 8000)  # terms, on which a law in the digits of n is fitted. A larger base needs more
 
@@ -66,7 +66,7 @@ class GrownOnALine(Grown[Seeded]):
         return None
 
     def _is_too_early(self) -> bool:
-        """Whether the terms for a fit would miss the rows: the cell is still on its way there, or a block too long."""
+        """Whether the rows for a fit are too short: the tracked cell has not yet entered them, or a block is longer."""
         start, quantity, n = self._start, self._quantity, self._fitted // 2
         if not quantity.is_of_one_cell:
             return any(len(each.choices) > n for each in quantity.counted(start.rule.states))

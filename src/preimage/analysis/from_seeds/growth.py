@@ -28,15 +28,20 @@ from preimage.sequences.linear.fitting import fit_constant
 from preimage.sequences.periods import periodic_tail
 
 SHOWN = 40  # terms that a formula keeps, at least
-_EARLY_FATE, _LATE_FATE = 10**7, 10**8  # sums of populations, up to which a fate is sought
-_STEPS_A_CELL = 50  # of the seed's width, for which a fitted law must hold at least: far parts may meet late
+_EARLY_FATE, _LATE_FATE = 10**7, 10**8  # a fate is sought until the populations of all steps add up to this many cells
+# A fitted law must hold for this many steps per cell of the seed's width, since distant parts may meet late.
+_STEPS_A_CELL = 50
 _PROOF_SHARE = 0.7  # of the work
 
 Start = TypeVar("Start", Seeded, PlaneSeed)
 
 
 def _of_a_plane(start: PlaneSeed, line: str, meter: Meter) -> Certificate | None:
-    """A fate gives only populations. One cell seldom has a fate, and most other seeds have no automaton."""
+    """Return a certificate for a seed in the plane: a fate, or an automaton for its nested pattern.
+
+    A fate gives only populations, so it is of no use for a `line`. A single cell seldom has a fate, and most larger
+    seeds have no automaton, so a larger seed first gets a short search for a fate.
+    """
     if line:
         return plane_certificate(start, line, meter)
     from preimage.proofs.finders.seeds.fate import fate_certificate
@@ -85,10 +90,10 @@ def fitted_denominator(terms: Sequence[int | Fraction]) -> tuple[Denominator, in
 
 
 class Grown(Subject, Generic[Start]):
-    """A quantity of what grows. A law that is fitted to it must hold for `compared` terms."""
+    """A quantity of the pattern that grows from a seed. A fitted law must hold for `compared` terms."""
 
     compared: int
-    noun: str  # for what grows
+    noun: str  # "rows" or "stages", for messages
     unproved = ""  # why no law was fitted
 
     def __init__(self, growth: Growth[Start], first_terms: Iterable[Exact]) -> None:
@@ -112,7 +117,11 @@ class Grown(Subject, Generic[Start]):
         self.compared = max(self.compared, _STEPS_A_CELL * width)
 
     def seems_settled(self, terms: Sequence[int], name: str = "the population") -> bool:
-        """Such terms are never conjectured to stay periodic, since parts that are still to meet give a period too."""
+        """Return whether the terms end in a periodic tail, and if so record that as the reason for fitting no law.
+
+        Such terms are never conjectured to stay periodic, since parts of a pattern that have yet to meet also give
+        periodic terms.
+        """
         if tail := periodic_tail(terms):
             self.unproved = (
                 f"{name} has the period {tail.period} from n = {tail.start} to {len(terms) - 1}, "
@@ -121,7 +130,7 @@ class Grown(Subject, Generic[Start]):
         return bool(tail)
 
     def stages(self, work: float) -> Sequence[int]:
-        """A fit fetches the far longer terms that it needs, and keeps none."""
+        """Only the terms that are shown are fetched here. `fit` computes the many more terms that it needs."""
         return [SHOWN]
 
     def conclusion(self, terms: Sequence[Exact], fit: Fit[Law] | None, why: str = "") -> Formula:

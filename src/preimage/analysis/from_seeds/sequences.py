@@ -80,8 +80,8 @@ def seed_sequence(
         A `Rule`, a `RandomRule` or a `PlaneRule`, the text of any of them, or a Wolfram code such as 110.
     quantity
         "on" or "off", the number of cells that are not 0 or that are; "row", the row as a numeral; "middle", its middle
-        cell, or the left one of two; "column", the middle cells so far as a numeral; "positions", the sum of the
-        positions of the cells that are not 0; or blocks, whose occurrences are counted.
+        cell, or the left of the two middle cells; "column", the middle cells so far as a numeral; "positions", the sum
+        of the positions of the cells that are not 0; or blocks, whose occurrences are counted.
 
         In two dimensions it is "on", "off", "middle", or a numeral: "axis" from the left edge to the middle, or
         "diagonal" from the top left corner.

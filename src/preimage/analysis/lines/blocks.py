@@ -34,7 +34,7 @@ from preimage.rules.random_rule import as_random
 from preimage.runtime.budget import Meter
 from preimage.sequences.laws import Law
 
-_ENOUGH_DERIVED = 40  # terms; with fewer, the question's own are tried
+_ENOUGH_DERIVED = 40  # if other questions give fewer terms than this, the question's own terms are counted
 
 BlockQuestionT = TypeVar("BlockQuestionT", bound=BlockQuestion)
 

@@ -37,12 +37,13 @@ from preimage.sequences.laws import Law
 # A fit is tried at each of these numbers of terms, and with whatever there is when the budget ends.
 STAGES, STAGES_WITH_A_PARAMETER = (40, 80, 160, 320, 480, 750), (30, 60, 100)
 STAGES_WITH_SEVERAL = (16, 22, 28, 36, 48)
-# Polynomial coefficients are expensive to seek, and rare without an equation. Past this many terms only the last stage
-# seeks them, and only if a time budget was given.
+# Recurrences with polynomial coefficients are expensive to seek, and rare unless an algebraic equation fits too. Past
+# this many terms they are sought only after an earlier fit, or at the last stage if a time budget was given.
 _THOROUGH_TERMS = 80
 _FEW_TERMS = 100  # below this, polynomial coefficients are also fitted from the very first term
 _DERIVING_WORK = 2 * WORK_A_SECOND  # at most, for a proof that needs no fit
-_FOR_AN_EQUATION_IN_P = 6  # times the work: its proof needs hundreds of primes where a number needs a few
+# The proof of an equation with a parameter gets this many times the work: it needs hundreds of primes, not a few.
+_FOR_AN_EQUATION_IN_P = 6
 
 QuestionT = TypeVar("QuestionT", bound=AnyQuestion)
 
@@ -57,7 +58,7 @@ class Line(Subject, LongRunSubject, Generic[QuestionT]):
     work_share = 0.85  # so that some is always left for the long run
 
     def __init__(self, question: QuestionT, asked: AnyQuestion, sequence_name: str) -> None:
-        """The `question` gives the terms. What was `asked` is the same, or an observable that has those terms."""
+        """The `question` gives the terms. `asked` is the same question, or an observable with the same terms."""
         self.question: QuestionT = question
         self.asked = asked
         self.sequence_name = asked.sequence_name(sequence_name)
@@ -73,7 +74,7 @@ class Line(Subject, LongRunSubject, Generic[QuestionT]):
         return parameters
 
     def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
-        """Return one for the law or, with no law, for a formula that needs no fit."""
+        """Return a certificate for the law or, with no law, for a formula that needs no fit."""
         return None
 
     def derived(self, meter: Meter) -> Formula | None:
@@ -115,7 +116,7 @@ class Line(Subject, LongRunSubject, Generic[QuestionT]):
 
     @property
     def long_run(self) -> LongRunSubject | None:
-        """A count has none, and nor has a probability with a parameter."""
+        """A count has no long run, and nor has a probability with a parameter."""
         return None if self.asked.measure is None or self.asked.parameters else self
 
     @property

@@ -1,4 +1,4 @@
-"""An observable that is no ordinary question has terms of its own, or none."""
+"""An observable with no equivalent ordinary question. It has its own method for exact terms, or is only simulated."""
 
 from __future__ import annotations
 

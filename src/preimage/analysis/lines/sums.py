@@ -1,4 +1,4 @@
-"""A weighted sum of blocks. Its formula and its bounds may follow from those of the blocks."""
+"""A weighted sum of blocks. Its formula and its bounds may follow from the blocks' formulas and bounds."""
 
 from __future__ import annotations
 
@@ -27,7 +27,8 @@ from preimage.sequences.combination import Combination
 from preimage.sequences.evidence import SPARE_TERMS, Fit
 from preimage.sequences.laws import Law
 
-_FINEST_SHARE, _MOST_WORDS = 10**6, 512  # for bounds on a sum as one function; the second is for probabilistic rules
+# Limits for bounding a sum as one function; `_MOST_WORDS` applies only to probabilistic rules.
+_FINEST_SHARE, _MOST_WORDS = 10**6, 512
 
 
 def _can_be_bounded_at_once(question: BlockQuestion) -> bool:
@@ -64,7 +65,7 @@ class Summed(Line[SumQuestion]):
         return self._first.could_go_further(stages, meter)
 
     def derived(self, meter: Meter) -> Formula | None:
-        """Where the rule conserves the sum, or a block needs no fit, the sum is not left to one."""
+        """Prove a formula without a fit, if the rule conserves the sum or the first block's proof needs no fit."""
         self.parameters()
         with contextlib.suppress(BudgetExceeded):
             brief = meter.limited_to(meter.work_left / 4)
@@ -94,7 +95,7 @@ class Summed(Line[SumQuestion]):
         return total
 
     def _proved_parts(self, meter: Meter) -> sums.Parts:
-        """Return nothing as soon as one is not proved."""
+        """Return each part's weight and proved formula, or an empty list as soon as a part has no proof."""
         parts = []
         for weight, part in self.question.parts:
             found = formula_of(self._subject_of(part), meter.portion(meter.seconds))
@@ -104,7 +105,7 @@ class Summed(Line[SumQuestion]):
         return parts
 
     def _fitted_in_turn(self, parts: sums.Parts, meter: Meter) -> Formula | None:
-        """Blocks mostly share their radicals, so each partial sum has a small equation again."""
+        """Add the parts one at a time. Blocks mostly share their radicals, so each partial sum has a small equation."""
         total = self._fitted(parts[:2], meter)
         for part in parts[2:]:
             total = total and self._fitted([(Fraction(1), total), part], meter)
@@ -166,6 +167,6 @@ class AtEachPosition(Summed):
         return replace(found, evidence="the mean over the positions, each proved for the rule on groups of cells")
 
     def certificate(self, law: Law | None, meter: Meter) -> Certificate | None:
-        """A formula needs no single certificate, so only a caller who asks for one pays for this search."""
+        """A formula needs no single certificate, so only a caller who asks for a certificate pays for this."""
         found = (self._subject_of(question).certificate(law, meter) for question in self.question.as_one_set())
         return next(filter(None, found), None)

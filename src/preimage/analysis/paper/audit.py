@@ -19,7 +19,7 @@ from preimage.rules.symmetry import minimal_rules
 from preimage.runtime.budget import WorkBudget
 from preimage.sequences.guessing import paper_test
 
-# Two sequences whose recurrences have orders r and s are equal once r + s consecutive terms are.
+# Two sequences whose recurrences have orders r and s are equal once r + s consecutive terms are equal.
 # The printed formulas and ours have orders below 10, and transients below 7.
 _COMPARED = range(1, 30)
 _EXACT = weakest(())  # the status of what exact terms show
@@ -159,7 +159,7 @@ def audit() -> Iterator[Finding]:
     iterator of Finding
         A finding for each claim, as soon as it is recomputed. `table` and `item` name the claim, and `printed` and
         `computed` are the two values as text. `verdict` is "agrees", "agrees from n = ..." or "differs", and `status`
-        is that of the computed value.
+        is the status of the computed value.
     """
     work = _Audit()
     for part in (work.constants, work.example, work.emulators, work.densities, work.appendix):

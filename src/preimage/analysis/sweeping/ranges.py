@@ -84,7 +84,7 @@ def names_in(blocks: ObservableLike) -> set[str]:
 
 
 def filled(blocks: ObservableLike, values: Mapping[str, Fraction]) -> ObservableLike:
-    """A name in braces repeats the sign before it so many times. After = it is the number itself.
+    """Replace each name in braces by its value after =, and otherwise repeat the preceding sign that many times.
 
     >>> [filled(text, {"r": Fraction(2)}) for text in ("1*{r}1", "1/{r}1", "damage at={r}")]
     ['1**1', '1//1', 'damage at=2']

@@ -39,9 +39,11 @@ Groups: TypeAlias = Sequence[Sequence[int]]  # for each curve, the positions of 
 
 
 class Sweep:
-    """With no initial measure given, the name p is the density of state 1, unless the rule has that parameter.
+    """A question, and the ranges of values over which it is swept.
 
-    The `parameters` change the runs. The names in `along`, which are n and the names in braces, share one set of runs.
+    Each value of the `parameters` needs its own runs. The names in `along`, which are n and the names in braces, share
+    one set of runs. With no initial measure given, the name p is the density of state 1, unless the rule has a
+    parameter p.
     """
 
     def __init__(
@@ -61,8 +63,8 @@ class Sweep:
         braced = names_in(blocks)
         if p is None and "p" in set(self.names) - own - braced:
             p = ["p" if state == 1 else f"(1-p)/{rule.states - 1}" for state in range(rule.states)]
-        self._start = initial_measure(p, rule.states)
-        self._general = ask_anywhere(rule, filled(blocks, dict.fromkeys(braced, Fraction(1))), self._start, False)
+        self._initial = initial_measure(p, rule.states)
+        self._general = ask_anywhere(rule, filled(blocks, dict.fromkeys(braced, Fraction(1))), self._initial, False)
         self.parameters = own | {symbol.name for symbol in self._general.parameters}
         self.along = [name for name in self.names if name not in self.parameters]
         self._check_names(braced)
@@ -88,13 +90,14 @@ class Sweep:
 
     def _check_probabilities(self) -> None:
         """Refuse a bad point before any work. Building each question with SymPy would take a millisecond."""
-        is_a_chain = isinstance(self._start, MarkovMeasure)
+        is_a_chain = isinstance(self._initial, MarkovMeasure)
         for probability in region_of(self._general).probabilities:
             named = {symbol.name: symbol for symbol in probability.free_symbols}
             polynomial = to_mpoly(probability, [named.get(name) for name in self.names])
             for values in self.points:
                 value = polynomial(*map(to_fmpq, values))
-                if not 0 <= value <= 1 or (value == 0 and is_a_chain):  # which may then have several stationary laws
+                # A chain with a zero may have several stationary laws.
+                if not 0 <= value <= 1 or (value == 0 and is_a_chain):
                     self.question_at(values)
 
     def question_at(self, values: Point) -> Asked:
@@ -104,7 +107,7 @@ class Sweep:
             blocks = filled(self._blocks, named)
             if isinstance(self._general, Observed) and self._general.observable.probabilities:
                 blocks = self._general.observable.with_values(named)
-            return ask_anywhere(rule, blocks, self._start.with_values(named), False).with_shape(self._shape)
+            return ask_anywhere(rule, blocks, self._initial.with_values(named), False).with_shape(self._shape)
         except PreimageError as error:
             raise PreimageError(
                 f"at {', '.join(f'{name} = {value}' for name, value in named.items())}: {error}"
@@ -125,7 +128,7 @@ class Sweep:
         )
 
     def _groups(self) -> list[list[int]]:
-        """Return the positions of the points that differ only along the runs."""
+        """Group the indices of the points, so that the points of a group differ only in the names in `along`."""
         found = defaultdict(list)
         for position, point in enumerate(self.points):
             found[tuple(v for name, v in zip(self.names, point, strict=True) if name not in self.along)].append(
@@ -149,7 +152,8 @@ class Sweep:
     def _in_turn(self, plan: Plan, groups: Groups, advance: Callable[[], None]) -> Iterator[tuple[int, Row]]:
         """Yield each row with its position as soon as it is finished.
 
-        Each curve has its own budget, so one that runs out does not stop the others. The stop is raised at the end.
+        Each curve has its own budget, so a curve that exceeds it does not stop the others. The error is raised at the
+        end.
         """
         stop = None
         for group in groups:
@@ -173,7 +177,7 @@ class Sweep:
             advance()
 
     def _in_order(self, plan: Plan, groups: Groups, executor: Executor | None) -> Iterator[tuple[Point, Row]]:
-        """If the work is stopped, the rows that were waiting for earlier ones come before the stop."""
+        """Yield the rows in the order of the points. If the work stops, yield all finished rows before the error."""
         finished, given = dict[int, Row](), 0
         with counting_off("points" if len(groups) == len(self.points) else "curves", len(groups)) as advance:
             if executor:
@@ -191,9 +195,10 @@ class Sweep:
                 raise
 
     def rows(self, plan: Plan, in_processes: bool = False) -> Generator[tuple[Point, Row], None, None]:
-        """Follow the plan at every point, on all cores. Processes are quicker, but need a guard in a script.
+        """Follow the plan at every point, on all cores. Processes are quicker, but need a `__main__` guard.
 
-        A worker hands over only whole curves. So curves whose rows finish one by one are computed here, in turn.
+        A worker hands over only whole curves. So curves whose rows finish one by one are computed in this thread, in
+        turn.
         """
         groups = [[position] for position in range(len(self.points))] if plan.seeks_long_run else self._groups()
         is_gradual = len(groups) < len(self.points) and plan.simulated_steps is None

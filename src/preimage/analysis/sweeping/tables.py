@@ -88,7 +88,7 @@ def of_entropies(
 
 
 def cells_of(row: Row) -> dict[str, object]:
-    """Several limits, one for each residue of n, are a tuple."""
+    """Return the row's values by column. If the limit depends on the residue of n, its cell is a tuple."""
     cells: dict[str, object] = {"value": row.value, "entropy": row.entropy}
     if found := row.long_run:
         limits = shortest_cycle(found.limits) if found.limits else (None,)
@@ -212,7 +212,7 @@ def sweep(
     floats = {name for name, values in given.items() if any(isinstance(each, float | np.floating) for each in values)}
 
     def record(point: Point, row: Row) -> dict[str, object]:
-        """A value that was given as a float stays one."""
+        """A value that was given as a float is returned as a float."""
         named, cells = zip(plan.names, point, strict=True), cells_of(row)
         coordinates = {name: float(value) if name in floats else plain(value) for name, value in named}
         return {**coordinates, **{column: cells.get(column) for column in table.columns}}
