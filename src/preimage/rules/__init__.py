@@ -1,1 +1,1 @@
-"""Rules, blocks, their notations and their symmetries."""
+"""Rules, their notations and their symmetries."""

@@ -22,7 +22,7 @@ class AffineForm(NamedTuple):
 
 
 def digit_counts(states: int) -> dict[int, int]:
-    """Return each base of which the number of states is a power, with that power. The states themselves come first."""
+    """Return each base of which the number of states is a power, with that power. The largest base comes first."""
     return {base: count for count in range(1, 6) for base in range(2, states + 1) if base**count == states}
 
 

@@ -56,7 +56,7 @@ class BaseRule(ABC):
 
     @property
     def has_table(self) -> bool:
-        """Only a Generations rule with many states has none."""
+        """Whether the rule has a table. Only a Generations rule with many states has none."""
         return True
 
     @property
@@ -75,7 +75,7 @@ class BaseRule(ABC):
         return False
 
     def updates(self, length: int) -> Updates:
-        """Return one step of so many cells."""
+        """Return the updates of one step on `length` cells."""
         return Updates(np.arange(length), np.zeros(length, np.uint8), np.array([length]))
 
     @property
@@ -89,7 +89,7 @@ class BaseRule(ABC):
         return 1
 
     def require_fit(self, length: int, is_a_ring: bool) -> None:
-        """Raise an error if the rule has no meaning on so many cells."""
+        """Raise an error if the rule has no meaning on `length` cells."""
         return
 
     @property
@@ -116,7 +116,7 @@ Kind = TypeVar("Kind", bound=BaseRule)
 
 
 def as_kind(value: object, kinds: type | UnionType, read: Callable[[object], Kind]) -> Kind:
-    """Return a rule of one of these kinds as it is, and refuse any other rule. What is no rule yet is `read`."""
+    """Return a rule of one of these kinds as it is, and refuse any other rule. Pass any other value to `read`."""
     if not isinstance(value, BaseRule):
         return read(value)
     if not isinstance(value, kinds):

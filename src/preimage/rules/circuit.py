@@ -23,7 +23,7 @@ class Circuit(NamedTuple):
 
 
 def shared_gates(tables: Iterable[Sequence[int]], most: float) -> tuple[Array, list[int]] | None:
-    """Return gates as in a `Circuit`, and the wire of each table; or None if that needs more than `most`."""
+    """Return gates as in a `Circuit`, and the wire of each table; or None if that needs over `most` gates."""
     gates: dict[tuple[int, int, int], int] = {}
     outputs = []
     for table in tables:

@@ -26,7 +26,7 @@ class TooManyStates(PreimageError):
 
 @dataclass(frozen=True)
 class ComposedRule(LineRule):
-    """In one step, cell i applies the rule `tables[i % period]`. It stands for the rule `given`, if there is one."""
+    """In one step, cell i applies the rule `tables[i % period]`. `given` is the rule as the user gave it, if any."""
 
     max_table = MAX_TABLE
     is_uniform = False
@@ -66,7 +66,7 @@ class ComposedRule(LineRule):
 
     @functools.cached_property
     def grouped(self) -> Rule:
-        """The uniform rule whose cell g is the numeral of the cells from g times the period on, for one period."""
+        """The uniform rule on groups of `period` cells. A group's state is the numeral that its cells spell."""
         k, period = self.states, self.period
         if period > MAX_STATES.bit_length() or k**period > MAX_STATES:
             raise TooManyStates(f"a group of {period} cells has {k}^{period} states, past the limit of {MAX_STATES}")
@@ -121,7 +121,7 @@ class _Step:
         ]
 
     def behind(self, position: int) -> tuple[list[dict[int, Rule]], set[int]]:
-        """Return the cells of each substep that matter, with their rules, and the initial cells that those read."""
+        """Return, for each substep, the updates that this cell depends on; and the initial cells that they read."""
         needed, found = {position}, []
         for substep in reversed(self._substeps):
             own = {cell: self._rules[substep[cell % self._period]] for cell in needed if cell % self._period in substep}

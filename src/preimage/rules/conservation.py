@@ -47,8 +47,8 @@ def is_number_conserving(rule: RuleLike) -> bool:
 def conserving_tables(states: int, inputs: int) -> Array:
     """Return the table of every number-conserving rule, one a row.
 
-    Each comes from one flux, which is 0 at the context of zeros. The fluxes are extended by a context at a time, and
-    one is dropped as soon as a window between two of its contexts would have an output that is no state.
+    Each rule comes from one flux, which is 0 at the context of zeros. The fluxes are extended by a context at a time,
+    and a flux is dropped as soon as a window between two of its contexts would have an output that is not a state.
     """
     windows = np.arange(table_size(states, inputs))
     contexts = len(windows) // states

@@ -61,7 +61,7 @@ class HybridRule(BaseRule):
 
     @cached_property
     def rules(self) -> tuple[Rule, ...]:
-        """With an `update`, the last is the identity, which a cell follows outside its own substep."""
+        """With an `update`, the last rule is the identity, which a cell follows outside its own substep."""
         listed = dict.fromkeys(rule for row in self.rows for rule in row)
         resting = [_widened(shift(self.states, 0), self.offsets)] if self.update else []
         return (*listed, *resting)
@@ -104,9 +104,9 @@ class HybridRule(BaseRule):
             )
         if self.is_sequential:
             return Updates(cells, choices[0], cells + 1)
-        turns = np.array(self.update)[cells % len(self.update)]
-        order = np.argsort(turns, kind="stable")
-        return Updates(order, choices[0][order], np.unique(turns, return_counts=True)[1].cumsum())
+        substeps = np.array(self.update)[cells % len(self.update)]
+        order = np.argsort(substeps, kind="stable")
+        return Updates(order, choices[0][order], np.unique(substeps, return_counts=True)[1].cumsum())
 
     def require_fit(self, length: int, is_a_ring: bool) -> None:
         cells = counted(length, "cell")
@@ -130,7 +130,8 @@ class HybridRule(BaseRule):
     def step_offsets(self) -> range:
         self.require_a_period()
         updates, length = self.updates(self.period), self.period
-        left, right = np.zeros((2, length), np.int64)  # the farthest cells that each depends on so far
+        # The least and the greatest offset that each cell depends on so far.
+        left, right = np.zeros((2, length), np.int64)
         offsets = np.array(self.offsets)
         least = most = 0
         for cells, _ in updates.substeps():
@@ -187,7 +188,7 @@ LineRuleLike: TypeAlias = RunnableRuleLike | LineRule
 
 
 def first_rules(rule: LatticeRule, length: int) -> LatticeRule:
-    """Return the rule of so many cells, as one of a range of lengths. The shorter lattices cut each list short."""
+    """Return the rule with each of its lists cut to `length` entries, for a short lattice in a range of lengths."""
     if rule.fewest_cells <= length:
         return rule
     own = cast(HybridRule, rule)

@@ -1,4 +1,4 @@
-"""The table that undoes a reversible one."""
+"""The inverse of a reversible rule's table."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ MAX_WORDS = 1 << 26
 
 
 def _on_inputs(rule: Table, inputs: int) -> Table | None:
-    """Return an inverse with so many inputs, if all the preimages of each such word agree in one of their cells."""
+    """Return an inverse with this many inputs, if at some position all preimages of each word of that length agree."""
     k, length, images = rule.states, inputs + len(rule.offsets) - 1, rule.image_numbers(inputs)
     for position in range(length):
         cells = np.tile(np.repeat(np.arange(k, dtype=np.uint8), k ** (length - 1 - position)), k**position)

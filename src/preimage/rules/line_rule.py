@@ -32,15 +32,15 @@ class LineRule(BaseRule):
         return self
 
     def light_cone(self, steps: int) -> range:
-        """Return the positions that cell 0 can act on after so many steps."""
+        """Return the positions that cell 0 can act on after `steps` steps."""
         return range(-steps * self.offsets[-1], -steps * self.offsets[0] + 1)
 
     def window_with(self, offset: int) -> range:
-        """Return the least neighbourhood that holds the rule's own and this offset."""
+        """Return the least neighbourhood that holds the rule's offsets and this offset."""
         return range(min(self.offsets[0], offset), max(self.offsets[-1], offset) + 1)
 
     def on_window(self, window: range) -> Self:
-        """Return the same rule on a neighbourhood that holds its own."""
+        """Return the same rule on a `window` that holds the rule's neighbourhood."""
         if len(window) == self.inputs:
             return self
         entries = spread(np.arange(self.states**self.inputs), self.states, self.offsets, window)
@@ -48,9 +48,10 @@ class LineRule(BaseRule):
 
     @abstractmethod
     def lifted(self, entries: Array, outputs: Array, states: int, window: range) -> Self:
-        """Return a rule with so many `states` on this `window`, built from this one.
+        """Return a rule with this number of `states` on this `window`, built from this rule.
 
-        Its neighbourhood i acts as `entries[i]` of this rule, but gives `outputs[i, s]` in place of the state s.
+        The new rule's neighbourhood i acts as `entries[i]` of this rule, but gives `outputs[i, s]` in place of the
+        state s.
         """
 
     @abstractmethod

@@ -127,7 +127,7 @@ def known_surjective(rule: Rule) -> bool:
 def colliding_rings(rule: Rule, meter: Meter | None = None) -> tuple[Block, Block] | None:
     """Return two rings of one length with the same image, if there are any.
 
-    They exist exactly when the rule is not injective. A diamond closes into such a pair. Without one,
+    They exist exactly when the rule is not injective. A diamond closes into such a pair. Without a diamond,
     a doubly infinite path that leaves the diagonal runs into a cycle off the diagonal.
     """
     meter = meter or Meter()

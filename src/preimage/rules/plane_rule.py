@@ -66,7 +66,7 @@ class PlaneRule(BaseRule):
 
     dimension = 2
 
-    entries: bytes  # the table, or as in `PlaneTable` if there is none
+    entries: bytes  # the table or, for a Generations rule that is too large for one, `LifeLike.entries`
     states: int
     offsets: Offsets
 
@@ -156,7 +156,7 @@ PlaneRuleLike: TypeAlias = PlaneRule | str
 
 
 def by_live_neighbours(table: bytes, states: int, offsets: Offsets) -> list[list[int]] | None:
-    """Return the new state by the cell's own and the number of others that are 1, if a two-state rule needs no more."""
+    """Return the new state by a cell's state and its number of live neighbours, or None unless these decide it."""
     if states != 2 or CENTRE not in offsets:
         return None
     cells = words(2, len(offsets))

@@ -176,7 +176,11 @@ def _check_size(states: int, inputs: int) -> None:
 
 
 def _with_one_draw(first: Iterable[Fraction], second: Iterable[Fraction]) -> list[Fraction]:
-    """Each copy takes the first state whose running sum of probabilities is above one number from 0 to 1."""
+    """Return the joint distribution of two copies' new states, in the numbering of `LineRule.coupled`.
+
+    The copies share one uniform draw from 0 to 1, and each takes the first state whose cumulative probability is above
+    it.
+    """
     ours, theirs = (list(itertools.pairwise(itertools.accumulate(row, initial=Fraction(0)))) for row in (first, second))
     k = len(ours)
 
@@ -205,12 +209,12 @@ def _row(row: MeasureLike, states: int, window: Block) -> tuple[Probability, ...
     try:
         if row is None:
             raise PreimageError("None is not a probability")
-        chances = Measure.of(row, states).probabilities
+        probabilities = Measure.of(row, states).probabilities
     except PreimageError as error:
         raise PreimageError(f"the neighbourhood {window}: {error}") from None
     return tuple(
         probability if getattr(probability, "free_symbols", None) else read_probability(probability)
-        for probability in chances
+        for probability in probabilities
     )
 
 
@@ -224,7 +228,7 @@ def _unbracketed(text: str) -> str:
 def _parse(
     text: str, states: int | None, inputs: int | None, offsets: Iterable[int] | None
 ) -> tuple[Sequence[MeasureLike], int, tuple[int, ...] | None, str]:
-    """Return the rows, the states, the offsets and the text to know the rule by."""
+    """Return the rows, the states, the offsets and the text that names the rule."""
     if AT_RANDOM.search(text):
         raise not_synchronous(text)
     text = _SPACED_SIGN.sub(lambda sign: sign[1] or sign[2], text)
@@ -242,7 +246,7 @@ def _parse(
         raise PreimageError(
             f"{other[1]}= is no setting of a rule: the probability is called rate, as in {brief(meant, 80)}"
         )
-    if len(rates) != (kind != "chances"):
+    if len(rates) != (0 if kind == "chances" else 1):
         needs = "takes no rate" if kind == "chances" else f"needs one rate, as in '{kind}:{body} rate=1/2'"
         raise PreimageError(f"a rule with {kind}: {needs}")
     if kind == "chances":
@@ -253,7 +257,7 @@ def _parse(
             )
         return listed if k == 2 else [listed[i : i + k] for i in range(0, len(listed), k)], k, shape.cells, ""
     names = [name.strip() for name in body.split(",")] if kind == "mix" else [body]
-    if len(names) != 1 + (kind == "mix"):
+    if len(names) != (2 if kind == "mix" else 1):
         raise PreimageError(f"mix: needs two rules, as in 'mix:184,232 rate=1/10', not {brief(body)}")
     rate = read_probability(rates[0])
     rules = [Rule(name, k if k > 2 else None, offsets=shape.cells) for name in names]
@@ -286,7 +290,7 @@ def as_any_rule(value: object) -> AnyRule:
 
 
 def certain(rule: RandomRule) -> Rule | None:
-    """Return the deterministic rule that it is, if every probability is 0 or 1."""
+    """Return the equivalent deterministic rule, if every probability is 0 or 1."""
     if not all(1 in row and set(row) <= {0, 1} for row in rule.chances):
         return None
     return Rule.from_table([row.index(Fraction(1)) for row in rule.chances], rule.states, offsets=rule.offsets)
@@ -303,20 +307,21 @@ def float_probabilities(rule: RandomRule) -> Array:
     return np.array(rule.chances, float)
 
 
-def spread_forwards(table: Array, chances: Array) -> Array:
+def spread_forwards(table: Array, probabilities: Array) -> Array:
     """Map the probabilities of all words of one length to the probabilities of their images. `table` is the rule's."""
     k = table.shape[1]
     contexts = len(table) // k
-    size = len(chances) // contexts
-    while size > 1:  # the first cell is summed out, and a new one takes the last place
-        chances = np.einsum("acr,acy->cry", chances.reshape(k, contexts, -1), table.reshape(k, contexts, k)).ravel()
+    size = len(probabilities) // contexts
+    while size > 1:  # the first cell is summed out, and a cell of the image is appended
+        by_first_cell = probabilities.reshape(k, contexts, -1)
+        probabilities = np.einsum("acr,acy->cry", by_first_cell, table.reshape(k, contexts, k)).ravel()
         size //= k
-    return np.asarray(chances.reshape(contexts, -1).sum(axis=0))
+    return np.asarray(probabilities.reshape(contexts, -1).sum(axis=0))
 
 
 def drawing_bounds(rule: RandomRule) -> Array:
-    """Return the running sums of each row's probabilities, in units of 2^-53. Those of 0 and 1 are exact."""
-    float_probabilities(rule)
+    """Return the running sums of each row's probabilities, in units of 2^-53. The sums 0 and 1 are exact."""
+    float_probabilities(rule)  # refuses parameters
     return np.array(
         [[int(total * 2**53) for total in itertools.accumulate(row[:-1])] for row in rule.chances], np.uint64
     )

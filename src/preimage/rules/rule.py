@@ -324,7 +324,7 @@ class Rule(LineRule):
         return Rule._of((ours + theirs) % self.states, self.states, window)
 
     def inverse(self) -> Rule:
-        """Return the rule that undoes a step of this one.
+        """Return the rule that undoes a step of this rule.
 
         Returns
         -------

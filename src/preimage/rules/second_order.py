@@ -1,4 +1,4 @@
-"""A rule that reads two steps, as an ordinary one. A state is the current cell plus k times the previous one."""
+"""A rule that reads two steps, as a first-order rule. A state is the current cell plus k times the previous cell."""
 
 from __future__ import annotations
 
@@ -10,7 +10,11 @@ from preimage.rules.table import MAX_STATES, Table, spread, table_size
 
 
 def on_pairs(states: int, offsets: tuple[int, ...], following: Callable[[Array, Array], Array]) -> Table:
-    """`following` gives the next state from the previous cells at the offsets and the current ones, a case a row."""
+    """Return the table of a second-order rule, on pairs of a current and a previous cell.
+
+    `following` takes the previous and the current cells at the offsets, with a row for each neighbourhood, and gives
+    the next states.
+    """
     if states**2 > MAX_STATES:
         raise PreimageError(f"a second-order rule has at most 6 states, since their pairs must be {MAX_STATES} at most")
     cells = tuple(sorted({*offsets, 0}))

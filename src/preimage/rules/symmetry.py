@@ -32,7 +32,7 @@ def minimal_rules(states: int = 2, inputs: int = 3, *, number_conserving: bool =
     inputs
         The number of cells that a rule reads.
     number_conserving
-        Whether to take only the rules that conserve the sum of the cells. The one renaming is then the reversal of the
+        Whether to take only the rules that conserve the sum of the cells. The only renaming is then the reversal of the
         states' order, which keeps that property.
 
     Returns

@@ -114,7 +114,7 @@ def code_of(digits: bytes, base: int) -> int:
 
 
 def decode(code: int, states: int, inputs: int, entries: int, name: str = "rule") -> Array:
-    """Return the digits of a rule code that has `entries` of them, or say why it is out of range."""
+    """Return the `entries` digits of a rule code, or say why the code is out of range."""
     code = require_integer(code, f"a {name} code")
     if code >= fmpz(states) ** entries:
         last = states**entries - 1 if entries <= 32 and states <= 3 else f"{states}^{entries} - 1"
@@ -150,11 +150,11 @@ class Table(NamedTuple):
 
     @property
     def text(self) -> str:
-        """In the notation `table:`."""
+        """The rule in the notation `table:`."""
         return f"table:{Block(self.outputs)} states={self.states} offsets={','.join(map(str, self.offsets))}"
 
     def image_numbers(self, cells: int) -> Array:
-        """Return the number of the image of each word, in order, whose image has this many cells."""
+        """Return each word's image as a numeral, for all words in order whose images have this many cells."""
         table = self.outputs.astype(np.int32 if self.states**cells < 1 << 31 else np.int64)
         numbers = table
         for _ in range(cells - 1):  # each further input cell appends one output

@@ -44,7 +44,7 @@ def _offset(token: str) -> int | None:
 
 
 class _Parser:
-    """A value is the expression's on every neighbourhood, in order."""
+    """A recursive-descent parser. The value of an expression is its truth table: an entry for each neighbourhood."""
 
     def __init__(self, text: str, given: tuple[int, ...] | None) -> None:
         self._text, self._tokens, self._depth = text, deque(_tokens(text)), 0

@@ -56,11 +56,13 @@ def is_for_a_plane(text: str) -> bool:
 def _classes(windows: Array, states: int, symmetries: str) -> Array:
     """Return the least number of each window's images under the symmetries, which move only the neighbours."""
     around, weights = windows[:, 1:], states ** np.arange(windows.shape[1])[::-1]
-    if symmetries in ("permute", "reflect"):  # the second is for a line, where a cell has two neighbours
+    if symmetries in ("permute", "reflect"):  # "reflect" is for a line, where a cell has two neighbours
         return np.asarray(windows[:, 0] * weights[0] + np.sort(around) @ weights[1:])
-    size, turns = around.shape[1], int(re.sub("[^0-9]", "", symmetries) or 1)
+    size, rotations = around.shape[1], int(re.sub("[^0-9]", "", symmetries) or 1)
     directions = (1, -1) if "reflect" in symmetries else (1,)
-    orders = ((first + way * np.arange(size)) % size for first in range(0, size, size // turns) for way in directions)
+    orders = (
+        (first + way * np.arange(size)) % size for first in range(0, size, size // rotations) for way in directions
+    )
     least = functools.reduce(np.minimum, (around[:, order] @ weights[1:] for order in orders))
     return np.asarray(windows[:, 0] * weights[0] + least)
 
@@ -71,7 +73,7 @@ def _entries(text: str) -> list[str]:
 
 
 class _Transitions:
-    """The first that matches decides. A cell that none matches keeps its state."""
+    """The transitions of a table. The first match decides, and a cell with no match keeps its state."""
 
     def __init__(self, descriptors: dict[str, str]) -> None:
         if missing := [name for name in _DESCRIPTORS if name not in descriptors]:
@@ -177,7 +179,7 @@ def read_golly_file(path: str) -> str:
 
 
 def golly_name(text: str, path: str) -> str | None:
-    """Return the name by which a pattern's file refers to the table: the one after @RULE, or else that of the file."""
+    """Return the name by which a pattern's file refers to the table: the name after @RULE, or else the file's stem."""
     stated = re.search(r"^[ \t]*@RULE[ \t]+(.*\S)", text, re.MULTILINE)
     name = stated[1] if stated else Path(path).stem
     return name if re.fullmatch(r"[^\s:]+", name) else None

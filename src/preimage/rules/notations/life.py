@@ -16,7 +16,7 @@ from preimage.rules.table import int_states
 _INPUTS = {"": 9, "h": 7, "v": 5}  # by the suffix
 _CLOCKWISE = [1, 2, 5, 8, 7, 6, 3, 0]  # Moore's neighbours from the north, as positions in reading order
 # For each of Hensel's letters, one arrangement of the live neighbours, which are numbered clockwise from the north.
-# With n > 4 live neighbours, a letter gives the dead ones as it gives 8 - n live ones.
+# With n > 4 live neighbours, a letter gives the arrangement of the 8 - n dead neighbours.
 _ARRANGEMENTS = (
     "c1 e0 a01 c13 e02 i04 k03 n15 a012 c135 e024 i017 j027 k025 n013 q015 r014 y035 "
     "a0123 c1357 e0246 i0134 j0247 k0136 n0137 q0125 r0124 t0147 w0237 y0135 z0145"
@@ -34,7 +34,7 @@ _FORMS = [
     )
 ]
 _MAP = re.compile(r"(?i:map)[A-Za-z0-9+/]{6,}(?:==(?:/[0-9]+)?)?(?::.*)?")
-_WHOLE_MAP = re.compile(r"(?i:map)([^=:]{86}|[^=:]{22}|[^=:]{6})(?:==)?(?:/([0-9]{1,9}))?(:.*)?")
+_COMPLETE_MAP = re.compile(r"(?i:map)([^=:]{86}|[^=:]{22}|[^=:]{6})(?:==)?(?:/([0-9]{1,9}))?(:.*)?")
 _FAMILIES = {
     # With only single counts after the M, it is MCell's rule on a line.
     r"r[0-9]+,c[0-9]+,(?!m[01](,[sb][0-9]+)*,?$).*|r[0-9]+b[0-9]+t[0-9]+s[0-9]+t[0-9]+": (
@@ -81,7 +81,9 @@ def _surroundings(inputs: int) -> tuple[Array, Array, Array]:
     if inputs == len(_CLOCKWISE) + 1:
         for letter, *live in map(list, _ARRANGEMENTS.split()):
             ring = np.isin(np.arange(8), list(map(int, live)))
-            for image in (np.roll(ring, turn)[order] for turn in (0, 2, 4, 6) for order in (..., -np.arange(8))):
+            for image in (
+                np.roll(ring, rotation)[order] for rotation in (0, 2, 4, 6) for order in (..., -np.arange(8))
+            ):
                 for each in (image, ~image) if len(live) < 4 else (image,):
                     letters[(cells[:, _CLOCKWISE] == each).all(axis=1)] = letter
     return own, cells.sum(axis=1) - own, letters
@@ -92,7 +94,7 @@ def _family(tight: str) -> str | None:
 
 
 def is_life_like(text: str, tight: str) -> bool:
-    """Whether the text is meant as such a rule, or as a related one. `tight` is in lower case, with no spaces."""
+    """Whether the text is meant as a Life-like or related rule. `tight` is the text in lower case, without spaces."""
     return bool(_STARTS.fullmatch(tight) or _MAP.fullmatch(text.strip()) or _family(tight))
 
 
@@ -113,7 +115,7 @@ def _is_ambiguous(is_alive: Array) -> bool:
 
 
 def _from_map(text: str) -> LifeLike:
-    if not (match := _WHOLE_MAP.fullmatch(text)):
+    if not (match := _COMPLETE_MAP.fullmatch(text)):
         raise PreimageError(f"{brief(text)} needs 86, 22 or 6 characters after MAP, for 9, 7 or 5 cells")
     if match[3]:
         raise _unknown_suffix(text, match[3])

@@ -99,7 +99,7 @@ def is_second_order(text: str) -> bool:
 
 
 def is_a_plain_code(text: str) -> bool:
-    """Whether the code is as good a name as the text. It is, for a file's whole table."""
+    """Whether the Wolfram code names the rule as well as the text does: the text is a code, or a Golly table."""
     return is_golly_table(text) or bool(_WOLFRAM.fullmatch(_SETTING.sub("", text.lower()).strip()))
 
 
@@ -256,7 +256,7 @@ def _binary(bits: str, shape: Shape) -> Table:
 
 
 def _wolfram_hex(text: str, shape: Shape) -> Table:
-    """A code that fits three inputs keeps them, however many zeros pad it."""
+    """A code up to 255 is a rule with three inputs by default, however many zeros pad it."""
     bits = _bits(text)
     return _binary(bits if int(bits, 2) > 255 else bits[-8:], shape)
 

@@ -39,7 +39,7 @@ _IS_PLANE = re.compile(rf"{_NAMED.pattern}|\{{[0-9]+,([0-9]+|\{{[0-9]+,.*\}}),({
 class PlaneTable(NamedTuple):
     """The offsets are in reading order, and `outputs[i]` answers the cells that spell i in base `states`.
 
-    A Generations rule whose table would be past the limit has the `entries` of its `LifeLike` in place of that.
+    A Generations rule whose table would be past the limit has the `entries` of its `LifeLike` as its `outputs`.
     """
 
     outputs: Array

@@ -45,7 +45,7 @@ def update_text(update: Update) -> str:
 
 
 def pair_images(text: str, states: int | None) -> tuple[int, ...]:
-    """Read the images of the pairs. Their number gives the `states`, unless those are known."""
+    """Read the images of the pairs. If `states` is None, the number of images gives it."""
     if (images := _numbers(text)) is None:
         raise PreimageError(f"{brief(text)} is no list of the images of the pairs, as in block:0,2,1,3")
     k = states or min(max(math.isqrt(len(images)), 2), MAX_STATES)

@@ -25,7 +25,7 @@ def _from_mcell_sums(radius: int, middle: bool, sums: str) -> str:
 
 
 def respelled(text: str) -> str:
-    """Return lower-case text in the package's own notations; what is in no other program's stays as it is."""
+    """Rewrite lower-case text from another program's notation in this package's. Other text stays as it is."""
     tight = re.sub(r"\s+", "", text)
     if re.search(r"[0-9]\s+[0-9]", text):
         return text

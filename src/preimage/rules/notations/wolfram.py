@@ -29,7 +29,10 @@ def _numbers(text: str) -> list[int]:
 
 
 def _weights(text: str | None, states: int, order: int, inputs: int) -> Array:
-    """Return a row for each step that is read, the earlier first. A general rule reads them all as one numeral."""
+    """Return a row of weights for each step read, the earlier first.
+
+    With no text, the cells are read as one numeral.
+    """
     table_size(states**order, inputs)
     if text is None:
         return states ** np.arange(order * inputs)[::-1].reshape(order, inputs)
@@ -69,7 +72,7 @@ def from_list(text: str) -> str:
 def from_replacements(text: str, settings: str) -> str:
     """Read replacements such as {1,1,0}->1, where _ is any state and the first match counts.
 
-    Unless the `settings` give the states, the highest state that occurs does.
+    Unless the `settings` give the number of states, it follows from the highest state that occurs.
     """
     if not re.fullmatch(rf"\{{{_REPLACEMENT}(?:,{_REPLACEMENT})*\}}", text):
         raise PreimageError(
