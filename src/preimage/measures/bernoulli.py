@@ -1,4 +1,4 @@
-"""A Bernoulli measure: the cells are independent, and each state has its probability."""
+"""A Bernoulli measure: every cell is drawn independently, from one distribution on the states."""
 
 from __future__ import annotations
 
@@ -26,13 +26,13 @@ MeasureLike: TypeAlias = "ProbabilityLike | Iterable[ProbabilityLike] | None"
 
 @dataclass(frozen=True)
 class Measure:
-    """One probability a state: all Fractions, or SymPy polynomials. They sum to 1."""
+    """A probability for each state: all Fractions, or all SymPy polynomials. They sum to 1."""
 
     probabilities: tuple[Probability, ...]
 
     @classmethod
     def of(cls, p: MeasureLike, states: int) -> Measure:
-        """Read None (uniform), the probability of state 1 of two, or one probability a state.
+        """Read None (uniform), the probability of state 1 of two, or a probability for each state.
 
         >>> Measure.of("0.1", 2).weights, Measure.of("1/2,1/3,1/6", 3).weights
         ((9, 1), (3, 2, 1))
@@ -50,12 +50,10 @@ class Measure:
             raise PreimageError(f"give the probabilities as a list in the order of the states, not {brief(p)}")
         else:
             items = list(p)
-            rest = [
-                position for position, item in enumerate(items) if isinstance(item, str) and item.strip() == "rest"
-            ][:1]
-            probabilities = [read_probability(0 if [position] == rest else item) for position, item in enumerate(items)]
-            for position in rest:
-                probabilities[position] = read_probability(1 - sum(probabilities))
+            rest = next((i for i, item in enumerate(items) if isinstance(item, str) and item.strip() == "rest"), None)
+            probabilities = [read_probability(0 if i == rest else item) for i, item in enumerate(items)]
+            if rest is not None:
+                probabilities[rest] = read_probability(1 - sum(probabilities))
         if len(probabilities) != states:
             raise PreimageError(f"{states} states need {states} probabilities, not {len(probabilities)}")
         total = sum(probabilities)
@@ -110,13 +108,13 @@ class Measure:
         return ",".join(str(c) if self.is_symbolic else number_text(c) for c in shown)
 
 
-def at_values(chances: Iterable[Probability], values: Mapping[str, Fraction]) -> list[Probability]:
+def at_values(probabilities: Iterable[Probability], values: Mapping[str, Fraction]) -> list[Probability]:
     """Put numbers in for the parameters with these names."""
     return [
         each
         if isinstance(each, Fraction)
         else each.subs({symbol: values[symbol.name] for symbol in each.free_symbols if symbol.name in values})
-        for each in chances
+        for each in probabilities
     ]
 
 

@@ -1,4 +1,4 @@
-"""An initial measure as a weighted automaton, which is how the counting reads one whose cells are not independent."""
+"""An initial measure as a weighted automaton, which is how the counting reads a Markov measure."""
 
 from __future__ import annotations
 
@@ -24,10 +24,11 @@ class Move(NamedTuple, Generic[Weight]):
 
 @dataclass(frozen=True)
 class Chain(Generic[Weight]):
-    """A word weighs the sum, over the paths of `moves` that spell it, of `first`, the moves' weights and `last`.
+    """A weighted automaton. A word's weight is the sum of the weights of the paths of `moves` that spell the word.
 
-    The paths run through hidden states. Each move into one of them writes the same cell, unless there is only one, as
-    in a Bernoulli measure. One more cell multiplies the weight of all words by `step`.
+    A path runs through hidden states, and its weight is the product of `first` at its first state, its moves' weights,
+    and `last` at its last state. All moves into one hidden state write the same cell, unless there is only one hidden
+    state, as in a Bernoulli measure. One more cell multiplies the total weight of all words by `step`.
     """
 
     states: int
@@ -45,7 +46,7 @@ class Chain(Generic[Weight]):
         return Chain(self.states, tuple(map(convert, self.first)), moves, tuple(map(convert, self.last)), self.step)
 
     def transposed(self) -> Chain[Weight]:
-        """Return the chain that gives each word, read backwards, the same weight. That needs a stationary start."""
+        """Return the chain that gives each word, read backwards, the same weight. The chain must be stationary."""
         if self.hidden == 1:
             return self
         written = {move.target: move.cell for move in self.moves}
@@ -74,7 +75,7 @@ AnyWeights: TypeAlias = Weights | Chain[int]
 
 
 def as_array(values: tuple[object, ...]) -> Array:
-    """NumPy would take a polynomial for a list, and put an integer in 64 bits."""
+    """Return an array of objects. `np.array` would take a polynomial for a list, and put an integer in 64 bits."""
     return np.fromiter(values, object, len(values))
 
 
@@ -96,7 +97,7 @@ def total_weight(weights: AnyWeights, length: int) -> int:
 
 
 def is_reversible(weights: AnyWeights) -> bool:
-    """Whether each path is as likely as its reverse, and so each word. That holds in every chain of two states."""
+    """Whether each path, and so each word, is as likely as its reverse. That holds in every chain of two states."""
     if not isinstance(weights, Chain):
         return True
     first, last = weights.first, weights.last

@@ -20,9 +20,10 @@ def _expanded(value: Probability) -> Probability:
 
 @dataclass(frozen=True)
 class GroupedMarkov(MarkovMeasure):
-    """A hidden state is a group's numeral with the hidden state of the `cells` after that group.
+    """A hidden state is a pair: a group's numeral, and the hidden state of the chain `cells` at the group's end.
 
-    The chain starts from the cells' own stationary law. It may have others, if the cells' chain is periodic.
+    The chain starts from the cells' own stationary law. If the cells' chain is periodic, the chain of groups may have
+    other stationary laws too.
     """
 
     cells: MarkovMeasure

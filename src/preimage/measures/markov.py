@@ -83,7 +83,7 @@ class Markov:
         ----------
         probabilities
             The probability of each block. A block that is left out has the probability 0. The probabilities must sum to
-            1 and be those of a shift-invariant measure.
+            1 and come from a shift-invariant measure.
 
         Returns
         -------
@@ -221,7 +221,7 @@ def _read_blocks(given: object) -> dict[str, Fraction]:
 
 
 def _consistent_heads(blocks: dict[str, Fraction]) -> dict[str, Fraction]:
-    """Return the probability of each block without its last cell. It must be the same without the first."""
+    """Return the marginal on all cells but the last. It must equal the marginal on all cells but the first."""
     heads: dict[str, Fraction] = {}
     tails: dict[str, Fraction] = {}
     for block, probability in blocks.items():

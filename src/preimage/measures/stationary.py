@@ -27,7 +27,7 @@ def closed_classes(rows: Sequence[Sequence[Probability]]) -> list[tuple[int, ...
 
 @functools.lru_cache(maxsize=16)
 def stationary_weights(rows: Rows) -> tuple[Probability, ...]:
-    """Return whole numbers, or polynomials, with no common factor and in proportion to the one stationary law."""
+    """Return integers, or polynomials, with no common factor and in proportion to the unique stationary law."""
     return _of_numbers(rows) if isinstance(rows[0][0], Fraction) else _of_polynomials(rows)
 
 

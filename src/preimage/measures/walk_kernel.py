@@ -10,9 +10,9 @@ from preimage.runtime.jit import kernel
 
 @kernel
 def walk(bounds: Array, draws: Array) -> Array:
-    """Return a state for each draw: the first whose bound is above it, in the row of the state before.
+    """Return a path with a state for each draw, where `bounds[s]` has the cumulative probabilities after state s.
 
-    Each row rises to 1, and the last is for the first state.
+    Each row of `bounds` rises to 1. The last row is the initial distribution.
     """
     states = np.empty(len(draws), np.uint8)
     row = len(bounds) - 1
