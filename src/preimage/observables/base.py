@@ -12,7 +12,7 @@ from preimage.measures.bernoulli import Probability
 from preimage.measures.initial import Initial
 from preimage.rules.line_rule import LineRule
 
-FARTHEST = 10**9  # position or speed, so that sums of them fit NumPy's integers
+FARTHEST = 10**9  # the limit on a position or a speed, so that their sums fit NumPy's integers
 
 
 class Tagged(NamedTuple):
@@ -42,7 +42,7 @@ class Observable(ABC):
 
     @abstractmethod
     def length(self, rule: LineRule, steps: int) -> int:
-        """Return the number of initial cells that the value after so many steps depends on."""
+        """Return the number of initial cells that the value after `steps` steps depends on."""
 
     def tagged(self, rule: LineRule, initial: Initial) -> Tagged | None:
         """Return the same question under a rule with tags, if there is one. It may raise `TooManyStates`."""

@@ -38,7 +38,7 @@ def as_observable(value: object, states: int) -> Observable | None:
 
 
 def parse_observable(words: list[str], states: int) -> Observable | None:
-    """Read words such as damage at=2. Under a rule with so many states that a name is also a block, add a colon."""
+    """Read words such as damage at=2. A name that is also a block of the rule's states needs a colon after it."""
     name, *settings = re.split(r"[\s:]+", " ".join(words).strip().lower(), maxsplit=1)
     if name not in _BY_NAME or (not settings and int(max(name), 36) < states):
         return None

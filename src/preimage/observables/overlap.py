@@ -1,4 +1,4 @@
-"""The overlap: the probability that a cell is in the state that it, or a cell that it moves with, had at first."""
+"""The overlap: the probability that a cell has its initial state, in a frame that may move at a constant speed."""
 
 from __future__ import annotations
 

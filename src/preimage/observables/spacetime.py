@@ -50,7 +50,10 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class SpaceTime(Observable):
-    """A weighted sum of windows. In a set they have one shape and the weight 1, and no two match the same cells."""
+    """A weighted sum of windows.
+
+    In a set the windows have one shape and the weight 1, and no two match the same cells.
+    """
 
     parts: tuple[tuple[Fraction, Window], ...]
     is_a_set: bool
@@ -151,7 +154,7 @@ def as_spacetime(value: object, states: int) -> SpaceTime | None:
 
 
 def looks_like_a_probability(text: str, states: int) -> bool:
-    """Text such as 1/3 does, unless it is also a block in space and time."""
+    """Whether the text is a decimal, or a fraction such as 1/3 that cannot be a block in space and time."""
     if fraction := re.fullmatch(r"\s*([0-9]+)/([0-9]+)\s*", text):
         numerator, denominator = fraction.groups()
         return len(numerator) != len(denominator) or int(max(numerator + denominator)) >= states

@@ -102,7 +102,7 @@ def sum_text(total: BlockSum) -> str:
 
 
 def parse_sum(words: list[str]) -> BlockSum:
-    """Read words such as 10=-1/2. A block alone has the weight 1, and the weights of a repeated one add up.
+    """Read words such as 10=-1/2. A block alone has the weight 1, and the weights of a repeated block add up.
 
     One word may hold several summands, with spaces between them.
     """

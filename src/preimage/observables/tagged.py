@@ -54,12 +54,12 @@ def carrying(rule: RuleT, tags: int, offset: int) -> RuleT:
 
 
 def remembering_changes(rule: RuleT) -> RuleT:
-    """The tag turns from 0 to 1, for good, when the cell changes."""
+    """The tag becomes 1 when the cell first changes, and stays 1."""
     return _tagged(rule, 2, 0, lambda new, state, tag: tag | (new != state))
 
 
 def remembering_the_start(rule: RuleT, speed: int) -> RuleT:
-    """The tag is the state minus the initial one of `speed` n cells to the left, modulo k."""
+    """After n steps, the tag is the state minus the initial state `speed` times n cells to the left, modulo k."""
     return _tagged(rule, rule.states, -speed, lambda new, state, tag: (new - state + tag) % rule.states)
 
 
@@ -89,15 +89,15 @@ def _product(first: Probability, second: Probability) -> Probability:
 
 
 def with_tag_zero(initial: Initial, tags: int) -> Initial:
-    """Return the same measure on cells with so many tags, all of which start at 0."""
+    """Return the same measure on cells with this number of possible tags, where every cell has the tag 0."""
     return with_tags(initial, [Fraction(tag == 0) for tag in range(tags)])
 
 
 def with_tags(initial: Initial, tags: list[Probability]) -> Initial:
     """Return the measure whose cells draw their tags independently, with these probabilities."""
     if not isinstance(initial, MarkovMeasure):
-        chances = [_product(tag, state) for tag in tags for state in initial.probabilities]
-        return Measure.of(chances, len(chances))
+        products = [_product(tag, state) for tag in tags for state in initial.probabilities]
+        return Measure.of(products, len(products))
     rows, k = initial.markov.transitions, initial.states
     drawn = [(number, tag) for number, tag in enumerate(tags) if tag != 0]
     is_symbolic = initial.is_symbolic or any(hasattr(tag, "free_symbols") for tag in tags)

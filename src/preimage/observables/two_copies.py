@@ -46,10 +46,10 @@ class Derrida(_InTwoCopies):
 
 
 class Spreading(_InTwoCopies):
-    """The positions are cut into stretches as wide as the last light cone. The last cell of each is changed."""
+    """The positions are cut into stretches as wide as the last light cone. Each stretch's last cell is changed."""
 
     def __init__(self, question: LineQuestion, at: int | None = None) -> None:
-        """With `at`, the value is whether the cell at that position differs, and else the number that do."""
+        """With `at`, the value is whether the cell at that position differs, and else how many cells differ."""
         super().__init__(question)
         self._at = at
         if question.ring:
