@@ -1,4 +1,4 @@
-"""Whole numbers that NumPy, pandas or a spreadsheet has saved as floats."""
+"""Integers that NumPy, pandas or a spreadsheet has saved as floats."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ _FLOAT = re.compile(r"(?<![\w.])([0-9]{1,2})(?:\.0*(?:e\+00)?|e\+00)(?![\w.])", 
 
 
 def with_savetxt_integers(text: str) -> str:
-    """Write the whole numbers in the default format of `numpy.savetxt` as integers. That format rounds no digit away.
+    """Rewrite integers from the default format of `numpy.savetxt` as plain digits. That format loses no digit.
 
     >>> with_savetxt_integers("3.000000000000000000e+01 2.500000000000000000e+00")
     '30 2.500000000000000000e+00'

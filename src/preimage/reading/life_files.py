@@ -81,7 +81,7 @@ def _leaf(level: int, cells: Array) -> _Node:
 
 
 def _node(line: str, earlier: list[_Node]) -> _Node:
-    """Node 0 is the empty square of any level. An error's text follows the line."""
+    """Read one node. Node 0 is the empty square of any level. The caller puts the line before an error's text."""
     if re.fullmatch(r"(?:[.*]{0,8}\$){0,7}[.*]{0,8}\$?", line):
         cells = np.zeros((8, 8), np.uint8)
         for target, signs in zip(cells, line.split("$"), strict=False):

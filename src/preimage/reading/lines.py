@@ -17,7 +17,7 @@ from preimage.text.files import read_text, source_name
 MAX_LINES = 2_000_000
 
 NUMBER = re.compile(r"[+-]?[0-9]+(\s*/\s*[0-9]+)?")
-# What a spreadsheet leaves in a cell that has no value, in any of its languages, and what other programs do.
+# What a spreadsheet leaves in a cell that has no value, in any of its languages, and what other programs leave.
 ERROR_CELL = r"#N/[A-Z]\b|#NV\b|#[¡¿]?[A-Z/0]+[!?]"
 ORBIT_LINE = r"(?:transient|period|displacement): .*"  # which run prints below the cells
 _MISSING = re.compile(
@@ -41,7 +41,10 @@ def _without_markdown(text: str) -> str:
 
 
 class Source(NamedTuple):
-    """Text to read. `note` hears of anything that is set aside and might have been meant as data."""
+    """Text to read.
+
+    `note` is called with a message about anything that is set aside and might have been meant as data.
+    """
 
     name: str
     text: str
@@ -54,7 +57,10 @@ class Source(NamedTuple):
 
     @classmethod
     def of_arguments(cls, given: Sequence[str], note: Callable[[str], None], separator: str) -> Source:
-        """Return the file that one argument names, or else the arguments themselves. None of several is a title."""
+        """Return the file that a single argument names, or else the arguments themselves.
+
+        Where there are several arguments, none is taken as a title.
+        """
         if len(given) == 1 and (given[0] == "-" or os.path.exists(given[0]) or _FILE_NAME.fullmatch(given[0])):
             return cls.of_file(given[0], note)
         is_split = any(each.count("[") + each.count("{") != each.count("]") + each.count("}") for each in given)
@@ -86,7 +92,7 @@ class Line(NamedTuple):
 
 
 def _heads_columns(earlier: Line, text: str) -> bool:
-    """Whether the earlier line is the header, so that this one is data, however spoiled."""
+    """Whether the earlier line is the header, so that `text` is data even if it looks like a title."""
     titles = re.split(r"[\s,;\"]+", earlier.text.strip('"').lower())
     return (
         len(titles) < 4
@@ -97,7 +103,7 @@ def _heads_columns(earlier: Line, text: str) -> bool:
 
 
 def check_titles(source: Source, titles: Sequence[Line]) -> None:
-    """Refuse a title that holds a run of numbers, and mention one that ends in a number."""
+    """Refuse a title that holds a run of numbers, and give a note on a title that ends in a number."""
     for title in titles:
         if run := re.search(r"(?<![\w.])-?[0-9]+([\s,;]+-?[0-9]+)+(?![\w.])", title.text):
             raise title.fail(

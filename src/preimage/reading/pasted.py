@@ -24,14 +24,14 @@ _MAX_TITLES_LENGTH = 2000
 
 
 class Items(NamedTuple):
-    """The items of a list, each as a line of its own, and the n of the first where the text gives it."""
+    """The items of a list, each as a line of its own, and the first item's n if the text gives it."""
 
     items: list[Line]
     first: int | None = None
 
 
 def _split(source: Source, start: int, end: int) -> list[Line]:
-    """Items are separated by commas or, if there are none, by white space. A long one may wrap after a backslash."""
+    """Items are separated by commas or, without commas, by white space. A long item may wrap after a backslash."""
     text = source.text[start:end].rstrip(" \t\n,.…")
     number = source.text.count("\n", 0, start) + 1
     pattern = r"\s*((?:Fraction\([^()]*\)|[^,])*)(?:,|$)" if "," in text else r"\s*((?:\\\n>?\s*|\S)+)"

@@ -55,7 +55,7 @@ def saved_cells(cells: Array, grid: tuple[int, int, bool] | None, position: tupl
 
 
 def _from_cells(text: str, name: str) -> Pattern:
-    """This format leaves out the dead cells at the end of a row."""
+    """Read the .cells format, which leaves out the dead cells at the end of a row."""
     rows = [line.rstrip() for line in text.rstrip().splitlines() if not line.lstrip().startswith("!")]
     rows = list(itertools.dropwhile(lambda row: not row, rows))
     cells = blank(len(rows), max(map(len, rows), default=0), name)
@@ -104,7 +104,7 @@ def _read(value: PatternLike, states: int) -> Pattern:
 
 
 def pattern_for(rule: PlaneRule, value: PatternLike, wildcards: bool = False) -> Pattern:
-    """Read a pattern, and refuse one that does not suit the rule."""
+    """Read a pattern, and refuse it if it does not suit the rule."""
     found = _read(value, rule.states)
     if found.rule and found.rule != table_name(rule) and _named_rule(found) != rule:
         raise PreimageError(f"{found.name} is for the rule {brief(found.rule)}, not for {brief(str(rule))}")
@@ -116,7 +116,7 @@ def pattern_for(rule: PlaneRule, value: PatternLike, wildcards: bool = False) ->
 
 
 def _named_rule(pattern: Pattern) -> PlaneRule:
-    """A pattern's file cannot make another file be opened."""
+    """Return the rule that a pattern's file names. The name may not be a path, so no other file is opened."""
     if is_golly_file(str(pattern.rule)):
         raise PreimageError(f"{pattern.name} has the file {brief(pattern.rule)} in place of a rule's name")
     if re.fullmatch("[wW][0-9]+", str(pattern.rule)):

@@ -20,7 +20,7 @@ MAX_CELLS = 1 << 26
 
 
 class Pattern(NamedTuple):
-    """A file may also name a `rule`, a `grid` and a `position`.
+    """A rectangle of cells. Its file may also name a `rule`, a `grid` and a `position`.
 
     The grid is its rows, its columns, and whether it is a torus. The position is the row and the column of the top left
     cell in Golly's coordinates, in which a grid of H x W cells has that cell at -(H // 2) and -(W // 2).
@@ -74,7 +74,10 @@ def _fields(row: str) -> list[str]:
 
 
 def _without_empty_cells(rows: Sequence[str], name: str) -> list[str]:
-    """In a table with no 0, an empty cell is dead. In any other, empty cells may only be a margin around the rest."""
+    """In a table with no 0, an empty cell is dead.
+
+    In any other table, empty cells may only be a margin around the rest.
+    """
     if not any(re.search(r"""(^|[,;\t])[ "']*([,;\t]|$)""", row) for row in rows) or "[" in rows[0]:
         return list(rows)
     table = [_fields(row) for row in rows]
@@ -129,7 +132,7 @@ def from_lines(text: str, states: int, name: str) -> Array:
 
 
 def refuse_error_cells(text: str, name: str) -> None:
-    """Such a cell would read as a comment at the start of a row, and as the end of an RLE pattern in the last."""
+    """Refuse a spreadsheet's error cell, such as #REF!, which could be misread as a comment or as the end of RLE."""
     if found := re.search(rf"""(?:^|[,;\t])[ "']*({ERROR_CELL})["']*(?:[,;\t]| *$| +[0-9])""", text, re.MULTILINE):
         line = text.count("\n", 0, found.start(1)) + 1
         raise PreimageError(f"{name}, line {line}: {brief(found[1])} is a missing value")
@@ -146,7 +149,7 @@ def load_array(path: str | os.PathLike[str]) -> Array:
 
 
 def from_array(value: object, name: str) -> Array:
-    """-1 is a wildcard."""
+    """Return the cells of an array with two axes, in which -1 is a wildcard."""
     try:
         array = np.asarray(value)
     except ValueError:

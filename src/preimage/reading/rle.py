@@ -26,7 +26,8 @@ _NEW_ROW, _MAX_DIGITS = ord("$"), 9
 _STATE_OF_CODE = np.array([_STATES.get(chr(code), code) for code in range(128)], np.uint8)
 # An unknown letter, a count with no letter, or 0$, which would write over its own row.
 _NO_RUN = re.compile(rf"[^0-9$p{''.join(_STATES)}]|p(?![A-K])|(?<=[0-9])$|(?<![0-9])0+\$")
-_PART = re.compile(r".{1,65536}(?:(?<=[0-9])[0-9]*.?)?(?:(?<=p).)?")  # whole runs, so few that arrays stay small
+# A part of the text that splits no run, and is short enough that arrays stay small.
+_PART = re.compile(r".{1,65536}(?:(?<=[0-9])[0-9]*.?)?(?:(?<=p).)?")
 _GRID = re.compile(r"([tp])([1-9][0-9]{0,8})(?:,([1-9][0-9]{0,8}))?", re.IGNORECASE)
 _OTHER_GRIDS = {
     r"t(0,[1-9][0-9]*|[1-9][0-9]*,0)": "an infinite tube",
@@ -53,9 +54,9 @@ def _tags(body: str, name: str, first_row: int) -> tuple[Array, Array]:
     ends = np.flatnonzero((codes < ord("0")) | (codes > ord("9")))
     digits = np.diff(ends, prepend=-1) - 1
     counts = (digits == 0).astype(np.int64)
-    for place in range(min(digits.max(initial=0), _MAX_DIGITS)):
-        longer = np.flatnonzero(digits > place)
-        counts[longer] += (codes[ends[longer] - 1 - place].astype(np.int64) - ord("0")) * 10**place
+    for power in range(min(digits.max(initial=0), _MAX_DIGITS)):
+        longer = np.flatnonzero(digits > power)
+        counts[longer] += (codes[ends[longer] - 1 - power].astype(np.int64) - ord("0")) * 10**power
     counts[digits > _MAX_DIGITS] = MAX_CELLS + 1
     return _STATE_OF_CODE[codes[ends]], counts
 

@@ -77,7 +77,7 @@ def _with_settings(cells: list[str], column: int, settings: dict[int, str]) -> s
 
 
 def _check_no_rule_is_lost(source: Source, headings: list[Line]) -> None:
-    """Refuse a title that looks like a mistyped rule, and mention any other."""
+    """Refuse a title that looks like a mistyped rule, and give a note on any other title."""
     for title in headings:
         text = title.text.replace(_COMMA, ",").strip(' ",;\t')
         name, rest = re.split(r"(?![^\W\d]|-)", text.lower(), maxsplit=1)

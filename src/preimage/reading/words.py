@@ -24,7 +24,7 @@ _DRAWN = re.compile(r"^(?:[a-zA-Z ]+:)?[ \t]*([#.]+)[ \t]*$", re.MULTILINE)
 
 
 def _drawn(source: Source) -> str | None:
-    """Return a word that is drawn with # and . in a file that has no other. Elsewhere # starts a comment."""
+    """Return a word that is drawn with # and . in a file that has no word of digits. Elsewhere # starts a comment."""
     if re.search(r"^[\s\"'\[{]*[0-9]", source.text, re.MULTILINE):
         return None
     rows = _DRAWN.findall(source.text)
@@ -51,7 +51,8 @@ def _check_is_no_history(source: Source, lines: list[Line], pieces: list[str], i
 def read_word(source: Source, states: int, is_a_row: bool = False) -> Block:
     """Return one word. It may be wrapped over lines, spaced, or have a separator between its cells.
 
-    The first row of a run is not read from lines of one length, since a run saves its history like that.
+    With `is_a_row` the word is an initial condition, and several lines of one length are refused, since `run` saves a
+    history like that.
     """
     if drawn := _drawn(source):
         return Block(drawn)
