@@ -31,7 +31,7 @@ Term: TypeAlias = int | Fraction
 
 
 class Counted(NamedTuple):
-    """Each occurrence counts with this weight. `choices` has the states that each of its cells may have."""
+    """A block whose occurrences each count with this weight. `choices` has the states that each cell may have."""
 
     weight: Term
     choices: tuple[bytes, ...]
@@ -58,7 +58,8 @@ def _speed(given: object) -> Fraction:
 class Quantity:
     """A term for each row. With `total`, the sequence is the running sum of these terms.
 
-    `blocks` has each pattern with its weight. The cell that counts as the middle is `at` + `speed` n from it.
+    `blocks` has each pattern with its weight. The quantities "middle" and "column" read the cell that is `at` + `speed`
+    n to the right of the middle.
     """
 
     name: str
@@ -105,7 +106,7 @@ class Quantity:
 
     @property
     def of_one_row(self) -> Quantity:
-        """The quantity that this one is made of."""
+        """The quantity of a single row, from which `from_rows` builds a column's numerals or a running sum."""
         return replace(self, name="middle" if self.name == "column" else self.name, total=False)
 
     def counted(self, states: int) -> list[Counted]:
@@ -138,7 +139,7 @@ class Quantity:
 
 
 class Track(NamedTuple):
-    """A cell of each row, numbered as in that row. It is the background's where it lies outside."""
+    """The cell number `first` + `pace` n, rounded down, of each row n. Outside the row it is a background cell."""
 
     first: Fraction
     pace: Fraction

@@ -1,7 +1,7 @@
 """The rows that grow from a seed on a periodic background.
 
-Row n is the cells that the seed can have reached, and they are numbered from 0. So a cell follows from the one with its
-number in the row before and the `inputs - 1` cells to the left of that, whatever the rule's offsets are.
+Row n is the cells that the seed can have reached, and they are numbered from 0. So cell i of a row follows from the
+cells i - (`inputs` - 1) to i of the row before, whatever the rule's offsets are.
 """
 
 from __future__ import annotations
@@ -65,7 +65,7 @@ class Seeded:
         yield from itertools.cycle(list(seen.values())[list(seen).index(ring.tobytes()) :])
 
     def _margins(self) -> Iterator[tuple[list[int], list[int]]]:
-        """Yield the cells to the left and to the right of each row that the next one depends on."""
+        """Yield the cells to the left and to the right of each row that the next row depends on."""
         for n, ring in enumerate(self.backgrounds()):
             sides = range(-self.lead, 0), range(self.width(n), self.width(n + 1))
             left, right = ([ring.item(position % len(ring)) for position in side] for side in sides)
