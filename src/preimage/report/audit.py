@@ -1,4 +1,4 @@
-"""The audit as text: what is not as printed, then the totals."""
+"""The audit as text: the findings that differ from the paper, then the totals."""
 
 from __future__ import annotations
 

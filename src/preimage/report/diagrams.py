@@ -132,7 +132,7 @@ def _of_digits(claim: Record) -> Diagram:
 
 
 def _clocked(automaton: Record, k: int) -> Diagram:
-    """A move to the value 0 is left out. An end is not, since it takes the place of the moves."""
+    """Moves to the value 0 are left out. Every end is drawn, since an end overrides the state's moves."""
 
     def name(state: int) -> str:
         return f"q{state}" if state >= k else f"={state}"
@@ -189,7 +189,7 @@ def image_diagram(moves: Sequence[Sequence[int | None]]) -> Diagram:
 
 
 def de_bruijn_diagram(rule: Rule) -> Diagram:
-    """A state is the last cells of a word, all but one of a neighbourhood."""
+    """A state is the last `inputs` - 1 cells of a word."""
     windows = zip(words_of(DIGITS[: rule.states], rule.inputs), rule.table, strict=True)
     edges = _edges((window[:-1], f"{window[-1]}/{DIGITS[new]}", window[1:]) for window, new in windows)
     return Diagram(

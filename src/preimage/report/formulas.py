@@ -58,7 +58,7 @@ def forms_of(formula: Formula) -> dict[str, Statement]:
 
 
 def _listed(terms: Iterable[object], full: bool, least: int = 0) -> list[str]:
-    """Return as many of the terms as fit a few lines, but at `least` so many; or, if `full`, all."""
+    """Return all the terms if `full`, and otherwise as many as fit a few lines, but no fewer than `least`."""
     texts, room = list[str](), _LONGEST_LIST
     for text in map(exact_text, terms):
         if (room := room - len(text) - 2) < 0 and not full and len(texts) >= least:
@@ -80,7 +80,7 @@ def _unknown_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
 
 
 def _known_lines(formula: Formula, digits: int, full: bool) -> Iterator[str]:
-    """The form that is the shortest to read comes first, and any other that is short after it. A constant needs one."""
+    """Yield the form that is shortest to read, and then the other short forms. A constant gets only one form."""
     texts = {name: text for name, each in forms_of(formula).items() for text in lines(each, gap="    ")}
     function = {} if formula.generating_function is None else {"generating function": str(formula.generating_function)}
     function = {name: text for name, text in function.items() if name not in texts}
@@ -118,7 +118,7 @@ def is_long(formula: Formula) -> bool:
 def formula_lines(formula: Formula, limits: bool = False, digits: int = DIGITS, full: bool = False) -> Iterator[str]:
     """Yield the formula and how far to trust it, then its other forms. A limit goes before a formula that is long.
 
-    Unless it is to be `full`, long forms are left out, and a long number gives way to its decimal.
+    Unless `full` is set, long forms are left out, and a long number is replaced by its decimal.
     """
     ending = [each if full else shortened(each, digits) for each in formula.ending] if limits else []
     limit_leads = limits and formula.cycle and is_long(formula)
@@ -158,6 +158,6 @@ def unknown_notes(formulas: Iterable[Formula]) -> Iterator[str]:
 
 
 def solved_text(certificate: Certificate) -> str | None:
-    """Return the closed form of a certificate's law, unless its theorem already has that."""
+    """Return the closed form of a certificate's law, unless the theorem already states it."""
     closed = forms_of(certificate.formula).get("closed form") if certificate.formula else None
     return sentence(closed) if closed and certificate.kind != "additive" else None

@@ -30,7 +30,7 @@ def rate_texts(growth: GrowthRate) -> list[str]:
 
 
 def logarithm_texts(growth: GrowthRate) -> list[str] | None:
-    """The natural logarithm. A rate of 0 has none."""
+    """Return decimals that enclose the rate's natural logarithm, or None if the rate may be 0."""
     if not growth.lower:
         return None
     with working_precision(128):

@@ -35,7 +35,7 @@ def _along(residue: int, period: int) -> list[str]:
 
 
 def _claims(statement: Statement) -> Iterator[tuple[str, list[str]]]:
-    """Yield each display of the claim, with the conditions that are its own."""
+    """Yield each display of the claim, with the conditions that apply to that display alone."""
     name = statement.sequence_name
     match claim := statement.claim:
         case Limit(cycle):
@@ -102,7 +102,7 @@ def _displays(statement: Statement, conditions: list[str]) -> Iterator[str]:
 def _at_exception(statement: Statement, where: Eq, instead: Limit) -> Statement:
     """Return the statement of the limit at an exception.
 
-    The conditions on other parameters stay, except conditions that their own cases cover.
+    The other parameters keep their ranges, and keep only the exceptions at which no limit is known.
     """
     ranges = tuple(each for each in statement.scope.ranges if each[0] != where.lhs)
     others = (each for each in statement.exceptions if each.where.lhs != where.lhs)

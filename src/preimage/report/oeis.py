@@ -30,7 +30,7 @@ def _data(formula: Formula) -> str:
 
 
 def _recurrence_lines(law: Recurrence) -> Iterator[str]:
-    """The OEIS writes a(n) by earlier terms. A sequence of integers has a least recurrence with integers."""
+    """The OEIS solves a recurrence for a(n). The least recurrence of an integer sequence has integer coefficients."""
     signature = [-each[0] for each in law.coefficients[-2::-1]]
     terms = []
     for back, c in enumerate(signature, 1):

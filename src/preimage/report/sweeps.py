@@ -45,7 +45,7 @@ def _cells(row: Row) -> dict[str, str]:
 
 
 def sweep_latex(names: Sequence[str], points: Sequence[tuple[Sequence[str], Row]]) -> Iterator[str]:
-    """Each point has the decimals of the names that vary."""
+    """Yield the table's lines. Each of the `points` is the values of the varied `names`, as decimals, and a row."""
     rows = [_cells(row) for _, row in points]
     order = ["limit", "status", _ERGODIC, _AVERAGE, *(name for row in rows for name in row)]
     kept = [name for name in dict.fromkeys(order) if any(row.get(name) for row in rows)]

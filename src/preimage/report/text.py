@@ -1,4 +1,4 @@
-"""Statements as plain text. The claim and its conditions are written apart, so every claim gets all of them."""
+"""Statements as plain text. The claim and its conditions are written apart, so that no claim loses a condition."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def decay_text(claim: Decay) -> str:
 
 
 def _claims(statement: Statement, digits: int, places: int, gap: str) -> Iterator[tuple[str, str]]:
-    """Yield each line of the claim, in two parts: what goes before its first n, and what goes after."""
+    """Yield each line of the claim, in two parts: the text before "for n >= ...", and the text after."""
     term = f"{statement.sequence_name}(n)"
     match claim := statement.claim:
         case Limit(cycle):
@@ -134,7 +134,7 @@ def except_at(equations: Iterable[Eq]) -> str:
 
 
 def lines(statement: Statement, digits: int = DIGITS, places: int = PLACES, gap: str = " ") -> list[str]:
-    """Return the claim with all its conditions. Those that are long follow it on indented lines."""
+    """Return the claim with all its conditions. Long conditions follow on indented lines."""
     scope, first = statement.scope, ""
     if scope.start is not None:
         first = f"{gap}for {'all ' if isinstance(statement.claim, Enclosure) else ''}n >= {scope.start}"

@@ -19,7 +19,7 @@ from preimage.results.estimate import RunsEstimate
 from preimage.rules.hybrid import RunnableRuleLike, as_runnable_rule
 from preimage.runtime.budget import Budget, WorkBudget
 
-_ERROR = 0.005  # relative, which no picture shows
+_ERROR = 0.005  # a relative standard error that is too small to see in a picture
 _SECONDS_A_LENGTH, _MOST_LENGTHS = 0.25, 1000
 
 
@@ -70,8 +70,8 @@ def plot_absorption(
     if not 0 < len(listed) <= _MOST_LENGTHS:
         raise PreimageError(f"a plot takes 1 to {_MOST_LENGTHS} lengths, not {len(listed)}")
     rule, p = as_runnable_rule(rule), nearly(p)
-    process, start = question_of(rule, cells, listed[0], p, boundary)
-    if has_parameters(process, start):
+    process, initial = question_of(rule, cells, listed[0], p, boundary)
+    if has_parameters(process, initial):
         raise PreimageError("a plot of the mean time needs a number for each parameter")
     budget = budget or WorkBudget(_SECONDS_A_LENGTH * len(listed))
     found = absorption_by_length(rule, cells, listed, p, boundary, budget, seed_of(rng), _ERROR)

@@ -82,7 +82,7 @@ def plot_proof(certificate: Certificate | str | os.PathLike[str], ax: Axes | Non
     Parameters
     ----------
     certificate
-        A `Certificate`, or the path of a saved one, which is verified first.
+        A `Certificate`, or the path of a saved certificate, which is verified first.
     ax
         The Matplotlib axis to draw on. By default a new figure is made.
 
@@ -146,6 +146,6 @@ def plot_de_bruijn(rule: RuleLike, ax: Axes | None = None) -> Axes:
 
 
 def natural_size(ax: Axes) -> Point:
-    """Return the inches in which its automaton has labels of their usual size, with room for the title."""
+    """Return the figure size, in inches, at which the automaton's labels have their usual size and the title fits."""
     (_, width), (_, height) = ax.get_xlim(), ax.get_ylim()
     return max(width / 72, 5), height / 72 + 1

@@ -48,7 +48,7 @@ def label_of(question: AnyQuestion, noun: str = "probability") -> str:
 
 
 def span_of(question: AnyQuestion) -> tuple[float, float]:
-    """Return the least and the greatest value that it can have. They may be infinite."""
+    """Return the least and the greatest value that the question's terms can have. Either may be infinite."""
     if isinstance(question, DamageQuestion) and question.observable.front:
         return -math.inf, math.inf
     if isinstance(question, Observed):

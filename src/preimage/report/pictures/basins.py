@@ -9,7 +9,7 @@ import numpy as np
 
 from preimage.blocks import Array
 
-_WIDEST_FAN = 0.9 * math.pi  # of one tree on a cycle that has others
+_WIDEST_FAN = 0.9 * math.pi  # the greatest angle of one tree, where the cycle has several rings
 _CROWDING = 0.65  # the radius grows as this power of the distance from the cycle
 
 

@@ -1,4 +1,4 @@
-"""The picture of the damage: one difference pattern beside the mean of all."""
+"""The picture of the damage: the cells that differ in one run, beside the probability that each cell differs."""
 
 from __future__ import annotations
 

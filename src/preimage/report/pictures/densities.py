@@ -82,7 +82,7 @@ def _draw_bounds(ax: Axes, long_run: LongRun | None, steps: int) -> None:
 
 
 def _draw_slope(ax: Axes, times: Array, means: Array) -> None:
-    """The points share their runs, so the fit has no honest error."""
+    """Fit a power law to the last decade. The points come from the same runs, so no standard error is given."""
     late = times >= times.max(initial=0) / 10
     if late.sum() > 2:
         slope, height = np.polyfit(np.log(times[late]), np.log(means[late]), 1)

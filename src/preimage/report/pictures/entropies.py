@@ -19,7 +19,7 @@ from preimage.rules.hybrid import LineRuleLike
 from preimage.runtime.budget import Budget, Meter
 
 _MOST_STEPS, _MOST_MARKERS = 1000, 20
-_ERROR = 3e-4  # bits, which no picture shows
+_ERROR = 3e-4  # bits: a standard error that is too small to see in a picture
 _LEAST_HEIGHT = 0.2  # bits, so that noise is not magnified into a trend
 
 

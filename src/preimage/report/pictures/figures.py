@@ -70,7 +70,7 @@ def on_one_axis(ax: Axes, draws: Sequence[Callable[..., Axes]], names: Sequence[
 
 
 def _of_any_rule(handle: Handle, by_colour: bool) -> Handle:
-    """Return a sample of the curve without what tells its rule."""
+    """Return a legend's sample of the curve, without the colour and the marker that identify its rule."""
     if isinstance(handle, ErrorbarContainer):
         line = handle.lines[0]
         face = "none" if line.get_fillstyle() == "none" else line.get_markerfacecolor()

@@ -24,7 +24,7 @@ Point: TypeAlias = tuple[float, float]
 
 
 class Arrow(NamedTuple):
-    """`spline` is the control points of cubic Bezier curves, and the head goes from its end to the `tip`."""
+    """`spline` is the control points of cubic Bezier curves, and the head goes from the spline's end to the `tip`."""
 
     spline: list[Point]
     tip: Point
@@ -46,7 +46,7 @@ def extent(text: str) -> Point:
 
 
 def _room_for(label: str) -> str:
-    """Return an empty table of its size, in Graphviz's own markup."""
+    """Return an empty table of the label's size, in Graphviz's own markup."""
     width, height = (round(1.1 * each + _PADDING) for each in extent(label))
     return f'<<table border="0" fixedsize="true" width="{width}" height="{height}"><tr><td></td></tr></table>>'
 

@@ -17,7 +17,7 @@ Handle: TypeAlias = Artist | Container
 
 _CLEARANCE = 3.3  # below the axis, for its ticks and its label, in heights of the font
 _CHARACTER, _HANDLE = 0.58, 3  # the widths of an average letter and of a legend's sample, in the same unit
-_MOST_COLUMNS, _MOST_ROOM = 5, 0.5  # the second is the share of a panel's height that a legend may take
+_MOST_COLUMNS, _MOST_ROOM = 5, 0.5  # `_MOST_ROOM` is the share of a panel's height that a legend may take
 
 
 def place_legend(ax: Axes, entries: Sequence[tuple[Handle, str]] | None = None) -> None:
@@ -26,8 +26,8 @@ def place_legend(ax: Axes, entries: Sequence[tuple[Handle, str]] | None = None) 
         entries = list(zip(*ax.get_legend_handles_labels(), strict=True))
     if not entries:
         return
-    figure, place = ax.figure, ax.get_subplotspec()
-    panel = place.get_position(figure.figure) if place else ax.get_position()
+    figure, subplot = ax.figure, ax.get_subplotspec()
+    panel = subplot.get_position(figure.figure) if subplot else ax.get_position()
     width, size = panel.width * figure.bbox.width, FontProperties(size="small").get_size_in_points()
     characters = max(int((width * 72 / figure.dpi / size - _HANDLE) / _CHARACTER), 12)
     handles, labels = [each for each, _ in entries], [textwrap.fill(label, characters) for _, label in entries]
@@ -42,7 +42,7 @@ def place_legend(ax: Axes, entries: Sequence[tuple[Handle, str]] | None = None) 
             text.set_parse_math(False)
         if (box := legend.get_window_extent()).width <= width:
             break
-    if place and not figure.figure.get_layout_engine():  # nothing else makes room for it
+    if subplot and not figure.figure.get_layout_engine():  # nothing else makes room for the legend
         room = min(1.3 * box.height / figure.bbox.height, _MOST_ROOM * panel.height)
         ax.set_position((panel.x0, panel.y0 + room, ax.get_position().width, panel.height - room))
         ax.set_in_layout(True)

@@ -22,12 +22,12 @@ from preimage.report.pictures.legends import place_legend
 from preimage.results.estimate import Estimate
 from preimage.runtime.budget import Budget, Meter
 
-_THEORY_STEPS = 300  # at most: it is expensive, and has all but settled by then
+_THEORY_STEPS = 300  # at most: local structure is expensive, and has nearly settled by then
 _PROVED = {"extinction": ("proved to die out", "////"), "ergodicity": ("proved ergodic", "\\\\\\\\")}
 
 
 class Look(NamedTuple):
-    """At one point. `proved` is the kind of a certificate, and `theory` is from local structure."""
+    """The results at one point. `proved` is the kind of a certificate, and `theory` is from local structure."""
 
     estimate: Estimate
     proved: str | None
@@ -35,7 +35,7 @@ class Look(NamedTuple):
 
 
 def affordable_steps(sweep: Sweep, steps: int, seconds: float) -> int:
-    """Return these steps, halved until a point's simulation takes the work of so many seconds."""
+    """Return these steps, halved until a point's simulation takes at most the work of `seconds`."""
     question, meter = sweep.question_at(sweep.points[len(sweep.points) // 2]), Meter().portion(seconds)
     while steps > 1 and Estimation(question, steps, 0, meter).least_work > meter.work_left:
         steps //= 2

@@ -58,12 +58,12 @@ def _full_range(question: AnyQuestion, symbol: sp.Symbol, parts: int) -> str:
     least, greatest = ends if ends and all(end.is_Rational for end in ends) else (sp.S.Zero, sp.S.One)
     step = (greatest - least) / parts
     if isinstance(question.initial, MarkovMeasure) and symbol in question.initial.symbols:
-        least, greatest = least + step, greatest - step  # a chain may stand still at an end
+        least, greatest = least + step, greatest - step  # at an end, the chain may have several stationary laws
     return f"{symbol}={least}:{greatest}:{step}"
 
 
 def _exact_curves(question: AnyQuestion, depths: list[int], meter: Meter) -> dict[int, Exact]:
-    """If the budget ends after the first, the rest are left out with a warning."""
+    """Return the term at each depth. If the budget ends after the first term, the rest are left out with a warning."""
     curves: dict[int, Exact] = {}
     for n in sorted(depths):
         try:
@@ -107,9 +107,9 @@ def plot_response(
     steps
         The steps that get an exact curve. One number stands for itself and the powers of 2 below it.
     budget
-        A `Budget` for the whole plot. The exact curves may take half of it, and a small one shortens the simulation.
+        A `Budget` for the whole plot. The exact curves may take half of it, and a small budget shortens the simulation.
     p
-        The initial measure, as in `probability`. Leave it out, unless it or the rule holds the one parameter.
+        The initial measure, as in `probability`. Leave it out, unless `p` or the rule holds the curve's parameter.
     vary
         The parameter's range, such as "a=0.5:0.8:0.01" (first, last, step). By default it takes all its values.
     order
@@ -125,24 +125,24 @@ def plot_response(
     rule, block, seed = as_line_rule(rule), blocks_of(blocks), seed_of(rng)
     if parameters := ask_probability(rule).parameters:
         parameter = parameters[0]
-        start = p
+        initial = p
         across = f"{parameters[0]} in the rule"
     elif p is not None and (parameters := ask_probability(rule, p=p).parameters):
-        parameter, start, across = parameters[0], p, f"{parameters[0]} in the initial measure"
+        parameter, initial, across = parameters[0], p, f"{parameters[0]} in the initial measure"
     elif p is None:
         parameter = sp.Symbol("p")
         across = "initial density p"
-        start = [parameter if state == 1 else (1 - parameter) / (rule.states - 1) for state in range(rule.states)]
+        initial = [parameter if state == 1 else (1 - parameter) / (rule.states - 1) for state in range(rule.states)]
     else:
         raise PreimageError(
             "a response curve runs over a parameter: leave p out, or put one in it or in the rule, as in "
             "'markov:1-a,a;1/3,2/3' or 'async:140 rate=a'"
         )
-    question = ask_probability(rule, block, start)
+    question = ask_probability(rule, block, initial)
     meter = Meter(budget, seconds=60)
     if len(question.parameters) > 1:
         raise PreimageError(f"a response curve runs over one parameter: give {question.parameters[-1]} a value")
-    sweep = Sweep(rule, block, start, vary or _full_range(question, parameter, 25))
+    sweep = Sweep(rule, block, initial, vary or _full_range(question, parameter, 25))
     first, *_, last = sweep.ranges[0].values * 2
     grid = [sp.Rational(first + (last - first) * Fraction(i, 100)) for i in range(101)]
     if not isinstance(steps, Iterable):
@@ -157,7 +157,7 @@ def plot_response(
         ax.plot(np.array(grid, float), heights, label=f"n = {n}")
     is_timed = budget is not None and budget.seconds is not None
     each = WorkBudget(meter.seconds / 4, budget.memory) if budget and is_timed else budget or BRIEFLY
-    found = density(rule, start, blocks=block, budget=each)
+    found = density(rule, initial, blocks=block, budget=each)
     kinks = {bound.rhs for limit in found.cycle for bound in limit.atoms(sp.StrictLessThan)}
     inside = sorted({*grid, *(kink for kink in kinks if grid[0] < kink < grid[-1])} - set(found.limit_exceptions))
     for position, limit in enumerate(found.cycle):

@@ -67,7 +67,7 @@ def _inches_for(history: Array) -> tuple[float, float]:
 
 
 def _averaged(cells: Array, dots: float) -> Array:
-    """Return the means of rectangles of cells, with at most so many `dots` on a side."""
+    """Return the means of rectangles of cells, with at most `dots` rectangles on a side."""
     if max(cells.shape) <= dots:
         return cells
     rows, columns = (np.linspace(0, side, int(min(side, dots)) + 1).astype(int) for side in cells.shape)
@@ -89,7 +89,7 @@ def _show_cells(ax: Axes, cells: Array, states: int, extent: tuple[float, float,
 
 
 def _draw_stages(run: PlaneRun, stages: Array, steps: int, ax: Axes | None, dots: float) -> Axes:
-    """The last of the `stages` is that after so many `steps`."""
+    """Draw some of the `stages` side by side. The last stage belongs to step `steps`."""
     ax, shown, (_, height, width) = axis_for(ax, run.rule, "", ""), _shown(stages), stages.shape
     columns, side = _columns(len(shown)), max(height, width)
     across, down = width + 0.1 * side, height + 0.07 * side * columns
@@ -108,7 +108,8 @@ def _draw_stages(run: PlaneRun, stages: Array, steps: int, ax: Axes | None, dots
 def _animation(stages: Array, states: int) -> Iterator[bytes]:
     """Yield a GIF that repeats, with a frame for each stage.
 
-    `Image.save` would hold all frames at once, and join equal ones into one whose duration may not fit the format.
+    `Image.save` would hold all frames at once, and join equal frames into one frame whose duration may not fit the
+    format.
     """
     dots, greys = max(_LEAST_DOTS // max(stages.shape[1:]), 1), np.linspace(255, 0, states).astype(np.uint8)
     for number, stage in enumerate(stages):
@@ -170,8 +171,8 @@ def plot_spacetime(
     steps
         The last step, so that there are `steps + 1` rows.
     width
-        The number of cells, or the side of a square grid. A random row has 100 by default. Given `start` too, those
-        cells stand in the middle of zeros.
+        The number of cells, or the side of a square grid. A random row has 100 by default. Given `start` too, the cells
+        of `start` stand in the middle of zeros.
     p
         The initial measure of a random row, as in `simulate`.
     rng

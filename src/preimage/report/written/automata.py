@@ -37,7 +37,7 @@ def relation_passage(problem: Alphabet, listed: Sequence[str], title: str, claim
 
 
 def conclusion(certificate: Certificate, theorem: str, order: int | None) -> Passage:
-    """`order` is None where the checker has worked it out."""
+    """Return a proof's last passage. `order` bounds the recurrence's order, or is None if the checker bounds it."""
     count = "1 value of $n$" if order == 1 else f"{'that many' if order is None else order} values of $n$ in a row"
     bound = "whose order the checker has bounded" if order is None else f"of order at most ${order}$"
     start = part_of(certificate, "claim")["start"]

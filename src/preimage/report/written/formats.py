@@ -69,7 +69,7 @@ def _chunks(rows: Sequence[Row]) -> Iterator[list[Row]]:
 
 
 def _table_latex(header: Row, rows: Sequence[Row]) -> Iterator[str]:
-    """A long table is set as several short ones, between which lines and pages can break."""
+    """A long table is set as several short tables, between which lines and pages can break."""
     has_fractions = any(r"\frac" in cell for row in rows for cell in row)
     spacing = r"\renewcommand{\arraystretch}{1.4}" if has_fractions else ""
     yield rf"\par\nopagebreak\medskip{{\raggedright\small\lineskip=1em\relax{spacing}"
@@ -104,7 +104,7 @@ def _section_latex(part: Section) -> Iterator[str]:
 
 
 def proof_latex(certificate: Certificate) -> Iterator[str]:
-    """Yield lines for the body of a document that uses amsmath. Environments that it lacks are defined."""
+    """Yield lines for the body of a document that uses amsmath. They define any missing environments."""
     yield from (_ENVIRONMENTS, r"\begin{sloppypar}\lineskiplimit=2pt\lineskip=2pt\relax")
     for part in proof_sections(certificate):
         yield from _section_latex(part)

@@ -48,7 +48,7 @@ def table(title: str, text: Prose, header: Row, rows: Iterable[Row]) -> Passage:
 
 
 def lines_in(row: Row) -> int:
-    """Return about how many lines it takes on a page."""
+    """Return about how many lines the row takes on a page."""
     return 1 + max(len(plain(cell)) for cell in row) // _ONE_LINE
 
 

@@ -22,7 +22,7 @@ from preimage.results.formula import Certificate
 MOST_IN_THE_TEXT = 40  # lines of a table
 MOST_IN_THE_APPENDIX = 600  # rows
 
-_OF_A_TABLE = {
+_OF_A_DETERMINISTIC_RULE = {
     "folded": automata.folded,
     "clocked": clocked.clocked,
     "invariant": invariant_sets.invariant,
@@ -30,7 +30,7 @@ _OF_A_TABLE = {
     "symmetry": algebra.symmetry,
     "additive": algebra.affine,
 }
-_OF_CHANCES = {
+_OF_A_PROBABILISTIC_RULE = {
     "bounds": means.weighted_bounds,
     "average": means.average,
     "extinction": means.extinction,
@@ -69,17 +69,17 @@ def _argument_about(problem: Cells, certificate: Certificate) -> Argument:
         case RandomProblem() if certificate.kind == "invariant":
             return invariant_sets.weighted_invariant(certificate, problem)
         case RandomTable():
-            return _OF_CHANCES[certificate.kind](certificate, problem)
+            return _OF_A_PROBABILISTIC_RULE[certificate.kind](certificate, problem)
         case Preimages() if certificate.kind == "bounds":
             return means.bounds(certificate)
         case Preimages():
-            return _OF_A_TABLE[certificate.kind](certificate, problem)
+            return _OF_A_DETERMINISTIC_RULE[certificate.kind](certificate, problem)
         case _:
             raise Fault(f"the kind {certificate.kind} has no written proof")
 
 
 def _placed(passage: Passage, appendix: list[Passage]) -> Passage:
-    """Move a long table to the appendix, and leave a vast one out."""
+    """Move a long table to the appendix, and leave a very long table out."""
     count = len(passage.rows) - 1
     if count > MOST_IN_THE_APPENDIX:
         return Passage(passage.title, f"{passage.text} The table has {count:,} rows, which are too many to list here.")

@@ -1,8 +1,8 @@
 r"""Text with mathematics in it, as plain text, LaTeX or HTML.
 
 Prose is a string in a small part of Markdown: `$...$` and `$$...$$` hold LaTeX, backticks hold a word of cells or a
-name in the code, and asterisks hold a term that is being defined. A blank line parts paragraphs, and one that starts
-with "1. " is a list.
+name in the code, and asterisks hold a term that is being defined. A blank line separates paragraphs, and a paragraph
+that starts with "1. " is a list.
 
 >>> plain(r"The *flux* has $h_{n + 1} \le \lambda$ on `0*1`.")
 'The flux has h_(n + 1) <= lambda on 0*1.'
@@ -28,7 +28,7 @@ from preimage.text.latex import between_factors, breakable, latex_text, math_lat
 Prose: TypeAlias = str
 Number: TypeAlias = int | Fraction | sp.Basic
 
-_OWN_TEXT = "\N{UNIT SEPARATOR}"  # after it, a formula gives its own plain text
+_OWN_TEXT = "\N{UNIT SEPARATOR}"  # separates a formula's LaTeX from its plain text
 _NEXT_DISPLAY = "\N{RECORD SEPARATOR}"
 _MARKED = re.compile(r"(\$\$[^$]+\$\$|\$[^$]+\$|`[^`]+`|\*[A-Za-z][A-Za-z -]*\*)")
 _SIGNS = {"le": "<=", "ge": ">=", "ne": "!=", "ldots": "...", "ell": "l"}
@@ -94,7 +94,7 @@ def plain(prose: Prose) -> str:
 
 
 def _display_latex(latex: str) -> str:
-    """A long one is set so that its lines can break, and its conditions start a line."""
+    """A long display is set so that its lines can break, and its conditions start a line."""
     if len(re.sub(r"\\[a-z]+ ?|[{}^_]", "", latex)) <= _ONE_LINE:
         return rf"\[ {latex} \]"
     lines = breakable(latex).replace(r" \quad (", r" \penalty-1000\quad (")

@@ -45,8 +45,8 @@ def _probabilistic_rule(problem: RandomTable) -> str:
 def _initial_measure(problem: Alphabet) -> str:
     moves, measure = moves_of(problem), problem.measure
     if len(measure.start) == 1:
-        chances = {cell: probability for _, cell, _, probability in moves}
-        listed = values(chances.get(cell, 0) for cell in problem.cells)
+        probabilities = {cell: probability for _, cell, _, probability in moves}
+        listed = values(probabilities.get(cell, 0) for cell in problem.cells)
         return f"the Bernoulli measure whose states have the probabilities {listed}"
     law = values(quotient(weight, measure.total_weight(0), problem) for weight in measure.start)
     is_hidden = any(int(cell, 36) != target for _, cell, target, _ in moves)
@@ -121,7 +121,7 @@ def _of_a_formula(formula: Formula) -> list[Prose]:
 
 
 def _decay(claim: Decay) -> Prose:
-    assert claim.rate  # a certificate has one
+    assert claim.rate  # a certificate always gives a rate
     event, _, bound = decay_text(claim).partition(" at most ")
     constant, factor = map(latex_of, claim.rate)
     latex = rf"{constant} \left({factor}\right)^n"
