@@ -161,7 +161,7 @@ def _proof_of_the_density(folder: Path, slug: str, record: Record) -> Markup | N
 
 
 def _class_of(rule: Rule, is_uniform: bool) -> dict[str, _Relation]:
-    """Return the relation to each other rule of its class, by that rule's text."""
+    """Return the rule's relation to each other rule of its class, by that rule's text."""
     settings = str(rule).partition(" ")[2]
     return {
         f"{code} {settings}".strip(): _Relation(each.in_words(is_uniform), each.is_renamed)
@@ -214,7 +214,7 @@ def _write_member(folder: Path, code: int, relative: Relative, source: Record, r
 
 
 def _write_rule(site: Path, record: Record, p: str | None, pages: dict[str, str], render: Callable[..., str]) -> Record:
-    """Write a rule's page and pictures, and those of its class; return its row of the index.
+    """Write a rule's page and pictures, and the pages of its class. Return the rule's row of the index.
 
     `pages` has the address of every page so far, and of every surveyed rule, by the rule's text.
     """
@@ -325,7 +325,7 @@ def _census_row(record: Record) -> Record:
 
 
 def write_census_index(site: Path, with_atlas: bool = False) -> Path:
-    """Write the page of the four-input census and its data, into the folder of an atlas or a new one."""
+    """Write the page of the four-input census and its data, into the folder of an atlas or a new folder."""
     _prepare(site)
     rows, has_atlas = list(map(_census_row, census())), with_atlas or (site / "index.html").exists()
     page = _templates().get_template("census.html").render(rows=rows, relations=_numbered(rows), has_atlas=has_atlas)
@@ -342,7 +342,7 @@ def write_atlas(results: str | os.PathLike[str], folder: str | os.PathLike[str])
     results
         The file that `run_survey` wrote.
     folder
-        A new folder, or one with an earlier atlas, which is replaced.
+        A new folder, or a folder with an earlier atlas, which is replaced.
 
     Returns
     -------

@@ -53,7 +53,7 @@ def _changes(states: int, inputs: int) -> list[tuple[Relative, Array, Array]]:
 
 
 def relatives_of(rule: Rule) -> dict[int, Relative]:
-    """Return the other rules by code, each with one change that gives it. One that renames nothing is preferred."""
+    """Return the other rules by code, each with one change that gives it. A change with no renaming is preferred."""
     if rule.states > _MOST_STATES or len(rule.table) > _MOST_ENTRIES:
         return {}
     found: dict[int, Relative] = {}

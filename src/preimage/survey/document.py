@@ -72,8 +72,8 @@ def _formula(entry: Entry, row: Record) -> str:
     latex = re.sub(rf",\\ \\text\{{{entry.status}\}}\)$", ")", latex).removesuffix(rf" \quad (\text{{{entry.status}}})")
     latex = _for_a_column(latex)
     is_closed = bool(_CLOSED.match(source) and entry.answer["closed_form"])
-    is_whole = _FIRST_TERMS.search(source) or source.startswith(r"\sum")
-    return f"${latex}$" + ("" if is_whole else _starting(first_terms(entry.answer, is_closed)))
+    has_first_terms = _FIRST_TERMS.search(source) or source.startswith(r"\sum")
+    return f"${latex}$" + ("" if has_first_terms else _starting(first_terms(entry.answer, is_closed)))
 
 
 def _starting(terms: Sequence[str], more: str = "") -> str:

@@ -65,7 +65,10 @@ def _status_lines(records: Iterable[Record]) -> Iterator[str]:
 
 
 def totals_lines(records: Iterable[Record], density_only: bool = False) -> Iterator[str]:
-    """A rule whose retry failed keeps its earlier answers, so the counts alone would hide the failure."""
+    """Yield the counts of the answers, and a line about any failures.
+
+    A rule whose retry failed keeps its earlier answers, so the counts alone would hide the failure.
+    """
     failures: list[str] = []
 
     def noted(record: Record) -> Record:

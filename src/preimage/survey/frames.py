@@ -11,7 +11,8 @@ from preimage.lattices.attractors import COLUMNS, PhaseSpace, each_attractor, ro
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_NESTED = ("answers", "long_run")  # of a survey's record. Its other fields sum them up
+# Fields of a survey's record that are left out, since the other fields summarise them.
+_NESTED = ("answers", "long_run")
 _DECIMALS = ("least", "greatest")  # of the census
 
 

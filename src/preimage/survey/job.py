@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 MAX_BASIC_BLOCKS = 32
 LONG_RUN = "long run"
 CLOSE = Fraction(1, 100)  # bounds this close count as settling a density
-# The shares of the work for a density's formula, at first and for a promising rule. The long run takes what is left.
-_FORMULA_SHARES = (0.6, 0.1)
+# The share of the work for a density's formula: in a first run, and in a retry of a promising rule. The long run takes
+# what is left.
+_FORMULA_SHARE, _PROMISING_FORMULA_SHARE = 0.6, 0.1
 
 Record: TypeAlias = dict[str, Any]  # JSON, as it is stored and exported
 
@@ -44,7 +45,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`answers` maps each question to its record, and `certificates` and "long run" to a proof's text."""
+    """`answers` maps each question to its record. `certificates` maps questions, and `LONG_RUN`, to a proof's text."""
 
     answers: dict[str, Record] = field(default_factory=dict)
     certificates: dict[str, str] = field(default_factory=dict)
@@ -53,7 +54,7 @@ class Outcome:
 
 
 def _long_run_record(found: LongRun) -> Record:
-    """The certificate of the bounds has a column of its own, and the others go with the answer."""
+    """The certificate of the bounds has a column of its own, and the other certificates go with the answer."""
     from preimage.report.records import long_run_json
 
     others = {kind: json.loads(each.text) for kind, each in found.certificates.items() if kind != "bounds"}
@@ -76,12 +77,13 @@ def _outcome(formulas: dict[str, Formula], long_run: LongRun | None, verdict: Em
 
 
 def _density_alone(job: Job, density: Answer) -> Outcome:
-    """This is also all that a probabilistic rule is asked: it has no counts and no emulation."""
+    """Find only the density and its long run. A probabilistic rule has no counts and no emulation to add."""
     from preimage.analysis.ladder import find_formulas
     from preimage.analysis.longrun import find_long_run
 
     meter = Meter.for_search(job.budget, threads=1, give_up=GiveUp.WHEN_EXPONENTIAL if job.density_only else None)
-    find_formulas([density], meter.portion(meter.seconds * _FORMULA_SHARES[job.promising]))
+    share = _PROMISING_FORMULA_SHARE if job.promising else _FORMULA_SHARE
+    find_formulas([density], meter.portion(meter.seconds * share))
     if not density.has_proved_limit:
         find_long_run(density, meter, CLOSE if job.promising else None)
     return _outcome({"density": density.formula}, density.long_run)

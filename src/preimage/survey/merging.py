@@ -1,4 +1,4 @@
-"""The best of two runs' long runs for one rule."""
+"""Merging what two runs of a survey have found about one rule's long run."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ def best_of(found: Record, earlier: Record) -> Record:
     """Keep the closer bounds, the later estimate, and all else that either run proved, with its certificate."""
     is_closer = enclosure_of(earlier).width < enclosure_of(found).width
     best, other = ({**earlier}, found) if is_closer else ({**found}, earlier)
-    if best["estimate"] and other["estimate"]:  # with none, its limits or bounds make one needless
+    # If `best` has no estimate, its limits or bounds make an estimate needless.
+    if best["estimate"] and other["estimate"]:
         best["estimate"] = max(found["estimate"], earlier["estimate"], key=lambda each: each["steps"])
     averages = [each["certificates"]["average"] for each in (best, other) if "average" in each["certificates"]]
     best["certificates"] = {**other["certificates"], **best["certificates"]}
@@ -27,6 +28,6 @@ def best_of(found: Record, earlier: Record) -> Record:
     lowers, uppers = zip(*(each.get("average", ("0", "1")) for each in (best, other)), strict=True)
     best["average"] = [max(lowers, key=parse_number), min(uppers, key=parse_number)]
     best["ergodic"] = best.get("ergodic") or other.get("ergodic")
-    if other.get("ergodic") and other["status"] == "proved" and other["limits"]:  # being ergodic, it has one limit
+    if other.get("ergodic") and other["status"] == "proved" and other["limits"]:  # an ergodic rule has one limit
         best |= {"limits": other["limits"][:1] * best["period"], "status": other["status"]}
     return best

@@ -20,12 +20,12 @@ from preimage.text.overwriting import SURVEY_ID, is_a_survey
 
 VERSION = 2
 
-# Bounds wider than the first figure seldom become close, and none narrow faster than this power of the work.
+# Bounds wider than `_PROMISING` seldom become close, and no bounds narrow faster than the work to the power `_FALL`.
 _PROMISING, _FALL = 0.4, 0.9
 
 _SHOWN_RULES = 100
 
-# What each version adds to the one before.
+# What each version adds to the previous version.
 _VERSION_1 = (
     f"PRAGMA application_id = {SURVEY_ID}",
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT)",
@@ -141,7 +141,7 @@ def _with_proof(answer: str, certificate: str | None) -> Record:
 
 
 def _corrected(long_run: Record) -> Record:
-    """Bounds that were stored with the certificate of a formula are derived from it again.
+    """Where bounds were stored with the certificate of a formula, derive the bounds from that certificate again.
 
     A file may hold a limit as the value of every term, which that certificate does not prove.
     """
@@ -182,7 +182,7 @@ def _prepare(connection: sqlite3.Connection, path: object, settings: dict[str, s
 
 @contextmanager
 def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] | None = None) -> Iterator[Results]:
-    """Open a survey file. Given `settings`, create it if need be, and insist that they are its own."""
+    """Open a survey file. Given `settings`, create it if need be, and refuse a file that has other settings."""
     file = Path(path)
     try:
         if settings is None or file.exists():
@@ -211,7 +211,7 @@ def open_results(path: str | os.PathLike[str], settings: dict[str, str | None] |
 
 
 class Records(Iterator[Record]):
-    """An iterator that a notebook shows as a table. Showing it reads the file again, and uses nothing up."""
+    """An iterator that a notebook shows as a table. Showing it reads the file again, and does not advance it."""
 
     def __init__(self, read: Callable[[], Generator[Record, None, None]]) -> None:
         self._read = read
@@ -232,7 +232,7 @@ class Records(Iterator[Record]):
 def read_survey(
     path: str | os.PathLike[str], *, status: str | None = None, kind: str | None = None, emulation: str | None = None
 ) -> Iterator[Record]:
-    """Yield the results of a survey, for every rule or for those that match all the given filters.
+    """Yield the results of a survey, for every rule or for the rules that match all the given filters.
 
     Parameters
     ----------

@@ -19,8 +19,8 @@ MAX_SAMPLE_ENTRIES = 1 << 26
 def rule_space(name: str, states: int, inputs: int, sample: int | None = None, seed: int = 0) -> list[str]:
     """Return the text of one rule from each class of the space, or from `sample` random classes.
 
-    A space small enough to list is sampled uniformly over its classes, and a larger one over its rules.
-    Sums keep their form under one renaming only, s to k - 1 - s, so that is their symmetry.
+    A space small enough to list is sampled uniformly over its classes, and a larger space over its rules.
+    Totalistic rules stay totalistic under only one renaming, s to k - 1 - s, so their classes use only that symmetry.
     """
     if name not in SPACES:
         raise PreimageError(f"the space is one of {', '.join(SPACES)}, not {brief(name)}; for a file, use --rules")

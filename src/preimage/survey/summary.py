@@ -68,7 +68,10 @@ def _dies_out(record: Record) -> bool:
 
 
 def ending_of(record: Record) -> list[Statement]:
-    """Return the limits of a rule's density, or that it has none. A rule that dies out has one without a formula."""
+    """Return the limits of a rule's density, or the statement that no limit exists.
+
+    A rule that is proved to die out has a limit even without a formula.
+    """
     if _dies_out(record) and record["density_status"] != PROVED:
         return list(
             of_a_formula({"cycle": record["long_run"]["limits"][:1], "status": record["long_run"]["status"]}, "c")

@@ -50,7 +50,7 @@ def entries_of(record: Record) -> Iterator[Entry]:
 def first_terms(answer: Record, is_closed: bool) -> list[str]:
     """Return the terms from n = 0 that the closed form leaves open, or that the shortest form starts from.
 
-    An older file does not say which those are, so the recurrence's order serves as the guide.
+    An older file does not list these terms, so the recurrence's order serves as the guide.
     """
     if is_closed:
         return list(answer["exceptions"].values())
