@@ -1,4 +1,4 @@
-"""The type of an exact result, which even the exceptions need."""
+"""The type of an exact result. It has a module of its own, so that `errors.py` can import it."""
 
 from __future__ import annotations
 

@@ -75,7 +75,7 @@ class Block:
 
 
 def pattern_of(value: object) -> str:
-    """Return the text of a block that has wildcards or classes of states, and else nothing."""
+    """Return the text of a block that has wildcards or classes of states, and otherwise ""."""
     if isinstance(value, Block):
         return value._pattern
     if isinstance(value, str) and ("*" in value or "?" in value or "[" in value) and _CHOICE.search(value):
@@ -107,7 +107,7 @@ def match_count(pattern: str, states: int) -> int:
 
 
 def without_classes(pattern: str, most: int) -> list[str]:
-    """Return patterns that have only wildcards, and between them the same matches."""
+    """Return patterns with wildcards but no classes, which together match the same blocks as this pattern."""
     choices_in(pattern, len(DIGITS))
     parts = [part if number % 2 else [part] for number, part in enumerate(re.split(r"\[(.*?)\]", pattern))]
     found = list(map("".join, itertools.islice(itertools.product(*parts), most + 1)))
@@ -246,11 +246,15 @@ def all_blocks(states: int, length: int) -> list[Block]:
 
 
 def prefix_tree(blocks: Sequence[Block], states: int) -> list[Array]:
-    """Return `layer[prefix, cell]` for each length: the number of the longer prefix, or -1. All blocks end in 0."""
+    """Return a layer for each length, where `layer[prefix, cell]` is the number of the longer prefix, or -1.
+
+    In the last layer every block has the number 0.
+    """
     layers, names = [], {b"": 0}
     for length in range(1, len(blocks[0]) + 1):
         prefixes = sorted({block.cells[:length] for block in blocks})
-        longer = {prefix: name * (length < len(blocks[0])) for name, prefix in enumerate(prefixes)}
+        is_last = length == len(blocks[0])
+        longer = {prefix: 0 if is_last else name for name, prefix in enumerate(prefixes)}
         layers.append(np.full((len(names), states), -1))
         for prefix, name in longer.items():
             layers[-1][names[prefix[:-1]], prefix[-1]] = name

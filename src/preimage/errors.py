@@ -9,7 +9,7 @@ from preimage.aliases import Exact
 
 
 class PreimageError(Exception):
-    """Base of every error raised here. Raised itself, it means bad input or work past a stated limit."""
+    """Base of every error raised here. Raised directly, it means bad input or work past a stated limit."""
 
 
 class CertificateError(PreimageError):
@@ -67,13 +67,13 @@ class WorkersLost(PreimageError):
 
 
 class CutShort(UserWarning):
-    """The clock ran out, and what is returned is less than what was asked for."""
+    """The budget ran out, and what is returned is less than what was asked for."""
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a count or a search.
 
-    It is a `KeyboardInterrupt` and no `PreimageError`, so that a loop which skips errors still stops on Ctrl-C.
+    It is a `KeyboardInterrupt` and not a `PreimageError`, so that a loop which skips errors still stops on Ctrl-C.
 
     Attributes
     ----------

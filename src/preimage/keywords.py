@@ -22,7 +22,7 @@ def blocks_of(blocks: BlocksT | None) -> BlocksT | str:
 
 
 def seed_of(rng: Rng | None) -> int:
-    """An integer is the seed itself, and None is 0. As in SciPy, a generator moves on with each call."""
+    """Return the seed for `rng`: an integer itself, 0 for None, or a draw that advances a generator, as in SciPy."""
     if rng is None:
         return 0
     if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
