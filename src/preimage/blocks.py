@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
 import math
 import re
@@ -161,8 +162,17 @@ def _unchecked(cells: bytes) -> Block:
 
 
 def blocks_of(words: Sequence[bytes]) -> list[Block]:
-    """Return the blocks of cells that need no check. There may be millions, so the loops run in C."""
-    blocks = list(map(object.__new__, itertools.repeat(Block, len(words))))
+    """Return the blocks of cells that need no check. There may be millions, so the loops run in C.
+
+    The garbage collector is paused meanwhile. Its passes over the caller's growing list would take most of the time.
+    """
+    was_collecting = gc.isenabled()
+    try:
+        gc.disable()
+        blocks = list(map(object.__new__, itertools.repeat(Block, len(words))))
+    finally:
+        if was_collecting:
+            gc.enable()
     deque(map(object.__setattr__, blocks, itertools.repeat("cells"), words), maxlen=0)
     return blocks
 

@@ -1,10 +1,13 @@
+import gc
 import itertools
 import json
 import math
+import random
 from collections import Counter
 from fractions import Fraction
 
 import degenerate
+import numpy as np
 import plain
 import pytest
 import sympy
@@ -16,10 +19,11 @@ from preimage.automata.sharing import nodes
 from preimage.automata.weighing import weigh as weighing
 from preimage.automata.weighing.dense import LastSteps
 from preimage.automata.weighing.weigh import weigh
+from preimage.counting import listing
 from preimage.counting.counts import ask
 from preimage.counting.enumeration import enumerate_total
 from preimage.counting.large import descent, engine, sharing
-from preimage.counting.large.descent import Side
+from preimage.counting.large.descent import Descent, Side
 from preimage.counting.large.sharing import Shared
 from preimage.measures.initial import initial_measure
 from preimage.runtime.budget import Meter
@@ -145,6 +149,30 @@ def test_a_decimal_p_is_exact():
 def test_bad_p_is_refused(p):
     with pytest.raises(PreimageError):
         pre.probability(110, "1", p=p)
+
+
+@pytest.mark.parametrize("states", [2, 3, 5])
+def test_a_sample_is_the_words_at_the_drawn_ranks(rng, states, monkeypatch):
+    monkeypatch.setattr(listing, "_DRAWN_TOGETHER", 7)
+    for size, steps in itertools.product((0, 1, 7, 30), range(3)):
+        rule = Rule.from_table([rng.randrange(states) for _ in range(states**2)], states)
+        block = plain.step(rule, "01" * 2, steps)
+        side = Descent(rule, (Block(block),), Meter()).reach(steps)
+        every = sorted(word[::-1] if side.mirrored else word for word in plain.preimages(rule, {block}, steps))
+        draws = random.Random(size)
+        drawn = listing.drawn_from(side.automaton, size, random.Random(size), Meter())
+        assert list(map(str, drawn)) == [every[draws.randrange(len(every))] for _ in range(size)]
+
+
+def test_a_sample_is_uniform_past_64_bits():
+    cells = np.array(pre.sample(170, "1", 50, size=2000, rng=0))
+    assert cells[:, -1].all() and (abs(cells[:, :-1].mean(axis=0) - 0.5) < 0.05).all()
+
+
+def test_listing_leaves_the_garbage_collector_as_it_was():
+    for switch in gc.disable, gc.enable:
+        switch()
+        assert len(list(pre.preimages(110, "1", 3))) == 66 and gc.isenabled() == (switch is gc.enable)
 
 
 def test_listing_is_lazy_and_sampling_is_uniform():

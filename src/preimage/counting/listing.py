@@ -14,7 +14,7 @@ import numpy as np
 from preimage.automata import debruijn
 from preimage.automata.layers.automaton import Automaton
 from preimage.automata.weighing.weigh import suffix_weights
-from preimage.blocks import Array, Block, backwards, blocks_of, texts_of, words
+from preimage.blocks import Array, Block, blocks_of, texts_of, words
 from preimage.counting.counts import depths_to
 from preimage.counting.deterministic import Question
 from preimage.counting.large.descent import Descent, Side
@@ -24,6 +24,7 @@ from preimage.runtime.progress import doing
 
 MAX_SAMPLE_CELLS = 1 << 30
 _WORDS_A_GROUP, _CELLS_A_GROUP = 1024, 1 << 20
+_DRAWN_TOGETHER = 4096
 _KEPT_ENDINGS = 512  # lists, so at most about 25 MB
 
 Node = TypeVar("Node")
@@ -106,20 +107,42 @@ def _groups_in(automaton: Automaton, mirrored: bool) -> Iterator[list[bytes]]:
 
 def words_in(automaton: Automaton, mirrored: bool) -> Iterator[Block]:
     """Yield the words in order, each reversed if the automaton is `mirrored`."""
-    return itertools.chain.from_iterable(map(blocks_of, _groups_in(automaton, mirrored)))
+
+    def batches() -> Iterator[list[Block]]:
+        """The batches double in size, so the first word comes at once and `blocks_of` soon gets many together."""
+        found, size = itertools.chain.from_iterable(_groups_in(automaton, mirrored)), 1
+        while batch := list(itertools.islice(found, size)):
+            yield blocks_of(batch)
+            size = min(2 * size, _CELLS_A_GROUP // (automaton.length + 40) + 1)
+
+    return itertools.chain.from_iterable(batches())
+
+
+def _words_at(automaton: Automaton, below: list[Array], ranks: Array, meter: Meter) -> Array:
+    """Return a row for each rank: the word that so many of the automaton's words precede.
+
+    `below` has the number of words from each state of each layer. These numbers and the ranks are Python integers.
+    """
+    cells, states = np.zeros((automaton.length, len(ranks)), np.uint8), np.ones(len(ranks), np.intp)
+    for position, column in meter.ticking(enumerate(cells)):
+        layer, passing = automaton.layer(position), np.arange(len(ranks))
+        for cell in range(automaton.states - 1):
+            counts = below[position + 1][layer[states[passing], cell]]
+            is_past = ranks[passing] >= counts
+            passing = passing[is_past]
+            ranks[passing] -= counts[is_past]
+            column[passing] = cell + 1
+        states = layer[states, column]
+    return cells.T
 
 
 def drawn_from(automaton: Automaton, size: int, draws: random.Random, meter: Meter) -> list[Block]:
     below = list(suffix_weights(automaton, (1,) * automaton.states, meter, keep=True))[::-1]
     found = []
-    for _ in meter.ticking(range(size)):
-        ticket, state, cells = draws.randrange(below[0][1]), 1, bytearray()
-        for position in range(automaton.length):
-            children = automaton.layer(position)[state]
-            cell, ticket = debruijn.draw(below[position + 1][children].tolist(), ticket)
-            state = children[cell]
-            cells.append(cell)
-        found.append(Block(cells))
+    for start in range(0, size, _DRAWN_TOGETHER):
+        ranks = np.array([draws.randrange(below[0][1]) for _ in range(min(_DRAWN_TOGETHER, size - start))], object)
+        cells, length = _words_at(automaton, below, ranks, meter).tobytes(), automaton.length
+        found += blocks_of([cells[at : at + length] for at in range(0, len(cells), length)])
     return found
 
 
@@ -150,4 +173,4 @@ class Listing(NamedTuple):
         if automaton.is_empty:
             raise PreimageError(f"there is no {steps}-step preimage to sample")
         drawn = drawn_from(automaton, size, draws, meter)
-        return list(map(backwards, drawn)) if side.mirrored else drawn
+        return blocks_of([word.cells[::-1] for word in drawn]) if side.mirrored else drawn
