@@ -138,7 +138,7 @@ CALLS = {
     "is_number_conserving": (Given(184), Given(WIDE, plain=False)),
     "conserved_quantities": (Given(184, 4), Given(110, 16)),
     "minimal_rules": (Given(), Given(2, 4)),
-    "shortest_orphan": (Given(110), Given("totalistic:20 inputs=5", plain=False)),
+    "shortest_orphan": (Given(110), Given(WIDE, plain=False)),
     "image": (Given(110), Given(126, 4)),
     "count_on_ring": (Given(184, "10101", 1), Given(110, word(18), 5)),
     "preimages_on_ring": (Given(184, "10101", 1), Given(184, "01" * 9, 5)),

@@ -12,11 +12,13 @@ import sympy as sp
 import preimage as pre
 from preimage import Rule
 from preimage.automata import debruijn
+from preimage.blocks import all_blocks
 from preimage.lattices import ways
 from preimage.lattices.areas.area import area_of
 from preimage.lattices.gardens import listed_gardens
 from preimage.rules import pairs
 from preimage.runtime.budget import Meter
+from preimage.structure.orphans import first_orphan
 
 SMALL = [(2, 1), (2, 2), (2, 3), (2, 4), (3, 2), (3, 3), (4, 2)]
 
@@ -26,6 +28,22 @@ def test_elementary_totals():
     assert [sum(map(test, range(256))) for test in tests] == [30, 6, 5]
     lengths = Counter(len(orphan) for orphan in map(pre.shortest_orphan, range(256)) if orphan)
     assert lengths == {1: 2, 2: 24, 3: 68, 4: 72, 5: 44, 6: 8, 8: 4, 9: 4}
+
+
+@pytest.mark.parametrize(("states", "inputs"), SMALL)
+def test_the_orphan_is_the_first_block_that_is_no_image(rng, states, inputs):
+    lengths = set()
+    for _ in range(40):
+        rule = Rule.from_table([rng.randrange(states) for _ in range(states**inputs)], states)
+        orphan, first = first_orphan(rule, Meter()), None
+        for length in range(1, 9 if states == 2 else 5):
+            images = {plain.step(rule, str(word)) for word in all_blocks(states, length + inputs - 1)}
+            if first := next((word for word in all_blocks(states, length) if str(word) not in images), None):
+                break
+        assert orphan == first if first else orphan is None or len(orphan) > length
+        assert (orphan is None) == pre.is_surjective(rule)
+        lengths.add(len(first or ""))
+    assert len(lengths) > 1
 
 
 def test_four_input_totals():

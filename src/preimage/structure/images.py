@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 import numpy as np
 from flint import fmpz_mat
 
-from preimage.automata.subsets import context_moves, follow
 from preimage.blocks import DIGITS, Block, BlockLike, as_block
 from preimage.errors import Fault, OutOfMemory, OutOfWork, PreimageError, require_integer
 from preimage.rules.pairs import known_surjective
 from preimage.rules.rule import Rule, RuleLike, as_rule
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.progress import doing
-from preimage.structure.readers import Moves, Reader, context_count
+from preimage.structure.orphans import first_orphan
+from preimage.structure.readers import Moves, Reader
 from preimage.text.decimals import beside
 from preimage.text.display import table_html
 from preimage.text.exact import first_of
@@ -62,23 +62,7 @@ def shortest_orphan(rule: RuleLike, *, budget: Budget | None = None) -> Block | 
     """
     rule = as_rule(rule)
     meter = Meter(budget, seconds=DEFAULT_SECONDS)
-    if known_surjective(rule):
-        return None
-    contexts = context_count(rule)
-    moves = context_moves(rule)
-    queue = [(1 << contexts) - 1]
-    words = {queue[0]: b""}
-    for subset in queue:
-        meter.tick()
-        meter.reserve(len(queue) * (250 + contexts // 7))
-        for cell, move in enumerate(moves):
-            target = follow(subset, move)
-            word = words[subset] + bytes([cell])
-            if not target:
-                return Block(word)
-            if words.setdefault(target, word) is word:
-                queue.append(target)
-    return None
+    return None if known_surjective(rule) else first_orphan(rule, meter)
 
 
 @dataclass(frozen=True)
