@@ -125,7 +125,7 @@ class ByCoins(AtRandom):
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
         from preimage.estimates.kernels import TILE, step_bits_at_random
 
-        seeds = draws.integers(1, 1 << 64, (2, TILE), np.uint64)
+        seeds = draws.bit_generator.random_raw((2, TILE))  # of 64 bits, since the generator is NumPy's default
         step_bits_at_random(cells, length, self._gates, self._digits, seeds, steps)
 
 

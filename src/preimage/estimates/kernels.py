@@ -13,7 +13,7 @@ from preimage.runtime.jit import inlined, kernel, zeroed
 u64 = np.uint64
 _GOLDEN = u64(0x9E3779B97F4A7C15)
 TILE = 256  # cells at a time, so that the wires of a small circuit stay in the first-level cache
-SHARED_TOSSES = 10  # coin tosses that a whole tile of cells makes together
+SHARED_TOSSES = 10  # coin tosses that a whole tile of cells makes together: an even number
 
 
 @inlined
@@ -98,11 +98,9 @@ def _rotated(word: np.uint64, bits: int) -> np.uint64:
 
 
 @inlined
-def _draw(first: Array, second: Array, i: int) -> np.uint64:
-    """Return the next word of generator i, which is Blackman and Vigna's xoroshiro128++."""
-    a, b = first[i], second[i]
-    first[i], second[i] = _rotated(a, 49) ^ a ^ b ^ (a ^ b) << u64(21), _rotated(a ^ b, 28)
-    return u64(_rotated(a + b, 17) + a)
+def _draw(a: np.uint64, b: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """Return the next word and the next state of Blackman and Vigna's generator xoroshiro128++."""
+    return u64(_rotated(a + b, 17) + a), _rotated(a, 49) ^ a ^ b ^ (a ^ b) << u64(21), _rotated(a ^ b, 28)
 
 
 @kernel
@@ -113,6 +111,7 @@ def step_bits_at_random(ring: Array, length: int, gates: Array, digits: Array, s
     just its probability. After `SHARED_TOSSES` tosses, few words still have a cell that is waiting.
     """
     wires, waiting, first, second = _new_wires(gates), np.empty(TILE, np.uint64), seeds[0], seeds[1]
+    late, shared = np.empty(TILE, np.uint64), min(SHARED_TOSSES + 1, len(digits))
     for _ in range(steps):
         for i in range(length, len(ring)):
             ring[i] = ring[i - length]
@@ -121,18 +120,32 @@ def step_bits_at_random(ring: Array, length: int, gates: Array, digits: Array, s
             _set_wires(wires, gates, cells, size)
             for i in range(size):
                 cells[i], waiting[i] = sure[i], ~u64(0)
-            for toss in range(1, min(SHARED_TOSSES + 1, len(digits))):
-                digit = wires[digits[toss]]
+            for toss in range(1, shared - 1, 2):  # two tosses a pass halve the loads and stores
+                digit, following = wires[digits[toss]], wires[digits[toss + 1]]
                 for i in range(size):
-                    heads = _draw(first, second, i) & waiting[i]
-                    cells[i] |= heads & digit[i]
-                    waiting[i] ^= heads
-            for i in range(size if len(digits) > SHARED_TOSSES + 1 else u64(0)):
-                toss = SHARED_TOSSES + 1
-                while waiting[i] and toss < len(digits):
-                    heads = _draw(first, second, i) & waiting[i]
-                    cells[i] |= heads & wires[digits[toss], i]
-                    waiting[i], toss = waiting[i] ^ heads, toss + 1
+                    heads, a, b = _draw(first[i], second[i])
+                    again, first[i], second[i] = _draw(a, b)
+                    cells[i] |= waiting[i] & (heads & digit[i] | ~heads & again & following[i])
+                    waiting[i] &= ~(heads | again)
+            if shared % 2 == 0:
+                digit = wires[digits[shared - 1]]
+                for i in range(size):
+                    heads, first[i], second[i] = _draw(first[i], second[i])
+                    cells[i] |= waiting[i] & heads & digit[i]
+            count = u64(0)  # of the `late` words, which are listed without a branch that the processor would misjudge
+            for i in range(size if shared < len(digits) else u64(0)):
+                late[count] = i
+                count += u64(waiting[i] != 0)
+            toss = shared
+            while count and toss < len(digits):
+                listed, count = count, u64(0)
+                for at in range(listed):
+                    i = late[count] = late[at]
+                    heads, first[i], second[i] = _draw(first[i], second[i])
+                    cells[i] |= waiting[i] & heads & wires[digits[toss], i]
+                    waiting[i] &= ~heads
+                    count += u64(waiting[i] != 0)
+                toss += 1
 
 
 @inlined
