@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import plain
 import pytest
@@ -5,7 +7,7 @@ import pytest
 import preimage as pre
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import orbits, stepping
+from preimage.lattices.runs import batching, orbits, stepping
 from preimage.lattices.runs.integers import integer_steps
 from preimage.runtime.budget import Meter
 
@@ -19,6 +21,40 @@ def assert_steps_agree(lattice, stepper, rng):
     assert stepper.advance(state, 5, Meter()) == 5 and (state == stepper.state_of(history[5])).all(), lattice
 
 
+def in_machine_code(lattice):
+    stepper = stepping.ByPlanes.of(lattice)
+    stepper._compiler.charge(math.inf)
+    assert bool(stepper._compiler.native) == (lattice.length > 7 * 64)
+    return stepper
+
+
+def test_machine_code_at_the_edges_of_its_vectors(rng):
+    for length in [448, 449, 512, 513, 1023, 1024, 1025, 1600] * 5:
+        rule, boundary, _ = plain.random_lattice(rng, rng.choice([2, 2, 3, 4, 5]))
+        lattice = Lattice.of(plain.cut_to(rule, length), length, boundary)
+        assert_steps_agree(lattice, in_machine_code(lattice), rng)
+    for rule in 0, 255, 204, 170, "110 update=0,1", "30 update=2,0,1", "block:0,2,1,3", "hybrid:30,90,45":
+        lattice = Lattice.of(rule, 600)
+        assert_steps_agree(lattice, in_machine_code(lattice), rng)
+    for boundary in "periodic", "reflect", 1:
+        grid = Grid.with_shape(pre.PlaneRule("B3/S23"), (9, 70), boundary)
+        assert_steps_agree(grid, stepping.ByUnrolling(grid.unrolled, in_machine_code(grid.unrolled)), rng)
+
+
+def test_a_run_turns_to_machine_code_midway(rng, monkeypatch):
+    monkeypatch.setattr(stepping.costs, "NATIVE_GATE", lambda _: 10)
+    stepping._compiler_of.cache_clear()
+    for shape in (1001,), (128, 9), (70, 11):
+        rows = cells = np.random.default_rng(rng.randrange(99)).integers(2, size=shape, dtype=np.uint8)
+        lattice = Lattice.of(30, shape[-1])
+        stepper = batching.SideBySide(lattice, shape[0]) if len(shape) > 1 else stepping.stepper_of(lattice)
+        for _ in range(50):
+            rows = lattice.step(rows)
+        history = cells[None].copy()
+        stepper.run(history, 50, Meter())
+        assert (history[0] == rows).all() and getattr(stepper, "_inner", stepper)._compiler.native
+
+
 @pytest.mark.parametrize("make", [stepping.ByPlanes.of, stepping.ByTables])
 def test_each_kernel_at_the_edges_of_its_words_and_tiles(make, rng):
     for length in [1, 2, 3, 62, 63, 64, 65, 127, 128, 129, 4096, 4097, 16_384, 16_385] * 12:
@@ -27,7 +63,7 @@ def test_each_kernel_at_the_edges_of_its_words_and_tiles(make, rng):
         assert_steps_agree(lattice, make(lattice), rng)
 
 
-@pytest.mark.parametrize("make", [stepping.ByPlanes.of, stepping.ByTables])
+@pytest.mark.parametrize("make", [stepping.ByPlanes.of, stepping.ByTables, in_machine_code])
 @pytest.mark.parametrize("first", [-1000, -129, -65, -64, -63, 62, 63, 64, 126, 999])
 def test_far_offsets(make, first, rng):
     for length, boundary in [(1, 1), (64, "periodic"), (100, "reflect"), (300, (1, 0)), (1280, "symmetric")]:

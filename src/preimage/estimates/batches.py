@@ -7,7 +7,6 @@ index x + t times the rule's first offset.
 from __future__ import annotations
 
 import copy
-from typing import Literal
 
 import numpy as np
 
@@ -38,13 +37,13 @@ def packed(rings: Array) -> Array:
     return np.ascontiguousarray(np.bitwise_or.reduce(bits, axis=1).T).view(np.uint64).ravel()
 
 
-def unpacked(octets: Array, order: Literal["big", "little"] = "big") -> Array:
-    """Undo `packed`, from the bytes of its words. The last two axes, position and byte, become ring and position."""
-    columns = np.ascontiguousarray(octets.swapaxes(-1, -2))
-    rings = np.empty((*columns.shape[:-1], 8, columns.shape[-1]), np.uint8)
+def unpacked(words: Array) -> Array:
+    """Undo `packed`."""
+    columns = np.ascontiguousarray(words.view(np.uint8).reshape(-1, 8).T)
+    rings = np.empty((8, 8, len(words)), np.uint8)
     for ring in range(8):
-        rings[..., ring, :] = (columns & np.uint8(128 >> ring if order == "big" else 1 << ring)) != 0
-    return rings.reshape(*columns.shape[:-2], -1, columns.shape[-1])
+        rings[:, ring] = (columns & np.uint8(128 >> ring)) != 0
+    return rings.reshape(RUNS, -1)
 
 
 class Batch:
@@ -68,7 +67,7 @@ class Batch:
 
     def _unpacked(self, stored: Array) -> Array:
         if self._dynamics.is_packed:
-            return unpacked(stored.view(np.uint8).reshape(-1, 8))
+            return unpacked(stored)
         return stored.copy()
 
     def rings(self) -> Array:

@@ -121,6 +121,7 @@ NUMERAL = Cost("digit", "seeds", 3)
 
 # Simulation, for a cell in each of 64 runs
 GATE = Cost("gate of a circuit", "simulation", 0.006)
+NATIVE_GATE = Cost("gate compiled to machine code", "simulation", 4000, setup=130_000)
 TABLE_STEP = Cost("step by table", "simulation", 2)
 TOSS = Cost("toss of 64 coins", "simulation", 0.02)
 DRAWN_STATE = Cost("state that a probabilistic rule can draw", "simulation", 1)

@@ -67,6 +67,20 @@ def _zeroed(typing_context: object, array: Type) -> Lowering:
     return array(array), generate
 
 
+def _call_native(typing_context: object, address: Type, first: Type, second: Type, written: Type) -> Lowering:
+    """Run the `Native` code at an address on three contiguous arrays."""
+
+    def generate(context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values) -> ir.Value:
+        arrays = zip(signature.args[1:], arguments[1:], strict=True)
+        starts = [
+            builder.ptrtoint(context.make_array(kind)(context, builder, own).data, _INDEX) for kind, own in arrays
+        ]
+        builder.call(builder.inttoptr(arguments[0], ir.FunctionType(ir.VoidType(), [_INDEX] * 3).as_pointer()), starts)
+        return context.get_dummy_value()
+
+    return types.void(types.int64, first, second, written), generate
+
+
 class _Vectors:
     """Writes the LLVM code of one intrinsic.
 
@@ -209,6 +223,7 @@ def _add_scaled(typing_context: object, sums: Type, to: Type, tile: Type, row: T
 add_rows = intrinsic(_add_rows)
 add_scaled = intrinsic(_add_scaled)
 bit_count = intrinsic(_bit_count)
+call_native = intrinsic(_call_native)
 gather = intrinsic(_gather)
 scatter = intrinsic(_scatter)
 lowest_bit = intrinsic(_lowest_bit)

@@ -11,15 +11,17 @@ import numpy as np
 
 from preimage.blocks import Array
 from preimage.errors import brief
-from preimage.estimates.batches import packed, unpacked
+from preimage.estimates.batches import packed
 from preimage.estimates.dynamics import RUNS, dynamics_of
 from preimage.lattices.lattice import Lattice, Neighbours
-from preimage.lattices.runs.stepping import ByPlanes, ByUnrolling, InTurn, Stepper, line_stepper, stepper_of
+from preimage.lattices.runs.step_kernels import frame_rows, unpack_batch
+from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, margins_of, stepper_of
 from preimage.rules.random_rule import RandomRule
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
+_HIGHEST_BIT_FIRST = 7  # the order of the lattices in each byte of a `packed` word
 _FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
 
 
@@ -55,26 +57,27 @@ class Interleaved(Lattice):
 
 
 class SideBySide(Stepper):
-    """Steps `count` copies of a line together. Its cells have a row for each copy."""
+    """Steps `count` copies of a lattice together. Its cells have a row for each copy."""
 
-    def __init__(self, line: Lattice, count: int) -> None:
-        self._length, self._count = line.length, count
-        self._inner = line_stepper(Interleaved.of_copies(line, count), margin_bits=1 if count % RUNS else RUNS)
+    def __init__(self, lattice: Lattice, count: int) -> None:
+        self._line, self._count = lattice.unrolled, count
+        self._inner = line_stepper(Interleaved.of_copies(self._line, count), margin_bits=1 if count % RUNS else RUNS)
+        self._starts = self._line.cells_in(np.arange(self._line.length)) * (count // RUNS)
         self.work = self._inner.work
 
     def state_of(self, cells: Array) -> Array:
-        return self._inner.state_of(cells.T.ravel())
+        return self._inner.state_of(self._line.spread(cells).T.ravel())
 
     def cells_of(self, states: Array) -> Array:
+        lines = self._inner.cells_of(states).reshape(-1, self._line.length, self._count)
+        return self._line.cells_in(lines.swapaxes(1, 2))
+
+    def write(self, states: Array, rows: Array) -> None:
         if self._count % RUNS or not isinstance(self._inner, ByPlanes):
-            return self._inner.cells_of(states).reshape(-1, self._length, self._count).swapaxes(1, 2)
-        # Transposing the packed bytes is an eighth of the work of transposing the cells.
-        planes = self._inner.planes_of(states)[..., : self._length * self._count // 8]
-        digits = unpacked(planes.reshape(*planes.shape[:2], self._length, -1), "little")
-        cells = digits[:, 0]
-        for plane in range(1, planes.shape[1]):
-            cells |= digits[:, plane] * np.uint8(1 << plane)
-        return cells
+            super().write(states, rows)
+            return
+        for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
+            unpack_batch(np.ascontiguousarray(planes), self._starts, 1, 0, lattices)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         return self._inner.take(state, steps, mark, kept)
@@ -84,8 +87,7 @@ class SideBySide(Stepper):
 def _group_stepper(lattice: Lattice, count: int) -> Stepper:
     if lattice.substeps > 1 and not ByPlanes.of(lattice):
         return InTurn(lattice, (count,))
-    inner = SideBySide(lattice.unrolled, count)
-    return inner if lattice.unrolled is lattice else ByUnrolling(lattice.unrolled, inner)
+    return SideBySide(lattice, count)
 
 
 def groups_of(lattice: Lattice, count: int) -> Iterator[tuple[slice | int, Stepper]]:
@@ -120,21 +122,20 @@ def drawn_batch(
     if dynamics.is_packed:
         cells = packed(np.pad(cells, ((0, -count % RUNS), (0, 0)))).reshape(length, -1).T
         constants = np.array([0, 2**RUNS - 1], np.uint64)
-    positions, sources = neighbours.margins
-    is_fixed = sources >= length
-    fixed, states = reach + positions[is_fixed], constants[sources[is_fixed] - length]
-    copies, originals = reach + positions[~is_fixed], reach + sources[~is_fixed]
     size = len(cells) * (length + 2 * reach)
     ring = np.zeros(size + rule.inputs - 1, cells.dtype)
     rows = ring[:size].reshape(len(cells), -1)
-    first_inputs = rows[:, reach + rule.offsets[0] :][:, :length]
+    first = reach + rule.offsets[0]  # where the kernels put a row's new cells
+    rows[:, first : first + length] = cells
+    margins, starts = margins_of(neighbours, reach), np.arange(first, first + length)
     work = costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS)
     meter.require_time(min(steps, 1 << 100) * work, f"a run of {brief(steps)} steps")
     for step in meter.ticking(range(1, steps + 1)):
-        rows[:, reach : reach + length] = cells
-        rows[:, copies], rows[:, fixed] = rows[:, originals], states
+        frame_rows(rows, first, reach, margins, constants)
         dynamics.advance(ring if dynamics.is_packed else ring[None], size, 1, draws)
-        cells = first_inputs  # where the kernels put the new cells
-        if len(history) > 1 or step == steps:
-            found = unpacked(cells.T.copy().view(np.uint8)) if dynamics.is_packed else cells
-            history[step % len(history)] = found[:count]
+        if len(history) == 1 and step < steps:
+            continue
+        if dynamics.is_packed:
+            unpack_batch(ring[None], starts, rows.shape[1], _HIGHEST_BIT_FIRST, history[step % len(history)])
+        else:
+            history[step % len(history)] = rows[:, first : first + length]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.blocks import Array
-from preimage.runtime.jit import inlined, kernel, zeroed
+from preimage.runtime.jit import call_native, inlined, kernel, zeroed
 
 u64 = np.uint64
 _WORDS, _CELLS = 256, 4096  # processed at a time, so that the wires or the windows stay in the first-level cache
@@ -65,8 +65,11 @@ def _close_planes(wiring: Wiring, state: Array, size: int) -> None:
 
 
 @kernel
-def advance_planes(wiring: Wiring, size: int, state: Array, steps: int, mark: Array, kept: Array) -> int:
-    """The planes follow each other in `state`, and have `size` words each."""
+def advance_planes(wiring: Wiring, size: int, native: int, state: Array, steps: int, mark: Array, kept: Array) -> int:
+    """The planes follow each other in `state`, and have `size` words each.
+
+    `native` is the address of the gates as machine code, or else 0.
+    """
     gates, words = wiring.gates, wiring.length + 63 >> 6
     wires = zeroed(np.empty((len(gates) + 2, _WORDS), np.uint64))
     for at in range(_WORDS):
@@ -78,7 +81,9 @@ def advance_planes(wiring: Wiring, size: int, state: Array, steps: int, mark: Ar
     taken = substep = turn = 0
     while taken < steps:
         now, later = both[turn], both[1 - turn]
-        for start in range(0, words, _WORDS):
+        if native:
+            call_native(native, now, now[substep * share * size :], later)
+        for start in range(0, 0 if native else words, _WORDS):
             count = u64(min(_WORDS, words - start))
             for gate in range(len(gates)):
                 read = gates[gate, 0] + (substep * share if gates[gate, 0] >= wiring.planes else 0)
@@ -196,3 +201,33 @@ def advance_in_turn(turns: Turns, state: Array, steps: int, mark: Array, kept: A
         if _is_at(state, mark):
             break
     return taken
+
+
+@kernel
+def unpack_batch(planes: Array, starts: Array, stride: int, order: int, lattices: Array) -> None:
+    """Write each lattice's cells from bit planes, in which a word has one cell of 64 lattices.
+
+    Cell i of lattice j is in word `starts[i] + j // 64 * stride` of each plane, at the bit `j % 64 ^ order`.
+    """
+    length, words = u64(len(starts)), np.empty(len(starts), np.uint64)
+    for first in range(0, len(lattices), 64):
+        for plane in range(len(planes)):
+            for i in range(length):
+                words[i] = planes[plane, u64(starts[i] + (first >> 6) * stride)]
+            for row in range(first, min(first + 64, len(lattices))):
+                bit = u64(row & 63 ^ order)
+                for i in range(length):
+                    lower = lattices[u64(row), i] if plane else np.uint8(0)
+                    lattices[u64(row), i] = lower | (words[i] >> bit & u64(1)) << u64(plane)
+
+
+@kernel
+def frame_rows(rows: Array, first: int, reach: int, margins: Array, constants: Array) -> None:
+    """Move each row's cells from index `first` to `reach`, and set its `margins`, which are as in `Tables`."""
+    length = rows.shape[1] - 2 * reach
+    cells = np.empty(length, rows.dtype)
+    for row in rows:
+        _copy(row[first:], cells)
+        _copy(cells, row[reach : reach + length])
+        for at in range(len(margins)):
+            row[margins[at, 0]] = constants[margins[at, 2]] if margins[at, 1] < 0 else row[margins[at, 1]]

@@ -5,17 +5,19 @@ A *bit plane* holds one binary digit of every cell, 64 cells to a word, so that 
 
 from __future__ import annotations
 
+import functools
 import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from preimage.blocks import Array
-from preimage.lattices.lattice import Lattice, binary_digits
+from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.integers import from_planes
 from preimage.lattices.runs.step_kernels import Tables, Turns, Wiring, advance_bytes, advance_in_turn, advance_planes
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
+from preimage.runtime.native import LANES, Input, Native, Program
 
 _WORK_A_CALL = 200_000  # so that budgets and Ctrl-C are checked many times a second
 _CELLS_A_CALL = 1 << 22  # how many cells of a history are computed and unpacked together
@@ -23,7 +25,7 @@ _SETTING_UP = 12  # the cost of starting a loop, as a number of words processed
 _IN_TURN = 8  # an update in turn costs as much as so many cells of a synchronous step by table
 
 
-def _margins(lattice: Lattice, first: int) -> Array:
+def margins_of(lattice: Neighbours, first: int) -> Array:
     """Return a row for each cell past the ends of the lattice, where cell 0 has the index `first`.
 
     A row has the margin cell's index, and then the index of the cell that it copies, or else -1 and a fixed state.
@@ -44,6 +46,9 @@ class Stepper(ABC):
     @abstractmethod
     def cells_of(self, states: Array) -> Array:
         """Return a row of cells for each row of `states`."""
+
+    def write(self, states: Array, rows: Array) -> None:
+        rows[:] = self.cells_of(states)
 
     @abstractmethod
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
@@ -69,7 +74,7 @@ class Stepper(ABC):
         for start in meter.ticking(range(1, len(history), most)):
             kept = np.empty((min(most, len(history) - start), len(state)), state.dtype)
             self.take(state, len(kept), state[:0], kept)
-            history[start : start + most] = self.cells_of(kept)
+            self.write(kept, history[start : start + most])
 
     def run(self, history: Array, steps: int, meter: Meter) -> None:
         """Fill the history from its first entry. A single entry is overwritten with the last step, skipping periods."""
@@ -80,7 +85,7 @@ class Stepper(ABC):
         taken, period = seek_period(self, state, steps, meter)
         if period:
             self.advance(state, (steps - taken) % period, meter)
-        history[:] = self.cells_of(state[None])
+        self.write(state[None], history)
 
 
 class ByTables(Stepper):
@@ -88,7 +93,7 @@ class ByTables(Stepper):
         self._lattice, first = lattice, lattice.reach
         self.work = costs.TABLE_STEP((lattice.length + _SETTING_UP) / 64)
         choices, offsets = lattice.choices[0].astype(np.uint32), np.array(lattice.offsets, np.int64)
-        reading = lattice.states, offsets, first, _margins(lattice, first), lattice.rule.has_table
+        reading = lattice.states, offsets, first, margins_of(lattice, first), lattice.rule.has_table
         self._tables = Tables(lattice.entries, choices, *reading)
 
     def state_of(self, cells: Array) -> Array:
@@ -146,6 +151,22 @@ def _in_few_wires(gates: Array) -> Array:
     return np.array(rows, np.int64)
 
 
+class _Compiler:
+    """Compiles a program once the loop over its gates has taken about as long as compiling takes."""
+
+    def __init__(self, program: Program) -> None:
+        self._program, self._work_left = program, costs.NATIVE_GATE(len(program.gates))
+        self.native: Native | None = None
+
+    def charge(self, work: float) -> None:
+        self._work_left -= work
+        if self._work_left < 0 and not self.native and self._program.words >= LANES:
+            self.native = Native(self._program)
+
+
+_compiler_of = functools.lru_cache(maxsize=32)(_Compiler)
+
+
 class ByPlanes(Stepper):
     """Steps by a circuit on bit planes.
 
@@ -158,7 +179,7 @@ class ByPlanes(Stepper):
         gates = _ending_in(gates, outputs)
         words, self._first = -(-lattice.length // 64), lattice.reach // 64 + 1
         self._size = words + 2 * self._first
-        margins = np.ascontiguousarray(_margins(lattice, 64 * self._first)[::margin_bits])
+        margins = np.ascontiguousarray(margins_of(lattice, 64 * self._first)[::margin_bits])
         self.work = lattice.substeps * costs.GATE(len(gates) * (words + _SETTING_UP) + len(margins) * self._planes)
         inputs = [(self._planes + plane, 0) for plane in reversed(range(binary_digits(len(lattice.rules))))]
         inputs += [(plane, offset) for offset in lattice.offsets for plane in reversed(range(self._planes))]
@@ -166,6 +187,10 @@ class ByPlanes(Stepper):
         rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, _in_few_wires(gates)])
         rows = np.ascontiguousarray(rows)
         self._wiring = Wiring(rows, self._planes, self._first, lattice.length, margins, margin_bits, lattice.substeps)
+        reads = (Input(int(p >= self._planes), p * self._size + word, bit) for p, word, bit in rows[:, :3].tolist())
+        wired = tuple((read, low, high) for read, (_, low, high) in zip(reads, gates.tolist(), strict=True))
+        written = tuple((wire, plane * self._size + self._first) for plane, wire in enumerate(outputs))
+        self._compiler = _compiler_of(Program(wired, written, words))
 
     @classmethod
     def of(cls, lattice: Lattice, margin_bits: int = 1) -> ByPlanes | None:
@@ -184,14 +209,17 @@ class ByPlanes(Stepper):
         return np.packbits(bits, bitorder="little").view(np.uint64)
 
     def planes_of(self, states: Array) -> Array:
-        """Return the bytes of the cells' planes from cell 0 on, with the axes state, plane and byte."""
-        return states.reshape(len(states), -1, self._size)[:, : self._planes, self._first :].view(np.uint8)
+        """Return the cells' planes from cell 0 on, with the axes state, plane and word."""
+        return states.reshape(len(states), -1, self._size)[:, : self._planes, self._first :]
 
     def cells_of(self, states: Array) -> Array:
-        return from_planes(self.planes_of(states), self._lattice.length)
+        return from_planes(self.planes_of(states).view(np.uint8), self._lattice.length)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
-        return int(advance_planes(self._wiring, self._size, state, steps, mark, kept))
+        native = self._compiler.native  # kept alive here, whatever another thread does
+        taken = int(advance_planes(self._wiring, self._size, native.address if native else 0, state, steps, mark, kept))
+        self._compiler.charge(taken * self.work)
+        return taken
 
 
 class ByUnrolling(Stepper):
