@@ -223,6 +223,7 @@ def timed(function, given, is_slow=False):
         arguments, keywords = given.made()
         if function.__name__.startswith("plot_"):
             keywords["ax"] = Figure().subplots()
+        result = None  # so that a large result's memory is used again, and not asked of the system
         start = Clock.now()
         result = function(*arguments, **keywords)
         result = list(result) if isinstance(result, Iterator) else result

@@ -117,3 +117,17 @@ def test_orbits_are_those_of_plain_steps(rng, monkeypatch, short_work):
 def test_known_periods_with_zero_ends():
     """A268754 in the OEIS."""
     assert [pre.orbit(90, "1" + "0" * n, boundary=0).period for n in range(10)] == [1, 2, 1, 6, 4, 14, 1, 14, 12, 62]
+
+
+def test_the_orbit_of_a_binary_ring(rng):
+    rules = [*rng.sample(range(256), 40), pre.Rule("totalistic:1599 states=3"), pre.Rule(6, offsets=(200, 201))]
+    cases = [(rule, plain.random_word(rng, 2, length)) for rule in rules for length in (1, 2, 9)]
+    for rule, ring in [*cases, (30, "0" * 15 + "1"), (0, "1" * 5000)]:
+        own, seen, row = pre.Rule(rule) if isinstance(rule, int) else rule, {}, ring
+        while row not in seen:
+            seen[row] = len(seen)
+            row = plain.step_ring(own, row)
+        assert pre.orbit(rule, ring) == (seen[row], len(seen) - seen[row]), (rule, ring)
+    for rule, ring in (256, "01"), (-1, "01"), (True, "01"), (30, ""), (30, "0_1"), (30, "021"):
+        with pytest.raises(pre.PreimageError):
+            pre.orbit(rule, ring)

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from preimage.blocks import Array, BlockLike
+from preimage.blocks import Array, BlockLike, as_row
 from preimage.errors import PreimageError
 from preimage.lattices.affine.orbits import affine_orbit
 from preimage.lattices.lattice import PERIODIC, BoundaryLike, Lattice
 from preimage.lattices.runs.evolving import given, run_of
-from preimage.lattices.runs.integers import integer_steps
+from preimage.lattices.runs.integers import IntegerSteps, integer_steps
 from preimage.lattices.runs.plane_running import PlaneRun
 from preimage.reading.patterns import PatternLike
 from preimage.rules.hybrid import LatticeRuleLike
 from preimage.rules.plane_rule import PlaneRule, Reach, new_states, next_background
+from preimage.rules.rule import Rule
 from preimage.runtime import costs
 from preimage.runtime.budget import Budget, Meter
 from preimage.runtime.progress import doing
@@ -79,24 +81,37 @@ def moving_orbit(run: PlaneRun, meter: Meter) -> MovingOrbit:
         top, left = top - up, left - before
 
 
-def _short_orbit(lattice: Lattice, cells: Array, meter: Meter) -> Orbit | None:
+def _short_orbit(integers: IntegerSteps, number: int) -> Orbit | None:
     """Remember every row of the first steps. Return None if none of them repeats."""
-    line = lattice.unrolled
-    if (integers := integer_steps(line)) is None:
-        return None
-    number, advance = integers.number_of(line.spread(cells)), integers.step
     first_seen: dict[int, int] = {}
-    most = int(_SHORT_WORK / integers.work)
-    for step in range(most):
+    advance = integers.step
+    for step in range(int(_SHORT_WORK / integers.work)):
         if (transient := first_seen.setdefault(number, step)) != step:
             return Orbit(transient, step - transient)
         number = advance(number)
-    meter.spend(most * integers.work)
     return None
 
 
 def orbit_of(lattice: Lattice, cells: Array, meter: Meter) -> Orbit:
-    return _short_orbit(lattice, cells, meter) or _long_orbit(lattice, cells, meter)
+    line = lattice.unrolled
+    if integers := integer_steps(line):
+        if found := _short_orbit(integers, integers.number_of(line.spread(cells))):
+            return found
+        meter.spend(_SHORT_WORK)
+    return _long_orbit(lattice, cells, meter)
+
+
+@functools.lru_cache(maxsize=512)
+def _ring_of(rule: int | Rule, length: int) -> tuple[Lattice, IntegerSteps | None]:
+    lattice = Lattice.of(rule, length)
+    return lattice, integer_steps(lattice)
+
+
+def _binary_orbit(rule: int | Rule, ring: str) -> Orbit:
+    """Return the orbit of a ring of 0s and 1s. Reading a run in general takes longer than a short orbit does."""
+    lattice, integers = _ring_of(rule, len(ring))
+    found = _short_orbit(integers, int(ring[::-1], 2)) if integers else None
+    return found or _long_orbit(lattice, as_row(ring, 2), Meter(seconds=DEFAULT_SECONDS))
 
 
 @doing("seeking the period")
@@ -156,6 +171,9 @@ def orbit(
     >>> orbit("B3/S23", "010/001/111", boundary="infinite")
     MovingOrbit(transient=0, period=4, displacement=(1, 1))
     """
+    is_binary = isinstance(ring, str) and ring and not ring.strip("01")
+    if is_binary and type(rule) in (int, Rule) and boundary is None and budget is None:
+        return _binary_orbit(cast("int | Rule", rule), cast(str, ring))
     meter = Meter(budget, seconds=DEFAULT_SECONDS)
     run = run_of(rule, given(ring), boundary)
     if not run.rule.is_deterministic:
