@@ -18,6 +18,8 @@ from preimage.analysis.lines import on_a_line
 from preimage.counting.counts import ask, ask_probability
 from preimage.estimates.simulation import Estimation
 from preimage.estimates.survival import simulated_survival
+from preimage.lattices.areas.area import area_of
+from preimage.lattices.areas.symmetric import SymmetricGrids
 from preimage.lattices.chains.absorbing import exact_absorption, question_of, simulated_absorption
 from preimage.lattices.classes import classes_of
 from preimage.lattices.fronts import unreached
@@ -106,7 +108,8 @@ WORKLOADS = {
     "long terms": lambda: long_terms,
     "fronts": lambda: lambda meter: unreached(Lattice.of(54, 200, 0), 2, meter),
     "affine": lambda: lambda meter: orbit_of(Lattice.of(150, 1000, 0), np.eye(1, 1000, dtype=np.uint8)[0], meter),
-    "gardens": lambda: lambda meter: listed_gardens(Lattice.of("totalistic:777 k=3", 100), 1, meter),
+    "gardens": lambda: lambda meter: listed_gardens(area_of("totalistic:777 k=3", 100, "periodic"), 1, meter),
+    "grids": lambda: lambda meter: SymmetricGrids(area_of("B3/S23", (5, 5), 0)).count_gardens(1, meter),
     "survival": lambda: (
         lambda meter: (
             simulated_survival(pre.RandomRule("chances:0,0.65,0.65,0.87"), "1", 300, 0, meter),

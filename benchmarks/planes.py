@@ -106,7 +106,11 @@ def on_grids():
         "empty box of 8 x 8": partial(pre.count_on_ring, LIFE, np.zeros((8, 8), int), boundary="infinite"),
         "still lifes in it": partial(pre.count_periodic, LIFE, (8, 8), boundary="infinite"),
         "still lifes in 10 x 10": partial(pre.count_periodic, LIFE, (10, 10), boundary="infinite"),
-        "Gardens of Eden of 5 x 5": partial(pre.gardens_of_eden, LIFE, (5, 5)),
+        "period 2 on a torus of 6 x 6": partial(pre.count_periodic, LIFE, (6, 6), 2),
+        "period 2 in a box of 7 x 7": partial(pre.count_periodic, LIFE, (7, 7), 2, boundary="infinite"),
+        "Gardens of Eden on a torus of 5 x 5": partial(pre.gardens_of_eden, LIFE, (5, 5)),
+        "Gardens of Eden on a torus of 6 x 6": partial(pre.gardens_of_eden, LIFE, (6, 6)),
+        "Gardens of Eden in a box of 6 x 5": partial(pre.gardens_of_eden, LIFE, (6, 5), boundary="infinite"),
         "one predecessor of 25 x 25": partial(pre.predecessor, LIFE, soup),
     }
     for name, task in tasks.items():

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from collections import Counter
 
 import grids
 import numpy as np
@@ -9,8 +10,11 @@ import pytest
 
 import preimage as pre
 from preimage import PlaneRule
+from preimage.lattices.areas.area import area_holding, area_of
+from preimage.lattices.areas.symmetric import SymmetricGrids
 from preimage.lattices.areas.tori import has_walks
 from preimage.lattices.grids import Grid
+from preimage.runtime.budget import Meter
 
 LIFE = PlaneRule("B3/S23")
 OFFSETS = [grids.MOORE, [(0, 0)], [(2, -1), (0, 1), (1, 0)], [(-1, 0), (-1, 2)], [(0, -1), (0, 1), (1, 1)]]
@@ -54,6 +58,58 @@ def test_all_questions_agree_with_every_history(rng):
         lost = rule.states ** np.prod(shape) - len({each[-1].tobytes() for each in runs})
         assert pre.gardens_of_eden(rule, shape, steps, boundary=boundary) == lost
     assert asked > 45
+
+
+def symmetrised(rule, rng):
+    """Return the rule, or one that a reflection or two keep."""
+    cube = np.frombuffer(rule.table, np.uint8).reshape((rule.states,) * rule.inputs)
+    for signs in rng.choice([[], [(1, -1)], [(-1, 1)], [(1, -1), (-1, 1)]]):
+        cube = np.maximum(
+            cube, cube.transpose([rule.offsets.index((i * signs[0], j * signs[1])) for i, j in rule.offsets])
+        )
+    return PlaneRule.from_function(lambda *cells: int(cube[cells]) if any(cells) else 0, rule.offsets, rule.states)
+
+
+def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
+    monkeypatch.setattr("preimage.lattices.areas.symmetric._GRIDS_A_JOB", 256)
+    monkeypatch.setattr("preimage.lattices.areas.symmetric._GRIDS_A_CALL", 32)
+    cross, meter = [(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)], Meter()
+    for _ in range(80):
+        states, offsets = rng.choice(
+            [(2, grids.MOORE), (3, cross), (2, [(-1, 0), (0, -2), (0, 2), (1, 0)]), (3, [(0, 0)])]
+        )
+        rule = rng.choice([symmetrised(grids.random_rule(rng, states, offsets), rng)] * 3 + [LIFE])
+        if rng.random() < 0.2:
+            rule = PlaneRule.from_function(lambda a, b: a & ~b & 1, rng.choice([[(0, 0), (1, 1)], [(-1, -2), (0, 0)]]))
+        shape = rng.choice([(2, 1), (1, 5), (2, 2), (3, 2), (2, 4), *([(4, 3), (3, 3)] if rule.states == 2 else [])])
+        boundary = rng.choice(["periodic", "periodic", "symmetric", "reflect", 0, 1, "infinite", "infinite"])
+        area, steps = area_of(rule, shape, boundary), rng.randrange(4)
+        if not (classes := SymmetricGrids.of(area)):
+            assert max(abs(row) for row, _ in area.lattice.rule.offsets) == 2
+            continue
+        runs = histories(rule, shape, boundary, steps)
+        images = Counter(each[-1].tobytes() for each in runs)
+        lost = {each.tobytes() for each in every_grid(rule.states, shape)} - set(images)
+        listed = list(classes.listed_gardens(steps, meter))
+        assert classes.count_gardens(steps, meter) == len(lost) == len(listed)
+        assert {area.configuration(each).tobytes() for each in listed} == lost
+        assert [each.cells for each in listed] == sorted(each.cells for each in listed)
+        for goal in rng.choice(runs)[-1], rng.choice(every_grid(rule.states, shape)):
+            cells = area_holding(rule, goal, boundary)[1]
+            assert classes.count_predecessors(cells, steps, meter) == images[goal.tobytes()]
+        for after in range(steps):
+            periodic = sum((each[after] == each[-1]).all() for each in runs)
+            assert classes.count_periodic(steps - after, after, meter) == periodic
+
+
+def test_grids_that_only_their_symmetries_bring_within_reach():
+    small = pre.Budget(memory="64M")
+    assert pre.gardens_of_eden("B3/S012345678", (5, 5), 0, budget=small) == 0
+    assert pre.gardens_of_eden("B/S", (5, 5), 2, boundary="infinite", budget=small) == 2**25 - 1
+    cycles = pre.phase_space(LIFE, (4, 5)).cycles
+    assert pre.count_periodic(LIFE, (4, 5), 4) == sum(period * cycles.get(period, 0) for period in (1, 2, 4))
+    with pytest.raises(pre.BudgetExceeded, match="running all grids of 36 cells needs a time budget of about"):
+        pre.count_periodic(LIFE, (6, 6), 20_000, budget=pre.Budget(600, "64M"))
 
 
 def test_known_values():

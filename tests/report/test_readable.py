@@ -122,7 +122,7 @@ def test_gardens_by_steps(run, monkeypatch, code, length, steps):
     rings = plain.all_words(2, length)
     lost = sorted(set(rings) - {plain.step_ring(pre.Rule(code), ring, steps) for ring in rings})
     for share in (0, 1e9):
-        monkeypatch.setattr("preimage.lattices.ways._AUTOMATON_SHARE", share)
+        monkeypatch.setattr("preimage.lattices.ways._SHARE_OF_TABLE", share)
         assert pre.gardens_of_eden(code, length, steps) == len(lost)
         assert run(f"gardens {code} -l {length} -n {steps} --list").out.split() == lost
 

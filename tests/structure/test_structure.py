@@ -98,7 +98,7 @@ def test_images_agree_with_enumeration(rng, states, inputs):
 @pytest.mark.parametrize(("states", "inputs"), SMALL)
 @pytest.mark.parametrize("share", [0, 1e-9, 1e9], ids=["forwards", "given up", "backwards"])
 def test_rings_agree_with_enumeration(rng, monkeypatch, states, inputs, share):
-    monkeypatch.setattr(ways, "_AUTOMATON_SHARE", share)
+    monkeypatch.setattr(ways, "_SHARE_OF_TABLE", share)
     monkeypatch.setattr(ways, "_LEAST_TRIED", 1e-12)
     for length in range(1, 16 // states + 1):
         left, steps = rng.randint(-3, 1), rng.randint(0, 3)

@@ -172,7 +172,9 @@ class Subsets:
         written, before = front[node][kept], sets.shape[1]
         targets = front.merge(stage, kept)
         meter.reserve(front.held + 4 * sets.size + 8 * k * front.cases * (before + len(sets)) + 64 * k * len(sets))
-        meter.spend(costs.FRONT_SET(k * len(sets) * front.cases) + costs.SWEEP_PRODUCT(k * sets.size * front.cases))
+        work = costs.FRONT_SET(k * len(sets) * front.cases) + costs.SWEEP_PRODUCT(k * sets.size * front.cases)
+        meter.spend(work)
+        meter.require_time(work, "the automaton's next cell alone")  # nothing can stop the product once it has begun
         follows = np.zeros((before, k * front.cases), np.float32)  # a sum of these is 0 only if all are
         follows[front.origins[kept], written.astype(np.int64) * front.cases + targets] = 1
         later = (sets.astype(np.float32) @ follows > 0).reshape(k * len(sets), front.cases)

@@ -112,13 +112,15 @@ def gardens_of_eden(
     >>> gardens_of_eden(90, 4, boundary=0), gardens_of_eden(90, 5, boundary=0)
     (0, 16)
     """
+    meter = Meter(budget, seconds=DEFAULT_SECONDS)
     area, steps = area_of(rule, length, boundary), require_integer(steps, "steps")
     return the_cheaper_way(
         area,
         steps,
-        Meter(budget, seconds=DEFAULT_SECONDS),
+        meter,
         lambda meter: weigh(_automaton(area, steps, meter), (1,) * area.lattice.states, meter),
         lambda classes: int(classes.sizes[_are_lost(classes, steps)].sum(dtype=np.int64)),
+        lambda grids: grids.count_gardens(steps, meter),
     )
 
 
@@ -170,4 +172,4 @@ def listed_gardens(area: Area, steps: int, meter: Meter) -> Iterator[Block]:
         lost = _are_lost(classes, steps)
         return rings_where(classes, lambda numbers, _: lost[numbers])
 
-    return the_cheaper_way(area, steps, meter, backwards, forwards)
+    return the_cheaper_way(area, steps, meter, backwards, forwards, lambda grids: grids.listed_gardens(steps, meter))

@@ -63,6 +63,7 @@ def _count_in(area: Area, steps: int, after: int, meter: Meter) -> int:
         meter,
         lambda meter: weigh(area.leading_to(after + steps, after, meter), (1,) * area.lattice.states, meter),
         lambda classes: count_forwards(classes, steps, after),
+        lambda grids: grids.count_periodic(steps, after, meter),
     )
 
 

@@ -16,6 +16,7 @@ from preimage.counting.counts import MAX_STEPS
 from preimage.counting.listing import words_in
 from preimage.errors import PreimageError, require_integer
 from preimage.lattices.areas.area import Area, area_holding
+from preimage.lattices.areas.symmetric import SymmetricGrids
 from preimage.lattices.areas.tori import band_height, has_walks, walks_by_band
 from preimage.lattices.classes import Classes
 from preimage.lattices.fronts import leading_to
@@ -81,7 +82,10 @@ def _counted(area: Area, cells: Block, steps: int, meter: Meter) -> int:
         sizes = classes.sizes
         return int(sizes[classes.after(steps)[0] == own].sum(dtype=np.int64)) // int(sizes[own])
 
-    return the_cheaper_way(area, steps, meter, backwards, forwards)
+    def by_symmetry(grids: SymmetricGrids) -> int:
+        return grids.count_predecessors(np.array(cells), steps, meter)
+
+    return the_cheaper_way(area, steps, meter, backwards, forwards, by_symmetry)
 
 
 def _listed(area: Area, cells: Block, steps: int, meter: Meter) -> Iterator[Block]:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
+from operator import itemgetter
 from typing import TypeVar
 
 from preimage.blocks import Array, Block, words
+from preimage.counting.counts import MAX_STEPS
 from preimage.errors import Fault, PreimageError
 from preimage.lattices.areas.area import Area
+from preimage.lattices.areas.symmetric import SymmetricGrids
 from preimage.lattices.classes import Classes, class_count, classes_of, fits
 from preimage.lattices.kernels import follow
 from preimage.runtime import costs
@@ -18,7 +22,8 @@ from preimage.runtime.jit import should_stand_in
 Found = TypeVar("Found")
 
 BYTES_A_CLASS = 40  # with the arrays of `Classes.after`
-_AUTOMATON_SHARE = 0.5  # of the work of going forwards. An automaton's size cannot be foreseen, so it is tried first
+# An automaton's size cannot be foreseen, so it is tried first, with a share of the work of going forwards.
+_SHARE_OF_TABLE, _SHARE_OF_SYMMETRY = 0.5, 0.15
 # Work: with a smaller share the automaton is not tried, unless that would spare the wait for the compiler.
 _LEAST_TRIED, _TRIED_UNCOMPILED = 10_000, 100_000
 
@@ -29,17 +34,25 @@ def the_cheaper_way(
     meter: Meter,
     backwards: Callable[[Meter], Found],
     forwards: Callable[[Classes], Found],
+    by_symmetry: Callable[[SymmetricGrids], Found] | None = None,
 ) -> Found:
-    """Answer `backwards` by an automaton if that takes little work, and otherwise `forwards` from the classes of all
-    rows.
+    """Answer `backwards` by an automaton if that takes little work, and otherwise by running every configuration.
 
-    A box is always counted backwards, since running its grid forwards would ignore what is born in the margin.
+    They are run `forwards` from a table of all classes of rows, or on a grid `by_symmetry`, whichever is less work.
+    A box has no such table, since the table would ignore what is born in the margin.
     """
     lattice = area.lattice
-    if area.is_box or not fits(lattice, meter, BYTES_A_CLASS):
+    plans: list[tuple[float, float, Callable[[], Found]]] = []  # each with its work, and the automaton's share
+    if not area.is_box and fits(lattice, meter, BYTES_A_CLASS):
+        count = class_count(lattice)
+        work = costs.RING_CLASS(count) + costs.RING_DOUBLING(count * steps.bit_length())
+        plans.append((work, _SHARE_OF_TABLE, lambda: forwards(classes_of(lattice, meter))))
+    if by_symmetry and steps <= MAX_STEPS and (grids := SymmetricGrids.of(area)):
+        plans.append((grids.work(steps), _SHARE_OF_SYMMETRY, partial(by_symmetry, grids)))
+    if not plans:
         return backwards(meter)
-    count = class_count(lattice)
-    work = _AUTOMATON_SHARE * (costs.RING_CLASS(count) + costs.RING_DOUBLING(count * steps.bit_length()))
+    work, share, run_all = min(plans, key=itemgetter(0))
+    work *= share
     if work < _LEAST_TRIED and math.isinf(meter.work_left) and should_stand_in(follow, _LEAST_TRIED):
         work = _TRIED_UNCOMPILED  # a small automaton needs no compiler, and going forwards does
     try:
@@ -49,7 +62,7 @@ def the_cheaper_way(
         raise
     except PreimageError:  # past its share, or past a limit that going forwards does not have
         meter.tick()
-    return forwards(classes_of(lattice, meter))
+    return run_all()
 
 
 def rings_where(classes: Classes, holds: Callable[[Array, Array], Array]) -> Iterator[Block]:

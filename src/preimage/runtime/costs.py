@@ -82,6 +82,7 @@ INTEGER_GATE = Cost("gate on a Python integer, for each 512 bits", "rings", setu
 SUBSET_MEMBER = Cost("member of a subset followed, for each 2048 states", "rings", 2, setup=20)
 SIMULATED_MOVE = Cost("pair of moves compared for a simulation preorder", "rings", per=100, setup=300)
 RING_DOUBLING = Cost("class whose steps are doubled", "rings", 0.6)
+GRID_ROW = Cost("row of a grid stepped", "grids", per=40, setup=20_000)
 RELATION = Cost("context of a relation", "gardens", 4, setup=2000)
 FRONT_NODE = Cost("case of a node that is filled", "fronts", per=16, setup=400)
 FRONT_CASE = Cost("case that is merged", "fronts", 3, setup=1500)

@@ -98,13 +98,14 @@ class PlaneArea(Area):
         margins = Reach.of(area.lattice.rule).margins(area.is_box)
         return area, np.pad(cells.T if area.is_transposed else cells, margins).ravel()
 
-    def _inside(self, cells: Array) -> Array:
+    def inside(self, cells: Array) -> Array:
+        """Return the rows of the lattice's cells, without a box's margin."""
         (up, down), (left, right) = Reach.of(self.lattice.rule).margins(self.is_box)
         rows, columns = self.lattice.shape
         return cells.reshape(rows, columns)[up : rows - down, left : columns - right]
 
     def configuration(self, cells: Block) -> Array:
-        inside = self._inside(np.frombuffer(cells.cells, np.uint8))
+        inside = self.inside(np.frombuffer(cells.cells, np.uint8))
         return (inside.T if self.is_transposed else inside).copy()
 
     def text(self, cells: Block) -> str:
@@ -113,7 +114,7 @@ class PlaneArea(Area):
     @property
     def margin(self) -> list[int]:
         positions = np.arange(self.lattice.length)
-        return np.setdiff1d(positions, self._inside(positions)).tolist()
+        return np.setdiff1d(positions, self.inside(positions)).tolist()
 
 
 def _kind_of_area(rule: LatticeRule | PlaneRule) -> type[Area]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from preimage.blocks import Array, words
 from preimage.lattices.grids import Grid
-from preimage.lattices.lattice import PERIODIC
+from preimage.lattices.lattice import PERIODIC, Neighbours
 from preimage.rules.plane_rule import cube_of, spans_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
@@ -31,15 +31,18 @@ def has_walks(grid: Grid) -> bool:
     return _FEWEST_BANDS <= grid.states ** (columns * height) <= _MOST_WINDOWS // grid.states**columns
 
 
-def _images(grid: Grid) -> Array:
-    """Return the image's row for each band and next row. A row is a number in base k, and each row read is an axis."""
-    k, columns, height = grid.states, grid.shape[1], band_height(grid)
-    cells, top = words(k, columns, np.arange(k**columns)), min(row for row, _ in grid.rule.offsets)
+def new_rows(grid: Grid, cells: Array, top: int, height: int) -> Array:
+    """Return the row that follows each stack of `height` + 1 of the rows `cells`, with an axis for each of the stack.
+
+    The new row is a number in base k. The stack starts `top` rows below the new row, or above it if `top` is negative.
+    """
+    k, columns = grid.states, grid.shape[1]
+    sources = np.hstack([cells, np.tile(np.arange(k, dtype=np.uint8), (len(cells), 1))])
     found = np.zeros((len(cells),) * (height + 1), np.int32)
-    for column in range(columns):
+    for reads in Neighbours(k, tuple(across for _, across in grid.rule.offsets), columns, grid.boundary).reads:
         inputs = (
-            cells[:, (column + across) % columns].reshape(-1, *[1] * (height - down + top))
-            for down, across in grid.rule.offsets
+            sources[:, read].reshape(-1, *[1] * (height - down + top))
+            for read, (down, _) in zip(reads, grid.rule.offsets, strict=True)
         )
         found = found * k + cube_of(grid.rule)[tuple(inputs)]
     return found
@@ -76,7 +79,7 @@ def walks_by_band(grid: Grid, cells: Array, meter: Meter) -> list[int]:
     """Return the number of predecessors of the cells that start with each band, in order."""
     k, top = grid.states, min(row for row, _ in grid.rule.offsets)
     goals = np.roll(cells.reshape(grid.shape), top, axis=0) @ k ** np.arange(grid.shape[1])[::-1]
-    images, found, product = _images(grid), np.zeros(1, object), 1
+    images, found, product = new_rows(grid, words(k, grid.shape[1]), top, band_height(grid)), np.zeros(1, object), 1
     for modulus in _moduli(k**grid.length):
         residues = _walks_modulo(images, goals.tolist(), modulus, meter)
         found, product = found + (residues - found) * pow(product, -1, modulus) % modulus * product, product * modulus

@@ -1,0 +1,238 @@
+"""Counts over every grid of an area, from running only one representative of each class under the area's symmetries.
+
+The symmetries are the translations of a torus, and the reflections left-right and up-down that keep the rule. A step
+commutes with them, so all grids of a class behave alike. A step looks each new row up in a table of three rows.
+"""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from preimage.blocks import Array, Block, words
+from preimage.lattices.areas.area import Area, PlaneArea
+from preimage.lattices.areas.tori import new_rows
+from preimage.lattices.lattice import PERIODIC, Neighbours, binary_digits
+from preimage.rules.plane_rule import Reach, is_kept_by
+from preimage.runtime import costs
+from preimage.runtime.budget import Meter
+
+if TYPE_CHECKING:
+    from preimage.lattices.areas.row_kernels import Symmetries
+
+_MAX_ROW_BITS, _MAX_BITS = 8, 48  # of a row, and of a grid
+_MAX_ROWS = 31  # so that each order of the rows has a bit
+_MAX_CLASSES = 1 << 36
+_GRIDS_A_JOB, _GRIDS_A_CALL = 1 << 22, 1 << 16  # counted before `extend` leaves any out
+
+
+class SymmetricGrids:
+    """The grids of an area, numbered as in row_kernels.py. A box's margin is not part of a number."""
+
+    def __init__(self, area: PlaneArea) -> None:
+        self._area, self._rule = area, area.lattice.rule
+        self._margins = Reach.of(self._rule).margins(area.is_box)
+        self._rows, self._columns = (
+            side - sum(own) for side, own in zip(area.lattice.shape, self._margins, strict=True)
+        )
+        self._row_count = int(self._rule.states**self._columns)
+        self._bits = binary_digits(self._row_count)
+        self._shifts = self._bits * np.arange(self._rows)[::-1]
+
+    @classmethod
+    def of(cls, area: Area) -> SymmetricGrids | None:
+        """Return None unless the area is a small grid, and a cell reads only its own row and the two next to it."""
+        if not isinstance(area, PlaneArea) or not area.lattice.rule.has_table or area.lattice.length > 4 * _MAX_BITS:
+            return None
+        grids = cls(area)
+        fits = grids._bits <= _MAX_ROW_BITS and grids._bits * grids._rows <= _MAX_BITS and 1 < grids._rows <= _MAX_ROWS
+        reads_three_rows = all(abs(row) <= 1 for row, _ in grids._rule.offsets)
+        return grids if fits and reads_three_rows and grids._class_count <= _MAX_CLASSES else None
+
+    def _permutations(self, side: int, reflection: Callable[[int, int], tuple[int, int]]) -> Array:
+        """Return the permutations of the rows, or of the columns, that are symmetries. The identity is first."""
+        shifts = range(side if self._area.lattice.boundary == PERIODIC else 1)
+        found = np.add.outer(shifts, np.arange(side)) % side
+        return np.unique(np.vstack([found, found[:, ::-1]]) if is_kept_by(self._rule, reflection) else found, axis=0)
+
+    @cached_property
+    def _row_orders(self) -> Array:
+        return self._permutations(self._rows, lambda i, j: (-i, j))
+
+    @cached_property
+    def _column_orders(self) -> Array:
+        return self._permutations(self._columns, lambda i, j: (i, -j))
+
+    @property
+    def total(self) -> int:
+        """The number of grids."""
+        return int(self._row_count**self._rows)
+
+    @property
+    def _class_count(self) -> int:
+        """A little less than the number of classes, since a few classes have symmetric grids."""
+        return self.total // (len(self._row_orders) * len(self._column_orders))
+
+    def work(self, steps: int) -> float:
+        """Return the work of a count. Listing the representatives costs about as much as two steps."""
+        return costs.GRID_ROW(self._class_count * self._rows * (steps + 2) + 20 * self._row_count**3)
+
+    @cached_property
+    def _symmetries(self) -> Symmetries:
+        from preimage.lattices.areas.row_kernels import Symmetries
+
+        k, bits = self._rule.states, self._bits
+        maps = np.ascontiguousarray((words(k, self._columns)[:, self._column_orders] @ self._digits).T)
+        padded = np.pad(maps, ((0, 0), (0, (1 << bits) - self._row_count)))
+        pairs = (padded[:, :, None] << bits | padded[:, None, :]).reshape(len(maps), -1)
+        least = pairs.min(axis=0)
+        is_best = pairs == least
+        # Symmetric pairs rank last, so that for most grids a single symmetry gives the least key.
+        ranks = is_best.sum(axis=0) + (least == least.reshape(1 << bits, -1).T.ravel())
+        keys, best_maps = ranks << 2 * bits | least, (1 << np.arange(len(maps))) @ is_best
+        return Symmetries(bits, self._shifts[self._row_orders], maps, keys.astype(np.int32), best_maps.astype(np.int32))
+
+    @property
+    def _digits(self) -> Array:
+        """What each cell of a row is worth."""
+        return np.asarray(self._rule.states ** np.arange(self._columns, dtype=np.int64)[::-1])
+
+    @cached_property
+    def _stepping(self) -> tuple[Array, int, Array, int]:
+        """The arguments of `row_kernels.step`, without the grids."""
+        grid, k, ((up, _), (left, right)) = self._area.lattice, self._rule.states, self._margins
+        new = new_rows(grid, np.pad(words(k, self._columns), ((0, 0), (left, right))), -1, 2)
+        inside = new // k**right % self._row_count
+        table = np.pad(np.where(inside * k**right == new, inside, -1), (0, (1 << self._bits) - self._row_count))
+        rows, above_the_fields = np.arange(grid.shape[0]) - up, self._bits * self._rows
+        sources = Neighbours(k, (0,), self._rows, grid.boundary).sources(np.add.outer(rows, [-1, 0, 1]))
+        shifts = np.append(self._shifts, [above_the_fields] * k)[sources]
+        reads = np.column_stack([shifts, np.where(shifts[:, 1] < above_the_fields, shifts[:, 1], -1)])
+        state = 0 if isinstance(grid.boundary, str) else grid.boundary[0]
+        return table.astype(np.int16).ravel(), self._bits, reads, state * int(self._digits.sum()) << above_the_fields
+
+    def _after(self, grids: Array, steps: int, meter: Meter) -> Array:
+        from preimage.lattices.areas.row_kernels import step
+
+        for _ in meter.ticking(range(steps)):
+            step(*self._stepping, grids, grids := np.empty_like(grids))
+        return grids
+
+    def _classes(self, grids: Array) -> tuple[Array, Array]:
+        """Return the representative and the size of each grid's class."""
+        from preimage.lattices.areas.row_kernels import represent
+
+        represent(self._symmetries, grids, representatives := np.empty_like(grids), sizes := np.empty_like(grids))
+        return representatives, sizes
+
+    def _extended(self, partial: Array, rows: range) -> Array:
+        """Fill in these rows in every way that may give a representative."""
+        from preimage.lattices.areas.row_kernels import extend
+
+        for row in rows:
+            decided = self._symmetries.orders[self._row_orders[:, :2].max(axis=1) == row]
+            found = np.empty(len(partial) * self._row_count, np.int64)
+            partial = found[: extend(self._symmetries, partial, int(self._shifts[row]), decided, found)]
+        return partial
+
+    @cached_property
+    def _top_pairs(self) -> Array:
+        """The grids, in order, whose top pair can be a representative's, and whose other rows are 0."""
+        return self._extended(np.zeros(1, np.int64), range(2))
+
+    def _candidates(self, partial: Array, rows: int, most: int) -> Iterator[tuple[Array, int]]:
+        """Yield groups of partial grids with the number of their filled rows. Each has at most `most` completions."""
+        if (completions := self._row_count ** (self._rows - rows)) <= most:
+            size = most // completions
+            yield from ((partial[start : start + size], rows) for start in range(0, len(partial), size))
+            return
+        for one in partial[:, None]:
+            yield from self._candidates(self._extended(one, range(rows, rows + 1)), rows + 1, most)
+
+    def _sum(self, count: Callable[[Array], int], steps: int, meter: Meter) -> int:
+        """Add up `count` over arrays of grids, on all threads. Together the arrays hold each representative once.
+
+        They also hold a few other grids, whose top pair ties with their representative's.
+        """
+        from preimage.runtime.threads import on_each
+
+        meter.require_time(self.work(steps) / meter.threads, f"running all grids of {self._rows * self._columns} cells")
+        meter.spend(self.work(steps))
+        totals = []
+
+        def run(job: tuple[Array, int]) -> None:
+            groups = meter.ticking(self._candidates(*job, _GRIDS_A_CALL))
+            totals.append(sum(count(self._extended(partial, range(rows, self._rows))) for partial, rows in groups))
+
+        on_each(run, self._candidates(self._top_pairs, 2, _GRIDS_A_JOB), meter)
+        return sum(totals)
+
+    def _size_of_classes(self, grids: Array) -> int:
+        """Return the number of grids in the classes whose representative is among these."""
+        representatives, sizes = self._classes(grids)
+        return int(sizes[representatives == grids].sum())
+
+    def count_periodic(self, steps: int, after: int, meter: Meter) -> int:
+        def count(grids: Array) -> int:
+            first = self._after(grids, after, meter)
+            return self._size_of_classes(grids[(self._after(first, steps, meter) == first) & (first >= 0)])
+
+        return self._sum(count, after + steps, meter)
+
+    def count_predecessors(self, cells: Array, steps: int, meter: Meter) -> int:
+        """Each grid of the goal's class has an equal share of the grids that reach the class."""
+        goal, (size,) = self._classes(self._area.inside(cells)[None] @ self._digits @ (1 << self._shifts))
+
+        def count(grids: Array) -> int:
+            later = self._after(grids, steps, meter)
+            return self._size_of_classes(grids[later >= 0][self._classes(later[later >= 0])[0] == goal])
+
+        return self._sum(count, steps, meter) // int(size)
+
+    @cached_property
+    def _offsets(self) -> Array:
+        """For each top pair, what to add to a representative to get its position in a bitmap of the `_top_pairs`."""
+        rest, found = int(self._shifts[1]), np.zeros(1 << 2 * self._bits, np.int64)
+        found[self._top_pairs >> rest] = (np.arange(len(self._top_pairs)) << rest) - self._top_pairs
+        return found
+
+    def _positions(self, representatives: Array) -> Array:
+        return np.asarray(representatives + self._offsets.take(representatives >> self._shifts[1]))
+
+    def _images(self, steps: int, meter: Meter) -> tuple[Array, int]:
+        """Return a bitmap of the classes that have a predecessor, and the number of grids in those classes."""
+        from preimage.lattices.areas.row_kernels import mark
+
+        length = (len(self._top_pairs) << int(self._shifts[1])) // 64 + 1
+        meter.reserve(8 * length)
+        bitmap, lock = np.zeros(length, np.int64), threading.Lock()
+
+        def count(grids: Array) -> int:
+            later = self._after(grids, steps, meter)
+            representatives, sizes = self._classes(later[later >= 0] if self._area.is_box else later)
+            positions = self._positions(representatives)
+            with lock:
+                return int(mark(bitmap, positions, sizes))
+
+        return bitmap, self._sum(count, steps, meter)
+
+    def count_gardens(self, steps: int, meter: Meter) -> int:
+        return self.total - self._images(steps, meter)[1]
+
+    def listed_gardens(self, steps: int, meter: Meter) -> Iterator[Block]:
+        """Return the Gardens of Eden in order, each with all cells of the area's lattice."""
+        bitmap = self._images(steps, meter)[0]
+
+        def from_number(start: int) -> Iterator[Block]:
+            numbers = np.arange(start, min(start + _GRIDS_A_CALL, self.total))
+            cells = words(self._rule.states, self._rows * self._columns, numbers).reshape(-1, self._rows, self._columns)
+            positions = self._positions(self._classes(cells @ self._digits @ (1 << self._shifts))[0])
+            lost = np.pad(cells[bitmap[positions >> 6] >> (positions & 63) & 1 == 0], ((0, 0), *self._margins))
+            return (Block(each.tobytes()) for each in lost)
+
+        return itertools.chain.from_iterable(map(from_number, meter.ticking(range(0, self.total, _GRIDS_A_CALL))))
