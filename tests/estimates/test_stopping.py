@@ -94,3 +94,11 @@ def test_a_dying_rule_needs_no_terms(monkeypatch):
     monkeypatch.setattr(longrun, "find_formulas", None)
     found = pre.long_run("chances:0,1/2,1/2,1/2")
     assert (found.limits, found.status) == ((0,), "proved") and "extinction" in found.certificates
+
+
+@pytest.mark.parametrize("steps", [999, 1000])
+def test_a_sweep_refuses_steps_that_it_cannot_obey(steps):
+    with pytest.raises(pre.PreimageError, match="no other number of steps"):
+        pre.sweep(184, vary={"n": [1]}, steps=steps, method="exact")
+    with pytest.raises(pre.PreimageError, match="takes no steps"):
+        pre.sweep(184, vary={"p": ["1/2"]}, steps=steps, method="limit")

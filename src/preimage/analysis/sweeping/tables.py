@@ -131,7 +131,7 @@ def sweep(
     blocks: ObservableLike = "1",
     *,
     vary: Mapping[str, Iterable[object]],
-    steps: int = DEFAULT_STEPS,
+    steps: int | None = None,
     p: InitialLike = None,
     method: str = "estimate",
     shape: int | tuple[int, int] | None = None,
@@ -158,7 +158,7 @@ def sweep(
         The values for each name, such as `{"p": [0.1, 0.2]}`. A name is p, n, a distance, or a parameter of the rule,
         of the initial measure or of Derrida's curve. At most two parameters vary, beside n and distances.
     steps
-        The number of steps. Leave it out if n varies, and with the method "limit".
+        The number of steps, by default 1000. Leave it out if n varies, and with the method "limit".
     p
         The initial measure, as in `probability`. If it is left out, the name p is the density of state 1.
     method
@@ -202,13 +202,12 @@ def sweep(
         raise PreimageError("the entropy in the long run, or on a ring, is not supported")
     rule, blocks = (as_line_rule(rule), measured.blocks) if measured else (rule, blocks)
     plan = Sweep(rule, blocks, nearly(p), [Range.listed(*each) for each in given.items()], shape)
-    is_default = isinstance(steps, int) and steps == DEFAULT_STEPS
-    given_steps, budget = None if is_default else steps, budget or Budget()
+    budget = budget or Budget()
     if measured:
         seed = seed_of(rng) if is_simulated(method, rng, error) else None
-        table = of_entropies(plan, measured, given_steps, DEFAULT_STEPS, seed, budget, error)
+        table = of_entropies(plan, measured, steps, DEFAULT_STEPS, seed, budget, error)
     else:
-        table = _table(plan, method, given_steps, rng, budget, error)
+        table = _table(plan, method, steps, rng, budget, error)
     floats = {name for name, values in given.items() if any(isinstance(each, float | np.floating) for each in values)}
 
     def record(point: Point, row: Row) -> dict[str, object]:
