@@ -83,6 +83,15 @@ def test_the_atlas_in_a_browser(tmp_path, page):
     search_the_atlas(page, index)
 
 
+def assert_has_its_own_growth_and_solution(page, code):
+    for name in ("solution", "seed-on"):
+        link = page.get_attribute(f"a[download='rule-{code}-{name}.json']", "href")
+        certificate = parse_certificate(unquote(link.partition(",")[2]), name)
+        assert re.search(rf"rule {code}\b", certificate.theorem)
+    assert pre.solve(code).preimages[-1].strip() in page.inner_text("#solution")
+    assert page.eval_on_selector(f"img[src='{code}-seed.png']", "(e) => e.decode().then(() => e.naturalWidth)") > 0
+
+
 def search_the_atlas(page, index):
     page.goto(index.as_uri())
     page.fill("[name=name]", '"150 failed"')
@@ -96,7 +105,10 @@ def search_the_atlas(page, index):
     page.wait_for_url("**/202.html#*")
     assert page.inner_text("h1") == "Rule 202" and page.inner_text(".bounds") == "limit: 7/8"
     assert_legible(page, 360)
+    assert_has_its_own_growth_and_solution(page, 202)
     page.click("#source a")
+    page.wait_for_url("**/172.html#*")
+    assert_has_its_own_growth_and_solution(page, 172)
     page.get_by_text("All rules").click()
     page.wait_for_selector("#found:not(:empty)")
     page.fill("[name=name]", "65534 inputs=4")

@@ -186,8 +186,19 @@ def _write_pictures(folder: Path, slug: str, rule: Rule | RandomRule, p: str | N
     return bool(table)
 
 
+def _write_growth(folder: Path, slug: str, rule: Rule) -> dict[str, Record]:
+    """Write the picture of what one cell grows to, and return the proved formulas for that growth."""
+    cells, formulas = from_a_seed(rule)
+    write_file(folder / f"{slug}-seed.png", _png(cells, rule.states))
+    return formulas
+
+
 def _write_member(folder: Path, code: int, relative: Relative, source: Record, render: Callable[..., str]) -> None:
-    """Write the page of an elementary rule that was not surveyed. `source` is what fills its class's page."""
+    """Write the page of an elementary rule that was not surveyed. `source` is what fills its class's page.
+
+    The growth from one cell is sought afresh, since exchanging the states changes the seed. A solution is sought only
+    if the surveyed rule has one.
+    """
     rule, slug, record, p = Rule(code), str(code), source["record"], source["p"]
     answers = carried_answers(record, relative)
     ending, long_run = ([carried_statement(each, relative) for each in source[key]] for key in ("ending", "long_run"))
@@ -207,7 +218,8 @@ def _write_member(folder: Path, code: int, relative: Relative, source: Record, r
         "damage": carried_answer(source["damage"], record["rule"]),
         "response": response(rule),
         "same": _class_of(rule, p is None),
-        "seeded": None,
+        "seeded": _write_growth(folder, slug, rule),
+        "solution": source["solution"] and solution(rule),
         "proof": None,
     }
     write_file(folder / f"{slug}.html", render(**facts, slug=slug, has_table=_write_pictures(folder, slug, rule, p)))
@@ -226,8 +238,7 @@ def _write_rule(site: Path, record: Record, p: str | None, pages: dict[str, str]
         carries_over = rule.states == 2 and (p is None or is_a_fraction(p))
         if carries_over and is_elementary(rule) and record["rule"] == str(rule.code):
             relatives = relatives_of(rule)
-        cells, seeded = from_a_seed(rule)
-        write_file(folder / f"{slug}-seed.png", _png(cells, rule.states))
+        seeded = _write_growth(folder, slug, rule)
         facts = {"seeded": seeded, "rings": small_rings(rule), "response": response(rule), "damage": damage(rule, p)}
         facts |= {"same": _class_of(rule, p is None), "solution": solution(rule)}
     facts |= {

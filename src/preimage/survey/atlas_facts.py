@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from markupsafe import Markup
 
 from preimage.algebra.parameters import to_flint
 from preimage.analysis.answer import Answer
@@ -89,12 +88,12 @@ def damage(rule: Rule, p: str | None) -> Record | None:
     return _with_its_certificate(formula)
 
 
-def solution(rule: Rule) -> Markup | None:
-    """Return the explicit solution that a brief search proves."""
+def solution(rule: Rule) -> Record | None:
+    """Return the explicit solution that a brief search proves, as HTML, and its certificate."""
     if len(rule.table) > MAX_BASIC_BLOCKS:
         return None
     found = solution_of(rule, (), Meter.for_search(_SOLUTION_BUDGET))
-    return solution_html(found) if found.certificate else None
+    return {"html": solution_html(found), "certificate": found.certificate.text} if found.certificate else None
 
 
 def simulated_density(record: Record, p: str | None) -> list[float]:
