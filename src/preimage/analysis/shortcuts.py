@@ -52,9 +52,9 @@ class WorkGrowth(NamedTuple):
 
 def _expected_work(build: Build, goal: int, growth: WorkGrowth, meter: Meter) -> Iterator[float]:
     """Yield ever better guesses at the work for the term `goal`, from the work for terms at doubling depths."""
-    depth, before = _FIRST_PROBE, float(_TELLING_WORK)
+    depth, stride, before = _FIRST_PROBE, 2, float(_TELLING_WORK)
     while depth <= _LAST_PROBE * goal:
-        most = max(2 ** (_MOST_EXPONENT + 1) * before, _HEAVY_WORK)
+        most = max(stride ** (_MOST_EXPONENT + 1) * before, _HEAVY_WORK)
         trial = meter.limited_to(most)
         try:
             deque(build(range(depth, depth + 1), trial), maxlen=0)
@@ -64,9 +64,12 @@ def _expected_work(build: Build, goal: int, growth: WorkGrowth, meter: Meter) ->
         work = max(most - trial.work_left, 1)
         is_telling = work >= _TELLING_WORK or 2 * depth > _LAST_PROBE * goal
         if work >= _HEAVY_WORK or (is_telling and depth >= growth.regular_from):
-            exponent = min(max(math.log2(work / before), growth.least_exponent), _MOST_EXPONENT)
+            exponent = min(max(math.log(work / before, stride), growth.least_exponent), _MOST_EXPONENT)
             yield work * (goal / depth) ** exponent
-        depth, before = 2 * depth, work
+        # The last term before the regular depths would tell nothing, unless the work grows so fast that it is heavy.
+        is_idle = 2 * depth < growth.regular_from <= 4 * depth and work * (work / before) ** 2 < _HEAVY_WORK
+        stride = 4 if is_idle else 2
+        depth, before = stride * depth, work
 
 
 def _proved_formula(build: Build, search: Search, depths: range, growth: WorkGrowth, meter: Meter) -> Formula | None:
