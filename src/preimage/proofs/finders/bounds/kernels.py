@@ -1,4 +1,7 @@
-"""Passes over a graph. An edge is a row: its source, its target, and two labels."""
+"""Passes over a graph. An edge is a row: its source, its target, and two labels.
+
+The passes that take a small share of a search are in NumPy, so that a first run does not compile them.
+"""
 
 from __future__ import annotations
 
@@ -56,69 +59,36 @@ def product(lines: Array, contexts: Array, most: int) -> Array:
     return edges[:size]
 
 
-@inlined
-def _node_count(edges: Array) -> int:
-    count = 0
-    for edge in range(len(edges)):
-        count = max(count, edges[edge, 0] + 1, edges[edge, 1] + 1)
-    return count
-
-
-@kernel
 def on_infinite_paths(edges: Array) -> Array:
     """Return the positions of the edges that can be continued for ever, both ways."""
-    entering = zeroed(np.empty(_node_count(edges), np.int32))
-    leaving = zeroed(np.empty(len(entering), np.int32))
-    kept = np.empty(len(edges), np.int64)
-    size = len(edges)
-    for edge in range(size):
-        kept[edge] = edge
-        leaving[edges[edge, 0]] += 1
-        entering[edges[edge, 1]] += 1
+    kept, (sources, targets) = np.arange(len(edges)), edges[:, :2].T.astype(np.intp)
+    count = int(edges[:, :2].max(initial=0)) + 1
     while True:
-        before, size = size, 0
-        for position in range(before):
-            source, target = edges[kept[position], 0], edges[kept[position], 1]
-            if entering[source] and leaving[target]:
-                kept[size] = kept[position]
-                size += 1
-            else:
-                leaving[source] -= 1
-                entering[target] -= 1
-        if size == before:
-            return kept[:size]
+        is_entered, is_left = np.zeros((2, count), bool)
+        is_entered[targets] = is_left[sources] = True
+        if (goes_on := is_entered[sources] & is_left[targets]).all():
+            return kept
+        kept, sources, targets = kept[goes_on], sources[goes_on], targets[goes_on]
 
 
-@kernel
 def futures(edges: Array, rounds: int) -> Array:
     """Return for each node a hash of the labels on the paths of that many edges that leave it."""
-    hashes = zeroed(np.empty((2, _node_count(edges)), np.uint64))
-    for done in range(rounds):
-        known, longer = hashes[done % 2], hashes[1 - done % 2]
-        for edge in range(len(edges)):
-            longer[edges[edge, 0]] = 0
-        for edge in range(len(edges)):
-            label = u64(edges[edge, 2]) << u64(32) | u64(edges[edge, 3])
-            longer[edges[edge, 0]] += _mixed(known[edges[edge, 1]] + label + u64(1))
-    return hashes[rounds % 2]
+    sources, targets = edges[:, :2].T.astype(np.intp, order="C")
+    labels = (edges[:, 2].astype(u64) << u64(32) | edges[:, 3].astype(u64)) + u64(1)
+    hashes = np.zeros(int(edges[:, :2].max()) + 1 if len(edges) else 0, u64)
+    for _ in range(rounds):
+        known, hashes = hashes, np.zeros_like(hashes)
+        np.add.at(hashes, sources, _mixed.py_func(known[targets] + labels))
+    return hashes
 
 
-@kernel
 def gains_on_no_cycle(sources: Array, targets: Array, gains: Array, rounds: int) -> bool:
     """Return whether the longest paths stop growing within `rounds` rounds (Bellman-Ford), so that no cycle gains."""
-    count = 0
-    for edge in range(len(gains)):
-        count = max(count, sources[edge] + 1, targets[edge] + 1)
-    longest, before = zeroed(np.empty(count, np.int64)), np.empty(count, np.int64)
+    longest = np.zeros(max(sources.max(initial=0), targets.max(initial=0)) + 1, np.int64)
     for _ in range(rounds):
-        for node in range(count):
-            before[node] = longest[node]
-        has_grown = False
-        for edge in range(len(gains)):
-            if before[sources[edge]] + gains[edge] > longest[targets[edge]]:
-                longest[targets[edge]], has_grown = before[sources[edge]] + gains[edge], True
-        if not has_grown:
+        if ((reached := longest[sources] + gains) <= longest[targets]).all():
             return True
+        np.maximum.at(longest, targets, reached)
     return False
 
 
