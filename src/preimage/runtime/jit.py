@@ -2,7 +2,7 @@
 
 A first run waits for the compiler, which builds each NumPy function that a kernel calls anew for each type. So kernels
 use plain loops for `max`, `sum` and copies between slices, and `zeroed(np.empty(...))` for `np.zeros`. The kernels
-that everyday questions need also have stand-ins in plain Python: see `should_stand_in`.
+that everyday questions need also have stand-ins in Python or NumPy: see `should_stand_in`.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 from preimage.errors import PreimageError
@@ -49,6 +50,7 @@ __all__ = [
     "inlined",
     "kernel",
     "lowest_bit",
+    "or_interpreted",
     "prefetch",
     "scatter",
     "should_stand_in",
@@ -108,10 +110,11 @@ def kernel(function: Callable[..., object]) -> Any:
 class StandIns:
     """How many more transitions of automata the plain Python stand-ins for kernels may follow in this process.
 
-    The full allowance takes about a second.
+    A stand-in in NumPy counts the transitions that Python would follow in its time. The full allowance takes about as
+    long as compiling the kernels of a count.
     """
 
-    moves_left = 3_000_000
+    moves_left = 5_000_000
 
 
 def should_stand_in(compiled: Any, moves: int) -> bool:
@@ -123,6 +126,21 @@ def should_stand_in(compiled: Any, moves: int) -> bool:
         return False
     StandIns.moves_left -= moves
     return True
+
+
+def _zeroed_by_numpy(array: Any) -> Any:
+    array.fill(0)
+    return array
+
+
+def or_interpreted(compiled: Any, moves: int) -> Any:
+    """Return the kernel or, as its stand-in for about so many `moves`, its own source run by Python.
+
+    The kernel must call no intrinsic but `zeroed`, and none of its numbers may overflow.
+    """
+    if not should_stand_in(compiled, moves):
+        return compiled
+    return FunctionType(compiled.py_func.__code__, {**compiled.py_func.__globals__, "zeroed": _zeroed_by_numpy})
 
 
 def inlined(function: Callable[..., object]) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,7 +30,8 @@ from preimage.runtime.jit import should_stand_in
 # A kernel call covers about this many states, so the budget and Ctrl-C are checked many times a second.
 _WORK_PER_CALL = 1 << 21
 _UNROLLED = 4  # up to this number of states, the kernels are compiled separately for each number
-_BYTES_A_PLAIN_MOVE = 200  # as Python objects, which is more than the kernels need
+_BYTES_A_PLAIN_MOVE = 60  # in the stand-in, which is more than the kernels need
+_MOVES_TOGETHER, _MOVES_A_LAYER = 20, 100  # NumPy's moves in the time of one in Python, and the time to set up a layer
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,8 @@ class Automaton:
             return Automaton(_free_rows(k), np.tile([FREE_LAYER[0], 1], (length, 1)), self.ends)
         if not merge.overloads:
             moves = (int(self.spans[:, 1].sum()) + 2 * transducer.lead + self.ends) * k * transducer.size
-            if meter.allows(_BYTES_A_PLAIN_MOVE * moves) and should_stand_in(merge, moves):
+            plain_moves = moves // _MOVES_TOGETHER + _MOVES_A_LAYER * length
+            if meter.allows(_BYTES_A_PLAIN_MOVE * moves) and should_stand_in(merge, plain_moves):
                 return self._pulled_back_plainly(transducer, meter)
         spans, bounds, widest = lay_out(self.spans, transducer.lead, self.ends, shift)
         words = int(bounds[-1])
@@ -179,16 +181,17 @@ class Automaton:
         return Automaton(rows[: new_spans[0, 0] + new_spans[0, 1]], new_spans[:length], self.ends)
 
     def _pulled_back_plainly(self, transducer: Transducer, meter: Meter) -> Automaton:
-        k, shift, rows = self.states, transducer.shift, self.rows.tolist()
-        layers = (rows[start : start + width] for start, width in self.padded(transducer.lead).tolist())
+        shift, spans = transducer.shift, self.padded(transducer.lead)
+        layers = (self.rows[start : start + width] for start, width in spans.tolist())
         meter.tick()
-        reached = stand_ins.reached_pairs(layers, transducer.moves.reshape(-1, k).tolist(), shift)
-        meter.spend(costs.PULL_BACK(sum(map(len, reached))))
-        stops = np.flatnonzero(transducer.stops).tolist()
-        new = stand_ins.merged(reached, {end << shift | stop: end for end in range(self.ends) for stop in stops}, k)
+        reached = stand_ins.reached_pairs(layers, transducer.output, transducer.successor, shift)
+        meter.spend(costs.PULL_BACK(sum(len(pairs) for pairs, _ in reached)))
+        final = np.zeros((self.ends, 1 << shift), np.int64)
+        final[:, : transducer.size] = np.outer(np.arange(self.ends), transducer.stops)
+        new = stand_ins.merged(reached, final.ravel(), max(int(spans[:, 1].max()), self.ends) << shift)
         widths = np.array(list(map(len, new)))
         spans = np.column_stack([2 + np.cumsum(widths) - widths, widths])[::-1].copy()
-        return Automaton(np.array([*_free_rows(k), *chain.from_iterable(new)], np.uint32), spans, self.ends)
+        return Automaton(np.concatenate([_free_rows(self.states), *new]).astype(np.uint32), spans, self.ends)
 
     def restrict(self, position: int, cell: int, meter: Meter) -> Automaton:
         """Return the words that have `cell` at `position`. This automaton is spoiled, to save a copy."""

@@ -1,4 +1,4 @@
-"""Plain Python for small automata, so that a first run need not wait for the compiler.
+"""Plain Python and NumPy for small automata, so that a first run need not wait for the compiler.
 
 Each function gives exactly what its kernels give, down to the numbering of the states.
 """
@@ -10,8 +10,6 @@ from collections.abc import Hashable, Iterable, Sequence
 import numpy as np
 
 from preimage.blocks import Array
-
-Layer = Sequence[Sequence[int]]  # for each state, the next state after each cell
 
 
 def numbered(items: Iterable[Hashable]) -> list[int]:
@@ -29,34 +27,51 @@ def refined(successor: Array, classes: Array) -> tuple[Array, Array]:
         classes = finer
 
 
-def reached_pairs(layers: Iterable[Layer], moves: Sequence[Sequence[int]], shift: int) -> list[dict[int, list[int]]]:
-    """Stand in for `mark`: return the live pairs of each layer in order, each with the pair after each cell."""
-    split = [[(move & 255, move >> 8) for move in own] for own in moves]
+def reached_pairs(layers: Iterable[Array], output: Array, successor: Array, shift: int) -> list[tuple[Array, Array]]:
+    """Stand in for `mark`: return each layer's live pairs in order, and the pair after each of these and each cell."""
     start = 1 << shift  # the least live pair
-    found, pairs = [], [start]
+    found, pairs = [], np.array([start])
     for layer in layers:
-        targets = {
-            pair: [layer[pair >> shift][output] << shift | context for output, context in split[pair % start]]
-            for pair in pairs
-        }
-        found.append(targets)
-        pairs = sorted({target for own in targets.values() for target in own if target >= start})
+        contexts = pairs & start - 1
+        moves = (pairs >> shift)[:, None] * layer.shape[1] + output.take(contexts, axis=0)
+        targets = layer.take(moves).astype(np.int64) << shift | successor.take(contexts, axis=0)
+        found.append((pairs, targets))
+        is_reached = np.zeros(max(targets.max(initial=0) + 1, start), bool)
+        is_reached[targets] = True
+        pairs = is_reached[start:].nonzero()[0] + start
     return found
 
 
-def merged(reached: Sequence[dict[int, list[int]]], names: dict[int, int], states: int) -> list[Layer]:
+def _numbered_rows(rows: Array, bound: int) -> tuple[Array, Array]:
+    """Number rows of entries below `bound` in order of first appearance. Also return whether each row is a first."""
+    keys, size = rows[:, 0], bound
+    for column in rows.T[1:]:
+        if size * bound >= 1 << 63:
+            keys, size = np.unique(keys, return_inverse=True)[1], len(keys)
+        keys, size = keys * bound + column, size * bound
+    order = keys.argsort(kind="stable")
+    ordered = keys[order]
+    firsts = order[ordered.searchsorted(ordered)]
+    is_first = np.zeros(len(rows), bool)
+    is_first[firsts] = True
+    numbers = np.empty(len(rows), np.int64)
+    numbers[order] = is_first.cumsum()[firsts] - 1
+    return numbers, is_first
+
+
+def merged(reached: Sequence[tuple[Array, Array]], final: Array, widest: int) -> list[Array]:
     """Stand in for `merge`: return the new layers, from the last to the first.
 
-    `names` has the values of the final pairs.
+    `final` has the values of the final pairs, and no layer has over `widest` pairs.
     """
-    layers: list[Layer] = []
-    for targets in reversed(reached):
-        rows = {(0,) * states: 0}
-        names = {
-            pair: rows.setdefault(tuple([names.get(target, 0) for target in own]), len(rows))
-            for pair, own in targets.items()
-        }
-        layers.append(list(rows))
+    layers, names, bound = [], np.zeros(widest, np.int64), int(final.max()) + 1
+    names[: len(final)] = final
+    for pairs, targets in reversed(reached):
+        rows = np.zeros((len(pairs) + 1, targets.shape[1]), np.int64)
+        rows[1:] = names.take(targets)
+        numbers, is_first = _numbered_rows(rows, bound)
+        layers.append(rows.compress(is_first, axis=0))
+        names[pairs], bound = numbers[1:], len(layers[-1])
     return layers
 
 

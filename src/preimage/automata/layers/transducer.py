@@ -13,7 +13,7 @@ from preimage.automata.layers.transducer_kernels import chained, refined_classes
 from preimage.blocks import Array
 from preimage.errors import ensure
 from preimage.rules.rule import Rule, outputs
-from preimage.runtime.jit import should_stand_in
+from preimage.runtime.jit import or_interpreted, should_stand_in
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,8 @@ class Transducer:
     def then(self, later: Transducer) -> Transducer:
         """Return the transducer of a rule followed by another, without the table of the two."""
         lead = self.lead + later.lead
-        output, successor = chained(self.output, self.successor, later.output, later.successor, lead)
+        chain = or_interpreted(chained, 5 * self.output.size * later.size)
+        output, successor = chain(self.output, self.successor, later.output, later.successor, lead)
         return self._minimal(output, successor, lead)
 
     @property

@@ -13,6 +13,7 @@ from preimage.automata.layers.transducer import Transducer
 from preimage.automata.sharing.kernels import UNKNOWN, compact, pull_back
 from preimage.errors import OutOfMemory
 from preimage.runtime.budget import Meter
+from preimage.runtime.jit import or_interpreted
 
 _KEPT_STEPS = 7  # a state may recur only after a period of up to 6 steps
 _NODES_A_CALL = 1 << 20  # so that the budget and Ctrl-C are checked often
@@ -52,7 +53,8 @@ class Nodes:
     def forget(self, kept_steps: int = _KEPT_STEPS) -> None:
         """Drop the nodes that only earlier steps had."""
         roots = np.array(self.roots[-kept_steps:], np.uint32)
-        self._counts[0] = compact(self.table, self.count, self.states, roots)
+        compacting = or_interpreted(compact, self.count * 3 * self.table.shape[1])
+        self._counts[0] = compacting(self.table, self.count, self.states, roots)
         self.roots = roots.tolist()
 
     def _enlarge(self) -> None:

@@ -22,10 +22,15 @@ from preimage.errors import ensure
 from preimage.measures.chain import AnyWeights, Weights, step_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
+from preimage.runtime.jit import or_interpreted, should_stand_in
 
 _BYTES_A_WORD = 8  # this many bytes of a layer take as long as a word of a plain weighing
 _FEW = 0.02  # at most this share of the states may be weighed in Python's integers, which are slow
 _SPARE = 12  # finding a state's children takes as long as this many more contexts
+# For the stand-in: the bytes that NumPy weighs in the time of a move, in numbers of up to 64 bits and in longer ones.
+_BYTES_A_MOVE, _LONG_BYTES_A_MOVE = 200, 80
+_MOVES_A_ROUND = 30  # the time to start on a layer's next link into each context
+_BYTES_A_LINK = 100  # for each state, as Python's integers
 
 
 class Tails(NamedTuple):
@@ -66,7 +71,8 @@ class LastSteps:
     def fitting(self) -> tuple[int, int]:
         """The most cells from the end at which a number fits in 16 bits, and in 32."""
         links = self._links
-        short, narrow = cells_that_fit(links.sources, links.targets, links.factors, links.end(np.uint32))
+        find = or_interpreted(cells_that_fit, 50 * len(links.sources))
+        short, narrow = find(links.sources, links.targets, links.factors, links.end(np.uint32))
         return short, narrow
 
     def cost(self, tails: Tails, stretch: float) -> float:
@@ -138,7 +144,21 @@ class LastSteps:
         shape = spans[first, 1] if first < length else 2, limbs[first], contexts
         return spans, buffers[first % 2, : math.prod(shape)].reshape(shape)[:, :, positions]
 
+    def _total_by_numpy(self, automaton: Automaton, meter: Meter) -> int | None:
+        """Stand in for `weigh_dense`. Return None if the kernel is compiled already, or is worth compiling."""
+        spans, layers, _, room = self._layout(automaton)
+        links, size = self._links, int(layers.sum())
+        moves = size // _BYTES_A_MOVE + _MOVES_A_ROUND * len(spans) * int(np.bincount(links.targets).max())
+        moves += int(layers[self.number_bytes(automaton.length) > 8].sum()) // _LONG_BYTES_A_MOVE
+        held = automaton.rows.nbytes + 2 * room + _BYTES_A_LINK * len(links.sources) * int(spans[:, 1].max())
+        if not meter.allows(held) or not should_stand_in(weigh_dense, moves):
+            return None
+        meter.spend(costs.DENSE_WEIGHING(size))
+        return links.weighed(automaton.rows[start : start + width] for start, width in spans[::-1].tolist())
+
     def _total(self, automaton: Automaton, meter: Meter) -> int:
+        if not weigh_dense.overloads and (total := self._total_by_numpy(automaton, meter)) is not None:
+            return total
         counted = np.flatnonzero(start := self._links.start())
         limbs = self._numbers(automaton, 0, meter)[1][1][:, counted].astype(object) @ start[counted]
         return sum(limb << RADIX_BITS * position for position, limb in enumerate(limbs.tolist()))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +65,23 @@ class Links(NamedTuple):
     def start(self) -> Array:
         """Return the weight with which each context counts at the start of the words."""
         return self._last(object) if self.from_right else self._first(object)
+
+    def weighed(self, layers: Iterable[Array]) -> int:
+        """Return the total weight through an automaton's layers, which come from the last to the first, in NumPy."""
+        order = np.argsort(self.targets, kind="stable")
+        ranks = np.arange(len(order)) - np.searchsorted(self.targets[order], self.targets[order])
+        rounds = [order[ranks == rank] for rank in range(ranks.max() + 1)]  # each has one link into a context at most
+        growth = len(rounds) * max(int(self.factors.max()), 1)
+        values = np.outer(self.end(np.uint32), np.arange(2, dtype=np.uint32))  # by context and state
+        for layer in layers:
+            if values.dtype != object:
+                values = values.astype(np.min_scalar_type(max(int(values.max()), 1) * growth), copy=False)
+            children = values.take(layer.T, axis=1)
+            values = np.zeros((self.size, len(layer)), values.dtype)
+            for own in rounds:
+                terms, factors = children[self.sources[own], self.written[own]], self.factors[own, None]
+                values[self.targets[own]] += terms if (factors == 1).all() else terms * factors.astype(values.dtype)
+        return int(values[:, 1].astype(object) @ self.start())
 
     def _first(self, kind: type) -> Array:
         weights: Array = np.zeros(self.size, kind)

@@ -23,6 +23,7 @@ from preimage.runtime.budget import Meter
 from preimage.runtime.jit import should_stand_in
 
 _MOVE_BITS = 4000  # Python adds numbers of this many bits in the time of one move
+_MOVES_TOGETHER, _MOVES_A_LAYER = 6, 10  # NumPy's moves in the time of one in Python, and the time to set up a layer
 _MOST_PIECES = 100  # limbs of a weight; past this Python multiplies in less than quadratic time
 # A function with this many states a layer is weighed modulo primes, if `_MOST_PRIMES` primes are enough.
 _WIDE_LAYER, _MOST_PRIMES = 500, 40
@@ -61,7 +62,8 @@ def weigh(automaton: Automaton, weights: AnyWeights, meter: Meter) -> int:
 
 def _plain_moves(automaton: Automaton, weights: Weights) -> int:
     longest = automaton.length * sum(weights).bit_length()
-    return int(automaton.spans[:, 1].sum()) * automaton.states * (1 + longest // _MOVE_BITS)
+    moves = int(automaton.spans[:, 1].sum()) * automaton.states
+    return moves // _MOVES_TOGETHER + moves * longest // _MOVE_BITS + _MOVES_A_LAYER * automaton.length
 
 
 def _by_plain_kernel(automaton: Automaton, weights: Weights, meter: Meter, stands_in: bool = False) -> int:
