@@ -6,11 +6,11 @@ import functools
 import math
 import os
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -172,14 +172,15 @@ class PlaneQuestion:
         cells = self.pattern.T if self._is_transposed(0) else self.pattern
         return Automaton.of([with_gaps(pattern_text(cells).replace("/", ""), self.rule.states)], self.rule.states)
 
-    def _as_pattern(self, word: Block, steps: int) -> Array:
-        cells, shape = np.array(word, np.uint8), self.shape(steps)
-        return cells.reshape(shape[::-1]).T.copy() if self._is_transposed(steps) else cells.reshape(shape)
+    def _as_patterns(self, words: Iterable[Block], steps: int) -> Iterator[Array]:
+        shape = self.shape(steps)
+        order: Literal["C", "F"] = "F" if self._is_transposed(steps) else "C"
+        return (np.frombuffer(word.cells, np.uint8).reshape(shape, order=order).copy() for word in words)
 
     def listed(self, steps: int, meter: Meter) -> Iterator[Array]:
         from preimage.counting.listing import words_in
 
-        return (self._as_pattern(word, steps) for word in words_in(self._automaton(steps, meter), False))
+        return self._as_patterns(words_in(self._automaton(steps, meter), False), steps)
 
     def sampled(self, steps: int, size: int, draws: random.Random, meter: Meter) -> list[Array]:
         from preimage.counting.listing import MAX_SAMPLE_CELLS, drawn_from
@@ -189,7 +190,7 @@ class PlaneQuestion:
         )
         if (automaton := self._automaton(steps, meter)).is_empty:
             raise PreimageError(f"there is no {steps}-step predecessor to sample")
-        return [self._as_pattern(word, steps) for word in drawn_from(automaton, size, draws, meter)]
+        return list(self._as_patterns(drawn_from(automaton, size, draws, meter), steps))
 
 
 def _least_entries(first: Sweep, matters: Array, steps: int) -> int:
