@@ -52,7 +52,7 @@ def nanoseconds(call, rule, row, steps, repeats=5):
 
 
 def best(call, number=1):
-    return min(timeit.repeat(call, number=number, repeat=7, timer=time.process_time)) / number
+    return min(timeit.repeat(call, number=number, repeat=15, timer=time.process_time)) / number
 
 
 def drawn_by_numpy(rule, rows, steps):
@@ -73,7 +73,7 @@ def life_by_numpy(_, grids, steps):
 
 def small_runs():
     draws = np.random.default_rng(0)
-    print("| 300 steps of | last state | history | NumPy: last | history |")
+    print("| 300 steps of | last state | history | NumPy: last | history | history over its floor |")
     for name, rule, shape, theirs in [
         ("2,000 rings of 149 cells, rule 110", pre.Rule(110), (2000, 149), by_numpy),
         ("the same, radius 3", pre.Rule("mitchell-hex:005f005f005f005f005fff5f005fff5f"), (2000, 149), by_numpy),
@@ -87,7 +87,9 @@ def small_runs():
         assert not rule.is_deterministic or (run(last=True) == theirs(rule, cells, 300)).all()
         ours = best(functools.partial(run, last=True)), best(run)
         other = 10 * best(functools.partial(theirs, rule, cells, 30))
-        print(f"| {name} |", *(f"{1e3 * own:.2f} ms |" for own in ours), *(f"{other / own:.0f} |" for own in ours))
+        floor = best(functools.partial(np.full, (301, *shape), 1, np.uint8))
+        ratios = *(f"{other / own:.0f} |" for own in ours), f"{ours[1] / floor:.1f} |"
+        print(f"| {name} |", *(f"{1e3 * own:.2f} ms |" for own in ours), *ratios)
     rings = [format(number, "016b") for number in draws.integers(1 << 16, size=20)]
     for code in 184, 110, 90, 30:
         calls = [
@@ -95,7 +97,7 @@ def small_runs():
         ]
         assert calls[0]() == calls[1]()
         own, other = (best(call) / len(rings) for call in calls)
-        print(f"orbit of 16 cells, rule {code}: {1e6 * own:.0f} us; the loop takes {other / own:.1f} times as long")
+        print(f"orbit of 16 cells, rule {code}: {1e6 * own:.1f} us; the loop takes {other / own:.1f} times as long")
 
 
 def large_runs():

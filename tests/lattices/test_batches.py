@@ -1,10 +1,13 @@
+import itertools
+
 import numpy as np
 import plain
 import pytest
 
 import preimage as pre
-from preimage.lattices.runs import batching, run
+from preimage.lattices.runs import batching, run, running
 from preimage.rules.plane_rule import from_cube
+from preimage.runtime.budget import Meter
 
 COUNTS = [1, 2, 9, 63, 64, 65, 128, 200]
 BOUNDARIES = ["periodic", "symmetric", "reflect", 0, 1, "infinite"]
@@ -129,3 +132,21 @@ def test_refusals(rule, cells, steps, cause):
 def test_a_batch_obeys_the_time_budget(rule, rng):
     with pytest.raises(pre.BudgetExceeded, match="time budget"):
         pre.evolve(rule, drawn(rng, 2, 999, 999), 200_000, last=True, budget=pre.Budget(0.01))
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_one_probabilistic_row_is_the_same_by_its_kernel(boundary, rng, monkeypatch):
+    monkeypatch.setattr(batching, "_FLOATS_TOGETHER", 20)
+    texts = ["async:110 rate=1/3", "async:totalistic:1599 states=3 rate=1/2", "chances:1/5,1/3,1/2,1", "chances:0,1/2"]
+    for text, length, steps, last in itertools.product(texts, (1, 2, 9, 70), (0, 1, 7), (False, True)):
+        cells, found = drawn(rng, pre.RandomRule(text).states, length), []
+        for by_numpy in True, False:
+            monkeypatch.setattr(running, "suits_numpy", lambda *_, answer=by_numpy: answer)
+            found.append(pre.evolve(text, cells, steps, boundary=boundary, last=last, rng=5))
+        assert np.array_equal(*found), (text, length, steps)
+
+
+def test_many_runs_turn_to_the_kernels(monkeypatch):
+    monkeypatch.setattr(run._NumPyRuns, "work_left", 25_000)
+    assert [run.suits_numpy(100, 100, Meter()) for _ in range(3)] == [True, True, False]
+    assert run.suits_numpy(1, 100, Meter()) and run.suits_numpy(100, 100, Meter().limited_to(1e9))

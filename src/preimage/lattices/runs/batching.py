@@ -14,7 +14,7 @@ from preimage.errors import brief
 from preimage.estimates.batches import packed
 from preimage.estimates.dynamics import RUNS, dynamics_of
 from preimage.lattices.lattice import Lattice, Neighbours
-from preimage.lattices.runs.step_kernels import frame_rows, unpack_batch
+from preimage.lattices.runs.step_kernels import advance_drawn, frame_rows, unpack_batch
 from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, margins_of, stepper_of
 from preimage.rules.random_rule import RandomRule
 from preimage.runtime import costs
@@ -22,6 +22,7 @@ from preimage.runtime.budget import Meter
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
 _HIGHEST_BIT_FIRST = 7  # the order of the lattices in each byte of a `packed` word
+_FLOATS_TOGETHER = 1 << 15
 _FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
 
 
@@ -104,6 +105,19 @@ def groups_of(lattice: Lattice, count: int) -> Iterator[tuple[slice | int, Stepp
         size -= size % RUNS if size > RUNS else 0
         yield slice(start, start + size), _group_stepper(lattice, size)
         start += size
+
+
+def drawn_row(
+    bounds: Array, neighbours: Neighbours, history: Array, steps: int, draws: np.random.Generator, meter: Meter
+) -> None:
+    """Fill the history of one row, with a random float for each cell and step. A single row becomes the last."""
+    length, reach = neighbours.length, neighbours.reach
+    state, margins = neighbours.padded(history[0]), margins_of(neighbours, reach)
+    floats = np.empty((min(_FLOATS_TOGETHER // length + 1, steps), length))
+    for done in meter.ticking(range(0, steps, len(floats) or 1)):
+        drawn = draws.random(out=floats[: steps - done])
+        advance_drawn(bounds, reach + neighbours.offsets[0], margins, drawn, state, history[done + 1 :])
+    history[-1] = state[reach : reach + length]
 
 
 def drawn_batch(

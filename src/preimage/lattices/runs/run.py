@@ -26,7 +26,7 @@ DEFAULT_SECONDS = 60
 MAX_WIDTH = 1 << 30
 RANDOM_WIDTH = 100  # of a random row, by default
 _PLAIN_WORK = 400_000  # work, up to which NumPy finishes before Numba could be loaded
-_PLAIN_BATCH_WORK = 4000  # the same for a batch, whose caller is a program that loads the compiler only once
+_PLAIN_BATCH_WORK = 4000  # the same for a batch or for many runs, whose caller loads the compiler only once
 _BY_INTEGERS = 8  # steps, from which writing out the circuit pays
 _CELLS_A_PART = 1 << 16  # of a history on integers, which are unpacked together
 _ONE_BY_ONE = 1 << 18  # steps, from which each lattice of a batch runs alone, so that it can skip its own periods
@@ -123,6 +123,30 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
     return lattice.substeps * costs.NUMPY_STEP(cells / lattice.substeps)
 
 
+class _NumPyRuns:
+    work_left = 10.0 * _PLAIN_WORK  # in this process, after which loading Numba would have been quicker
+
+
+def suits_numpy(steps: int, work_a_step: float, meter: Meter) -> bool:
+    """Whether NumPy should take a run's steps, instead of a kernel that gives the same rows.
+
+    Earlier runs play no part under a limit on work, since the kernels are charged differently.
+    """
+    if steps > _PLAIN_WORK / work_a_step:
+        return False
+    if steps * work_a_step <= _PLAIN_BATCH_WORK or math.isfinite(meter.work_left):
+        return True
+    _NumPyRuns.work_left -= steps * work_a_step
+    return _NumPyRuns.work_left >= 0
+
+
+def _needs_no_kernel(lattice: Lattice, steps: int, meter: Meter) -> bool:
+    work = _numpy_work(lattice, lattice.length)
+    if _BY_INTEGERS <= steps <= _PLAIN_WORK / work and integer_steps(lattice.unrolled):
+        return True
+    return suits_numpy(steps, work, meter)
+
+
 def _algebra_pays(lattice: Lattice, steps: int) -> bool:
     """Algebra pays later under a rule with many substeps, whose matrix is dense."""
     return steps >= _BY_ALGEBRA * max(lattice.substeps // 16, 1)
@@ -132,7 +156,7 @@ def determined(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows from the first. A single row is overwritten with the last step. A middle axis holds a batch."""
     if rows.ndim > 2:
         _determined_batch(lattice, rows, steps, meter)
-    elif steps <= _PLAIN_WORK / _numpy_work(lattice, lattice.length):
+    elif _needs_no_kernel(lattice, steps, meter):
         _uncompiled(lattice, rows, steps, meter)
     elif (
         len(rows) == 1

@@ -13,7 +13,7 @@ import numpy as np
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError, brief, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.run import MAX_WIDTH, Run, determined, is_infinite
+from preimage.lattices.runs.run import MAX_WIDTH, Run, determined, is_infinite, suits_numpy
 from preimage.rules.hybrid import LatticeRule, RunnableRule
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
@@ -128,6 +128,11 @@ class ProbabilisticRun(LineRun):
             drawn_batch(rule, neighbours, rows, steps, draws, meter)
             return
         meter.require_time(min(steps, 1 << 100) * costs.NUMPY_STEP(width), f"a run of {brief(steps)} steps")
+        if not suits_numpy(steps, costs.NUMPY_STEP(width), meter):
+            from preimage.lattices.runs.batching import drawn_row
+
+            drawn_row(bounds, neighbours, rows, steps, draws, meter)
+            return
         for before, after in meter.ticking(itertools.pairwise(range(steps + 1))):
             own = bounds[neighbours.windows(rows[before % len(rows)])]
             rows[after % len(rows)] = (draws.random((width, 1)) * 2**53 >= own).sum(axis=1)

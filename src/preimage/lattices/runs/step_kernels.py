@@ -204,6 +204,32 @@ def advance_in_turn(turns: Turns, state: Array, steps: int, mark: Array, kept: A
 
 
 @kernel
+def advance_drawn(bounds: Array, first: int, margins: Array, floats: Array, state: Array, kept: Array) -> None:
+    """Take a step for each row of `floats`. A new state is the number of `bounds[window]` that a float reaches.
+
+    The bounds are in units of 2^-53, and `margins` is as in `Tables`. Cell 0 reads consecutive cells of `state` from
+    index `first` on. Here `kept` gets the cells without their margins.
+    """
+    length, k = u64(floats.shape[1]), np.uint32(bounds.shape[1] + 1)
+    windows, cells = np.empty(length, np.uint32), state[len(margins) // 2 :]
+    for step in range(len(floats)):
+        zeroed(windows)
+        read, entries = u64(first), 1
+        while entries < len(bounds):
+            for i in range(length):
+                windows[i] = windows[i] * k + state[read + i]
+            read, entries = read + u64(1), entries * int(k)
+        for bound in range(bounds.shape[1]):
+            for i in range(length):
+                is_reached = floats[step, i] * 2.0**53 >= bounds[windows[i], bound]
+                cells[i] = (cells[i] if bound else np.uint8(0)) + np.uint8(is_reached)
+        for row in range(len(margins)):
+            state[margins[row, 0]] = margins[row, 2] if margins[row, 1] < 0 else state[margins[row, 1]]
+        if len(kept):
+            _copy(cells, kept[step])
+
+
+@kernel
 def unpack_batch(planes: Array, starts: Array, stride: int, order: int, lattices: Array) -> None:
     """Write each lattice's cells from bit planes, in which a word has one cell of 64 lattices.
 
