@@ -168,7 +168,8 @@ def test_where_random_updates_are_refused(call):
 
 def test_a_larger_class_is_not_named_as_one_configuration(run):
     noisy = "noisy:232 rate=1/10"
-    assert "ends in the class of 000 " in run("absorption -l 3", noisy).out
+    header, row, _ = run("absorption -l 3", noisy).out.splitlines()
+    assert row == "ends in the class of 000  1" and header.index("value") == row.index("1")
     assert "ends in 000 " in run("absorption -l 3", MIX).out
     assert json.loads(run("absorption -l 3 --boundary 0 -f json", noisy).out)["classes"][0]["size"] == 8
     assert pre.absorption(noisy, "101").sizes == {pre.Block("000"): 4}

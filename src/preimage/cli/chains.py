@@ -137,7 +137,8 @@ def show_absorption(process: Process, found: Absorption, limit: int, writing: Wr
         show_json({**writing.about, "length": process.length, **ends, "conditions": notes})
         return
     labelled = [(f"ends in {found.name_of(least)}", value) for least, value in rows]
-    writing.table("quantity", "value", [*labelled, ("mean time", found.time)], notes, max(process.length + 8, 9))
+    labelled.append(("mean time", found.time))
+    writing.table("quantity", "value", labelled, notes, max(len(label) for label, _ in labelled))
     if not is_complete:
         tell(f"note: these are the first {limit} classes; --limit 0 lists all")
 
