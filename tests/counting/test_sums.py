@@ -46,6 +46,13 @@ def test_no_formula_is_fitted_before_the_ends_of_a_gap_meet():
     assert len(found.terms) > 60
 
 
+def test_prove_does_not_call_a_proved_sum_conjectured():
+    blocks = BlockSum({"11": 1, "1": -2})
+    assert pre.density(140, "1/3", blocks=blocks).status == "proved"
+    with pytest.raises(pre.CertificateError, match=r"no certificate of its own.*one at a time"):
+        pre.prove(140, blocks, p="1/3")
+
+
 def test_a_sum_is_proved_by_its_parts_and_a_zero_is_no_theorem():
     weights = {"11": 2, "1": -1}
     found = pre.density(44, blocks=BlockSum(weights))

@@ -7,6 +7,7 @@ import re
 from preimage.analysis.answer import Answer
 from preimage.analysis.ladder import DEFAULT_SECONDS, conjecture, find_formulas, formula_of
 from preimage.analysis.lines import on_a_line
+from preimage.analysis.lines.sums import Summed
 from preimage.analysis.longrun import complete, find_limit
 from preimage.blocks import Block, all_blocks
 from preimage.counting.counts import ask, ask_probability
@@ -121,6 +122,11 @@ def prove(
         return certificate
     if answer.formula.law is None:
         raise BudgetExceeded(f"there is no formula to prove: {answer.formula.evidence}")
+    if type(subject) is Summed:  # under a schedule, the mean over the positions may have a certificate
+        raise CertificateError(
+            "a sum of blocks, or a block with a long gap, has no certificate of its own: "
+            "ask density whether its formula is proved, or prove its blocks one at a time"
+        )
     raise CertificateError(f"no certificate was found within the limits, so the formula stays {answer.formula.status}")
 
 
