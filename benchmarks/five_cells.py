@@ -25,9 +25,10 @@ These are the sequences that [one live cell grows](../planes.md#growth-from-a-se
 | quantity | proved | conjectured | no formula |
 |---|---|---|---|
 {totals}
-Rules whose rows would be the same share one. A formula for `on` is proved unless it is marked, and holds from the n in
-brackets. `preimage seed von-neumann:CODE` prints those that are long, and those of the two numerals, whose status is
-given here. `python benchmarks/five_cells.py` writes this page, with {seconds} s for each search.
+Rules with the same entries share a row. A formula for `on` is proved unless it is marked, and holds from the n in
+brackets. For `axis` and `diagonal` only the status is given, which is empty where there is no formula.
+`preimage seed von-neumann:CODE QUANTITY` prints any formula in full.
+`python benchmarks/five_cells.py` writes this page, with {seconds} s for each search.
 
 | codes | first terms of `on` | formula | axis | diagonal |
 |---|---|---|---|---|

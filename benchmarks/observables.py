@@ -22,10 +22,12 @@ These are [the three observables](../damage.md) from the uniform measure, for th
 | observable | proved | conjectured | no formula |
 |---|---|---|---|
 {totals}
-A formula is proved unless it is marked, and holds from the n in brackets. Where it is long, only its limit is given, if
-it has one: `preimage density RULE damage` prints it in full, and so for the other two. Where there is none, the last
-exact term is given, rounded. The speeds of the left and the right front are simulated, at n = 1000, with one standard
-error. They are left out where the damage is proved to stay bounded, or has died by then.
+A formula is proved unless it is marked, and holds from the n in brackets. A long formula is replaced by its limit, if
+it has one. `preimage density RULE damage` prints the formula in full, and likewise for `persistence` and `overlap`.
+Where there is no formula, the last exact term is given, rounded.
+
+The speeds of the left and the right front of the damage are simulated, at n = 1000, with one standard error.
+They are left out where the damage is proved to stay bounded, or has died by then.
 
 `python benchmarks/observables.py` writes this page, with 4 s for each formula.
 

@@ -19,7 +19,7 @@ HEAD = """# Response curves
 
 A rule's *response curve* is its density c(n) after n steps, as a function of the density p of the Bernoulli measure
 that it starts from. Of the 88 classes of elementary rules, {proved} have a proved curve and {conjectured} a conjectured
-one. For a number p the others have [a formula, bounds or an estimate](../long-run.md). They are rules
+one. These rules have no curve, but for a number p they have [a formula, bounds or an estimate](../long-run.md):
 {unknown}.
 
 `python benchmarks/responses.py` writes this page. It gives each rule 4 s, and the default budget if that leaves a

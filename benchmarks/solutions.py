@@ -15,8 +15,8 @@ BUDGET = WorkBudget(6)
 HEAD = """# Solutions
 
 The state of cell j after n steps, in the initial cells x, as [`solve`](../solutions.md) proves it.
-`python benchmarks/solutions.py` writes this page, and gives each rule 6 s of work. Where a formula is long or
-there is none, `preimage solve RULE` prints the recursion.
+`python benchmarks/solutions.py` writes this page, and gives each rule 6 s of work. Where the table says
+"a recursion" or "a long formula", `preimage solve RULE` prints the recursion.
 """
 SEMIGROUPS = """A rule with two inputs is a multiplication table. These are the associative ones on three states, up to
 renaming the states and mirroring. `[x[j] = 2]` is 1 if the cell is 2, and else 0."""
@@ -47,8 +47,8 @@ def section(title, about, rules):
     proved = [each for each in solutions if each.status == "proved"]
     unknown = ", ".join(str(each.rule.code) for each in solutions if each.status != "proved")
     expressed = sum(each.expr is not None for each in proved)
-    summary = f"Of the {len(solutions)} classes, {len(proved)} are solved, and {expressed} have a SymPy expression."
-    summary += f" The others are {unknown}." if unknown else ""
+    summary = f"Of the {len(solutions)} classes, {len(proved)} are solved, {expressed} of them with a SymPy expression."
+    summary += f" Unsolved are the rules {unknown}." if unknown else ""
     head = ["| rule | proved by | the state |", "|---|---|---|"]
     return "\n".join([f"## {title}\n", *([about, ""] if about else []), summary, "", *head, *map(row, proved), ""])
 
