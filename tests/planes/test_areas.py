@@ -71,8 +71,8 @@ def symmetrised(rule, rng):
 
 
 def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
-    monkeypatch.setattr("preimage.lattices.areas.symmetric._GRIDS_A_JOB", 256)
-    monkeypatch.setattr("preimage.lattices.areas.symmetric._GRIDS_A_CALL", 32)
+    monkeypatch.setattr("preimage.lattices.areas.symmetric._JOB_SIZE", 256)
+    monkeypatch.setattr("preimage.lattices.areas.symmetric._CALL_SIZE", 32)
     cross, meter = [(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)], Meter()
     for _ in range(80):
         states, offsets = rng.choice(
@@ -84,9 +84,7 @@ def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
         shape = rng.choice([(2, 1), (1, 5), (2, 2), (3, 2), (2, 4), *([(4, 3), (3, 3)] if rule.states == 2 else [])])
         boundary = rng.choice(["periodic", "periodic", "symmetric", "reflect", 0, 1, "infinite", "infinite"])
         area, steps = area_of(rule, shape, boundary), rng.randrange(4)
-        if not (classes := SymmetricGrids.of(area)):
-            assert max(abs(row) for row, _ in area.lattice.rule.offsets) == 2
-            continue
+        classes = SymmetricGrids.of(area)
         runs = histories(rule, shape, boundary, steps)
         images = Counter(each[-1].tobytes() for each in runs)
         lost = {each.tobytes() for each in every_grid(rule.states, shape)} - set(images)
@@ -110,6 +108,15 @@ def test_grids_that_only_their_symmetries_bring_within_reach():
     assert pre.count_periodic(LIFE, (4, 5), 4) == sum(period * cycles.get(period, 0) for period in (1, 2, 4))
     with pytest.raises(pre.BudgetExceeded, match="running all grids of 36 cells needs a time budget of about"):
         pre.count_periodic(LIFE, (6, 6), 20_000, budget=pre.Budget(600, "64M"))
+
+
+def test_a_wide_margin_and_a_long_reach_are_run_like_any_other():
+    rule = PlaneRule.from_function(lambda a, b, c: (a + c) % 2 * (b != 1) * 3, [(0, -8), (0, 0), (5, 8)], 4)
+    grids = SymmetricGrids.of(area_of(rule, (7, 1), "infinite"))
+    runs = pre.evolve(rule, np.pad(every_grid(4, (7, 1)), ((0, 0), (5, 0), (8, 8))), 1, boundary=0, last=True)
+    stay = runs[runs.sum(axis=(1, 2)) == runs[:, 5:, 8].sum(axis=1)]
+    assert grids.count_gardens(1, Meter()) == 4**7 - len({each.tobytes() for each in stay})
+    assert pre.gardens_of_eden("{17984,2,{{0,-2},{0,0},{0,2},{1,0}}}", (4, 5), 3, boundary="infinite") < 2**20
 
 
 def test_known_values():

@@ -169,16 +169,22 @@ class Subsets:
         """Add a layer for the cell at this node, after the stage has been filled."""
         front, sets, k, meter = self._front, self._sets, self._k, self._meter
         kept = np.flatnonzero(front.is_possible)
-        written, before = front[node][kept], sets.shape[1]
+        written = front[node][kept].astype(np.int64)
         targets = front.merge(stage, kept)
-        meter.reserve(front.held + 4 * sets.size + 8 * k * front.cases * (before + len(sets)) + 64 * k * len(sets))
-        work = costs.FRONT_SET(k * len(sets) * front.cases) + costs.SWEEP_PRODUCT(k * sets.size * front.cases)
-        meter.spend(work)
-        meter.require_time(work, "the automaton's next cell alone")  # nothing can stop the product once it has begun
-        follows = np.zeros((before, k * front.cases), np.float32)  # a sum of these is 0 only if all are
-        follows[front.origins[kept], written.astype(np.int64) * front.cases + targets] = 1
-        later = (sets.astype(np.float32) @ follows > 0).reshape(k * len(sets), front.cases)
-        first, numbers = _distinct(np.packbits(later, axis=1).T, len(later), 256)
+        meter.reserve(
+            front.held + 2 * sets.size + len(kept) * (len(sets) // 8 + 40) + k * len(sets) * (4 * front.cases + 64)
+        )
+        meter.spend(costs.FRONT_SET(k * len(sets) * front.cases + len(kept) * len(sets) // 8))
+        # A case is in the set after a cell if a case that writes that cell, and merges into it, came from the set.
+        columns = written * front.cases + targets
+        order = np.argsort(columns)
+        starts = np.flatnonzero(np.diff(columns[order], prepend=-1))
+        holders = np.packbits(sets.T, axis=1)  # for each earlier case, a bit for each set
+        later_holders = np.zeros((k * front.cases, holders.shape[1]), np.uint8)
+        later_holders[columns[order[starts]]] = np.bitwise_or.reduceat(holders[front.origins[kept[order]]], starts)
+        meter.tick()
+        later = np.unpackbits(later_holders.T, axis=0, count=len(sets)).view(bool).reshape(k * len(sets), front.cases)
+        first, numbers = _distinct(meter.ticking(np.packbits(later, axis=1).T), len(later), 256)
         self._layers.append(_with_dead_state(numbers.reshape(-1, k) + 1))
         self._sets = later[first]
         front.held += 4 * self._layers[-1].nbytes

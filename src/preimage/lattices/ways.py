@@ -24,8 +24,8 @@ Found = TypeVar("Found")
 BYTES_A_CLASS = 40  # with the arrays of `Classes.after`
 # An automaton's size cannot be foreseen, so it is tried first, with a share of the work of going forwards.
 _SHARE_OF_TABLE, _SHARE_OF_SYMMETRY = 0.5, 0.15
-# Work: with a smaller share the automaton is not tried, unless that would spare the wait for the compiler.
-_LEAST_TRIED, _TRIED_UNCOMPILED = 10_000, 100_000
+_LEAST_TRIED = 10_000  # the least work for which the automaton is worth trying
+_TRIED_UNCOMPILED = 100_000  # the automaton's work on a first run, where going forwards would wait for the compiler
 
 
 def the_cheaper_way(

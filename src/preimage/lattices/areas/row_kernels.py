@@ -1,5 +1,6 @@
-"""Grids as 64-bit numbers, with a field of `bits` for each row. The top row is highest, and -1 is no grid.
+"""Grids as 64-bit numbers, with a field of `bits` for each row. The top row is highest.
 
+A negative number stands for a grid that has left its box.
 A row's field holds its cells as a numeral in base k. A *pair* is two rows, packed in the same way.
 The *representative* of a class of grids is, among those whose top pair has the least key, the least number.
 """
@@ -20,8 +21,8 @@ class Symmetries(NamedTuple):
     """A symmetry reorders the rows, and then applies one of the `maps` to every row.
 
     An entry of `orders` has the shift of the field that becomes the top row, then that of the second row, and so on.
-    A pair's *key* is the pair itself, below a rank that no map changes. `keys[pair]` is the least key that a map gives
-    the pair, and `best_maps[pair]` has a bit for each map that gives that key.
+    A pair's *key* has the pair in its low bits, and in its high bits a rank that no map changes. `keys[pair]` is the
+    least key that a map gives the pair, and `best_maps[pair]` has a bit for each map that gives that key.
     """
 
     bits: int
@@ -47,11 +48,12 @@ def extend(symmetries: Symmetries, partial: Array, shift: int, decided: Array, f
     top pair the new row completes.
     """
     bits, keys, count = symmetries.bits, symmetries.keys, 0
-    second_row = symmetries.orders[0, 1]
+    second_row, rank_bits = symmetries.orders[0, 1], -1 << 2 * bits
     for start in partial:
         for row in range(symmetries.maps.shape[1]):
             grid, is_kept = start | row << shift, True
-            own_key = keys[u64(grid >> second_row)] & -1 << 2 * bits | grid >> second_row
+            top_pair = grid >> second_row
+            own_key = keys[u64(top_pair)] & rank_bits | top_pair
             for order in range(u64(len(decided))):
                 is_kept &= keys[_pair(grid, decided[order, 0], decided[order, 1], bits)] >= own_key
             found[u64(count)] = grid
@@ -68,9 +70,10 @@ def represent(symmetries: Symmetries, grids: Array, representatives: Array, size
         grid, least_key, best_orders = grids[at], 1 << 62, 0
         for order in range(len(orders)):
             key = keys[_pair(grid, orders[order, 0], orders[order, 1], bits)]
+            # A lower key clears the bits of the earlier orders. Products stand in for branches, which are slower.
             best_orders = best_orders * (key >= least_key) | (key <= least_key) << order
             least_key = min(least_key, key)
-        least, ties = 1 << 62, 0
+        least, ties = 1 << 62, 0  # the least grid so far, and the number of symmetries that give that grid
         while best_orders:
             order = u64(lowest_bit(best_orders))
             best_orders &= best_orders - 1
@@ -86,23 +89,19 @@ def represent(symmetries: Symmetries, grids: Array, representatives: Array, size
 
 
 @kernel
-def step(table: Array, bits: int, reads: Array, outside: int, grids: Array, later: Array) -> None:
-    """Write each grid's successor into `later`, or -1 if a cell is born outside a box.
+def add_new_row(table: Array, bits: int, reads: tuple[int, ...], target: int, grids: Array, later: Array) -> None:
+    """Add one row of each grid's successor to `later`, which becomes negative if a cell is born outside a box.
 
-    `table` gives a new row from the three rows around it, or -1. Each row of `reads` has the shifts of three such
-    rows, and then that of the new row, or -1 for a row that must stay 0. `outside` is a fixed row above the fields.
+    `table` gives the new row, or -1, from the rows whose fields have the shifts `reads`. The new row's field has the
+    shift `target`. A `target` of -1 is a row outside a box, which must stay 0.
     """
     mask = (1 << bits) - 1
     for at in range(u64(len(grids))):
-        later[at] = grids[at] >> 63
-    for row in range(len(reads)):
-        above, middle, below, target = reads[row, 0], reads[row, 1], reads[row, 2], reads[row, 3]
-        for at in range(u64(len(grids))):
-            grid = grids[at] | outside
-            new = table[u64(((grid >> above & mask) << bits | grid >> middle & mask) << bits | grid >> below & mask)]
-            later[at] |= np.int64(new) << target if target >= 0 else -np.int64(new != 0)
-    for at in range(u64(len(grids))):
-        later[at] |= later[at] >> 63
+        entry = 0
+        for shift in reads:
+            entry = entry << bits | grids[at] >> shift & mask
+        new = np.int64(table[u64(entry)])
+        later[at] |= new << target if target >= 0 else -np.int64(new != 0)
 
 
 @kernel
@@ -112,6 +111,6 @@ def mark(bitmap: Array, positions: Array, sizes: Array) -> int:
     for at in range(len(positions)):
         prefetch(bitmap, positions[min(at + 32, len(positions) - 1)] >> 6)
         word, bit = u64(positions[at] >> 6), positions[at] & 63
-        total += sizes[at] & (bitmap[word] >> bit & 1) - 1
+        total += sizes[at] * (1 - (bitmap[word] >> bit & 1))
         bitmap[word] |= 1 << bit
     return total

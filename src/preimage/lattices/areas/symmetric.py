@@ -1,7 +1,7 @@
 """Counts over every grid of an area, from running only one representative of each class under the area's symmetries.
 
 The symmetries are the translations of a torus, and the reflections left-right and up-down that keep the rule. A step
-commutes with them, so all grids of a class behave alike. A step looks each new row up in a table of three rows.
+commutes with them, so all grids of a class behave alike. A step looks each new row up in a table.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import itertools
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -25,10 +25,24 @@ from preimage.runtime.budget import Meter
 if TYPE_CHECKING:
     from preimage.lattices.areas.row_kernels import Symmetries
 
-_MAX_ROW_BITS, _MAX_BITS = 8, 48  # of a row, and of a grid
+_MAX_ROW_BITS, _MAX_GRID_BITS = 8, 48
+_MAX_TABLE_BITS = 22  # of the rows that one new row depends on
 _MAX_ROWS = 31  # so that each order of the rows has a bit
 _MAX_CLASSES = 1 << 36
-_GRIDS_A_JOB, _GRIDS_A_CALL = 1 << 22, 1 << 16  # counted before `extend` leaves any out
+_JOB_SIZE, _CALL_SIZE = 1 << 22, 1 << 16  # grids for a thread and for a kernel, before `extend` leaves any out
+_ENTRY_COST = 20  # building an entry of the table takes as long as stepping so many rows
+
+
+class _Step(NamedTuple):
+    """One step of the numbered grids.
+
+    `rows` has the `reads` and the `target` of `add_new_row` for each row of the lattice. A fixed boundary is read from
+    one more field, above the top row's, and `outside` is a number that has the boundary's row in that field.
+    """
+
+    table: Array
+    rows: list[tuple[tuple[int, ...], int]]
+    outside: int
 
 
 class SymmetricGrids:
@@ -43,16 +57,23 @@ class SymmetricGrids:
         self._row_count = int(self._rule.states**self._columns)
         self._bits = binary_digits(self._row_count)
         self._shifts = self._bits * np.arange(self._rows)[::-1]
+        self._row_offsets = sorted({row for row, _ in self._rule.offsets})
 
     @classmethod
     def of(cls, area: Area) -> SymmetricGrids | None:
-        """Return None unless the area is a small grid, and a cell reads only its own row and the two next to it."""
-        if not isinstance(area, PlaneArea) or not area.lattice.rule.has_table or area.lattice.length > 4 * _MAX_BITS:
-            return None
-        grids = cls(area)
-        fits = grids._bits <= _MAX_ROW_BITS and grids._bits * grids._rows <= _MAX_BITS and 1 < grids._rows <= _MAX_ROWS
-        reads_three_rows = all(abs(row) <= 1 for row, _ in grids._rule.offsets)
-        return grids if fits and reads_three_rows and grids._class_count <= _MAX_CLASSES else None
+        """Return None unless the area is a grid that is small enough."""
+        grids = cls(area) if isinstance(area, PlaneArea) and area.lattice.rule.has_table else None
+        return grids if grids and grids.is_within_limits else None
+
+    @property
+    def is_within_limits(self) -> bool:
+        return (
+            1 < self._rows <= _MAX_ROWS
+            and self._bits
+            <= min(_MAX_ROW_BITS, _MAX_GRID_BITS // self._rows, _MAX_TABLE_BITS // len(self._row_offsets))
+            and self._rule.states ** self._area.lattice.shape[1] < 1 << 63  # a row with a box's margin
+            and self._class_count <= _MAX_CLASSES
+        )
 
     def _permutations(self, side: int, reflection: Callable[[int, int], tuple[int, int]]) -> Array:
         """Return the permutations of the rows, or of the columns, that are symmetries. The identity is first."""
@@ -80,7 +101,8 @@ class SymmetricGrids:
 
     def work(self, steps: int) -> float:
         """Return the work of a count. Listing the representatives costs about as much as two steps."""
-        return costs.GRID_ROW(self._class_count * self._rows * (steps + 2) + 20 * self._row_count**3)
+        entries = self._row_count ** len(self._row_offsets)
+        return costs.GRID_ROW(self._class_count * self._rows * (steps + 2) + _ENTRY_COST * entries)
 
     @cached_property
     def _symmetries(self) -> Symmetries:
@@ -93,7 +115,8 @@ class SymmetricGrids:
         least = pairs.min(axis=0)
         is_best = pairs == least
         # Symmetric pairs rank last, so that for most grids a single symmetry gives the least key.
-        ranks = is_best.sum(axis=0) + (least == least.reshape(1 << bits, -1).T.ravel())
+        is_like_its_reverse = least == least.reshape(1 << bits, -1).T.ravel()
+        ranks = is_best.sum(axis=0) + is_like_its_reverse
         keys, best_maps = ranks << 2 * bits | least, (1 << np.arange(len(maps))) @ is_best
         return Symmetries(bits, self._shifts[self._row_orders], maps, keys.astype(np.int32), best_maps.astype(np.int32))
 
@@ -103,24 +126,32 @@ class SymmetricGrids:
         return np.asarray(self._rule.states ** np.arange(self._columns, dtype=np.int64)[::-1])
 
     @cached_property
-    def _stepping(self) -> tuple[Array, int, Array, int]:
-        """The arguments of `row_kernels.step`, without the grids."""
+    def _step(self) -> _Step:
         grid, k, ((up, _), (left, right)) = self._area.lattice, self._rule.states, self._margins
-        new = new_rows(grid, np.pad(words(k, self._columns), ((0, 0), (left, right))), -1, 2)
-        inside = new // k**right % self._row_count
-        table = np.pad(np.where(inside * k**right == new, inside, -1), (0, (1 << self._bits) - self._row_count))
-        rows, above_the_fields = np.arange(grid.shape[0]) - up, self._bits * self._rows
-        sources = Neighbours(k, (0,), self._rows, grid.boundary).sources(np.add.outer(rows, [-1, 0, 1]))
-        shifts = np.append(self._shifts, [above_the_fields] * k)[sources]
-        reads = np.column_stack([shifts, np.where(shifts[:, 1] < above_the_fields, shifts[:, 1], -1)])
+        with_margin = new_rows(grid, np.pad(words(k, self._columns), ((0, 0), (left, right))), self._row_offsets)
+        inside = with_margin // k**right % self._row_count
+        table = np.where(inside * k**right == with_margin, inside, -1).astype(np.int16)
+        neighbours, outside_shift = Neighbours(k, (0,), self._rows, grid.boundary), self._bits * self._rows
+        shifts = np.append(self._shifts, [outside_shift] * k)  # of each source of the `neighbours`
+        rows = [
+            (
+                tuple(shifts[neighbours.sources(row + np.array(self._row_offsets))].tolist()),
+                int(shifts[row]) if 0 <= row < self._rows else -1,
+            )
+            for row in range(-up, grid.shape[0] - up)
+        ]
         state = 0 if isinstance(grid.boundary, str) else grid.boundary[0]
-        return table.astype(np.int16).ravel(), self._bits, reads, state * int(self._digits.sum()) << above_the_fields
+        table = np.pad(table, (0, (1 << self._bits) - self._row_count))
+        return _Step(table.ravel(), rows, state * int(self._digits.sum()) << outside_shift)
 
     def _after(self, grids: Array, steps: int, meter: Meter) -> Array:
-        from preimage.lattices.areas.row_kernels import step
+        from preimage.lattices.areas.row_kernels import add_new_row
 
+        table, rows, outside = self._step
         for _ in meter.ticking(range(steps)):
-            step(*self._stepping, grids, grids := np.empty_like(grids))
+            before, grids = grids | outside if outside else grids, grids >> 63  # a negative grid stays negative
+            for reads, target in rows:
+                add_new_row(table, self._bits, reads, target, before, grids)
         return grids
 
     def _classes(self, grids: Array) -> tuple[Array, Array]:
@@ -166,10 +197,10 @@ class SymmetricGrids:
         totals = []
 
         def run(job: tuple[Array, int]) -> None:
-            groups = meter.ticking(self._candidates(*job, _GRIDS_A_CALL))
+            groups = meter.ticking(self._candidates(*job, _CALL_SIZE))
             totals.append(sum(count(self._extended(partial, range(rows, self._rows))) for partial, rows in groups))
 
-        on_each(run, self._candidates(self._top_pairs, 2, _GRIDS_A_JOB), meter)
+        on_each(run, self._candidates(self._top_pairs, 2, _JOB_SIZE), meter)
         return sum(totals)
 
     def _size_of_classes(self, grids: Array) -> int:
@@ -195,14 +226,14 @@ class SymmetricGrids:
         return self._sum(count, steps, meter) // int(size)
 
     @cached_property
-    def _offsets(self) -> Array:
+    def _bitmap_starts(self) -> Array:
         """For each top pair, what to add to a representative to get its position in a bitmap of the `_top_pairs`."""
         rest, found = int(self._shifts[1]), np.zeros(1 << 2 * self._bits, np.int64)
         found[self._top_pairs >> rest] = (np.arange(len(self._top_pairs)) << rest) - self._top_pairs
         return found
 
     def _positions(self, representatives: Array) -> Array:
-        return np.asarray(representatives + self._offsets.take(representatives >> self._shifts[1]))
+        return np.asarray(representatives + self._bitmap_starts.take(representatives >> self._shifts[1]))
 
     def _images(self, steps: int, meter: Meter) -> tuple[Array, int]:
         """Return a bitmap of the classes that have a predecessor, and the number of grids in those classes."""
@@ -229,10 +260,10 @@ class SymmetricGrids:
         bitmap = self._images(steps, meter)[0]
 
         def from_number(start: int) -> Iterator[Block]:
-            numbers = np.arange(start, min(start + _GRIDS_A_CALL, self.total))
+            numbers = np.arange(start, min(start + _CALL_SIZE, self.total))
             cells = words(self._rule.states, self._rows * self._columns, numbers).reshape(-1, self._rows, self._columns)
             positions = self._positions(self._classes(cells @ self._digits @ (1 << self._shifts))[0])
             lost = np.pad(cells[bitmap[positions >> 6] >> (positions & 63) & 1 == 0], ((0, 0), *self._margins))
             return (Block(each.tobytes()) for each in lost)
 
-        return itertools.chain.from_iterable(map(from_number, meter.ticking(range(0, self.total, _GRIDS_A_CALL))))
+        return itertools.chain.from_iterable(map(from_number, meter.ticking(range(0, self.total, _CALL_SIZE))))

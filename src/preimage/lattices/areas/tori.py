@@ -4,7 +4,7 @@ A *band* is as many successive rows as a cell's inputs span, minus one. The next
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -31,20 +31,21 @@ def has_walks(grid: Grid) -> bool:
     return _FEWEST_BANDS <= grid.states ** (columns * height) <= _MOST_WINDOWS // grid.states**columns
 
 
-def new_rows(grid: Grid, cells: Array, top: int, height: int) -> Array:
-    """Return the row that follows each stack of `height` + 1 of the rows `cells`, with an axis for each of the stack.
+def new_rows(grid: Grid, cells: Array, row_offsets: Sequence[int]) -> Array:
+    """Return a new row, as a number in base k, for each choice of one of the rows `cells` at each of `row_offsets`.
 
-    The new row is a number in base k. The stack starts `top` rows below the new row, or above it if `top` is negative.
+    The result has an axis for each row offset.
     """
     k, columns = grid.states, grid.shape[1]
     sources = np.hstack([cells, np.tile(np.arange(k, dtype=np.uint8), (len(cells), 1))])
-    found = np.zeros((len(cells),) * (height + 1), np.int32)
+    found = np.zeros((len(cells),) * len(row_offsets), np.int64)
     for reads in Neighbours(k, tuple(across for _, across in grid.rule.offsets), columns, grid.boundary).reads:
         inputs = (
-            sources[:, read].reshape(-1, *[1] * (height - down + top))
+            sources[:, read].reshape([-1 if each == down else 1 for each in row_offsets])
             for read, (down, _) in zip(reads, grid.rule.offsets, strict=True)
         )
-        found = found * k + cube_of(grid.rule)[tuple(inputs)]
+        found *= k
+        found += cube_of(grid.rule)[tuple(inputs)]
     return found
 
 
@@ -79,7 +80,11 @@ def walks_by_band(grid: Grid, cells: Array, meter: Meter) -> list[int]:
     """Return the number of predecessors of the cells that start with each band, in order."""
     k, top = grid.states, min(row for row, _ in grid.rule.offsets)
     goals = np.roll(cells.reshape(grid.shape), top, axis=0) @ k ** np.arange(grid.shape[1])[::-1]
-    images, found, product = new_rows(grid, words(k, grid.shape[1]), top, band_height(grid)), np.zeros(1, object), 1
+    images, found, product = (
+        new_rows(grid, words(k, grid.shape[1]), range(top, top + band_height(grid) + 1)),
+        np.zeros(1, object),
+        1,
+    )
     for modulus in _moduli(k**grid.length):
         residues = _walks_modulo(images, goals.tolist(), modulus, meter)
         found, product = found + (residues - found) * pow(product, -1, modulus) % modulus * product, product * modulus
