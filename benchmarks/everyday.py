@@ -25,7 +25,7 @@ HEADING = """# Timings
 From `python benchmarks/everyday.py`, on the machine that [Performance](performance.md) describes. It takes under three
 minutes once the kernels are compiled.
 
-A call's time is the least of a few repeats, with its kernels loaded and with whatever it remembers about a rule. A
+A call's time is the least of a few repeats, with its kernels loaded and the rule's circuits and tables cached. A
 plot's time leaves out Matplotlib's rendering. A command's time is for the whole process.
 
 A ratio is the time of the plainest alternative over ours, so above 1 we are quicker. The alternatives, in

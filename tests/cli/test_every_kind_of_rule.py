@@ -57,3 +57,18 @@ def test_info_describes_a_rule_that_updates_one_random_cell(run):
     facts, suggested = out.split("worth running next:\n")
     assert "a step updates: one cell, drawn uniformly" in facts and "local rule: 178" in facts
     assert [run(*shlex.split(line)[1:]).code for line in suggested.splitlines()] == [0, 0]
+
+
+@pytest.mark.parametrize("rule", ["110 update=0,1", "block:0,2,1,3", "hybrid:90,150"])
+def test_a_survey_names_the_whole_rule_that_it_refuses(run, rule):
+    assert rule in run("survey", rule).err
+
+
+@pytest.mark.parametrize("rule", ["B3/S23", "60R"])
+def test_basins_have_a_default_size_that_can_be_drawn(run, rule):
+    assert run("plot basins", rule, "--dpi", 10).code == 0
+
+
+def test_options_that_need_another_say_so(run):
+    assert "takes no --limit" in run("gardens 110 -l 4 --limit 3").err + run("ring 110 0110 --limit 3").err
+    assert "--periodic" in run("attractors Life --shape 3x3 --boundary infinite").err

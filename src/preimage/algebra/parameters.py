@@ -96,7 +96,10 @@ class Ratio:
         return Ratio(self.numerator * other.denominator, self.denominator * other.numerator)
 
     def height_bits(self) -> int:
-        """Measure the cost of arithmetic on this quotient, on the same scale as the bits of a fraction."""
+        """Measure the cost of arithmetic on this quotient, on the same scale as the bits of a fraction.
+
+        The constants only price work, and change no result. A true denominator costs more, since it needs gcds.
+        """
         size = len(self.numerator) + len(self.denominator)
         return 2000 + 150 * size + (size if len(self.denominator) == 1 else 12 * size) * math.isqrt(size) * 10
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from preimage.blocks import as_row
 from preimage.cli.options import read_blocks, read_density, read_observable, read_sum, refuse_given
 from preimage.cli.output import tell
 from preimage.errors import PreimageError, brief
+from preimage.lattices.graph import MAX_RINGS
 from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import INFINITE, Boundary, as_boundary
 from preimage.observables.kinds import ObservableLike
@@ -31,11 +33,11 @@ class LineArguments:
 
     size_name: ClassVar[str] = "length"
     default_steps: ClassVar[int] = 30  # of a run
-    own_files: ClassVar[tuple[str, ...]] = ()  # the suffixes that only a run of this dimension can be saved under
+    extra_suffixes: ClassVar[tuple[str, ...]] = ()  # of the files that only a run of this dimension can be saved as
     nouns: ClassVar[tuple[str, str, str]] = "block", "an orphan", "preimage"
 
     def refuse_in_a_plane(self, what: str, options: Mapping[str, object]) -> None:
-        """Like `refuse_given`, for options that only a rule on a line obeys."""
+        """Like `refuse_given`, for options that only a rule on a line obeys. So on a line there is nothing to do."""
 
     def boundary(self, text: str) -> Boundary:
         return as_boundary(text, self.rule.states)
@@ -45,11 +47,15 @@ class LineArguments:
             raise PreimageError(f"the length {brief(text)} is not a whole number")
         return int(text)
 
+    @property
+    def size_to_draw(self) -> int | tuple[int, int]:
+        """The default size of a lattice whose basins are drawn."""
+        return min(10, int(math.log(MAX_RINGS + 1, self.rule.states)))
+
     def observable(self, given: list[str] | None, file: str | None) -> ObservableLike:
         return read_observable(given, file, self.rule.states)
 
-    def density(self, given: list[str] | None) -> ObservableLike:
-        """Return the observable, which is by default the state 1."""
+    def observable_or_state_1(self, given: list[str] | None) -> ObservableLike:
         return read_density(given, self.rule.states)
 
     def blocks(self, given: list[str] | None, file: str | None) -> set[str] | str:
@@ -62,7 +68,7 @@ class LineArguments:
         return block
 
     @property
-    def caveat_of_none(self) -> str:
+    def no_predecessor_caveat(self) -> str:
         """What must be said beside the answer that there is no predecessor."""
         return ""
 
@@ -99,7 +105,7 @@ class PlaneArguments(LineArguments):
 
     size_name = "shape"
     default_steps = 4
-    own_files = ".gif", ".rle", ".cells"
+    extra_suffixes = ".gif", ".rle", ".cells"
     nouns = "pattern", "a Garden of Eden", "predecessor"
 
     def refuse_in_a_plane(self, what: str, options: Mapping[str, object]) -> None:
@@ -112,11 +118,15 @@ class PlaneArguments(LineArguments):
     def size(self, text: str) -> tuple[int, int]:
         return as_shape(text)
 
+    @property
+    def size_to_draw(self) -> tuple[int, int]:
+        return 3, 3
+
     def observable(self, given: list[str] | None, file: str | None) -> str:
         refuse_given("a sweep in two dimensions", {"--file": file})
         return str(read_pattern(given, None))
 
-    def density(self, given: list[str] | None) -> str:
+    def observable_or_state_1(self, given: list[str] | None) -> str:
         return str(read_pattern(given, None, "1"))
 
     def blocks(self, given: list[str] | None, file: str | None) -> str:
@@ -126,7 +136,7 @@ class PlaneArguments(LineArguments):
         return read_pattern(given, file)
 
     @property
-    def caveat_of_none(self) -> str:
+    def no_predecessor_caveat(self) -> str:
         from preimage.planes.solving import SOURCE
 
         return SOURCE

@@ -101,7 +101,7 @@ class LocalStructure:
         times = compared_steps(require_integer(steps, "steps", 0, MAX_STEPS), drifts_slowly=False)
         far_back, before, value = map(self.reach, times)
         drifting = times[0] < times[1] and _has_changed(far_back, value)
-        # A steady drift changes the value less in the last step than since the step far back.
+        # A steady drift changes the value less in the last step than it does from `far_back` to the last step.
         oscillating = abs(value - before) > max(_SHOWN, abs(value - far_back) if drifting else 0)
         return Approximation(value, steps, self._order, drifting, oscillating)
 

@@ -29,6 +29,7 @@ _RULE = re.compile(
 # The commas inside one rule do not separate cells, so they are hidden as a character that no text holds.
 _WITH_COMMAS = re.compile(
     r"\bmix:\s*[^\s,]+,|\bchances:[^\s\"]*[^\s\",]|offsets=[-+0-9,]*[0-9]|<\|[^\n]*?\|>"
+    r"|\b(?:hybrid:|block:|update=)[0-9,;]*[0-9]"
     r"|\{(?:[^{}\n]|\{(?:[^{}\n]|\{[^{}\n]*\})*\})*\}"  # braces, up to three deep
     r"|\b(?:x?n?or|n?and)\[(?:[^][\n]|\[(?:[^][\n]|\[[^][\n]*\])*\])*\]"  # Xor[p, q], as deep
     r"|\br\d+(,[wchmsb][0-9a-f]+)+|,(?=\s*\w+=)",

@@ -1,4 +1,4 @@
-"""One long word."""
+"""Reading one long word, or one row of cells, from a file."""
 
 from __future__ import annotations
 
@@ -68,7 +68,7 @@ def read_word(source: Source, states: int, is_a_row: bool = False) -> Block:
         raise lines[1].fail("this is a second word, and the file must hold one")
     if len(lines) > 2 and all(len(re.findall(r"\w+", line.text[:99])) == 2 for line in lines):
         rows = [re.findall(r"\w+", line.text) for line in lines]
-        if first_gap([row[0] for row in rows]) is None:
+        if first_gap([row[0] for row in rows]) is None:  # the first column counts up, so it is an index
             lines = [line._replace(text=row[1]) for line, row in zip(lines, rows, strict=True)]
     pieces = []
     wrong = re.compile(rf"[^{cells}\s,;\"'\[\]{{}}]", re.IGNORECASE | re.ASCII)

@@ -122,8 +122,9 @@ class HybridRule(BaseRule):
     def require_a_period(self) -> None:
         if self.is_sequential:
             raise PreimageError(
-                "update=sequential has no meaning on the infinite line, which has no first cell to update: give "
-                "finitely many cells, as with --width or --length, or a list that repeats, such as update=0,1,2"
+                "update=sequential has no meaning on the infinite line, which has no first cell to update. On "
+                "finitely many cells it takes run, attractors, ring, gardens, absorption and classify. On the line, "
+                "give a list that repeats, such as update=0,1,2"
             )
 
     @property

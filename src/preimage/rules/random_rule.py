@@ -128,7 +128,7 @@ class RandomRule(LineRule):
         if self.parameters:
             raise PreimageError(
                 f"two copies that share their random numbers need a number for {self.parameters[0]} in the rule; "
-                "--vary sweeps it"
+                "the --vary of count or estimate sweeps it"
             )
         rows = [_with_one_draw(self.chances[a], self.chances[b]) for a, b in zip(first, second, strict=True)]
         return type(self)(rows, self.states**2, offsets=window)

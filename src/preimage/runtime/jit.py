@@ -110,8 +110,8 @@ def kernel(function: Callable[..., object]) -> Any:
 class StandIns:
     """How many more transitions of automata the plain Python stand-ins for kernels may follow in this process.
 
-    A stand-in in NumPy counts the transitions that Python would follow in its time. The full allowance takes about as
-    long as compiling the kernels of a count.
+    A stand-in in NumPy is charged as many transitions as Python follows in the same time. The full allowance takes
+    about as long as compiling the kernels of a count.
     """
 
     moves_left = 5_000_000

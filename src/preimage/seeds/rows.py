@@ -19,6 +19,7 @@ from preimage.rules.rule import Rule, RuleLike, advance, as_rule
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
+_REMEMBERED_CELLS = 64  # the longest background whose steps are stored, so that its cycle is computed only once
 MAX_CELLS = 100_000
 _MOST_GATES = 100  # past this, a table is quicker
 
@@ -48,6 +49,7 @@ class Seeded:
 
     @property
     def lead(self) -> int:
+        """The number of cells by which a row grows in a step."""
         return self.rule.inputs - 1
 
     def width(self, n: int) -> int:
@@ -57,9 +59,9 @@ class Seeded:
         """Yield one repeat of the background at each step, from cell 0."""
         ring = np.frombuffer(self.background.cells, np.uint8)
         positions, seen = np.arange(-self.lead, len(ring)) % len(ring), dict[bytes, Array]()
-        while len(ring) > 64 or ring.tobytes() not in seen:
+        while len(ring) > _REMEMBERED_CELLS or ring.tobytes() not in seen:
             yield ring
-            if len(ring) <= 64:
+            if len(ring) <= _REMEMBERED_CELLS:
                 seen[ring.tobytes()] = ring
             ring = advance(self.rule, ring[positions])
         yield from itertools.cycle(list(seen.values())[list(seen).index(ring.tobytes()) :])

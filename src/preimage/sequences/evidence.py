@@ -12,12 +12,12 @@ from fractions import Fraction
 from typing import Generic, NamedTuple, TypeVar
 
 SPARE_TERMS = 10  # terms that a fit must predict, beyond the terms that it used
-# `SPARE_TERMS` are evidence enough for a transient and an order up to the two free sizes. Each further order needs one
-# more bit. Each further term of the transient needs `_BITS_FOR_AN_EXCEPTION`, or twice that with polynomial
-# coefficients, which can imitate more.
+# `SPARE_TERMS` are evidence enough for a transient up to `_FREE_TRANSIENT` and an order up to `_FREE_ORDER`.
+# Each further order needs one more bit. Each further term of the transient needs `_BITS_FOR_AN_EXCEPTION`, or twice
+# that with polynomial coefficients, which can imitate more.
 _FREE_TRANSIENT, _BITS_FOR_AN_EXCEPTION, _FREE_ORDER = 5, 2, 10
-# If a relation held on two stretches of a long transient and failed after each, as on a staircase, the spare terms must
-# be worth this many times the best of those stretches.
+# A relation may hold on two stretches of a long transient and fail after each, as a constant does on a staircase like
+# the floor of sqrt(n). Then the spare terms must be worth this many times the best of those stretches.
 _STAIRCASE = 16
 # A sequence that needs polynomial coefficients keeps taking new values. The fit must predict this many.
 _NEW_VALUES = 3
@@ -44,9 +44,9 @@ def is_convincing(terms: Sequence[Fraction], used: int, order: int, degree: int,
     exceptions = max(len(held) - _FREE_TRANSIENT, 0)
     needed: float = _BITS_FOR_AN_EXCEPTION * (2 if degree else 1) * exceptions + max(order - _FREE_ORDER, 0)
     runs = itertools.groupby(zip(held, worth[order:], strict=False), key=lambda pair: pair[0])
-    broken = [sum(bits for _, bits in run) for holds, run in runs if holds]
-    if len(held) > 2 * _FREE_TRANSIENT and len(broken) > 1:
-        needed = max(needed, _STAIRCASE * max(broken))
+    stretches = [sum(bits for _, bits in run) for holds, run in runs if holds]
+    if len(held) > 2 * _FREE_TRANSIENT and len(stretches) > 1:
+        needed = max(needed, _STAIRCASE * max(stretches))
     return len(terms) - used >= SPARE_TERMS and sum(worth[used:]) >= needed
 
 

@@ -69,8 +69,8 @@ class CounterMethod(Method):
 
     def in_words(self) -> str:
         return (
-            "the preimages are walks: the cells move a counter up and down, the state is some g just while the counter "
-            "is 0, and the walk must end in a state that accepts"
+            "the preimages are walks: the cells move a counter up and down, the state is one of the g exactly "
+            "when the counter is 0, and the walk must end in a state that accepts"
         )
 
 

@@ -81,7 +81,7 @@ def carried_answers(record: Record, relative: Relative) -> dict[str, Record]:
         if question.startswith("block "):
             cells = [str(relative.names[int(cell)]) for cell in question.removeprefix("block ")]
             block = "".join(reversed(cells) if relative.mirrored else cells)
-            blocks[f"block {block}"] = carried_answer(answer, record["rule"])
+            blocks[f"block {block}"] = carried_answer(answer, f"{record['rule']}, as its {question}")
         elif question == "density":
             answers[question] = carried_answer(answer, record["rule"])
             if relative.is_renamed:

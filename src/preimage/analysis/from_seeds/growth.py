@@ -125,7 +125,7 @@ class Grown(Subject, Generic[Start]):
         if tail := periodic_tail(terms):
             self.unproved = (
                 f"{name} has the period {tail.period} from n = {tail.start} to {len(terms) - 1}, "
-                "but there is no proof that it keeps it"
+                "but there is no proof that the period lasts"
             )
         return bool(tail)
 

@@ -1,6 +1,7 @@
 """Plain Python and NumPy for small automata, so that a first run need not wait for the compiler.
 
-Each function gives exactly what its kernels give, down to the numbering of the states.
+Each function gives exactly what its kernels give, down to the numbering of the states. A *pair* is a state of the
+automaton with a state of the transducer, and is *live* unless the automaton's state is the dead state 0.
 """
 
 from __future__ import annotations

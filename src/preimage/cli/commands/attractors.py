@@ -10,7 +10,7 @@ from preimage.cli.dimensions import arguments_for
 from preimage.cli.options import Ends, Style, TableFormat, formats, refuse_given
 from preimage.cli.output import show, show_json
 from preimage.errors import PreimageError
-from preimage.lattices.lattice import PERIODIC
+from preimage.lattices.lattice import INFINITE, PERIODIC
 from preimage.report.tables import table_lines
 from preimage.rules.hybrid import LatticeRule, RunnableRule, as_lattice_rule
 from preimage.rules.notations.schedules import update_text
@@ -60,6 +60,8 @@ def attractors(
     is_periodic, is_a_graph = periodic.period is not None, style in ("dot", "graphml")
     if periodic.after is not None and not is_periodic:
         raise PreimageError("--after counts the rings that reach a cycle: give that cycle's period with --periodic")
+    if ends == INFINITE and not is_periodic:
+        raise PreimageError("a box of the empty plane has no list of attractors: count its patterns with --periodic")
     if is_a_graph:
         others = {
             "--periodic": is_periodic,

@@ -136,7 +136,7 @@ def _show_one(
     from preimage.cli.words import show_words
 
     arguments = arguments_for(rule)
-    wanted, source = arguments.one_block(blocks, file), arguments.caveat_of_none
+    wanted, source = arguments.one_block(blocks, file), arguments.no_predecessor_caveat
     found = predecessor(rule, wanted, steps, boundary=boundary, budget=budget)
     about = {"rule": str(rule), "states": rule.states, "blocks": [str(wanted)], "steps": steps, "boundary": boundary}
     words = [] if found is None else [pattern_text(found.reshape(-1, found.shape[-1]))]

@@ -161,7 +161,7 @@ def estimate(
     goal = error_of(error)
     arguments = arguments_for(rule)
     arguments.refuse_in_a_plane("an estimate in two dimensions", {"--left": left, "--right": right})
-    wanted = arguments.density(blocks)
+    wanted = arguments.observable_or_state_1(blocks)
     if order is not None or left is not None or right is not None:
         refuse_given("local structure, or a profile,", {"--shape": shape, "--boundary": boundary})
     if is_a_step(left, right, {"--p": p is not None, "--order": order is not None, "--vary": vary}):

@@ -15,6 +15,7 @@ from preimage.cli.options import (
     PlainFormat,
     Steps,
     Style,
+    refuse_given,
 )
 from preimage.cli.output import show, show_json, show_record, tell
 from preimage.cli.words import show_words
@@ -62,6 +63,7 @@ def ring(
         none = f"this configuration has no {steps}-step predecessor"
         show_words(found, require_integer(limit, "--limit"), style, about, Meter(budget), none=none)
         return
+    refuse_given("without --list it gives one number, so it", {"--limit": limit != 1000})
     count = count_in(area, goal, steps, Meter(budget))
     if style == "json":
         show_json({**about, "count": exact_text(count)})
@@ -108,6 +110,7 @@ def gardens(
         none = "every configuration has a predecessor"
         show_words(found, require_integer(limit, "--limit"), style, about, meter, "gardens_of_eden", none)
         return
+    refuse_given("without --list it gives one number, so it", {"--limit": limit != 1000})
     count = gardens_of_eden(rule, size, steps, boundary=ends, budget=budget)
     others = rule.states ** (area.lattice.length - len(area.margin)) - count
     show_record(style, {**about, "gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(others)})

@@ -82,7 +82,7 @@ def run_rule(
       preimage run B3/S23 010/001/111 --shape 8x8 --steps 32 -o glider.gif
     """
     arguments = arguments_for(rule)
-    _check_output(output, (*_FILES, *arguments.own_files), style, draw, last)
+    _check_output(output, (*_FILES, *arguments.extra_suffixes), style, draw, last)
     refuse_given("--last gives one row, so it", {"--substeps": last and substeps})
     random = random or p is not None
     if random and (cells is not None or file is not None):

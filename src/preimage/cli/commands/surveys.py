@@ -83,7 +83,7 @@ def survey(
     with open_executor(workers, scheduler, isolate=True) as executor, open_results(output, plan.settings) as results:
         left = plan.left(results)
         where = "the scheduler's workers" if scheduler else counted(workers, "worker")
-        tell(f"{len(plan):,} rules, {left:,} to do, on {where} with {size_text(each)} a rule, into {output}")
+        tell(f"{counted(len(plan), 'rule')}, {left:,} to do, on {where} with {size_text(each)} a rule, into {output}")
         with counting_off("rules", left) as advance:
             plan.run(results, executor, advance)
         show(totals_lines(results.rules(), density_only))

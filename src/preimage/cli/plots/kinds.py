@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 from typer import Argument, Option
 
 import preimage
 from preimage.cli.app import OptionGroup, command
+from preimage.cli.dimensions import arguments_for
 from preimage.cli.options import BOUNDARIES, READERS, InitialMeasure, Inputs, Offsets, Radius, States
 from preimage.cli.plots.pictures import AutomatonPicture, CurvePicture, DataPicture, Picture, ResponsePicture, drawings
 from preimage.cli.profiles import Left, Right
@@ -16,6 +17,7 @@ from preimage.cli.sweeps import Vary
 from preimage.errors import require_integer
 from preimage.observables.kinds import parse_observable
 from preimage.observables.sums import SumLike, parse_sum
+from preimage.rules.base import BaseRule
 from preimage.rules.hybrid import RunnableRule
 from preimage.rules.plane_rule import PlaneRule
 from preimage.runtime.budget import Budget
@@ -144,14 +146,19 @@ def basins(
     picture: Picture,
     budget: Budget,
     length: Annotated[
-        str | None, Option("--length", "--shape", "-l", help="Cells in the ring, or as 3x4.  [default: 10]")
+        str | None,
+        Option("--length", "--shape", "-l", help="Cells in the ring, or as 3x4.  [default: up to 10, or 3x3]"),
     ] = None,
     boundary: Annotated[str | None, Option(help=f"What lies past the ends: {BOUNDARIES}.")] = None,
 ) -> None:
     """Draw the attractors of a ring with their basins."""
     size = int(length) if length and re.fullmatch(r"\s*[-+]?[0-9]{1,20}\s*", length) else length
-    options = {"length": size, "boundary": boundary, "budget": _given(budget)}
-    picture.draw(drawings(preimage.plot_basins, rules.read(RunnableRule | PlaneRule), **options), scale=2)
+    options = {"boundary": boundary, "budget": _given(budget)}
+    draws = []
+    for rule in cast("list[BaseRule]", rules.read(RunnableRule | PlaneRule)):
+        own = arguments_for(rule).size_to_draw if size is None else size
+        draws += drawings(preimage.plot_basins, [rule], length=own, **options)
+    picture.draw(draws, scale=2)
 
 
 @command("absorption", parent=plots)

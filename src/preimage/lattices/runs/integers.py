@@ -44,7 +44,8 @@ class IntegerSteps:
         self.work = lattice.substeps * costs.INTEGER_GATE(len(gates) * (1 + self._stride // 512))
         is_cell = np.ones(lattice.length, bool)
         positions = lattice.margins[0]
-        is_cell[positions[(positions >= 0) & (positions < lattice.length)]] = False  # the gaps of an unrolled grid
+        # A grid that is laid out as one line has margins between its rows too.
+        is_cell[positions[(positions >= 0) & (positions < lattice.length)]] = False
         inputs = []
         for offset in lattice.offsets:
             inputs += [f"padded >> {p * self._stride + lattice.reach + offset}" for p in reversed(range(self._planes))]

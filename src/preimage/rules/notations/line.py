@@ -121,16 +121,16 @@ def not_deterministic(rule: object) -> PreimageError:
 def not_synchronous(rule: object) -> PreimageError:
     return PreimageError(
         f"{brief(str(rule))} updates one random cell in a step, which has no meaning on the infinite line. "
-        "On finitely many cells, only run, absorption, classify, attractors and a single estimate with --shape are "
-        "supported. On the line, async:RULE rate=R updates each cell with the probability R"
+        "On finitely many cells, only run, plot spacetime, absorption, classify, attractors and a single estimate with "
+        "--shape are supported. On the line, async:RULE rate=R updates each cell with the probability R"
     )
 
 
 def not_uniform(rule: object) -> PreimageError:
     return PreimageError(
         f"{brief(str(rule))} is a hybrid rule or has substeps, which is not supported here: this question needs the "
-        "same rule at every cell, all at once. Such a rule takes run, attractors, ring, gardens and info, and the "
-        "probabilities of density, limit, estimate, damage, blocks, and count with --p"
+        "same rule at every cell, all at once. Such a rule takes run, attractors, ring, gardens and info and, "
+        "unless it is sequential, the probabilities of density, limit, estimate, damage, blocks, and count with --p"
     )
 
 

@@ -61,8 +61,8 @@ def is_plane_text(text: str) -> bool:
 def not_on_a_line(rule: object) -> PreimageError:
     return PreimageError(
         f"{brief(str(rule))} is a two-dimensional rule, and this question is not supported in two dimensions. "
-        "Such a rule takes run, count, list, ring, gardens, attractors, seed, estimate, info, plot spacetime and "
-        "plot density"
+        "Such a rule takes run, seed, estimate, info, plot spacetime and plot density and, unless it is a Generations "
+        "rule with many states, count, list, ring, gardens, attractors and plot basins"
     )
 
 
