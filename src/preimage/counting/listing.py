@@ -25,7 +25,7 @@ from preimage.runtime.progress import doing
 MAX_SAMPLE_CELLS = 1 << 30
 _WORDS_A_GROUP, _CELLS_A_GROUP = 1024, 1 << 20
 _DRAWN_TOGETHER = 4096
-_KEPT_ENDINGS = 512  # lists, so at most about 25 MB
+_KEPT_ENDINGS = 512  # lists of word endings that are cached, which take at most about 25 MB
 
 Node = TypeVar("Node")
 
@@ -61,6 +61,7 @@ def _walk(
 
 
 def _forward_groups(automaton: Automaton, split: int) -> Iterator[list[bytes]]:
+    """Yield a group for each prefix of `split` cells. The automaton starts in state 1, and its state 0 is dead."""
     starts = automaton.spans[:, 0].tolist()
 
     def follow(state: int, position: int, cell: int) -> int | None:
@@ -119,7 +120,7 @@ def words_in(automaton: Automaton, mirrored: bool) -> Iterator[Block]:
 
 
 def _words_at(automaton: Automaton, below: list[Array], ranks: Array, meter: Meter) -> Array:
-    """Return a row for each rank: the word that so many of the automaton's words precede.
+    """Return a row for each rank: the word with that index, from 0, in the automaton's sorted list of words.
 
     `below` has the number of words from each state of each layer. These numbers and the ranks are Python integers.
     """

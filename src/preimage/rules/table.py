@@ -24,7 +24,8 @@ def table_size(states: int, inputs: int) -> int:
     inputs = require_integer(inputs, "inputs", 1)
     if inputs > 20 or states**inputs > MAX_TABLE:
         raise PreimageError(
-            f"a rule table of {states}^{brief(inputs)} entries is past the limit of 2^20: use fewer states or inputs"
+            f"a rule table of {states}^{brief(inputs)} entries is past the limit of 2^20: use fewer states or "
+            "inputs. On a line, every cell between the first offset and the last counts as an input"
         )
     return int(states**inputs)
 

@@ -120,6 +120,7 @@ class StandIns:
 def should_stand_in(compiled: Any, moves: int) -> bool:
     """Whether plain Python should follow `moves` transitions, instead of a kernel that is not compiled yet.
 
+    A yes takes the moves from the allowance in `StandIns`.
     A stand-in must give the kernel's result and be charged the kernel's work, so that the choice affects only the time.
     """
     if moves > StandIns.moves_left or compiled.overloads or getattr(compiled._cache, "has_files", False):  # noqa: SLF001

@@ -19,7 +19,10 @@ _VECTOR = ir.VectorType(_WORD, LANES)
 
 
 class Input(NamedTuple):
-    """Where a gate finds its input for cell 0: which of the two arrays that are read, and the word and the bit."""
+    """Where a gate finds its input for cell 0: the array, the word and the bit.
+
+    Array 0 holds the cells, and array 1 their choices of table.
+    """
 
     array: int
     word: int
@@ -27,7 +30,12 @@ class Input(NamedTuple):
 
 
 class Program(NamedTuple):
-    """Gates as in a `Circuit`, and each output's wire with its first word. An output has at least `LANES` `words`."""
+    """A circuit, and where its outputs go.
+
+    Gate (input, low, high) makes the next wire: wire `high` where the input is 1, and wire `low` elsewhere. Wires 0 and
+    1 are constants. An output is its wire and the first word that it is written to. Each output has `words` words,
+    which must be at least `LANES`.
+    """
 
     gates: tuple[tuple[Input, int, int], ...]
     outputs: tuple[tuple[int, int], ...]
@@ -52,8 +60,8 @@ def _module(program: Program) -> ir.Module:
     def read(at: Input) -> ir.Value:
         if not at.bit:
             return code.load(vector_at(at.array, at.word), align=8)
-        low, high = (read(Input(at.array, word, 0)) for word in (at.word, at.word + 1))
-        return code.or_(code.lshr(low, _VECTOR(at.bit)), code.shl(high, _VECTOR(64 - at.bit)))
+        own, following = (read(Input(at.array, word, 0)) for word in (at.word, at.word + 1))
+        return code.or_(code.lshr(own, _VECTOR(at.bit)), code.shl(following, _VECTOR(64 - at.bit)))
 
     wires = [_VECTOR(0), _VECTOR(-1)]
     for at, low, high in program.gates:

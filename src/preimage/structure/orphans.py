@@ -1,5 +1,6 @@
 """A shortest orphan, sought from both of its ends.
 
+A *context* is inputs - 1 successive cells of a preimage, and a set of contexts is the bits of an integer.
 A word uv is an orphan exactly when no context both ends a preimage of u and starts a preimage of v. If uv is a shortest
 orphan, then no word shorter than u has the same set of contexts, and likewise for v. So each half of the search keeps
 only the sets that are new, each with the first word that gives it.
@@ -16,6 +17,11 @@ from preimage.runtime.budget import Meter
 from preimage.structure.readers import context_count
 
 
+def _bytes_of_a_set(contexts: int) -> int:
+    """A set is held as a Python integer, with its word and its entries in a dict and in a set."""
+    return 300 + contexts // 7
+
+
 class _Half:
     """The prefixes or the suffixes of one length. `words` has the word of each new set, in lexicographic order."""
 
@@ -26,7 +32,7 @@ class _Half:
 
     def lengthen(self, held: int, meter: Meter) -> None:
         """Add a cell to the words, in a search that already holds `held` sets."""
-        meter.reserve((held + len(self._moves) * len(self.words)) * (300 + len(self._moves[0]) // 7))
+        meter.reserve((held + len(self._moves) * len(self.words)) * _bytes_of_a_set(len(self._moves[0])))
         longer: dict[int, bytes] = {}
         for cell, move in enumerate(self._moves):
             letter = bytes([cell])
@@ -57,7 +63,8 @@ def first_orphan(rule: Rule, meter: Meter) -> Block | None:
     """Return the first of the shortest orphans, or None if there is no orphan."""
     contexts = context_count(rule)
     prefixes, suffixes = _Half(context_moves(rule), False), _Half(_moves_back(rule, contexts), True)
-    holders = [1] * contexts
+    # `follow` joins the holders of a prefix's contexts, which gives the suffixes that fit that prefix.
+    holders = [1] * contexts  # the empty suffix has every context
     while prefixes.words and suffixes.words:
         every_suffix = (1 << len(suffixes.words)) - 1
         for subset, prefix in meter.ticking(prefixes.words.items()):
@@ -68,6 +75,6 @@ def first_orphan(rule: Rule, meter: Meter) -> Block | None:
             prefixes.lengthen(held, meter)
         else:
             suffixes.lengthen(held, meter)
-            meter.reserve(held * (300 + contexts // 7) + 3 * contexts * len(suffixes.words))
+            meter.reserve(held * _bytes_of_a_set(contexts) + 3 * contexts * len(suffixes.words))
             holders = _holders(suffixes.words, contexts) if suffixes.words else []
     return None

@@ -2,6 +2,7 @@
 
 Each function gives exactly what its kernels give, down to the numbering of the states. A *pair* is a state of the
 automaton with a state of the transducer, and is *live* unless the automaton's state is the dead state 0.
+A pair is stored as `state << shift | transducer's state`.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ def reached_pairs(layers: Iterable[Array], output: Array, successor: Array, shif
     start = 1 << shift  # the least live pair
     found, pairs = [], np.array([start])
     for layer in layers:
-        contexts = pairs & start - 1
+        contexts = pairs & (start - 1)
         moves = (pairs >> shift)[:, None] * layer.shape[1] + output.take(contexts, axis=0)
         targets = layer.take(moves).astype(np.int64) << shift | successor.take(contexts, axis=0)
         found.append((pairs, targets))
@@ -63,7 +64,8 @@ def _numbered_rows(rows: Array, bound: int) -> tuple[Array, Array]:
 def merged(reached: Sequence[tuple[Array, Array]], final: Array, widest: int) -> list[Array]:
     """Stand in for `merge`: return the new layers, from the last to the first.
 
-    `final` has the values of the final pairs, and no layer has over `widest` pairs.
+    A pair's *name* is its state in the new layer. `final` has the names of the final pairs, and no layer has over
+    `widest` pairs.
     """
     layers, names, bound = [], np.zeros(widest, np.int64), int(final.max()) + 1
     names[: len(final)] = final

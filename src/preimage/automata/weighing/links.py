@@ -1,4 +1,7 @@
-"""A transducer and an initial measure as one weighted graph, whose vertices are the contexts of the dense steps."""
+"""A transducer and an initial measure as one weighted graph, whose vertices are called *contexts*.
+
+The last steps of a count are taken on this graph, by dense.py, without building their automata.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +18,9 @@ from preimage.measures.chain import AnyWeights, Chain, as_chain
 class Links(NamedTuple):
     """Link e reads `cells[e]` and writes `written[e]`.
 
-    It adds `factors[e]` times the context `sources[e]` of a state's child to the context `targets[e]` of the state. The
-    transducer starts in the first few contexts, one for each hidden state of the `chain`.
+    Each state of an automaton holds a weight for each context. Link e adds `factors[e]` times the weight in the context
+    `sources[e]` of the state that follows on `written[e]`, to the weight in the context `targets[e]`.
+    The transducer starts in the first few contexts, one for each hidden state of the `chain`.
     """
 
     sources: Array
@@ -46,6 +50,7 @@ class Links(NamedTuple):
             kept, numbers = occurs[before], np.cumsum(occurs, dtype=np.uint32) - np.uint32(1)
             before, after = numbers[before[kept]], numbers[after[kept]]
             contexts, written, moves = contexts[occurs], written[kept], moves[kept]
+        # Weights flow from the end of a word to its start, which is the way that a transducer reads from the right.
         sources, targets = (before, after) if from_right else (after, before)
         return cls(sources, targets, cell[moves], written, factor[moves], contexts % hidden, chain, from_right)
 
@@ -56,6 +61,7 @@ class Links(NamedTuple):
 
     @property
     def largest_end(self) -> int:
+        """The largest entry of `end`."""
         return max(self.chain.first if self.from_right else self.chain.last)
 
     def end(self, kind: type) -> Array:
@@ -71,7 +77,7 @@ class Links(NamedTuple):
         order = np.argsort(self.targets, kind="stable")
         ranks = np.arange(len(order)) - np.searchsorted(self.targets[order], self.targets[order])
         rounds = [order[ranks == rank] for rank in range(ranks.max() + 1)]  # each has one link into a context at most
-        growth = len(rounds) * max(int(self.factors.max()), 1)
+        growth = len(rounds) * max(int(self.factors.max()), 1)  # the most that one layer multiplies a weight by
         values = np.outer(self.end(np.uint32), np.arange(2, dtype=np.uint32))  # by context and state
         for layer in layers:
             if values.dtype != object:
@@ -84,11 +90,13 @@ class Links(NamedTuple):
         return int(values[:, 1].astype(object) @ self.start())
 
     def _first(self, kind: type) -> Array:
+        """Return the weight of each context where the transducer starts, which is a word's end if `from_right`."""
         weights: Array = np.zeros(self.size, kind)
         weights[: self.chain.hidden] = self.chain.first
         return weights
 
     def _last(self, kind: type) -> Array:
+        """Return the weight of each context where the transducer stops."""
         return np.asarray(np.array(self.chain.last, kind)[self.hidden_states])
 
 

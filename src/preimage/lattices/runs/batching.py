@@ -21,7 +21,8 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
-_HIGHEST_BIT_FIRST = 7  # the order of the lattices in each byte of a `packed` word
+# Values of the `order` of `unpack_batch`. A `packed` word has the first lattice of each byte in the highest bit.
+_LOWEST_BIT_FIRST, _HIGHEST_BIT_FIRST = 0, 7
 _FLOATS_TOGETHER = 1 << 15
 _FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
 
@@ -78,7 +79,7 @@ class SideBySide(Stepper):
             super().write(states, rows)
             return
         for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
-            unpack_batch(np.ascontiguousarray(planes), self._starts, 1, 0, lattices)
+            unpack_batch(np.ascontiguousarray(planes), self._starts, 1, _LOWEST_BIT_FIRST, lattices)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         return self._inner.take(state, steps, mark, kept)
@@ -110,7 +111,10 @@ def groups_of(lattice: Lattice, count: int) -> Iterator[tuple[slice | int, Stepp
 def drawn_row(
     bounds: Array, neighbours: Neighbours, history: Array, steps: int, draws: np.random.Generator, meter: Meter
 ) -> None:
-    """Fill the history of one row, with a random float for each cell and step. A single row becomes the last."""
+    """Fill the history of one row, with a random float for each cell and step.
+
+    A single row becomes the last. `bounds` is the rule's `drawing_bounds`.
+    """
     length, reach = neighbours.length, neighbours.reach
     state, margins = neighbours.padded(history[0]), margins_of(neighbours, reach)
     floats = np.empty((min(_FLOATS_TOGETHER // length + 1, steps), length))
@@ -131,6 +135,7 @@ def drawn_batch(
     if not history.size:
         return
     count, length, reach = history.shape[1], neighbours.length, neighbours.reach
+    # A few lattices are quicker unpacked, and `sharing_draws` gives that form. Each lattice still has its own draws.
     dynamics = dynamics_of(rule) if count >= _FEWEST_PACKED else dynamics_of(rule).sharing_draws()
     cells, constants = history[0], np.arange(rule.states, dtype=np.uint8)
     if dynamics.is_packed:

@@ -12,7 +12,7 @@ from preimage.blocks import DIGITS, Array
 from preimage.errors import BudgetExceeded, PreimageError, require_integer
 from preimage.lattices.grids import Grid, as_shape, grid_boundary
 from preimage.lattices.lattice import INFINITE, PERIODIC, BoundaryLike, boundary_text
-from preimage.lattices.runs.run import MAX_WIDTH, Run, determined, is_infinite, random_row
+from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite, random_row
 from preimage.measures.initial import InitialLike, nearly, plane_measure
 from preimage.reading.patterns import PatternLike, pattern_for
 from preimage.reading.rectangles import MAX_CELLS, Cells, Pattern
@@ -133,7 +133,7 @@ class PlaneRun(Run):
 
     def _advance(self, history: Array, steps: int, seed: int | None, meter: Meter) -> None:
         grid = Grid.with_shape(self.rule, history.shape[-2:], self.boundary if self.background is None else PERIODIC)
-        determined(grid, history.reshape(*history.shape[:-2], grid.length), steps, meter)
+        fill_history(grid, history.reshape(*history.shape[:-2], grid.length), steps, meter)
 
 
 def background_state(value: object, states: int) -> int:

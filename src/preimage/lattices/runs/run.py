@@ -25,9 +25,9 @@ from preimage.runtime.progress import doing
 DEFAULT_SECONDS = 60
 MAX_WIDTH = 1 << 30
 RANDOM_WIDTH = 100  # of a random row, by default
-_PLAIN_WORK = 400_000  # work, up to which NumPy finishes before Numba could be loaded
+_PLAIN_WORK = 400_000  # in the units of costs.py: up to this work, NumPy finishes before Numba could be loaded
 _PLAIN_BATCH_WORK = 4000  # the same for a batch or for many runs, whose caller loads the compiler only once
-_BY_INTEGERS = 8  # steps, from which writing out the circuit pays
+_BY_INTEGERS = 8  # steps, from which building the `IntegerSteps` of a lattice pays
 _CELLS_A_PART = 1 << 16  # of a history on integers, which are unpacked together
 _ONE_BY_ONE = 1 << 18  # steps, from which each lattice of a batch runs alone, so that it can skip its own periods
 _BY_ALGEBRA = 10_000  # steps, from which algebra is quicker than stepping an affine rule
@@ -130,6 +130,7 @@ class _NumPyRuns:
 def suits_numpy(steps: int, work_a_step: float, meter: Meter) -> bool:
     """Whether NumPy should take a run's steps, instead of a kernel that gives the same rows.
 
+    A yes is charged to the process's allowance in `_NumPyRuns`, so that many short runs end up with the kernel.
     Earlier runs play no part under a limit on work, since the kernels are charged differently.
     """
     if steps > _PLAIN_WORK / work_a_step:
@@ -152,10 +153,10 @@ def _algebra_pays(lattice: Lattice, steps: int) -> bool:
     return steps >= _BY_ALGEBRA * max(lattice.substeps // 16, 1)
 
 
-def determined(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
+def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows from the first. A single row is overwritten with the last step. A middle axis holds a batch."""
     if rows.ndim > 2:
-        _determined_batch(lattice, rows, steps, meter)
+        _fill_batch(lattice, rows, steps, meter)
     elif _needs_no_kernel(lattice, steps, meter):
         _uncompiled(lattice, rows, steps, meter)
     elif (
@@ -171,6 +172,7 @@ def determined(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
 
 
 def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
+    """Fill the rows without Numba: on Python integers if the lattice is small, and otherwise in NumPy."""
     line = lattice.unrolled
     if rows.ndim == 2 and steps >= _BY_INTEGERS and (integers := integer_steps(line)):
         numbers, advance = [integers.number_of(line.spread(rows[0]))], integers.step
@@ -187,14 +189,14 @@ def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None
         rows[(step + 1) % len(rows)] = lattice.step(rows[step % len(rows)])
 
 
-def _determined_batch(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
+def _fill_batch(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     if not rows.size:
         return
     if steps <= _PLAIN_BATCH_WORK / _numpy_work(lattice, rows[0].size):
         _uncompiled(lattice, rows, steps, meter)
     elif len(rows) == 1 and steps >= _ONE_BY_ONE:
         for number in range(rows.shape[1]):
-            determined(lattice, rows[:, number], steps, meter)
+            fill_history(lattice, rows[:, number], steps, meter)
     else:
         from preimage.lattices.runs.batching import groups_of
 

@@ -13,7 +13,7 @@ import numpy as np
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError, brief, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.run import MAX_WIDTH, Run, determined, is_infinite, suits_numpy
+from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite, suits_numpy
 from preimage.rules.hybrid import LatticeRule, RunnableRule
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
@@ -87,7 +87,7 @@ class DeterministicRun(LineRun):
         return Lattice.of(self.rule, self.cells.shape[-1], self.boundary) if self.background is None else None
 
     def _advance(self, history: Array, steps: int, seed: int | None, meter: Meter) -> None:
-        determined(Lattice.of(self.rule, history.shape[-1], self._ends), history, steps, meter)
+        fill_history(Lattice.of(self.rule, history.shape[-1], self._ends), history, steps, meter)
 
     def with_substeps(self) -> Self:
         return cast(Self, RunBySubsteps(self.rule, self.cells, self.boundary, self.background))
@@ -101,7 +101,7 @@ class RunBySubsteps(DeterministicRun):
     def _advance(self, history: Array, steps: int, seed: int | None, meter: Meter) -> None:
         """Take whole steps first, and then the substeps of many steps together."""
         lattice, stride = Lattice.of(self.rule, history.shape[-1], self._ends), self.rows_a_step
-        determined(lattice, history[::stride], steps, meter)
+        fill_history(lattice, history[::stride], steps, meter)
         most = stride * (_CELLS_TOGETHER // (history[0].size + 1) + 1)
         for start in range(0, len(history) - 1, most):
             part = history[start:-1][:most]

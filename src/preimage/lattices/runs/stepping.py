@@ -22,7 +22,7 @@ from preimage.runtime.native import LANES, Input, Native, Program
 _WORK_A_CALL = 200_000  # so that budgets and Ctrl-C are checked many times a second
 _CELLS_A_CALL = 1 << 22  # how many cells of a history are computed and unpacked together
 _SETTING_UP = 12  # the cost of starting a loop, as a number of words processed
-_IN_TURN = 8  # an update in turn costs as much as so many cells of a synchronous step by table
+_IN_TURN = 8  # the cost of one cell's update by `InTurn`, as a multiple of its cost by `ByTables`
 
 
 def margins_of(lattice: Neighbours, first: int) -> Array:
@@ -171,7 +171,7 @@ class ByPlanes(Stepper):
     """Steps by a circuit on bit planes.
 
     A state has the planes of the cells and then, under a hybrid rule, the planes of each cell's choice of table
-    in each substep.
+    in each substep. `margin_bits` is as in `Wiring`.
     """
 
     def __init__(self, lattice: Lattice, gates: Array, outputs: list[int], margin_bits: int) -> None:
@@ -187,6 +187,7 @@ class ByPlanes(Stepper):
         rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, _in_few_wires(gates)])
         rows = np.ascontiguousarray(rows)
         self._wiring = Wiring(rows, self._planes, self._first, lattice.length, margins, margin_bits, lattice.substeps)
+        # `_wiring` is the circuit for the kernel's loop. The same circuit follows in the form that LLVM compiles.
         reads = (Input(int(p >= self._planes), p * self._size + word, bit) for p, word, bit in rows[:, :3].tolist())
         wired = tuple((read, low, high) for read, (_, low, high) in zip(reads, gates.tolist(), strict=True))
         written = tuple((wire, plane * self._size + self._first) for plane, wire in enumerate(outputs))
