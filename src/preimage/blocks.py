@@ -177,6 +177,16 @@ def blocks_of(words: Sequence[bytes]) -> list[Block]:
     return blocks
 
 
+def word_keys(columns: Iterable[Array], count: int, base: int) -> Array:
+    """Return a 64-bit key for each of `count` words in this base, given by their columns. Keys compare as words do."""
+    keys, bound = np.zeros(count, np.int64), 1
+    for column in columns:
+        if bound * base >= 1 << 63:
+            keys, bound = np.unique(keys, return_inverse=True)[1], count
+        keys, bound = keys * base + column, bound * base
+    return keys
+
+
 def texts_of(words: Sequence[bytes]) -> list[str]:
     """Return the text of each of one or more words of cells."""
     return b"\xff".join(words).translate(_TO_TEXT).decode("latin-1").split("\xff")

@@ -15,7 +15,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from preimage.automata.layers.automaton import Automaton
-from preimage.blocks import Array
+from preimage.blocks import Array, word_keys
 from preimage.counting.counts import MAX_STEPS
 from preimage.errors import require_integer
 from preimage.lattices.lattice import Lattice, ring_length
@@ -149,12 +149,7 @@ class Front:
 
 def _distinct(columns: Iterable[Array], count: int, base: int) -> tuple[Array, Array]:
     """Return where each different row first stands, and the number of each row among the different rows."""
-    keys, bound = np.zeros(count, np.int64), 1
-    for column in columns:
-        if bound * base >= 1 << 63:
-            keys, bound = np.unique(keys, return_inverse=True)[1], count
-        keys, bound = keys * base + column, bound * base
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    return np.unique(word_keys(columns, count, base), return_index=True, return_inverse=True)[1:]
 
 
 class Subsets:

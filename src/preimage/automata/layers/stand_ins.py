@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from preimage.blocks import Array
+from preimage.blocks import Array, word_keys
 
 
 def numbered(items: Iterable[Hashable]) -> list[int]:
@@ -46,11 +46,7 @@ def reached_pairs(layers: Iterable[Array], output: Array, successor: Array, shif
 
 def _numbered_rows(rows: Array, bound: int) -> tuple[Array, Array]:
     """Number rows of entries below `bound` in order of first appearance. Also return whether each row is a first."""
-    keys, size = rows[:, 0], bound
-    for column in rows.T[1:]:
-        if size * bound >= 1 << 63:
-            keys, size = np.unique(keys, return_inverse=True)[1], len(keys)
-        keys, size = keys * bound + column, size * bound
+    keys = word_keys(rows.T, len(rows), bound)
     order = keys.argsort(kind="stable")
     ordered = keys[order]
     firsts = order[ordered.searchsorted(ordered)]
