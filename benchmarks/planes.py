@@ -54,7 +54,7 @@ def golly(folder, name, steps):
 
 
 def runs(rule, cells):
-    """Golly's time is less that of reading and writing the files."""
+    """Golly's time leaves out reading and writing the files."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         save_pattern(folder / "before.rle", Pattern(cells, rule=str(rule), grid=(SIDE, SIDE, True)), 2)
@@ -63,7 +63,7 @@ def runs(rule, cells):
     ours, fast, _ = measure(last_state, rule, cells, repeats=5, warm_up=warm_up)
     rows, columns = np.nonzero(ours)
     check(rule, ours[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1].tolist(), theirs.tolist())
-    print(f"{rule} on a torus: {fast:.2f} s, bgolly {slow - idle:.1f} s, ratio {(slow - idle) / fast:.0f}", flush=True)
+    print(f"{rule} on a torus: {fast:.3f} s, bgolly {slow - idle:.1f} s, ratio {(slow - idle) / fast:.0f}", flush=True)
 
 
 def last_state(rule, cells):
