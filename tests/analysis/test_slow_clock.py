@@ -96,7 +96,7 @@ def hurried(clock, monkeypatch):
         "attractors 110 -l 14 -f graphml",
         "attractors 110 -l 14 -f dot",
         "blocks 110 -l 14",
-        "list 18 0000000000000000000000000000000000000000 --sample 5000",
+        "list 18 0000000000000000000000000000000000000000 --sample 1000000",
         "estimate 110 -n 30000 --vary p=1/4:1/4:1",
         "plot phase 110 -n 30000 --vary p=1/4:1/4:1",
         "plot density totalistic:777 -k 3 -n 10000",
