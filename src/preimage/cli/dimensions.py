@@ -13,7 +13,6 @@ from preimage.blocks import as_row
 from preimage.cli.options import read_blocks, read_density, read_observable, read_sum, refuse_given
 from preimage.cli.output import tell
 from preimage.errors import PreimageError, brief
-from preimage.lattices.graph import MAX_RINGS
 from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import INFINITE, Boundary, as_boundary
 from preimage.observables.kinds import ObservableLike
@@ -22,7 +21,6 @@ from preimage.reading.patterns import PatternLike, pattern_for, pattern_text
 from preimage.reading.words import read_row
 from preimage.rules.base import BaseRule
 from preimage.rules.plane_rule import PlaneRule
-from preimage.seeds.quantities import QUANTITIES
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,8 @@ class LineArguments:
     @property
     def size_to_draw(self) -> int | tuple[int, int]:
         """The default size of a lattice whose basins are drawn."""
+        from preimage.lattices.graph import MAX_RINGS
+
         return min(10, int(math.log(MAX_RINGS + 1, self.rule.states)))
 
     def observable(self, given: list[str] | None, file: str | None) -> ObservableLike:
@@ -95,6 +95,8 @@ class LineArguments:
 
     def seed_quantity(self, given: list[str]) -> tuple[SumLike, str]:
         """Return what to read from the growth of a seed, and the heading of its column."""
+        from preimage.seeds.quantities import QUANTITIES
+
         label = " ".join(given)
         wanted = label if len(given) == 1 and "=" not in label else read_sum(given, None, self.rule.states)
         return wanted, label if label in QUANTITIES else "occurrences"

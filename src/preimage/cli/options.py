@@ -150,6 +150,7 @@ BOUNDARIES = "periodic, symmetric, reflect, a state such as 0, or a left and a r
 Ends = Annotated[
     str, Option("--boundary", help=f"What lies past the ends: {BOUNDARIES}; infinite for a box of the empty plane.")
 ]
+MOST_LISTED = 1000  # by default
 Limit = Annotated[int, Option(help="Most words to list; 0 for all.")]
 Prove = Annotated[bool, Option(help="Try for a proof, and for bounds where there is no proved limit.")]
 PaperTest = Annotated[bool, Option("--paper-test", help="Use the paper's ten-term test instead.")]

@@ -14,12 +14,11 @@ from typing import TYPE_CHECKING
 
 from preimage.aliases import Exact
 from preimage.blocks import Block
-from preimage.counting.observed import Observed
+from preimage.counting.observed import Observed, why_only_simulated
 from preimage.counting.question import RuleT
 from preimage.counting.random_rules import Engine, RandomQuestion
 from preimage.observables import tagged
 from preimage.observables.damage import Damage
-from preimage.rules.composed import TooManyStates
 from preimage.rules.random_rule import RandomRule
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
@@ -62,10 +61,15 @@ class DamageQuestion(Observed[RuleT]):
         The function takes the index of the changed cell in the initial word, or None for the sum over all cells.
         """
 
+    @property
+    def _zero(self) -> Exact:
+        """The term 0, of the same type as the other terms."""
+        return self.tidied(0 * self.parameters[0] if self.parameters else Fraction(0))
+
     def _at(self, position: int | None, steps: int, weight: Callable[[int | None], Exact]) -> Exact:
         cone = self.rule.light_cone(steps)
         if position is not None and position not in cone:
-            return self.tidied(0 * self.parameters[0] if self.parameters else Fraction(0))
+            return self._zero
         total = weight(None if position is None else cone[-1] - position)
         return self.tidied(total / (self.rule.states - 1))
 
@@ -119,13 +123,7 @@ class DeterministicDamage(DamageQuestion[Rule]):
 class ProbabilisticDamage(DamageQuestion[RandomRule]):
     @property
     def only_simulated(self) -> str:
-        if reason := super().only_simulated:
-            return reason
-        try:
-            tagged.in_two_copies(self.rule)
-        except TooManyStates as error:
-            return f"the damage has no exact terms here: {error}"
-        return ""
+        return super().only_simulated or why_only_simulated("the damage", lambda: tagged.in_two_copies(self.rule))
 
     def _in_the_cone(self, depths: range, meter: Meter) -> Iterator[Callable[[int | None], Exact]]:
         k, pairs = self.rule.states, tagged.in_two_copies(self.rule)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
@@ -22,6 +22,15 @@ from preimage.runtime.budget import Meter
 
 if TYPE_CHECKING:
     from sympy import Symbol
+
+
+def why_only_simulated(what: object, build: Callable[[], object]) -> str:
+    """Return why `what` has no exact terms if `build` needs too many states, and otherwise ""."""
+    try:
+        build()
+    except TooManyStates as error:
+        return f"{what} has no exact terms here: {error}"
+    return ""
 
 
 @dataclass(frozen=True)
@@ -95,8 +104,4 @@ class TaggedQuestion(Observed[LineRule]):
 
     @property
     def only_simulated(self) -> str:
-        try:
-            _ = self.ordinary or self._with_tags()
-        except TooManyStates as error:
-            return f"the {self.observable} has no exact terms here: {error}"
-        return ""
+        return why_only_simulated(f"the {self.observable}", lambda: self.ordinary or self._with_tags())

@@ -25,7 +25,6 @@ from preimage.runtime.budget import Meter
 from preimage.text.exact import to_fmpq, to_fraction
 
 if TYPE_CHECKING:
-    from flint import fmpq_mpoly
     from sympy import Symbol
 
     from preimage.algebra.parameters import Ratio
@@ -91,15 +90,14 @@ class Step:
             yield Fraction(total, total_weight(left, cut) * total_weight(right, length - cut))
 
     def _in_polynomials(self, part: Question, meter: Meter) -> Iterator[Exact]:
-        from preimage.algebra.parameters import Ratio, from_ratio, to_mpoly
+        from preimage.algebra.parameters import to_mpoly
+        from preimage.counting.symbolic_chains import as_expression
 
         left, right = (each.chain.map(lambda w: to_mpoly(w, self.parameters)) for each in (part.initial, self.right))
         normaliser = sum(left.first) * sum(right.first)
         size = _BYTES_A_MONOMIAL * part.length(self.steps) ** max(len(self.parameters) - 1, len(part.parameters), 1)
         for total in _totals(part, self.steps, left, right, size, meter):
-            numerator: fmpq_mpoly = normaliser * 0 + total
-            meter.spend(costs.SYMPY_TERM(len(numerator)))
-            yield from_ratio(Ratio(numerator, normaliser), self.parameters)
+            yield as_expression(total, normaliser, self.parameters, meter)
 
     def _at_random(self, part: RandomQuestion, meter: Meter) -> Iterator[Exact]:
         from preimage.algebra.parameters import Ratio, from_ratio, to_mpoly

@@ -123,11 +123,9 @@ class Engine:
         normaliser = sum(self._chain.first)
         if not self._parameters:
             return to_fraction(total / normaliser)
-        from preimage.algebra.parameters import Ratio, from_ratio
+        from preimage.counting.symbolic_chains import as_expression
 
-        polynomial: fmpq_mpoly = normaliser * 0 + total
-        self._meter.spend(costs.SYMPY_TERM(len(polynomial)))
-        return from_ratio(Ratio(polynomial, normaliser), self._parameters)
+        return as_expression(total, normaliser, self._parameters, self._meter)
 
     def enumerated(self, steps: int) -> Exact:
         """Follow the probability of every word through every step."""

@@ -32,14 +32,13 @@ def symbolic_terms(question: BaseQuestion[Rule], depths: range, meter: Meter, en
         else:
             side = descent.reach(steps)
             total = weigh_polynomials(side.automaton, chain.transposed() if side.mirrored else chain, meter)
-        yield as_expression(total, chain, parameters, meter)
+        yield as_expression(total, sum(chain.first), parameters, meter)
 
 
 def as_expression(
-    total: fmpq_mpoly | int, chain: Chain[fmpq_mpoly], parameters: tuple[Symbol, ...], meter: Meter
+    total: fmpq_mpoly | int, normaliser: fmpq_mpoly, parameters: tuple[Symbol, ...], meter: Meter
 ) -> Expr:
-    """Return the probability of words with this total weight."""
-    normaliser = sum(chain.first)
+    """Return the probability of words with this total weight, where all words together weigh `normaliser`."""
     numerator: fmpq_mpoly = normaliser * 0 + total
     meter.spend(costs.SYMPY_TERM(len(numerator)))
     return from_ratio(Ratio(numerator, normaliser), parameters)

@@ -12,6 +12,7 @@ from preimage.cli.dimensions import arguments_for, read_pattern
 from preimage.cli.formulas import show_estimate
 from preimage.cli.options import (
     BOUNDARIES,
+    MOST_LISTED,
     Blocks,
     Digits,
     Error,
@@ -152,7 +153,7 @@ def list_preimages(
     blocks: Blocks = None,
     file: File = None,
     steps: Steps = 1,
-    limit: Limit = 1000,
+    limit: Limit = MOST_LISTED,
     sample: Annotated[int | None, Option(help="Draw this many uniformly at random instead.")] = None,
     seed: Seed = None,
     one: Annotated[bool, Option("--one", help="Find just one, even of a pattern that is too wide to count.")] = False,
@@ -179,7 +180,8 @@ def list_preimages(
         raise PreimageError("--seed needs --sample")
     if one:
         refuse_given(
-            "--one", {"--sample": sample is not None, "--limit": limit != 1000, "--format bfile": style == "bfile"}
+            "--one",
+            {"--sample": sample is not None, "--limit": limit != MOST_LISTED, "--format bfile": style == "bfile"},
         )
         _show_one(rule, blocks, file, steps, boundary, budget, style)
         return

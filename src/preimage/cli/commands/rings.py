@@ -8,6 +8,7 @@ from preimage.blocks import Block
 from preimage.cli.app import command
 from preimage.cli.dimensions import arguments_for
 from preimage.cli.options import (
+    MOST_LISTED,
     Ends,
     File,
     Format,
@@ -37,7 +38,7 @@ def ring(
     steps: Steps = 1,
     boundary: Ends = PERIODIC,
     listing: Annotated[bool, Option("--list", help="List the predecessors.")] = False,
-    limit: Limit = 1000,
+    limit: Limit = MOST_LISTED,
     style: Format = Style.text,
 ) -> None:
     """Count or list the n-step predecessors of a configuration, by default on a ring.
@@ -63,7 +64,7 @@ def ring(
         none = f"this configuration has no {steps}-step predecessor"
         show_words(found, require_integer(limit, "--limit"), style, about, Meter(budget), none=none)
         return
-    refuse_given("without --list it gives one number, so it", {"--limit": limit != 1000})
+    refuse_given("without --list it gives one number, so it", {"--limit": limit != MOST_LISTED})
     count = count_in(area, goal, steps, Meter(budget))
     if style == "json":
         show_json({**about, "count": exact_text(count)})
@@ -82,7 +83,7 @@ def gardens(
     steps: Annotated[int, Option("--steps", "-n", help="How many steps back a predecessor must lie.")] = 1,
     boundary: Ends = PERIODIC,
     listing: Annotated[bool, Option("--list", help="List them.")] = False,
-    limit: Limit = 1000,
+    limit: Limit = MOST_LISTED,
     style: PlainFormat = Style.text,
 ) -> None:
     """Count or list the Gardens of Eden, by default of a ring: the configurations with no predecessor.
@@ -110,7 +111,7 @@ def gardens(
         none = "every configuration has a predecessor"
         show_words(found, require_integer(limit, "--limit"), style, about, meter, "gardens_of_eden", none)
         return
-    refuse_given("without --list it gives one number, so it", {"--limit": limit != 1000})
+    refuse_given("without --list it gives one number, so it", {"--limit": limit != MOST_LISTED})
     count = gardens_of_eden(rule, size, steps, boundary=ends, budget=budget)
     others = rule.states ** (area.lattice.length - len(area.margin)) - count
     show_record(style, {**about, "gardens_of_eden": exact_text(count), "with_a_predecessor": exact_text(others)})

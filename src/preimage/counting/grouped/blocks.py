@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -30,7 +30,7 @@ from preimage.blocks import (
     words,
 )
 from preimage.counting.deterministic import Question
-from preimage.counting.observed import Observed
+from preimage.counting.observed import Observed, why_only_simulated
 from preimage.counting.ordinary import FEW_MATCHES, Ordinary
 from preimage.counting.spacetime import DeterministicSpaceTime, columns_of
 from preimage.counting.sums import SumQuestion
@@ -63,14 +63,6 @@ def pattern_of_groups(rule: ComposedRule, row: Block, position: int) -> str:
 
     keys = [group.tobytes() for group in groups.reshape(-1, rule.period)]
     return "".join(map({key: fitting(key) for key in set(keys)}.__getitem__, keys))
-
-
-def why_only_simulated(what: object, build: Callable[[], object]) -> str:
-    try:
-        build()
-    except TooManyStates as error:
-        return f"{what} has no exact terms here: {error}"
-    return ""
 
 
 class PositionMean(SumQuestion):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, cast
 
@@ -13,8 +12,8 @@ from preimage.blocks import (
     as_blocks,
 )
 from preimage.counting.damage import DamageQuestion
-from preimage.counting.grouped.blocks import GroupedQuestion, pattern_of_groups, why_only_simulated
-from preimage.counting.observed import TaggedQuestion
+from preimage.counting.grouped.blocks import GroupedQuestion, pattern_of_groups
+from preimage.counting.observed import TaggedQuestion, why_only_simulated
 from preimage.counting.ordinary import Ordinary
 from preimage.rules.composed import ComposedRule
 from preimage.runtime.budget import Meter
@@ -57,7 +56,7 @@ class GroupedDamage(DamageQuestion[ComposedRule]):
         def of_one_test(first: int, function: Automaton, mirrored: bool, cell: int | None) -> Exact:
             """`first` is the index, in the function's word, of the first cell of the cone."""
             if function.is_empty or (cell is not None and not 0 <= first + cell < function.length):
-                return self.tidied(0 * self.parameters[0] if self.parameters else Fraction(0))
+                return self._zero
             only = ANYWHERE if cell is None else range(function.length)[~(first + cell) if mirrored else first + cell]
             return mean_of(changed(function, only, meter), mirrored, self.initial, meter)
 

@@ -125,6 +125,10 @@ class SymmetricGrids:
         """What each cell of a row is worth."""
         return np.asarray(self._rule.states ** np.arange(self._columns, dtype=np.int64)[::-1])
 
+    def _numbers(self, cells: Array) -> Array:
+        """Return the number of each grid of an array with the axes grid, row and column."""
+        return np.asarray(cells @ self._digits @ (1 << self._shifts))
+
     @cached_property
     def _step(self) -> _Step:
         grid, k, ((up, _), (left, right)) = self._area.lattice, self._rule.states, self._margins
@@ -217,11 +221,12 @@ class SymmetricGrids:
 
     def count_predecessors(self, cells: Array, steps: int, meter: Meter) -> int:
         """Each grid of the goal's class has an equal share of the grids that reach the class."""
-        goal, (size,) = self._classes(self._area.inside(cells)[None] @ self._digits @ (1 << self._shifts))
+        goal, (size,) = self._classes(self._numbers(self._area.inside(cells)[None]))
 
         def count(grids: Array) -> int:
             later = self._after(grids, steps, meter)
-            return self._size_of_classes(grids[later >= 0][self._classes(later[later >= 0])[0] == goal])
+            stays = later >= 0
+            return self._size_of_classes(grids[stays][self._classes(later[stays])[0] == goal])
 
         return self._sum(count, steps, meter) // int(size)
 
@@ -262,7 +267,7 @@ class SymmetricGrids:
         def from_number(start: int) -> Iterator[Block]:
             numbers = np.arange(start, min(start + _CALL_SIZE, self.total))
             cells = words(self._rule.states, self._rows * self._columns, numbers).reshape(-1, self._rows, self._columns)
-            positions = self._positions(self._classes(cells @ self._digits @ (1 << self._shifts))[0])
+            positions = self._positions(self._classes(self._numbers(cells))[0])
             lost = np.pad(cells[bitmap[positions >> 6] >> (positions & 63) & 1 == 0], ((0, 0), *self._margins))
             return (Block(each.tobytes()) for each in lost)
 

@@ -126,6 +126,12 @@ class Tables(NamedTuple):
     has_table: bool
 
 
+@inlined
+def _close_bytes(margins: Array, state: Array) -> None:
+    for row in range(len(margins)):
+        state[margins[row, 0]] = margins[row, 2] if margins[row, 1] < 0 else state[margins[row, 1]]
+
+
 @kernel
 def advance_bytes(tables: Tables, state: Array, steps: int, mark: Array, kept: Array) -> int:
     length, margins, k = len(tables.choices), tables.margins, np.uint32(tables.states)
@@ -151,8 +157,7 @@ def advance_bytes(tables: Tables, state: Array, steps: int, mark: Array, kept: A
                         windows[i] = windows[i] * np.uint32(2) + np.uint32(now[at + i] == 1)
             for i in range(count):
                 later[own + i] = tables.entries[windows[i]]
-        for row in range(len(margins)):
-            later[margins[row, 0]] = margins[row, 2] if margins[row, 1] < 0 else later[margins[row, 1]]
+        _close_bytes(margins, later)
         if len(kept):
             _copy(later, kept[taken])
         taken += 1
@@ -223,8 +228,7 @@ def advance_drawn(bounds: Array, first: int, margins: Array, floats: Array, stat
             for i in range(length):
                 is_reached = floats[step, i] * 2.0**53 >= bounds[windows[i], bound]
                 cells[i] = (cells[i] if bound else np.uint8(0)) + np.uint8(is_reached)
-        for row in range(len(margins)):
-            state[margins[row, 0]] = margins[row, 2] if margins[row, 1] < 0 else state[margins[row, 1]]
+        _close_bytes(margins, state)
         if len(kept):
             _copy(cells, kept[step])
 

@@ -13,7 +13,7 @@ from preimage.keywords import Rng, seed_of
 from preimage.lattices.chains.absorbing import absorption_by_length, has_parameters, question_of
 from preimage.lattices.lattice import PERIODIC, BoundaryLike, ring_length
 from preimage.measures.initial import InitialLike, nearly
-from preimage.report.pictures.axes import axis_for
+from preimage.report.pictures.axes import axis_for, draw_simulated
 from preimage.report.pictures.legends import place_legend
 from preimage.results.estimate import RunsEstimate
 from preimage.rules.hybrid import RunnableRuleLike, as_runnable_rule
@@ -82,9 +82,9 @@ def plot_absorption(
     if exact:
         ax.plot(list(exact), list(exact.values()), ".-", label="exact")
     if ended := {length: time for length, time in simulated.items() if not time.unfinished}:
-        values, errors = [each.value for each in ended.values()], [2 * each.error for each in ended.values()]
-        label = "simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
-        ax.errorbar(list(ended), values, errors, fmt="o", markersize=4, fillstyle="none", label=label)
+        draw_simulated(
+            ax, list(ended), [each.value for each in ended.values()], [each.error for each in ended.values()]
+        )
     if bounds := {length: time.value for length, time in simulated.items() if time.unfinished}:
         ax.plot(list(bounds), list(bounds.values()), "^", label="lower bound on the time to be fixed")
     if log:

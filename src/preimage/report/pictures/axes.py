@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from preimage.blocks import Block, with_wildcards
 from preimage.counting.counts import AnyQuestion
@@ -58,3 +60,9 @@ def span_of(question: AnyQuestion) -> tuple[float, float]:
             enclosure_in(of_any_sum(question)).pairs[0] if isinstance(question, SumQuestion) else Enclosure().pairs[0]
         )
     return float(lower), float(upper if upper > lower else lower + 1)
+
+
+def draw_simulated(ax: Axes, across: ArrayLike, means: ArrayLike, errors: ArrayLike) -> None:
+    """Draw simulated points, each with a bar of twice its standard error on either side."""
+    label = "simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
+    ax.errorbar(across, means, np.multiply(2, errors), fmt="o", markersize=4, fillstyle="none", label=label)

@@ -27,7 +27,7 @@ from preimage.observables.kinds import ObservableLike
 from preimage.planes.predecessors import PlaneQuestion
 from preimage.proofs.consequences.long_runs import enclosure_in
 from preimage.reading.patterns import pattern_text
-from preimage.report.pictures.axes import axis_for, label_of, span_of
+from preimage.report.pictures.axes import axis_for, draw_simulated, label_of, span_of
 from preimage.report.pictures.legends import place_legend
 from preimage.report.tables import short_name
 from preimage.results.formula import Formula
@@ -177,8 +177,7 @@ def plot_density(
     first = 1 if log else 0
     if values:
         ax.plot(range(first, len(values)), [float(value) for value in values[first:]], label=label, zorder=3)
-    label = "simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
-    ax.errorbar(times[shown], means[shown], 2 * errors[shown], fmt="o", markersize=4, fillstyle="none", label=label)
+    draw_simulated(ax, times[shown], means[shown], errors[shown])
     if approximated:
         ax.plot(range(first, steps + 1), approximated[first:], "--", label=f"local structure, order {order} (estimate)")
     if log:

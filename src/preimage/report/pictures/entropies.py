@@ -12,7 +12,7 @@ from preimage.counting.counts import ask_probability
 from preimage.errors import BudgetExceeded, require_integer
 from preimage.keywords import Rng, seed_of
 from preimage.measures.initial import InitialLike
-from preimage.report.pictures.axes import axis_for
+from preimage.report.pictures.axes import axis_for, draw_simulated
 from preimage.report.pictures.densities import BRIEFLY
 from preimage.report.pictures.legends import place_legend
 from preimage.rules.hybrid import LineRuleLike
@@ -76,9 +76,7 @@ def plot_entropy(
     if exact:
         ax.plot(exact, ".-", label="exact")
     if estimates:
-        values, errors = [each.value for each in estimates], [2 * each.error for each in estimates]
-        label = "simulation, \N{PLUS-MINUS SIGN} 2 standard errors"
-        ax.errorbar(times, values, errors, fmt="o", markersize=4, fillstyle="none", label=label)
+        draw_simulated(ax, times, [each.value for each in estimates], [each.error for each in estimates])
     low, high = ax.get_ylim()
     margin = max(_LEAST_HEIGHT - (high - low), 0) / 2
     ax.set_ylim(low - margin, high + margin)
