@@ -94,7 +94,7 @@ class Summed(Line[SumQuestion]):
         steps.check_first_terms(total, formula.terms, self.question)
         return total
 
-    def _proved_parts(self, meter: Meter) -> sums.Parts:
+    def _proved_parts(self, meter: Meter) -> sums.WeightedFormulas:
         """Return each part's weight and proved formula, or an empty list as soon as a part has no proof."""
         parts = []
         for weight, part in self.question.parts:
@@ -104,14 +104,14 @@ class Summed(Line[SumQuestion]):
             parts.append((weight, found))
         return parts
 
-    def _fitted_in_turn(self, parts: sums.Parts, meter: Meter) -> Formula | None:
+    def _fitted_in_turn(self, parts: sums.WeightedFormulas, meter: Meter) -> Formula | None:
         """Add the parts one at a time. Blocks mostly share their radicals, so each partial sum has a small equation."""
         total = self._fitted(parts[:2], meter)
         for part in parts[2:]:
             total = total and self._fitted([(Fraction(1), total), part], meter)
         return total
 
-    def _fitted(self, parts: sums.Parts, meter: Meter) -> Formula | None:
+    def _fitted(self, parts: sums.WeightedFormulas, meter: Meter) -> Formula | None:
         """Return a proved recurrence or equation for a sum of proved laws, whose terms are very cheap."""
         laws = [(weight, each.law) for weight, each in parts if each.law]
         if not sums.terms_that_decide([law for _, law in laws]):

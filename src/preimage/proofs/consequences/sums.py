@@ -22,10 +22,10 @@ from preimage.sequences.laws import Law
 MOST_TERMS, MOST_SYMBOLIC_TERMS = 1200, 300
 _EVIDENCE = "the formula of each block is proved"
 
-Parts: TypeAlias = Sequence[tuple[Fraction, Formula]]
+WeightedFormulas: TypeAlias = Sequence[tuple[Fraction, Formula]]
 
 
-def _laws(parts: Parts) -> list[tuple[Fraction, Law]]:
+def _laws(parts: WeightedFormulas) -> list[tuple[Fraction, Law]]:
     laws = [(weight, each.law) for weight, each in parts if each.law and each.status == PROVED]
     ensure(len(laws) == len(parts), "a sum rests on a formula that is not proved")
     return laws
@@ -65,7 +65,7 @@ def deciding_terms(laws: Sequence[Law]) -> int | None:
     return count if count and count <= min(map(_affordable_terms, laws)) else None
 
 
-def by_comparing(formula: Formula, parts: Parts, question: SumQuestion, meter: Meter) -> Formula:
+def by_comparing(formula: Formula, parts: WeightedFormulas, question: SumQuestion, meter: Meter) -> Formula:
     """The formula is proved if it agrees for long enough with the weighted sum of proved formulas."""
     laws = _laws(parts)
     if not formula.law:
@@ -78,7 +78,7 @@ def by_comparing(formula: Formula, parts: Parts, question: SumQuestion, meter: M
     return proved_formula(formula, _EVIDENCE)
 
 
-def by_adding(formula: Formula, parts: Parts) -> Formula:
+def by_adding(formula: Formula, parts: WeightedFormulas) -> Formula:
     """Return the weighted sum itself, as the law of the terms that `formula` holds."""
     law = Combination(tuple(_laws(parts)))
     return proved_formula(replace(formula, law=law, confirmed=0), _EVIDENCE)

@@ -16,7 +16,7 @@ MAX_WORDS = 1024
 
 # A coefficient ("multiple") for each of some consecutive cells; as a polynomial, the lowest power first.
 Form: TypeAlias = tuple[int, ...]
-Parts: TypeAlias = tuple[tuple[tuple[int, ...], ...], ...]
+FormsByDigit: TypeAlias = tuple[tuple[tuple[int, ...], ...], ...]
 
 
 class Affine(NamedTuple):
@@ -29,7 +29,7 @@ class Affine(NamedTuple):
     multiples: Form
     constant: int
     forms: tuple[Form, ...]
-    parts: Parts
+    parts: FormsByDigit
     tallies: tuple[tuple[int, int, tuple[int, ...]], ...]
 
 
@@ -63,7 +63,7 @@ def _form(problem: Preimages, text: object) -> Form:
     return tuple(map(problem.cells.index, text))
 
 
-def checked(problem: Preimages, claim: object, proof: object) -> tuple[Form, int, tuple[Form, ...], Parts]:
+def checked(problem: Preimages, claim: object, proof: object) -> tuple[Form, int, tuple[Form, ...], FormsByDigit]:
     """Return the multiples, the constant, the forms and their parts."""
     q = len(problem.cells)
     given_multiples, given_constant = fields(claim, "multiples constant")
@@ -99,7 +99,7 @@ def rule_is_affine(problem: Preimages, multiples: Form, constant: int) -> None:
         need(problem.cells[total % len(problem.cells)] == output, "the rule is not that sum")
 
 
-def forms_hold_their_parts(problem: Preimages, multiples: Form, forms: Sequence[Form]) -> Parts:
+def forms_hold_their_parts(problem: Preimages, multiples: Form, forms: Sequence[Form]) -> FormsByDigit:
     q, positions = len(problem.cells), {form: position for position, form in enumerate(forms)}
     problem.work.spend(sum(q * q * len(multiples) * (len(form) + q * len(multiples)) for form in forms) // 8)
     parts = [[forms_after_digit(form, multiples, digit, q) for digit in range(q)] for form in forms]

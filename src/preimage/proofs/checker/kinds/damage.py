@@ -124,7 +124,7 @@ class Spread(NamedTuple):
     """The damage is the number of nonzero coefficients of the first form after n steps. `parts` is as in `Affine`."""
 
     forms: tuple[additive.Form, ...]
-    parts: additive.Parts
+    parts: additive.FormsByDigit
 
 
 def check_affine(problem: DamageProblem, claim: object, proof: object) -> Proved:

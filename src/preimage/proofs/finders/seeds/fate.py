@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from preimage.lattices.runs.tiles import Tiles
 from preimage.planes.growth import PlaneSeed
 from preimage.proofs.checker.kinds.seeds import fate
-from preimage.proofs.checker.kinds.seeds.fate import ROW, FateProblem, Part, Pattern
+from preimage.proofs.checker.kinds.seeds.fate import ROW, FateProblem, MovingPart, Pattern
 from preimage.proofs.checker.verdicts import Disproved, Malformed
 from preimage.proofs.finders.encoding import Candidate
 from preimage.proofs.finders.seeds.nested_plane import plane_problem
@@ -34,9 +34,9 @@ def _patterns(tiles: Tiles, seeded: PlaneSeed, meter: Meter) -> Iterator[Pattern
         tiles.skip(1)
 
 
-def _parts(patterns: list[Pattern], meter: Meter) -> list[Part] | None:
+def _parts(patterns: list[Pattern], meter: Meter) -> list[MovingPart] | None:
     """Group the cells by their displacement, in patterns that are a period apart. Cells at rest are taken first."""
-    rest, parts = [dict(each) for each in patterns], list[Part]()
+    rest, parts = [dict(each) for each in patterns], list[MovingPart]()
 
     def follows(position: int, displacement: int) -> bool:
         return all(each.get(position + m * displacement) == rest[0][position] for m, each in enumerate(rest))
@@ -48,7 +48,7 @@ def _parts(patterns: list[Pattern], meter: Meter) -> list[Part] | None:
         for position, (m, each) in itertools.product(cells, enumerate(rest)):
             del each[position + m * displacement]
         if cells:
-            parts.append(Part(cells, displacement))
+            parts.append(MovingPart(cells, displacement))
         if not rest[0]:
             return parts
         first = next(iter(rest[0]))
@@ -56,7 +56,7 @@ def _parts(patterns: list[Pattern], meter: Meter) -> list[Part] | None:
     return None
 
 
-def _are_apart(problem: FateProblem, parts: list[Part], period: int) -> bool:
+def _are_apart(problem: FateProblem, parts: list[MovingPart], period: int) -> bool:
     try:
         fate.parts_return_and_never_meet(problem, parts, period)
     except Disproved:
@@ -66,7 +66,7 @@ def _are_apart(problem: FateProblem, parts: list[Part], period: int) -> bool:
 
 def _settled(
     problem: FateProblem, patterns: Iterator[Pattern], periods: range, meter: Meter
-) -> tuple[int, list[Part]] | None:
+) -> tuple[int, list[MovingPart]] | None:
     """Return the first of the periods with which the pattern splits into parts that never meet, and the parts."""
     seen: list[Pattern] = []
     for period in periods:
@@ -78,7 +78,7 @@ def _settled(
     return None
 
 
-def _claim(start: int, period: int, parts: list[Part]) -> Candidate:
+def _claim(start: int, period: int, parts: list[MovingPart]) -> Candidate:
     listed = [
         {
             "cells": [[*fate.row_and_column(position), state] for position, state in cells.items()],

@@ -24,7 +24,7 @@ class FateProblem(PlaneProblem):
     MAX_SIDE = 2000
 
 
-class Part(NamedTuple):
+class MovingPart(NamedTuple):
     cells: Pattern
     displacement: int
 
@@ -34,7 +34,7 @@ class Fate(NamedTuple):
 
     start: int
     period: int
-    parts: list[Part]
+    parts: list[MovingPart]
     populations: list[int]
 
     def population(self, n: int) -> int:
@@ -50,11 +50,11 @@ def _position(row: object, column: object) -> int:
     return ROW * integer(row, "a row", -_FAR, _FAR) + integer(column, "a column", -_FAR, _FAR)
 
 
-def _part(problem: PlaneProblem, given: object) -> Part:
+def _part(problem: PlaneProblem, given: object) -> MovingPart:
     listed, displacement = fields(given, "cells displacement")
     triples = (items(each, "a cell", 3, 3) for each in items(listed, "a part's cells", 1, MAX_CELLS))
     cells = {_position(i, j): integer(state, "a state", 1, len(problem.cells) - 1) for i, j, state in triples}
-    return Part(cells, _position(*items(displacement, "a displacement", 2, 2)))
+    return MovingPart(cells, _position(*items(displacement, "a displacement", 2, 2)))
 
 
 def evolution(problem: PlaneProblem, cells: Pattern) -> Iterator[Pattern]:
@@ -78,7 +78,7 @@ def evolution(problem: PlaneProblem, cells: Pattern) -> Iterator[Pattern]:
         changes = {each: state for each in touched if (state := table[entries[each]]) != pattern.get(each, 0)}
 
 
-def never_meet(problem: PlaneProblem, one: Part, other: Part) -> None:
+def never_meet(problem: PlaneProblem, one: MovingPart, other: MovingPart) -> None:
     """No cell reads both parts, after any number of periods. Seen from `other`, the cells of `one` move on lines."""
     down, across = row_and_column(one.displacement - other.displacement)
     need(down or across, "two parts have the same displacement")
@@ -97,10 +97,10 @@ def never_meet(problem: PlaneProblem, one: Part, other: Part) -> None:
         need(line not in furthest or furthest[line] < periods, "two parts meet")
 
 
-def parts_return_and_never_meet(problem: PlaneProblem, parts: list[Part], period: int) -> None:
+def parts_return_and_never_meet(problem: PlaneProblem, parts: list[MovingPart], period: int) -> None:
     runs = [evolution(problem, part.cells) for part in parts]
     for _ in range(period):
-        now = [Part(next(run), part.displacement) for run, part in zip(runs, parts, strict=True)]
+        now = [MovingPart(next(run), part.displacement) for run, part in zip(runs, parts, strict=True)]
         for pair in itertools.combinations(sorted(now, key=lambda part: len(part.cells)), 2):
             never_meet(problem, *pair)
     for run, (cells, displacement) in zip(runs, parts, strict=True):
