@@ -39,7 +39,7 @@ def mean_of(automaton: Automaton, mirrored: bool, measure: Initial | None, meter
         parameters = tuple(sorted(measure.symbols, key=str))
         chain = measure.chain.map(partial(to_mpoly, symbols=parameters))
         total = weigh_polynomials(automaton, _for_every_tag(chain.transposed() if mirrored else chain, tags), meter)
-        return as_expression(total, chain, parameters, meter)
+        return as_expression(total, sum(chain.first), parameters, meter)
     if measure.is_symbolic:
         assert not isinstance(measure, MarkovMeasure)
         return unpack(weigh(automaton, packing_weights(measure, room) * tags, meter), measure, length, room)
