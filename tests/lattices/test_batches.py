@@ -136,7 +136,7 @@ def test_a_batch_obeys_the_time_budget(rule, rng):
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 def test_one_probabilistic_row_is_the_same_by_its_kernel(boundary, rng, monkeypatch):
-    monkeypatch.setattr(batching, "_FLOATS_TOGETHER", 20)
+    monkeypatch.setattr("preimage.lattices.runs.drawn._FLOATS_TOGETHER", 20)
     texts = ["async:110 rate=1/3", "async:totalistic:1599 states=3 rate=1/2", "chances:1/5,1/3,1/2,1", "chances:0,1/2"]
     for text, length, steps, last in itertools.product(texts, (1, 2, 9, 70), (0, 1, 7), (False, True)):
         cells, found = drawn(rng, pre.RandomRule(text).states, length), []

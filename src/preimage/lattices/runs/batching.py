@@ -10,21 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from preimage.blocks import Array
-from preimage.errors import brief
-from preimage.estimates.batches import packed
-from preimage.estimates.dynamics import RUNS, dynamics_of
-from preimage.lattices.lattice import Lattice, Neighbours
-from preimage.lattices.runs.step_kernels import advance_drawn, frame_rows, unpack_batch
-from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, margins_of, stepper_of
-from preimage.rules.random_rule import RandomRule
-from preimage.runtime import costs
-from preimage.runtime.budget import Meter
+from preimage.lattices.lattice import Lattice
+from preimage.lattices.runs.step_kernels import unpack_batch
+from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, stepper_of
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
-# Values of the `order` of `unpack_batch`. A `packed` word has the first lattice of each byte in the highest bit.
-_LOWEST_BIT_FIRST, _HIGHEST_BIT_FIRST = 0, 7
-_FLOATS_TOGETHER = 1 << 15
-_FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
+_WORD = 64  # lattices
+_LOWEST_BIT_FIRST = 0  # the `order` of `unpack_batch`
+FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
 
 
 @dataclass(frozen=True)
@@ -63,8 +56,8 @@ class SideBySide(Stepper):
 
     def __init__(self, lattice: Lattice, count: int) -> None:
         self._line, self._count = lattice.unrolled, count
-        self._inner = line_stepper(Interleaved.of_copies(self._line, count), margin_bits=1 if count % RUNS else RUNS)
-        self._starts = self._line.cells_in(np.arange(self._line.length)) * (count // RUNS)
+        self._inner = line_stepper(Interleaved.of_copies(self._line, count), margin_bits=1 if count % _WORD else _WORD)
+        self._starts = self._line.cells_in(np.arange(self._line.length)) * (count // _WORD)
         self.work = self._inner.work
 
     def state_of(self, cells: Array) -> Array:
@@ -75,7 +68,7 @@ class SideBySide(Stepper):
         return self._line.cells_in(lines.swapaxes(1, 2))
 
     def write(self, states: Array, rows: Array) -> None:
-        if self._count % RUNS or not isinstance(self._inner, ByPlanes):
+        if self._count % _WORD or not isinstance(self._inner, ByPlanes):
             super().write(states, rows)
             return
         for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
@@ -96,65 +89,13 @@ def groups_of(lattice: Lattice, count: int) -> Iterator[tuple[slice | int, Stepp
     """Yield the parts of a batch that are stepped together, each with its stepper. A large lattice is a part alone."""
     line = lattice.unrolled
     most = _CELLS_A_GROUP // (line.length + 2 * line.reach)
-    if most < _FEWEST_PACKED:
+    if most < FEWEST_PACKED:
         stepper = stepper_of(lattice)
         yield from ((number, stepper) for number in range(count))
         return
     start = 0
     while left := count - start:
-        size = min(max(most, RUNS), left)
-        size -= size % RUNS if size > RUNS else 0
+        size = min(max(most, _WORD), left)
+        size -= size % _WORD if size > _WORD else 0
         yield slice(start, start + size), _group_stepper(lattice, size)
         start += size
-
-
-def drawn_row(
-    bounds: Array, neighbours: Neighbours, history: Array, steps: int, draws: np.random.Generator, meter: Meter
-) -> None:
-    """Fill the history of one row, with a random float for each cell and step.
-
-    A single row becomes the last. `bounds` is the rule's `drawing_bounds`.
-    """
-    length, reach = neighbours.length, neighbours.reach
-    state, margins = neighbours.padded(history[0]), margins_of(neighbours, reach)
-    floats = np.empty((min(_FLOATS_TOGETHER // length + 1, steps), length))
-    for done in meter.ticking(range(0, steps, len(floats) or 1)):
-        drawn = draws.random(out=floats[: steps - done])
-        advance_drawn(bounds, reach + neighbours.offsets[0], margins, drawn, state, history[done + 1 :])
-    history[-1] = state[reach : reach + length]
-
-
-def drawn_batch(
-    rule: RandomRule, neighbours: Neighbours, history: Array, steps: int, draws: np.random.Generator, meter: Meter
-) -> None:
-    """Fill a history with the axes step, lattice and cell. If it has only one step, that becomes the last.
-
-    The lattices, each between its margins, are joined into one ring for the kernels of the simulations. What a step
-    writes into the margins is then replaced.
-    """
-    if not history.size:
-        return
-    count, length, reach = history.shape[1], neighbours.length, neighbours.reach
-    # A few lattices are quicker unpacked, and `sharing_draws` gives that form. Each lattice still has its own draws.
-    dynamics = dynamics_of(rule) if count >= _FEWEST_PACKED else dynamics_of(rule).sharing_draws()
-    cells, constants = history[0], np.arange(rule.states, dtype=np.uint8)
-    if dynamics.is_packed:
-        cells = packed(np.pad(cells, ((0, -count % RUNS), (0, 0)))).reshape(length, -1).T
-        constants = np.array([0, 2**RUNS - 1], np.uint64)
-    size = len(cells) * (length + 2 * reach)
-    ring = np.zeros(size + rule.inputs - 1, cells.dtype)
-    rows = ring[:size].reshape(len(cells), -1)
-    first = reach + rule.offsets[0]  # where the kernels put a row's new cells
-    rows[:, first : first + length] = cells
-    margins, starts = margins_of(neighbours, reach), np.arange(first, first + length)
-    work = costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS)
-    meter.require_time(min(steps, 1 << 100) * work, f"a run of {brief(steps)} steps")
-    for step in meter.ticking(range(1, steps + 1)):
-        frame_rows(rows, first, reach, margins, constants)
-        dynamics.advance(ring if dynamics.is_packed else ring[None], size, 1, draws)
-        if len(history) == 1 and step < steps:
-            continue
-        if dynamics.is_packed:
-            unpack_batch(ring[None], starts, rows.shape[1], _HIGHEST_BIT_FIRST, history[step % len(history)])
-        else:
-            history[step % len(history)] = rows[:, first : first + length]

@@ -123,13 +123,13 @@ class ProbabilisticRun(LineRun):
         neighbours = Neighbours(rule.states, rule.offsets, width, boundary)
         draws = np.random.default_rng(None if seed is None else [seed, 1])
         if rows.ndim > 2:
-            from preimage.lattices.runs.batching import drawn_batch
+            from preimage.lattices.runs.drawn import drawn_batch
 
             drawn_batch(rule, neighbours, rows, steps, draws, meter)
             return
         meter.require_time(min(steps, 1 << 100) * costs.NUMPY_STEP(width), f"a run of {brief(steps)} steps")
         if not suits_numpy(steps, costs.NUMPY_STEP(width), meter):
-            from preimage.lattices.runs.batching import drawn_row
+            from preimage.lattices.runs.drawn import drawn_row
 
             drawn_row(bounds, neighbours, rows, steps, draws, meter)
             return
