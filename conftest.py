@@ -1,7 +1,9 @@
 import gc
+from types import SimpleNamespace
 
 import pytest
 
+from preimage.lattices.runs import numpy_runs
 from preimage.runtime import budget, jit
 
 gc.set_threshold(200_000)  # as the command line does: searches and the checker make many small objects
@@ -23,3 +25,12 @@ def _terms_are_built(monkeypatch):
 def _kernels_have_no_stand_ins(monkeypatch):
     """Small tests are to reach the kernels, whatever has been compiled before."""
     monkeypatch.setattr(jit.StandIns, "moves_left", -1)
+
+
+@pytest.fixture
+def before_numba_is_loaded(monkeypatch):
+    """Bit planes are stepped by NumPy, as at the start of a process."""
+    monkeypatch.setattr(numpy_runs, "sys", SimpleNamespace(modules={}))
+    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 1e12)
+    yield
+    assert numpy_runs.NumPyRuns.work_left < 1e12

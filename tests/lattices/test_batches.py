@@ -5,7 +5,8 @@ import plain
 import pytest
 
 import preimage as pre
-from preimage.lattices.runs import batching, run, running
+from preimage.lattices.lattice import Lattice
+from preimage.lattices.runs import batching, numpy_runs, run, running
 from preimage.rules.plane_rule import from_cube
 from preimage.runtime.budget import Meter
 
@@ -15,7 +16,7 @@ BOUNDARIES = ["periodic", "symmetric", "reflect", 0, 1, "infinite"]
 
 @pytest.fixture
 def compiled(monkeypatch):
-    monkeypatch.setattr(run, "_PLAIN_BATCH_WORK", 0)
+    monkeypatch.setattr(run, "_needs_no_stepper", lambda *_: False)
     monkeypatch.setattr(batching, "_CELLS_A_GROUP", 1500)
 
 
@@ -50,6 +51,13 @@ def test_each_lattice_runs_as_it_would_alone(compiled, boundary, rng):
     for rule, states in ("B3/S23", 2), (three, 3):
         for shape in (70, 3, 4), (64, 1, 1), (3, 20, 2):
             assert_each_runs_as_alone(rule, drawn(rng, states, *shape), 3, rng, boundary=boundary)
+
+
+def test_batches_before_numba_is_loaded(compiled, before_numba_is_loaded, rng):
+    for text, count, boundary in itertools.product(("110", "totalistic:1599 states=3"), COUNTS, BOUNDARIES[:-1]):
+        batch = drawn(rng, pre.Rule(text).states, count, 5)
+        history = pre.evolve(text, batch, 3, boundary=boundary)
+        assert np.array_equal(history[1:], Lattice.of(text, 5, boundary).step(history[:-1])), (text, count, boundary)
 
 
 def test_backgrounds_and_lone_cells(compiled, rng):
@@ -147,6 +155,6 @@ def test_one_probabilistic_row_is_the_same_by_its_kernel(boundary, rng, monkeypa
 
 
 def test_many_runs_turn_to_the_kernels(monkeypatch):
-    monkeypatch.setattr(run._NumPyRuns, "work_left", 25_000)
+    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 25_000)
     assert [run.suits_numpy(100, 100, Meter()) for _ in range(3)] == [True, True, False]
     assert run.suits_numpy(1, 100, Meter()) and run.suits_numpy(100, 100, Meter().limited_to(1e9))

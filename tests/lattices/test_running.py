@@ -12,9 +12,9 @@ def texts(rows):
     return [str(pre.Block(row)) for row in np.atleast_2d(rows)]
 
 
-@pytest.fixture(params=[0, 10**9], ids=["kernels", "numpy"])
+@pytest.fixture(params=[False, True], ids=["kernels", "numpy"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(running, "_PLAIN_WORK", request.param)
+    monkeypatch.setattr(running, "_needs_no_stepper", lambda *_: request.param)
 
 
 def test_histories_are_those_of_plain_steps(rng, either_way):

@@ -1,4 +1,7 @@
+import itertools
 import math
+import subprocess
+import sys
 
 import numpy as np
 import plain
@@ -7,7 +10,7 @@ import pytest
 import preimage as pre
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import batching, orbits, stepping
+from preimage.lattices.runs import batching, compiling, numpy_runs, orbits, stepping
 from preimage.lattices.runs.integers import integer_steps
 from preimage.runtime.budget import Meter
 
@@ -23,7 +26,7 @@ def assert_steps_agree(lattice, stepper, rng):
 
 def in_machine_code(lattice):
     stepper = stepping.ByPlanes.of(lattice)
-    stepper._compiler.charge(math.inf)
+    stepper._compiler.expect(math.inf)
     assert bool(stepper._compiler.native) == (lattice.length > 7 * 64)
     return stepper
 
@@ -43,7 +46,7 @@ def test_machine_code_at_the_edges_of_its_vectors(rng):
 
 def test_a_run_turns_to_machine_code_midway(rng, monkeypatch):
     monkeypatch.setattr(stepping.costs, "NATIVE_GATE", lambda _: 10)
-    stepping._compiler_of.cache_clear()
+    compiling._compiler_of.cache_clear()
     for shape in (1001,), (128, 9), (70, 11):
         rows = cells = np.random.default_rng(rng.randrange(99)).integers(2, size=shape, dtype=np.uint8)
         lattice = Lattice.of(30, shape[-1])
@@ -131,3 +134,44 @@ def test_the_orbit_of_a_binary_ring(rng):
     for rule, ring in (256, "01"), (-1, "01"), (True, "01"), (30, ""), (30, "0_1"), (30, "021"):
         with pytest.raises(pre.PreimageError):
             pre.orbit(rule, ring)
+
+
+def test_planes_in_numpy_are_the_kernels(rng, before_numba_is_loaded):
+    lattices = [Lattice.of(rule, 600) for rule in (0, 255, 204, 170, "30 update=2,0,1", "block:0,2,1,3")]
+    for length in [1, 2, 63, 64, 65, 128, 700] * 10:
+        rule, boundary, _ = plain.random_lattice(rng, rng.choice([2, 2, 3, 4, 5]))
+        lattices.append(Lattice.of(plain.cut_to(rule, length), length, boundary))
+    for first, boundary in itertools.product((-129, -64, 63, 999), ("periodic", "reflect", (1, 0))):
+        lattices.append(Lattice.of(pre.Rule(6, offsets=(first, first + 1)), 100, boundary))
+    for rule, ends in itertools.product(("B3/S23", "B2/S/C3"), ("periodic", "symmetric", 1)):
+        lattices.append(Grid.with_shape(pre.PlaneRule(rule), (5, 70), ends).unrolled)
+    for stepper in filter(None, map(stepping.ByPlanes.of, lattices)):
+        lattice = stepper._lattice
+        cells = np.random.default_rng(rng.randrange(99)).integers(lattice.states, size=lattice.length, dtype=np.uint8)
+        own, compiled = stepper.state_of(cells), stepper.state_of(cells)
+        kept, mark = np.zeros((2, 5, len(own)), np.uint64), own[:0]
+        stepper.take(own, 5, mark, kept[0])
+        stepper._compiler.advance(stepper._wiring, 0, compiled, 5, mark, kept[1])
+        assert np.array_equal(*kept) and np.array_equal(own, compiled), lattice
+        first_met = 1 + (kept[1] == kept[1, 2]).all(axis=1).argmax()
+        assert stepper.take(stepper.state_of(cells), 5, kept[1, 2], kept[0, :0]) == first_met
+
+
+def test_a_run_leaves_numpy_midway(monkeypatch, before_numba_is_loaded):
+    expected = pre.orbit(30, [1] + [0] * 18)
+    stepper = stepping.stepper_of(lattice := Lattice.of(30, 19))
+    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 40 * stepper._numpy_work)
+    state = stepper.state_of(np.eye(lattice.length, dtype=np.uint8)[0])
+    assert stepping.seek_period(stepper, state, math.inf, Meter())[1] == expected.period > 40
+    assert 0 <= numpy_runs.NumPyRuns.work_left < 20 * stepper._numpy_work
+
+
+def test_a_scripts_first_runs_do_not_load_numba():
+    script = """
+import sys, numpy as np, preimage as pre
+for rule, shape in (110, (2000, 149)), (30, (10**5,)), ("B3/S23", (300, 300)), ("B3/S23", (64, 20, 20)):
+    pre.evolve(rule, np.random.default_rng(0).integers(2, size=shape), 100)
+print("numba" in sys.modules)"""
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"
+    )

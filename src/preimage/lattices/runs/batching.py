@@ -11,7 +11,7 @@ import numpy as np
 
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs.step_kernels import unpack_batch
+from preimage.lattices.runs.numpy_runs import is_numba_loaded
 from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, stepper_of
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
@@ -68,11 +68,16 @@ class SideBySide(Stepper):
         return self._line.cells_in(lines.swapaxes(1, 2))
 
     def write(self, states: Array, rows: Array) -> None:
-        if self._count % _WORD or not isinstance(self._inner, ByPlanes):
+        if self._count % _WORD or not isinstance(self._inner, ByPlanes) or not is_numba_loaded():
             super().write(states, rows)
             return
+        from preimage.lattices.runs.step_kernels import unpack_batch
+
         for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
             unpack_batch(np.ascontiguousarray(planes), self._starts, 1, _LOWEST_BIT_FIRST, lattices)
+
+    def expect(self, steps: int) -> None:
+        self._inner.expect(steps)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         return self._inner.take(state, steps, mark, kept)

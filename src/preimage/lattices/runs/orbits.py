@@ -15,6 +15,7 @@ from preimage.lattices.lattice import PERIODIC, BoundaryLike, Lattice
 from preimage.lattices.runs.evolving import given, run_of
 from preimage.lattices.runs.integers import IntegerSteps, integer_steps
 from preimage.lattices.runs.plane_running import PlaneRun
+from preimage.lattices.runs.stepping import seek_period, stepper_of, transient_of
 from preimage.reading.patterns import PatternLike
 from preimage.rules.hybrid import LatticeRuleLike
 from preimage.rules.plane_rule import PlaneRule, Reach, new_states, next_background
@@ -118,8 +119,6 @@ def _binary_orbit(rule: int | Rule, ring: str) -> Orbit:
 def _long_orbit(lattice: Lattice, cells: Array, meter: Meter) -> Orbit:
     if found := affine_orbit(lattice, cells, meter):
         return Orbit(*found)
-    from preimage.lattices.runs.stepping import seek_period, stepper_of, transient_of
-
     stepper = stepper_of(lattice)
     _, period = seek_period(stepper, stepper.state_of(cells), math.inf, meter)
     assert period

@@ -13,7 +13,10 @@ from preimage.blocks import Array
 from preimage.errors import OutOfMemory, PreimageError, brief, require_integer
 from preimage.lattices.affine.orbits import affine_row
 from preimage.lattices.lattice import INFINITE, Boundary, BoundaryLike, Lattice
+from preimage.lattices.runs.batching import groups_of
 from preimage.lattices.runs.integers import integer_steps
+from preimage.lattices.runs.numpy_runs import FREE_WORK, MOST_WORK, suits_numpy
+from preimage.lattices.runs.stepping import circuit_for, stepper_of
 from preimage.measures.drawing import draw_cells
 from preimage.measures.initial import InitialLike, initial_measure, nearly
 from preimage.rules.base import BaseRule
@@ -25,8 +28,6 @@ from preimage.runtime.progress import doing
 DEFAULT_SECONDS = 60
 MAX_WIDTH = 1 << 30
 RANDOM_WIDTH = 100  # of a random row, by default
-_PLAIN_WORK = 400_000  # in the units of costs.py: up to this work, NumPy finishes before Numba could be loaded
-_PLAIN_BATCH_WORK = 4000  # the same for a batch or for many runs, whose caller loads the compiler only once
 _BY_INTEGERS = 8  # steps, from which building the `IntegerSteps` of a lattice pays
 _CELLS_A_PART = 1 << 16  # of a history on integers, which are unpacked together
 _ONE_BY_ONE = 1 << 18  # steps, from which each lattice of a batch runs alone, so that it can skip its own periods
@@ -123,29 +124,13 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
     return lattice.substeps * costs.NUMPY_STEP(cells / lattice.substeps)
 
 
-class _NumPyRuns:
-    work_left = 10.0 * _PLAIN_WORK  # in this process, after which loading Numba would have been quicker
-
-
-def suits_numpy(steps: int, work_a_step: float, meter: Meter) -> bool:
-    """Whether NumPy should take a run's steps, instead of a kernel that gives the same rows.
-
-    A yes is charged to the process's allowance in `_NumPyRuns`, so that many short runs end up with the kernel.
-    Earlier runs play no part under a limit on work, since the kernels are charged differently.
-    """
-    if steps > _PLAIN_WORK / work_a_step:
-        return False
-    if steps * work_a_step <= _PLAIN_BATCH_WORK or math.isfinite(meter.work_left):
+def _needs_no_stepper(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> bool:
+    work = _numpy_work(lattice, rows[0].size)
+    if steps <= FREE_WORK / work:
         return True
-    _NumPyRuns.work_left -= steps * work_a_step
-    return _NumPyRuns.work_left >= 0
-
-
-def _needs_no_kernel(lattice: Lattice, steps: int, meter: Meter) -> bool:
-    work = _numpy_work(lattice, lattice.length)
-    if _BY_INTEGERS <= steps <= _PLAIN_WORK / work and integer_steps(lattice.unrolled):
+    if rows.ndim == 2 and _BY_INTEGERS <= steps <= MOST_WORK / work and integer_steps(lattice.unrolled):
         return True
-    return suits_numpy(steps, work, meter)
+    return not circuit_for(lattice.unrolled) and suits_numpy(steps, work, meter)
 
 
 def _algebra_pays(lattice: Lattice, steps: int) -> bool:
@@ -155,10 +140,12 @@ def _algebra_pays(lattice: Lattice, steps: int) -> bool:
 
 def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows from the first. A single row is overwritten with the last step. A middle axis holds a batch."""
-    if rows.ndim > 2:
-        _fill_batch(lattice, rows, steps, meter)
-    elif _needs_no_kernel(lattice, steps, meter):
+    if not rows.size:
+        return
+    if _needs_no_stepper(lattice, rows, steps, meter):
         _uncompiled(lattice, rows, steps, meter)
+    elif rows.ndim > 2:
+        _fill_batch(lattice, rows, steps, meter)
     elif (
         len(rows) == 1
         and _algebra_pays(lattice, steps)
@@ -166,8 +153,6 @@ def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> Non
     ):
         rows[0] = row
     else:
-        from preimage.lattices.runs.stepping import stepper_of
-
         stepper_of(lattice).run(rows, steps, meter)
 
 
@@ -190,16 +175,10 @@ def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None
 
 
 def _fill_batch(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
-    if not rows.size:
-        return
-    if steps <= _PLAIN_BATCH_WORK / _numpy_work(lattice, rows[0].size):
-        _uncompiled(lattice, rows, steps, meter)
-    elif len(rows) == 1 and steps >= _ONE_BY_ONE:
+    if len(rows) == 1 and steps >= _ONE_BY_ONE:
         for number in range(rows.shape[1]):
             fill_history(lattice, rows[:, number], steps, meter)
     else:
-        from preimage.lattices.runs.batching import groups_of
-
         for part, stepper in groups_of(lattice, rows.shape[1]):
             stepper.run(rows[:, part], steps, meter)
 

@@ -13,7 +13,8 @@ import numpy as np
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError, brief, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite, suits_numpy
+from preimage.lattices.runs.numpy_runs import suits_numpy
+from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite
 from preimage.rules.hybrid import LatticeRule, RunnableRule
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs

@@ -11,27 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.lattices.runs.wiring import Wiring
 from preimage.runtime.jit import call_native, inlined, kernel, zeroed
 
 u64 = np.uint64
 _WORDS, _CELLS = 256, 4096  # processed at a time, so that the wires or the windows stay in the first-level cache
-
-
-class Wiring(NamedTuple):
-    """A circuit on bit planes, each of which has one binary digit of every cell.
-
-    A gate's row is its plane, the word and the bit of its input for cell 0, its two wires as in a `Circuit`, and the
-    wire that it sets. The last gates write the first `planes` instead, and the other planes never change. Cell 0 is in
-    word `first`. A row of `margins` is a bit and the bit that it copies, or else -1 and a state.
-    """
-
-    gates: Array
-    planes: int
-    first: int
-    length: int
-    margins: Array
-    margin_bits: int  # how many bits a row of `margins` sets: 1, or 64 for a whole word
-    substeps: int  # each has an equal share of the planes that never change, and the gates name those of the first
 
 
 @inlined
@@ -49,10 +33,10 @@ def _is_at(state: Array, mark: Array) -> bool:
 
 
 @inlined
-def _close_planes(wiring: Wiring, state: Array, size: int) -> None:
+def _close_planes(wiring: Wiring, state: Array) -> None:
     margins, mask = wiring.margins, ~u64(0) >> u64(64 - wiring.margin_bits)
     for plane in range(wiring.planes):
-        start = plane * size
+        start = plane * wiring.size
         state[start + wiring.first + (wiring.length - 1 >> 6)] &= ~u64(0) >> u64(-wiring.length & 63)
         for row in range(len(margins)):
             target, source = margins[row, 0], margins[row, 1]
@@ -65,12 +49,9 @@ def _close_planes(wiring: Wiring, state: Array, size: int) -> None:
 
 
 @kernel
-def advance_planes(wiring: Wiring, size: int, native: int, state: Array, steps: int, mark: Array, kept: Array) -> int:
-    """The planes follow each other in `state`, and have `size` words each.
-
-    `native` is the address of the gates as machine code, or else 0.
-    """
-    gates, words = wiring.gates, wiring.length + 63 >> 6
+def advance_planes(wiring: Wiring, native: int, state: Array, steps: int, mark: Array, kept: Array) -> int:
+    """`native` is the address of the gates as machine code, or else 0."""
+    gates, size, words = wiring.gates, wiring.size, wiring.length + 63 >> 6
     wires = zeroed(np.empty((len(gates) + 2, _WORDS), np.uint64))
     for at in range(_WORDS):
         wires[1, at] = ~u64(0)
@@ -98,7 +79,7 @@ def advance_planes(wiring: Wiring, size: int, native: int, state: Array, steps: 
                 for i in range(count):
                     chosen = cells[i] >> bit | cells[i + u64(1)] << u64(1) << u64(63) - bit
                     wire[i] = low[i] ^ chosen & (low[i] ^ high[i])
-        _close_planes(wiring, later, size)
+        _close_planes(wiring, later)
         turn, substep = 1 - turn, substep + 1
         if substep < wiring.substeps:
             continue

@@ -8,19 +8,24 @@ from __future__ import annotations
 import functools
 import math
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.step_kernels import Tables, Turns, Wiring, advance_bytes, advance_in_turn, advance_planes
+from preimage.lattices.runs.numpy_runs import NumPyRuns, may_stand_in
+from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
-from preimage.runtime.native import LANES, Input, Native, Program
+
+if TYPE_CHECKING:
+    from preimage.lattices.runs.compiling import Compiler
 
 _WORK_A_CALL = 200_000  # so that budgets and Ctrl-C are checked many times a second
-_CELLS_A_CALL = 1 << 22  # how many cells of a history are computed and unpacked together
+_CELLS_A_CALL = 1 << 19  # how many cells of a history are computed and unpacked together
+_STEPS_EXPECTED = 2000  # at most, in a run for the last state, which ends early at a repeat
 _SETTING_UP = 12  # the cost of starting a loop, as a number of words processed
 _IN_TURN = 8  # the cost of one cell's update by `InTurn`, as a multiple of its cost by `ByTables`
 
@@ -57,6 +62,9 @@ class Stepper(ABC):
         The kernel stops early on reaching `mark`, and stores each new state in a row of `kept`. Either may be empty.
         """
 
+    def expect(self, steps: int) -> None:  # noqa: B027
+        """Prepare for about so many steps."""
+
     def advance(self, state: Array, steps: int, meter: Meter, mark: Array | None = None) -> int:
         """Take these steps in place, stopping early at the state `mark`. Return the number of steps taken."""
         taken, nothing = 0, np.empty((0, len(state)), state.dtype)
@@ -78,6 +86,7 @@ class Stepper(ABC):
 
     def run(self, history: Array, steps: int, meter: Meter) -> None:
         """Fill the history from its first entry. A single entry is overwritten with the last step, skipping periods."""
+        self.expect(steps if len(history) > 1 else min(steps, _STEPS_EXPECTED))
         if len(history) > 1:
             self.fill(history, meter)
             return
@@ -90,6 +99,8 @@ class Stepper(ABC):
 
 class ByTables(Stepper):
     def __init__(self, lattice: Lattice) -> None:
+        from preimage.lattices.runs.step_kernels import Tables
+
         self._lattice, first = lattice, lattice.reach
         self.work = costs.TABLE_STEP((lattice.length + _SETTING_UP) / 64)
         choices, offsets = lattice.choices[0].astype(np.uint32), np.array(lattice.offsets, np.int64)
@@ -103,6 +114,8 @@ class ByTables(Stepper):
         return states[:, self._lattice.reach :][:, : self._lattice.length]
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
+        from preimage.lattices.runs.step_kernels import advance_bytes
+
         return int(advance_bytes(self._tables, state, steps, mark, kept))
 
 
@@ -110,6 +123,8 @@ class InTurn(Stepper):
     """Steps by table, one update after another. Its cells may be a batch with this `shape` of rows."""
 
     def __init__(self, lattice: Lattice, shape: tuple[int, ...] = ()) -> None:
+        from preimage.lattices.runs.step_kernels import Turns
+
         self._shape, (cells, choices, ends) = (*shape, lattice.length), lattice.updates
         self.work = costs.TABLE_STEP(_IN_TURN * (math.prod(shape) * len(cells) + _SETTING_UP) / 64)
         reading = lattice.states, np.array(lattice.offsets, np.int64), lattice.length, lattice.margins[1]
@@ -122,49 +137,14 @@ class InTurn(Stepper):
         return states.reshape(-1, *self._shape)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
+        from preimage.lattices.runs.step_kernels import advance_in_turn
+
         return int(advance_in_turn(self._turns, state, steps, mark, kept))
 
 
-def _ending_in(gates: Array, outputs: list[int]) -> Array:
-    """Return a circuit whose last gates compute the outputs, in order, as the kernel requires.
-
-    A circuit whose only output is its last gate stays as it is. Otherwise a gate is appended to copy each output wire.
-    """
-    if outputs == [len(gates) + 1] and len(gates):
-        return gates
-    return np.vstack([gates, [(0, wire, wire) for wire in outputs]])
-
-
-def _in_few_wires(gates: Array) -> Array:
-    """Renumber the wires, and return each gate's two input wires and its output wire.
-
-    A wire's number is reused once no later gate reads the wire, so that all wires fit in the first-level cache.
-    """
-    reads = gates[:, 1:].tolist()
-    last_reader = {wire: gate for gate, both in enumerate(reads) for wire in both}
-    renamed, free, count, rows = [0, 1], list[int](), 2, []
-    for gate, both in enumerate(reads):
-        renamed.append(free.pop() if free else count)
-        count = max(count, renamed[-1] + 1)
-        rows.append([*(renamed[wire] for wire in both), renamed[-1]])
-        free += [renamed[wire] for wire in set(both) if wire > 1 and last_reader[wire] == gate]
-    return np.array(rows, np.int64)
-
-
-class _Compiler:
-    """Compiles a program once the loop over its gates has taken about as long as compiling takes."""
-
-    def __init__(self, program: Program) -> None:
-        self._program, self._work_left = program, costs.NATIVE_GATE(len(program.gates))
-        self.native: Native | None = None
-
-    def charge(self, work: float) -> None:
-        self._work_left -= work
-        if self._work_left < 0 and not self.native and self._program.words >= LANES:
-            self.native = Native(self._program)
-
-
-_compiler_of = functools.lru_cache(maxsize=32)(_Compiler)
+def circuit_for(line: Lattice) -> tuple[Array, list[int]] | None:
+    """Return the line's circuit, unless a table is quicker."""
+    return line.circuit(costs.GATE.affords(costs.TABLE_STEP()))
 
 
 class ByPlanes(Stepper):
@@ -176,7 +156,7 @@ class ByPlanes(Stepper):
 
     def __init__(self, lattice: Lattice, gates: Array, outputs: list[int], margin_bits: int) -> None:
         self._lattice, self._planes = lattice, len(outputs)
-        gates = _ending_in(gates, outputs)
+        gates = ending_in(gates, outputs)
         words, self._first = -(-lattice.length // 64), lattice.reach // 64 + 1
         self._size = words + 2 * self._first
         margins = np.ascontiguousarray(margins_of(lattice, 64 * self._first)[::margin_bits])
@@ -184,18 +164,23 @@ class ByPlanes(Stepper):
         inputs = [(self._planes + plane, 0) for plane in reversed(range(binary_digits(len(lattice.rules))))]
         inputs += [(plane, offset) for offset in lattice.offsets for plane in reversed(range(self._planes))]
         planes, offsets = np.array(inputs)[gates[:, 0]].T
-        rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, _in_few_wires(gates)])
-        rows = np.ascontiguousarray(rows)
-        self._wiring = Wiring(rows, self._planes, self._first, lattice.length, margins, margin_bits, lattice.substeps)
-        # `_wiring` is the circuit for the kernel's loop. The same circuit follows in the form that LLVM compiles.
-        reads = (Input(int(p >= self._planes), p * self._size + word, bit) for p, word, bit in rows[:, :3].tolist())
-        wired = tuple((read, low, high) for read, (_, low, high) in zip(reads, gates.tolist(), strict=True))
-        written = tuple((wire, plane * self._size + self._first) for plane, wire in enumerate(outputs))
-        self._compiler = _compiler_of(Program(wired, written, words))
+        rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, in_few_wires(gates)])
+        rows, layout = np.ascontiguousarray(rows), (self._planes, self._size, self._first, lattice.length)
+        self._wiring = Wiring(rows, *layout, margins, margin_bits, lattice.substeps)
+        self._circuit = gates, outputs
+        arrays = len(gates) * costs.NUMPY_GATE(words) + 2 * costs.NUMPY_GATE(4 * len(margins) * self._planes)
+        self._numpy_work = lattice.substeps * arrays
+
+    @functools.cached_property
+    def _compiler(self) -> Compiler:
+        """Asking for the compiler loads Numba."""
+        from preimage.lattices.runs.compiling import compiler_of
+
+        return compiler_of(self._wiring, *self._circuit)
 
     @classmethod
     def of(cls, lattice: Lattice, margin_bits: int = 1) -> ByPlanes | None:
-        found = lattice.circuit(costs.GATE.affords(costs.TABLE_STEP()))
+        found = circuit_for(lattice)
         return cls(lattice, *found, margin_bits) if found else None
 
     def state_of(self, cells: Array) -> Array:
@@ -216,10 +201,15 @@ class ByPlanes(Stepper):
     def cells_of(self, states: Array) -> Array:
         return from_planes(self.planes_of(states).view(np.uint8), self._lattice.length)
 
+    def expect(self, steps: int) -> None:
+        if not may_stand_in(steps * self._numpy_work):
+            self._compiler.expect(steps * self.work)
+
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
-        native = self._compiler.native  # kept alive here, whatever another thread does
-        taken = int(advance_planes(self._wiring, self._size, native.address if native else 0, state, steps, mark, kept))
-        self._compiler.charge(taken * self.work)
+        if not may_stand_in(steps * self._numpy_work):
+            return self._compiler.advance(self._wiring, self.work, state, steps, mark, kept)
+        taken = advance_in_numpy(self._wiring, state, steps, mark, kept)
+        NumPyRuns.work_left -= taken * self._numpy_work
         return taken
 
 
@@ -235,6 +225,9 @@ class ByUnrolling(Stepper):
 
     def cells_of(self, states: Array) -> Array:
         return self._line.cells_in(self._inner.cells_of(states))
+
+    def expect(self, steps: int) -> None:
+        self._inner.expect(steps)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         return self._inner.take(state, steps, mark, kept)
