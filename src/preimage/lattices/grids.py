@@ -115,14 +115,6 @@ class Unrolled(Lattice):
         positions = np.concatenate([np.arange(-self.reach, 0), gaps.ravel(), self.length + np.arange(self.reach)])
         return positions, self.sources(positions)
 
-    def padded(self, cells: Array) -> Array:
-        positions, sources = self.margins
-        found = np.zeros((*cells.shape[:-1], self.length + 2 * self.reach), np.uint8)
-        found[..., self.reach : self.reach + self.length] = cells
-        outside = np.where(sources < self.length, cells[..., sources % self.length], sources - self.length)
-        found[..., self.reach + positions] = outside
-        return found
-
     def step(self, cells: Array) -> Array:
         if self.rule.has_table:
             return super().step(cells)

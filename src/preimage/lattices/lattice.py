@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeAlias, cast
 
 import numpy as np
@@ -78,6 +78,23 @@ def binary_digits(count: int) -> int:
     return (count - 1).bit_length()
 
 
+def _binary_tables(rules: tuple[Rule | PlaneRule, ...]) -> list[list[int]]:
+    """Return each binary digit of a new state, as a table of the digits of the cell's choice and then of its inputs.
+
+    A number of states or of rules that is no power of 2 is filled up with copies of the last.
+    """
+    states, inputs = rules[0].states, rules[0].inputs
+    table = np.array([outputs(rule) for rule in rules]).reshape(-1, *[states] * inputs)
+    for axis, size in enumerate(table.shape):
+        table = table.take(np.arange(2 ** binary_digits(size)), axis, mode="clip")
+    return [(table.ravel() >> plane & 1).tolist() for plane in range(binary_digits(states))]
+
+
+@lru_cache(maxsize=32)
+def _circuit(rules: tuple[Rule | PlaneRule, ...], most: float) -> tuple[Array, list[int]] | None:
+    return shared_gates(_binary_tables(rules), most)
+
+
 @dataclass(frozen=True)
 class Neighbours:
     """Which cells each cell reads. A *source* is a cell's position, or `length` plus a state that never changes."""
@@ -116,10 +133,12 @@ class Neighbours:
 
     def padded(self, cells: Array) -> Array:
         """Return each row along the last axis, between its margins."""
-        sources = self.margins[1]
-        outside = np.where(sources < self.length, cells[..., sources % self.length], sources - self.length)
-        left, right = outside[..., : self.reach], outside[..., self.reach :]
-        return np.concatenate([left, cells, right], axis=-1, dtype=np.uint8, casting="unsafe")
+        positions, sources = self.margins
+        found = np.zeros((*cells.shape[:-1], self.length + 2 * self.reach), np.uint8)
+        found[..., self.reach : self.reach + self.length] = cells
+        copied = cells.take(sources, axis=-1, mode="clip")
+        found[..., self.reach + positions] = np.where(sources < self.length, copied, sources - self.length)
+        return found
 
     def windows(self, cells: Array) -> Array:
         """Return each cell's index into the rule's table: the states of its inputs, read as a numeral in base k."""
@@ -200,22 +219,14 @@ class Lattice(Neighbours):
 
     @property
     def binary_tables(self) -> list[list[int]]:
-        """Each binary digit of a new state, as a table of the digits of the cell's choice and then of its inputs.
-
-        A number of states or of tables that is no power of 2 is filled up with copies of the last.
-        """
-        planes, inputs = binary_digits(self.states), len(self.offsets)
-        cube = self.tables.reshape(-1, *[self.states] * inputs)
-        spare = [(0, 2 ** binary_digits(len(cube)) - len(cube)), *[(0, 2**planes - self.states)] * inputs]
-        table = np.pad(cube, spare, "edge").ravel()
-        return [(table >> plane & 1).tolist() for plane in range(planes)]
+        return _binary_tables(self.rules)
 
     def circuit(self, most: float) -> tuple[Array, list[int]] | None:
         """Return the gates of the `binary_tables` and the wire of each table, or None past `most` gates a step."""
         inputs = binary_digits(len(self.rules)) + binary_digits(self.states) * len(self.offsets)
         if inputs > _MAX_CIRCUIT_INPUTS or self.substeps > _MAX_CIRCUIT_SUBSTEPS:
             return None
-        return shared_gates(self.binary_tables, most / self.substeps)
+        return _circuit(self.rules, most / self.substeps)
 
     @property
     def unrolled(self) -> Lattice:

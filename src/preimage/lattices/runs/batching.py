@@ -12,10 +12,10 @@ import numpy as np
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice
 from preimage.lattices.runs.numpy_runs import is_numba_loaded
-from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, line_stepper, stepper_of
+from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, circuit_for, line_stepper, stepper_of
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
-_WORD = 64  # lattices
+_WORD, _FEWEST_IN_WORDS = 64, 32  # lattices
 _LOWEST_BIT_FIRST = 0  # the `order` of `unpack_batch`
 FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a byte for each lattice and cell
 
@@ -47,28 +47,32 @@ class Interleaved(Lattice):
     def substeps(self) -> int:
         return self.line.substeps
 
-    def padded(self, cells: Array) -> Array:
-        return self.line.padded(cells.reshape(-1, self.count).T).T.ravel()
-
 
 class SideBySide(Stepper):
-    """Steps `count` copies of a lattice together. Its cells have a row for each copy."""
+    """Steps `count` copies of a lattice together. Its cells have a row for each copy.
+
+    On bit planes, the rows are repeated to fill whole words, so that neighbours and margins are whole words too.
+    """
 
     def __init__(self, lattice: Lattice, count: int) -> None:
         self._line, self._count = lattice.unrolled, count
-        self._inner = line_stepper(Interleaved.of_copies(self._line, count), margin_bits=1 if count % _WORD else _WORD)
-        self._starts = self._line.cells_in(np.arange(self._line.length)) * (count // _WORD)
+        self._is_in_words = count >= _FEWEST_IN_WORDS and circuit_for(self._line) is not None
+        self._copies = count + -count % _WORD if self._is_in_words else count
+        copies = Interleaved.of_copies(self._line, self._copies)
+        self._inner = line_stepper(copies, margin_bits=_WORD if self._is_in_words else 1)
+        self._starts = self._line.cells_in(np.arange(self._line.length)) * (self._copies // _WORD)
         self.work = self._inner.work
 
     def state_of(self, cells: Array) -> Array:
-        return self._inner.state_of(self._line.spread(cells).T.ravel())
+        rows = self._line.spread(cells).take(np.arange(self._copies), axis=0, mode="wrap")
+        return self._inner.state_of(rows.T.ravel())
 
     def cells_of(self, states: Array) -> Array:
-        lines = self._inner.cells_of(states).reshape(-1, self._line.length, self._count)
-        return self._line.cells_in(lines.swapaxes(1, 2))
+        lines = self._inner.cells_of(states).reshape(-1, self._line.length, self._copies)
+        return self._line.cells_in(lines[..., : self._count].swapaxes(1, 2))
 
     def write(self, states: Array, rows: Array) -> None:
-        if self._count % _WORD or not isinstance(self._inner, ByPlanes) or not is_numba_loaded():
+        if not (self._is_in_words and isinstance(self._inner, ByPlanes) and is_numba_loaded()):
             super().write(states, rows)
             return
         from preimage.lattices.runs.step_kernels import unpack_batch
@@ -85,7 +89,7 @@ class SideBySide(Stepper):
 
 @functools.lru_cache(maxsize=4)
 def _group_stepper(lattice: Lattice, count: int) -> Stepper:
-    if lattice.substeps > 1 and not ByPlanes.of(lattice):
+    if lattice.substeps > 1 and not circuit_for(lattice):
         return InTurn(lattice, (count,))
     return SideBySide(lattice, count)
 
@@ -98,9 +102,6 @@ def groups_of(lattice: Lattice, count: int) -> Iterator[tuple[slice | int, Stepp
         stepper = stepper_of(lattice)
         yield from ((number, stepper) for number in range(count))
         return
-    start = 0
-    while left := count - start:
-        size = min(max(most, _WORD), left)
-        size -= size % _WORD if size > _WORD else 0
-        yield slice(start, start + size), _group_stepper(lattice, size)
-        start += size
+    size = max(most - most % _WORD, _WORD)
+    for start in range(0, count, size):
+        yield slice(start, start + size), _group_stepper(lattice, min(size, count - start))
