@@ -45,7 +45,7 @@ def test_machine_code_at_the_edges_of_its_vectors(rng):
 
 
 def test_a_run_turns_to_machine_code_midway(rng, monkeypatch):
-    monkeypatch.setattr(stepping.costs, "NATIVE_GATE", lambda _: 10)
+    monkeypatch.setattr(stepping.costs, "NATIVE_GATE", lambda _: 2)
     compiling._compiler_of.cache_clear()
     for shape in (1001,), (128, 9), (70, 11):
         rows = cells = np.random.default_rng(rng.randrange(99)).integers(2, size=shape, dtype=np.uint8)
@@ -158,12 +158,20 @@ def test_planes_in_numpy_are_the_kernels(rng, before_numba_is_loaded):
 
 
 def test_a_run_leaves_numpy_midway(monkeypatch, before_numba_is_loaded):
-    expected = pre.orbit(30, [1] + [0] * 18)
-    stepper = stepping.stepper_of(lattice := Lattice.of(30, 19))
+    stepper, cells = stepping.stepper_of(Lattice.of(30, 19)), np.eye(19, dtype=np.uint8)[0]
     monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 40 * stepper._numpy_work)
-    state = stepper.state_of(np.eye(lattice.length, dtype=np.uint8)[0])
-    assert stepping.seek_period(stepper, state, math.inf, Meter())[1] == expected.period > 40
-    assert 0 <= numpy_runs.NumPyRuns.work_left < 20 * stepper._numpy_work
+    state = stepper.state_of(cells)
+    assert [stepper.advance(state, 30, Meter()) for _ in range(2)] == [30, 30]
+    assert numpy_runs.NumPyRuns.work_left == 10 * stepper._numpy_work
+    assert np.array_equal(stepper.cells_of(state[None])[0], pre.evolve(30, cells, 60, last=True))
+
+
+@pytest.mark.parametrize("steps", [5000, 10**400])
+def test_long_runs_before_numba_is_loaded(steps, before_numba_is_loaded):
+    cells = [1, 0, 1, 1, 0, 0, 0, 1, 0, 0, 0]
+    transient, period = pre.orbit(30, cells)
+    expected = pre.evolve(30, cells, transient + (steps - transient) % period + 20 * period)[-1]
+    assert np.array_equal(pre.evolve(30, cells, steps, last=True), expected)
 
 
 def test_a_scripts_first_runs_do_not_load_numba():

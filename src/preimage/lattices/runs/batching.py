@@ -80,7 +80,7 @@ class SideBySide(Stepper):
         for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
             unpack_batch(np.ascontiguousarray(planes), self._starts, 1, _LOWEST_BIT_FIRST, lattices)
 
-    def expect(self, steps: int) -> None:
+    def expect(self, steps: float) -> None:
         self._inner.expect(steps)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:

@@ -10,12 +10,15 @@ from preimage.lattices.runs.wiring import Wiring
 from preimage.runtime import costs
 from preimage.runtime.native import LANES, Input, Native, Program
 
+# Measured: machine code has saved the time of compiling it once the loop would be charged this multiple of its cost.
+_PAYS_FROM = 4
+
 
 class Compiler:
-    """Compiles a program once the loop over its gates has taken, or will take, about as long as compiling takes."""
+    """Compiles a program once the loop over its gates has done, or is about to do, enough work for that to pay."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self._work_left = program, costs.NATIVE_GATE(len(program.gates))
+        self._program, self._work_left = program, _PAYS_FROM * costs.NATIVE_GATE(len(program.gates))
         self.native: Native | None = None
 
     def expect(self, work: float) -> None:

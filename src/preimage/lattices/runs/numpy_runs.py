@@ -33,6 +33,13 @@ def is_numba_loaded() -> bool:
     return "preimage.runtime.jit" in sys.modules
 
 
-def may_stand_in(work: float) -> bool:
-    """Whether NumPy should do this work on bit planes, which the caller then takes from `NumPyRuns.work_left`."""
-    return work <= NumPyRuns.work_left and not is_numba_loaded()
+def may_stand_in(steps: float, work_a_step: float) -> bool:
+    """Whether these steps fit the allowance in `NumPyRuns`, and a kernel would have to wait for Numba."""
+    return steps <= NumPyRuns.work_left / work_a_step and not is_numba_loaded()
+
+
+def stands_in(steps: int, work_a_step: float) -> bool:
+    """Return `may_stand_in`, and charge a yes to the allowance."""
+    if is_plain := may_stand_in(steps, work_a_step):
+        NumPyRuns.work_left -= steps * work_a_step
+    return is_plain

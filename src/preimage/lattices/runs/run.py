@@ -15,7 +15,7 @@ from preimage.lattices.affine.orbits import affine_row
 from preimage.lattices.lattice import INFINITE, Boundary, BoundaryLike, Lattice
 from preimage.lattices.runs.batching import groups_of
 from preimage.lattices.runs.integers import integer_steps
-from preimage.lattices.runs.numpy_runs import FREE_WORK, MOST_WORK, suits_numpy
+from preimage.lattices.runs.numpy_runs import FREE_WORK, MOST_WORK, is_numba_loaded, stands_in, suits_numpy
 from preimage.lattices.runs.stepping import circuit_for, stepper_of
 from preimage.measures.drawing import draw_cells
 from preimage.measures.initial import InitialLike, initial_measure, nearly
@@ -128,8 +128,10 @@ def _needs_no_stepper(lattice: Lattice, rows: Array, steps: int, meter: Meter) -
     work = _numpy_work(lattice, rows[0].size)
     if steps <= FREE_WORK / work:
         return True
-    if rows.ndim == 2 and _BY_INTEGERS <= steps <= MOST_WORK / work and integer_steps(lattice.unrolled):
-        return True
+    is_short = steps <= MOST_WORK / work
+    may_use_integers = rows.ndim == 2 and steps >= _BY_INTEGERS and (is_short or not is_numba_loaded())
+    if may_use_integers and (integers := integer_steps(lattice.unrolled)):
+        return is_short or (math.isinf(meter.work_left) and stands_in(steps, integers.work))
     return not circuit_for(lattice.unrolled) and suits_numpy(steps, work, meter)
 
 

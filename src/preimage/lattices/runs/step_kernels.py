@@ -15,7 +15,7 @@ from preimage.lattices.runs.wiring import Wiring
 from preimage.runtime.jit import call_native, inlined, kernel, zeroed
 
 u64 = np.uint64
-_WORDS, _CELLS = 256, 4096  # processed at a time, so that the wires or the windows stay in the first-level cache
+_WORDS, _CELLS = 512, 4096  # processed at a time, so that the wires or the windows stay in the first-level cache
 
 
 @inlined
@@ -30,6 +30,13 @@ def _is_at(state: Array, mark: Array) -> bool:
     while at < len(mark) and state[at] == mark[at]:
         at += 1
     return 0 < at == len(mark)
+
+
+@inlined
+def _aligned(rows: int, words: int, first: int) -> Array:
+    """Return an empty array whose word `first` starts a cache line. A vector that straddles two lines is slower."""
+    spare = np.empty(rows * words + 8, np.uint64)
+    return spare[-(np.int64(spare.ctypes.data) // 8 + first) & 7 :][: rows * words].reshape(rows, words)
 
 
 @inlined
@@ -52,12 +59,12 @@ def _close_planes(wiring: Wiring, state: Array) -> None:
 def advance_planes(wiring: Wiring, native: int, state: Array, steps: int, mark: Array, kept: Array) -> int:
     """`native` is the address of the gates as machine code, or else 0."""
     gates, size, words = wiring.gates, wiring.size, wiring.length + 63 >> 6
-    wires = zeroed(np.empty((len(gates) + 2, _WORDS), np.uint64))
-    for at in range(_WORDS):
-        wires[1, at] = ~u64(0)
-    both = np.empty((2, len(state)), np.uint64)
-    _copy(state, both[0])
-    _copy(state, both[1])
+    wires = _aligned(len(gates) + 2, _WORDS, 0)
+    for at in range(min(_WORDS, words)):
+        wires[0, at], wires[1, at] = 0, ~u64(0)
+    both = _aligned(2, len(state) + 7 & -8, wiring.first)
+    _copy(state, both[0, : len(state)])
+    _copy(state, both[1, : len(state)])
     share = (len(state) // size - wiring.planes) // wiring.substeps
     taken = substep = turn = 0
     while taken < steps:

@@ -15,7 +15,7 @@ import numpy as np
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.numpy_runs import NumPyRuns, may_stand_in
+from preimage.lattices.runs.numpy_runs import may_stand_in, stands_in
 from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _WORK_A_CALL = 200_000  # so that budgets and Ctrl-C are checked many times a second
 _CELLS_A_CALL = 1 << 19  # how many cells of a history are computed and unpacked together
-_STEPS_EXPECTED = 2000  # at most, in a run for the last state, which ends early at a repeat
+_MOST_EXPECTED = 2000  # steps for which a circuit is compiled ahead, since a longer run may end early at a repeat
 _SETTING_UP = 12  # the cost of starting a loop, as a number of words processed
 _IN_TURN = 8  # the cost of one cell's update by `InTurn`, as a multiple of its cost by `ByTables`
 
@@ -62,8 +62,8 @@ class Stepper(ABC):
         The kernel stops early on reaching `mark`, and stores each new state in a row of `kept`. Either may be empty.
         """
 
-    def expect(self, steps: int) -> None:  # noqa: B027
-        """Prepare for about so many steps."""
+    def expect(self, steps: float) -> None:  # noqa: B027
+        """Choose how to take up to so many steps."""
 
     def advance(self, state: Array, steps: int, meter: Meter, mark: Array | None = None) -> int:
         """Take these steps in place, stopping early at the state `mark`. Return the number of steps taken."""
@@ -78,6 +78,7 @@ class Stepper(ABC):
 
     def fill(self, history: Array, meter: Meter) -> None:
         """Compute every later row of `history` from its first row."""
+        self.expect(len(history) - 1)
         state, most = self.state_of(history[0]), _CELLS_A_CALL // (history[0].size + 256) + 1
         for start in meter.ticking(range(1, len(history), most)):
             kept = np.empty((min(most, len(history) - start), len(state)), state.dtype)
@@ -86,7 +87,6 @@ class Stepper(ABC):
 
     def run(self, history: Array, steps: int, meter: Meter) -> None:
         """Fill the history from its first entry. A single entry is overwritten with the last step, skipping periods."""
-        self.expect(steps if len(history) > 1 else min(steps, _STEPS_EXPECTED))
         if len(history) > 1:
             self.fill(history, meter)
             return
@@ -201,16 +201,14 @@ class ByPlanes(Stepper):
     def cells_of(self, states: Array) -> Array:
         return from_planes(self.planes_of(states).view(np.uint8), self._lattice.length)
 
-    def expect(self, steps: int) -> None:
-        if not may_stand_in(steps * self._numpy_work):
-            self._compiler.expect(steps * self.work)
+    def expect(self, steps: float) -> None:
+        if not may_stand_in(steps, self._numpy_work):
+            self._compiler.expect(min(steps, _MOST_EXPECTED) * self.work)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
-        if not may_stand_in(steps * self._numpy_work):
-            return self._compiler.advance(self._wiring, self.work, state, steps, mark, kept)
-        taken = advance_in_numpy(self._wiring, state, steps, mark, kept)
-        NumPyRuns.work_left -= taken * self._numpy_work
-        return taken
+        if stands_in(steps, self._numpy_work):
+            return advance_in_numpy(self._wiring, state, steps, mark, kept)
+        return self._compiler.advance(self._wiring, self.work, state, steps, mark, kept)
 
 
 class ByUnrolling(Stepper):
@@ -226,7 +224,7 @@ class ByUnrolling(Stepper):
     def cells_of(self, states: Array) -> Array:
         return self._line.cells_in(self._inner.cells_of(states))
 
-    def expect(self, steps: int) -> None:
+    def expect(self, steps: float) -> None:
         self._inner.expect(steps)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
@@ -253,6 +251,7 @@ def seek_period(stepper: Stepper, state: Array, steps: float, meter: Meter) -> t
 
     Return the steps taken, and the period, or None if no repeat was seen.
     """
+    stepper.expect(steps)
     taken, stretch = 0, 1
     while taken < steps:
         mark = state.copy()
