@@ -4,6 +4,8 @@ python benchmarks/running.py
 """
 
 import functools
+import subprocess
+import sys
 import time
 import timeit
 
@@ -12,7 +14,9 @@ import numpy as np
 import plainly
 
 import preimage as pre
+from preimage.lattices import lattice
 from preimage.lattices.lattice import Lattice
+from preimage.lattices.runs import batching, compiling
 from preimage.lattices.runs.stepping import seek_period, stepper_of
 from preimage.runtime.budget import Meter
 
@@ -35,7 +39,7 @@ def by_numpy(rule, row, steps):
         index = np.zeros(row.shape, narrowest)
         for offset in rule.offsets:
             index = index * rule.states + np.roll(row, -offset, -1)
-        row = table[index]
+        row = table.take(index)
     return row
 
 
@@ -52,14 +56,14 @@ def nanoseconds(call, rule, row, steps, repeats=5):
 
 
 def best(call, number=1):
-    return min(timeit.repeat(call, number=number, repeat=15, timer=time.process_time)) / number
+    return min(timeit.repeat(call, number=number, repeat=30, timer=time.process_time)) / number
 
 
 def drawn_by_numpy(rule, rows, steps):
     ones, draws = np.array([float(row[1]) for row in rule.chances]), np.random.default_rng(0)
     for _ in range(steps):
         index = 4 * np.roll(rows, 1, -1) + 2 * rows + np.roll(rows, -1, -1)
-        rows = (draws.random(rows.shape) < ones[index]).view(np.uint8)
+        rows = (draws.random(rows.shape) < ones.take(index)).view(np.uint8)
     return rows
 
 
@@ -67,13 +71,29 @@ def life_by_numpy(_, grids, steps):
     table = np.array([[total == 3 for total in range(10)], [total in (3, 4) for total in range(10)]], np.uint8).ravel()
     for _ in range(steps):
         across = grids + np.roll(grids, 1, -1) + np.roll(grids, -1, -1)
-        grids = table[10 * grids + across + np.roll(across, 1, -2) + np.roll(across, -1, -2)]
+        grids = table.take(10 * grids + across + np.roll(across, 1, -2) + np.roll(across, -1, -2))
     return grids
+
+
+def first_in_a_script(rule, shape):
+    script = f"""
+import time, numpy, preimage
+cells, evolve = numpy.random.default_rng(0).integers({rule.states}, size={shape}, dtype="u1"), preimage.evolve
+start = time.perf_counter()
+evolve({str(rule)!r}, cells, 300, last=True)
+print(time.perf_counter() - start)"""
+    return min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(3))
+
+
+def as_a_new_rule(run):
+    for cache in lattice._circuit, batching._group_stepper, compiling._compiler_of:  # noqa: SLF001
+        cache.cache_clear()
+    run(last=True)
 
 
 def small_runs():
     draws = np.random.default_rng(0)
-    print("| 300 steps of | last state | history | NumPy: last | history | history over its floor |")
+    print("| 300 steps of | NumPy | a script's first call | a new rule | repeated | history | over its floor |")
     for name, rule, shape, theirs in [
         ("2,000 rings of 149 cells, rule 110", pre.Rule(110), (2000, 149), by_numpy),
         ("the same, radius 3", pre.Rule("mitchell-hex:005f005f005f005f005fff5f005fff5f"), (2000, 149), by_numpy),
@@ -85,11 +105,12 @@ def small_runs():
         cells = draws.integers(rule.states, size=shape, dtype=np.uint8)
         run = functools.partial(pre.evolve, rule, cells, 300)
         assert not rule.is_deterministic or (run(last=True) == theirs(rule, cells, 300)).all()
-        ours = best(functools.partial(run, last=True)), best(run)
+        calls = functools.partial(as_a_new_rule, run), functools.partial(run, last=True), run
+        ours = first_in_a_script(rule, shape), *map(best, calls)
         other = 10 * best(functools.partial(theirs, rule, cells, 30))
         floor = best(functools.partial(np.full, (301, *shape), 1, np.uint8))
-        ratios = *(f"{other / own:.0f} |" for own in ours), f"{ours[1] / floor:.1f} |"
-        print(f"| {name} |", *(f"{1e3 * own:.2f} ms |" for own in ours), *ratios)
+        ratios = *(f"{other / own:.3g} |" for own in ours), f"{ours[-1] / floor:.1f} |"
+        print(f"| {name} | {1e3 * other:.0f} ms |", *ratios)
     rings = [format(number, "016b") for number in draws.integers(1 << 16, size=20)]
     for code in 184, 110, 90, 30:
         calls = [
