@@ -100,6 +100,32 @@ def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
             assert classes.count_periodic(steps - after, after, meter) == periodic
 
 
+@pytest.mark.parametrize("pairs_a_case", [0, 10**9], ids=["straight on", "joined"])
+def test_two_halves_count_what_every_history_does(rng, monkeypatch, pairs_a_case):
+    monkeypatch.setattr("preimage.lattices.areas.halves._PAIRS_A_CASE", pairs_a_case)
+    monkeypatch.setattr("preimage.lattices.areas.halves._PAIRS_TOGETHER", 50)
+    for _ in range(70):
+        offsets, boundary = rng.choice(OFFSETS), rng.choice(["symmetric", "reflect", 0, 1, "infinite", "infinite"])
+        rule = rng.choice([LIFE, *[grids.random_rule(rng, 2 if len(offsets) > 3 else rng.choice([2, 3]), offsets)] * 3])
+        if boundary == "infinite" and rule.table[0]:
+            continue
+        shape = rng.choice([(1, 1), (2, 2), (1, 6), (3, 2), *([(4, 3), (2, 5)] if rule.states == 2 else [])])
+        area, steps = area_of(rule, shape, boundary), rng.randint(2, 4)
+        runs = histories(rule, shape, boundary, steps)
+        for goal in rng.choice(runs)[-1], rng.choice(every_grid(rule.states, shape)):
+            cells = area_holding(rule, goal, boundary)[1]
+            assert area.count_leading_to(steps, cells, Meter()) == sum((each[-1] == goal).all() for each in runs)
+        after = rng.randrange(steps)
+        assert area.count_leading_to(steps, after, Meter()) == sum((each[after] == each[-1]).all() for each in runs)
+
+
+@pytest.mark.parametrize("pairs_a_case", [0, 10**9])
+@pytest.mark.parametrize("rows", [31, 32, 60, 62, 70])
+def test_the_halves_counts_pass_64_bits(monkeypatch, pairs_a_case, rows):
+    monkeypatch.setattr("preimage.lattices.areas.halves._PAIRS_A_CASE", pairs_a_case)
+    assert pre.count_on_ring("B/S", np.zeros((rows, 2), int), 2, boundary=0) == 4**rows
+
+
 def test_grids_that_only_their_symmetries_bring_within_reach():
     small = pre.Budget(memory="64M")
     assert pre.gardens_of_eden("B3/S012345678", (5, 5), 0, budget=small) == 0

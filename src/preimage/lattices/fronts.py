@@ -10,6 +10,7 @@ that is read before its stage is *guessed*, and the wrong guesses are dropped wh
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -24,6 +25,8 @@ from preimage.runtime.budget import Meter
 
 _BYTES_A_NODE, _BYTES_A_CASE = 48, 64  # in the plan; and for a case of the front, besides its states
 _FEW_SUBSTEPS = 4  # up to which nothing is guessed
+
+Fixed = tuple[int, int, int]  # a step, a cell, and the state that the cell must have then
 
 
 class Diagram:
@@ -57,10 +60,10 @@ class Diagram:
         """Return the node of each cell after this step."""
         return step * self.width + self.last
 
-    def stage_forwards(self, meter: Meter) -> None:
+    def stage_forwards(self, meter: Meter, from_the_end: bool) -> None:
         """Let a stage read one initial cell, and fill every node that the cells so far decide."""
         stages = self.stages.ravel()
-        stages[self.last] = np.arange(self.lattice.length)
+        stages[self.last[:: -1 if from_the_end else 1]] = np.arange(self.lattice.length)
         for step in meter.ticking(range(1, len(self.stages))):
             for span in self.lattice.updates.spans():
                 reads = self.reads(step, span)
@@ -105,6 +108,20 @@ class Front:
         """Return the node's state in each case."""
         return self._states[node] if node >= 0 else np.full(self.cases, ~node, np.uint8)
 
+    @property
+    def bytes(self) -> int:
+        return self.held + self.cases * (len(self._states) + _BYTES_A_CASE)
+
+    def joined(self, other: Front, own_cases: Array, other_cases: Array) -> Front:
+        """Return the front whose cases are these pairs of cases, which must agree on the nodes that both have."""
+        found = copy.copy(self)
+        found.cases, found._states = len(own_cases), {}
+        for front, cases in (self, own_cases), (other, other_cases):
+            found._states |= {
+                node: each.take(cases) for node, each in front._states.items() if node not in found._states
+            }
+        return found
+
     def _split(self, node: int) -> None:
         """Split every case by the states of this node, in their order, unless the node has a state."""
         if node < 0 or node in self._states:
@@ -118,9 +135,12 @@ class Front:
 
     def fill(self, stage: int) -> None:
         """Give the nodes of a stage their states."""
+        self.fill_nodes(self._order[self._starts[stage] : self._starts[stage + 1]])
+
+    def fill_nodes(self, nodes: Array) -> None:
         lattice = self._diagram.lattice
         self.origins, self.is_possible = np.arange(self.cases), np.ones(self.cases, bool)
-        for node in self._order[self._starts[stage] : self._starts[stage + 1]].tolist():
+        for node in nodes.tolist():
             step, update = divmod(node, self._diagram.width)
             self._meter.spend(costs.FRONT_NODE(self.cases))
             sources = self._diagram.reads(step, update).tolist() if step else [node]
@@ -134,6 +154,11 @@ class Front:
                 if node in self._states:
                     self.is_possible &= self._states[node] == states
                 self._states[node] = states
+
+    def require_equal(self, pairs: Array) -> None:
+        """Let only the cases stay possible in which the two nodes of each row have one state."""
+        for node, other in pairs.tolist():
+            self.is_possible &= self[node] == self[other]
 
     def merge(self, stage: int, kept: Array) -> Array:
         """Drop the nodes that no later stage reads and the cases that are not `kept`, and merge equal cases.
@@ -190,36 +215,48 @@ class Subsets:
         return Automaton.from_layers([*self._layers[:-1], accepts[self._layers[-1]].astype(np.uint32)])
 
 
-def leading_to(
-    lattice: Lattice, steps: int, goal: Array | int, meter: Meter, fixed: Iterable[tuple[int, int, int]] = ()
-) -> Automaton:
-    """Return the rows that `steps` steps take to the cells `goal` or, for an integer, to their own row at step `goal`.
+class Search:
+    """A front whose possible cases are on their way to a goal, given as in `leading_to`.
 
-    Each of `fixed` is a step, a cell, and the state that the cell must have then.
+    `checks` has a row for each pair of nodes that must be equal, and `due` has the stage of each check.
     """
-    diagram, length = Diagram(lattice, steps, meter), lattice.length
-    if not diagram.guesses:
-        diagram.stage_forwards(meter)
-    front, stages, reached = Front(diagram, meter), diagram.stages.ravel(), diagram.row(steps)
-    due = stages[reached]
-    if isinstance(goal, int):
-        wanted = diagram.row(goal)
-        due = np.maximum(due, stages[wanted])
-        front.last_reads[wanted] = np.maximum(front.last_reads[wanted], due)
-    else:
-        wanted = ~goal.astype(np.int64)
-    front.last_reads[reached] = np.maximum(front.last_reads[reached], due)
-    checks: list[list[tuple[int, int]]] = [[] for _ in range(length)]
-    for stage, node, other in zip(due.tolist(), reached.tolist(), wanted.tolist(), strict=True):
-        checks[stage].append((node, other))
-    for step, cell, state in fixed:
-        node = step * diagram.width + int(diagram.last[cell])
-        checks[stages[node]].append((node, ~state))
+
+    def __init__(
+        self,
+        lattice: Lattice,
+        steps: int,
+        goal: Array | int,
+        meter: Meter,
+        fixed: Iterable[Fixed],
+        from_the_end: bool = False,
+    ) -> None:
+        self.diagram = diagram = Diagram(lattice, steps, meter)
+        if not diagram.guesses:
+            diagram.stage_forwards(meter, from_the_end)
+        self.front = Front(diagram, meter)
+        wanted = diagram.row(goal) if isinstance(goal, int) else ~goal.astype(np.int64)
+        at_steps, cells, states = np.array(list(fixed), np.int64).reshape(-1, 3).T
+        nodes = np.concatenate([diagram.row(steps), at_steps * diagram.width + diagram.last[cells]])
+        self.checks = np.column_stack([nodes, np.concatenate([wanted, ~states])])
+        is_node = self.checks >= 0
+        self.due = np.where(is_node, diagram.stages.ravel()[np.maximum(self.checks, 0)], 0).max(axis=1)
+        np.maximum.at(self.front.last_reads, self.checks[is_node], self.due[np.nonzero(is_node)[0]])
+        self._by_stage = np.split(
+            self.checks[np.argsort(self.due)], np.bincount(self.due, minlength=lattice.length).cumsum()
+        )
+
+    def fill(self, stage: int) -> None:
+        self.front.fill(stage)
+        self.front.require_equal(self._by_stage[stage])
+
+
+def leading_to(lattice: Lattice, steps: int, goal: Array | int, meter: Meter, fixed: Iterable[Fixed] = ()) -> Automaton:
+    """Return the rows that `steps` steps take to the cells `goal` or, for an integer, to their row at step `goal`."""
+    search = Search(lattice, steps, goal, meter, fixed)
+    diagram, front = search.diagram, search.front
     layers, subsets = [], Subsets(front, lattice.states, meter)
     for stage, initial in enumerate(diagram.row(0).tolist()):
-        front.fill(stage)
-        for node, other in checks[stage]:
-            front.is_possible &= front[node] == front[other]
+        search.fill(stage)
         if diagram.guesses:
             subsets.read(stage, initial)
             continue

@@ -7,7 +7,6 @@ from functools import cache
 
 import numpy as np
 
-from preimage.automata.weighing.weigh import weigh
 from preimage.errors import PreimageError, require_integer
 from preimage.lattices.areas.area import Area, area_of, as_finite_rule
 from preimage.lattices.attractors import rings_with_period_dividing
@@ -61,7 +60,7 @@ def _count_in(area: Area, steps: int, after: int, meter: Meter) -> int:
         area,
         after + steps,
         meter,
-        lambda meter: weigh(area.leading_to(after + steps, after, meter), (1,) * area.lattice.states, meter),
+        lambda meter: area.count_leading_to(after + steps, after, meter),
         lambda classes: count_forwards(classes, steps, after),
         lambda grids: grids.count_periodic(steps, after, meter),
     )

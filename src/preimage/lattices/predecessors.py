@@ -71,10 +71,12 @@ def _counted(area: Area, cells: Block, steps: int, meter: Meter) -> int:
     lattice = area.lattice
 
     def backwards(meter: Meter) -> int:
-        if lattice.ring_rule and debruijn.suits(lattice.ring_rule, [cells], steps):
+        if not lattice.ring_rule:
+            return area.count_leading_to(steps, np.array(cells), meter)
+        if debruijn.suits(lattice.ring_rule, [cells], steps):
             matrix = debruijn.Tree(lattice.ring_rule**steps, cells, meter).top
             return int(sum(matrix[i, i] for i in range(matrix.nrows())))
-        return weigh(_automaton(area, cells, steps, meter), (1,) * lattice.states, meter)
+        return weigh(_on_a_ring(lattice.ring_rule, cells, steps, meter), (1,) * lattice.states, meter)
 
     def forwards(classes: Classes) -> int:
         """Count the rings that reach the goal's class. Each rotation of the goal has an equal share of those rings."""

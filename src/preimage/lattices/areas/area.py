@@ -5,17 +5,21 @@ Nothing may be born outside a *box*, at any step. So a box is a grid with the bo
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from preimage.automata.layers.automaton import Automaton
+from preimage.automata.weighing.weigh import weigh
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError
-from preimage.lattices.fronts import leading_to
+from preimage.lattices.areas.halves import count_by_halves
+from preimage.lattices.fronts import Fixed, leading_to
 from preimage.lattices.grids import Grid, as_shape
-from preimage.lattices.lattice import BoundaryLike, Lattice, ring_length
+from preimage.lattices.lattice import PERIODIC, BoundaryLike, Lattice, ring_length
 from preimage.lattices.runs.plane_running import pattern_run
 from preimage.lattices.runs.run import is_infinite
 from preimage.reading.patterns import PatternLike, pattern_for, pattern_text
@@ -58,9 +62,15 @@ class Area:
         """The positions that must stay 0."""
         return []
 
-    def leading_to(self, steps: int, goal: Array | int, meter: Meter) -> Automaton:
+    def _empty_margin(self, steps: int) -> Iterator[Fixed]:
         margin = self.margin
-        return leading_to(self.lattice, steps, goal, meter, ((n, at, 0) for n in range(steps + 1) for at in margin))
+        return ((step, cell, 0) for step in range(steps + 1) for cell in margin)
+
+    def leading_to(self, steps: int, goal: Array | int, meter: Meter) -> Automaton:
+        return leading_to(self.lattice, steps, goal, meter, self._empty_margin(steps))
+
+    def count_leading_to(self, steps: int, goal: Array | int, meter: Meter) -> int:
+        return weigh(self.leading_to(steps, goal, meter), (1,) * self.lattice.states, meter)
 
 
 @dataclass(frozen=True)
@@ -97,6 +107,11 @@ class PlaneArea(Area):
         area = cls.of(rule, cells.shape, boundary)
         margins = Reach.of(area.lattice.rule).margins(area.is_box)
         return area, np.pad(cells.T if area.is_transposed else cells, margins).ravel()
+
+    def count_leading_to(self, steps: int, goal: Array | int, meter: Meter) -> int:
+        if steps < 2 or self.lattice.boundary == PERIODIC:
+            return super().count_leading_to(steps, goal, meter)
+        return count_by_halves(self.lattice, steps, goal, meter, partial(self._empty_margin, steps))
 
     def inside(self, cells: Array) -> Array:
         """Return the rows of the lattice's cells, without a box's margin."""
