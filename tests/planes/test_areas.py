@@ -95,6 +95,11 @@ def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
         for goal in rng.choice(runs)[-1], rng.choice(every_grid(rule.states, shape)):
             cells = area_holding(rule, goal, boundary)[1]
             assert classes.count_predecessors(cells, steps, meter) == images[goal.tobytes()]
+            monkeypatch.setattr("preimage.lattices.areas.symmetric._MOST_SORTED", rng.choice([0, 10**9]))
+            listed = list(classes.listed_predecessors(cells, steps, meter))
+            assert [each.cells for each in listed] == sorted({each.cells for each in listed})
+            expected = {each[0].tobytes() for each in runs if (each[-1] == goal).all()}
+            assert {area.configuration(each).tobytes() for each in listed} == expected
         for after in range(steps):
             periodic = sum((each[after] == each[-1]).all() for each in runs)
             assert classes.count_periodic(steps - after, after, meter) == periodic

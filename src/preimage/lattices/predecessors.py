@@ -101,7 +101,10 @@ def _listed(area: Area, cells: Block, steps: int, meter: Meter) -> Iterator[Bloc
             classes, lambda each, shifts: (ends[each] == own) & ((shifts + later[each] - shift) % size == 0)
         )
 
-    return the_cheaper_way(area, steps, meter, backwards, forwards)
+    def by_symmetry(grids: SymmetricGrids) -> Iterator[Block]:
+        return grids.listed_predecessors(np.array(cells), steps, meter)
+
+    return the_cheaper_way(area, steps, meter, backwards, forwards, by_symmetry)
 
 
 def _listed_by_band(torus: Grid, cells: Array, meter: Meter) -> Iterator[Block]:

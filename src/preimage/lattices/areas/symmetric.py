@@ -1,4 +1,4 @@
-"""Counts over every grid of an area, from running only one representative of each class under the area's symmetries.
+"""Counts and lists over every grid of an area, from running one representative of each class under its symmetries.
 
 The symmetries are the translations of a torus, and the reflections left-right and up-down that keep the rule. A step
 commutes with them, so all grids of a class behave alike. A step looks each new row up in a table.
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,6 +31,11 @@ _MAX_ROWS = 31  # so that each order of the rows has a bit
 _MAX_CLASSES = 1 << 36
 _JOB_SIZE, _CALL_SIZE = 1 << 22, 1 << 16  # grids for a thread and for a kernel, before `extend` leaves any out
 _ENTRY_COST = 20  # building an entry of the table takes as long as stepping so many rows
+_MOST_SORTED, _BYTES_SORTED = 1 << 24, 96  # predecessors, and bytes for each
+
+
+class _TooManyToSort(Exception):
+    pass
 
 
 class _Step(NamedTuple):
@@ -219,16 +224,88 @@ class SymmetricGrids:
 
         return self._sum(count, after + steps, meter)
 
+    def _rows_of(self, grids: Array, shifts: Array) -> Array:
+        return np.asarray(grids[:, None] >> shifts & (1 << self._bits) - 1)
+
+    def _moved(self, grids: Array, order: Array, row_map: Array) -> Array:
+        """Return the grids under one of the symmetries."""
+        return np.asarray(row_map[self._rows_of(grids, order)] @ (1 << self._shifts))
+
+    @property
+    def _each_symmetry(self) -> Iterator[tuple[Array, Array]]:
+        return itertools.product(self._symmetries.orders, self._symmetries.maps)
+
+    def _class_of(self, grid: Array) -> Array:
+        return np.unique([self._moved(grid, *symmetry) for symmetry in self._each_symmetry])
+
+    def _reaching(self, goals: Array, steps: int, meter: Meter) -> Callable[[Array], tuple[Array, Array, int]]:
+        """Return a function that picks, from some grids, the representatives that reach the class `goals`.
+
+        The function also returns their images, and the number of grids in their classes.
+        """
+        is_top_pair, rest = np.zeros(1 << 2 * self._bits, bool), self._shifts[1]
+        is_top_pair[goals >> rest] = True  # a quick test that most images fail
+
+        def among(grids: Array) -> tuple[Array, Array, int]:
+            later = self._after(grids, steps, meter)
+            at = np.flatnonzero(is_top_pair.take(later >> rest, mode="clip"))
+            at = at[goals.take(goals.searchsorted(later[at]), mode="clip") == later[at]]
+            representatives, sizes = self._classes(grids[at])
+            is_own = representatives == grids[at]
+            return representatives[is_own], later[at[is_own]], int(sizes[is_own].sum())
+
+        return among
+
     def count_predecessors(self, cells: Array, steps: int, meter: Meter) -> int:
         """Each grid of the goal's class has an equal share of the grids that reach the class."""
-        goal, (size,) = self._classes(self._numbers(self._area.inside(cells)[None]))
+        goals = self._class_of(self._numbers(self._area.inside(cells)[None]))
+        reaching = self._reaching(goals, steps, meter)
+        return self._sum(lambda grids: reaching(grids)[2], steps, meter) // len(goals)
 
-        def count(grids: Array) -> int:
-            later = self._after(grids, steps, meter)
-            stays = later >= 0
-            return self._size_of_classes(grids[stays][self._classes(later[stays])[0] == goal])
+    def _sorted_predecessors(self, goal: Array, steps: int, meter: Meter) -> Array:
+        """Move each representative that reaches the goal's class by the symmetries that take its image to the goal."""
+        goals, found, totals = self._class_of(goal), [], []
+        reaching = self._reaching(goals, steps, meter)
 
-        return self._sum(count, steps, meter) // int(size)
+        def keep(grids: Array) -> int:
+            *own, total = reaching(grids)
+            if total:
+                found.append(own)
+                totals.append(total)
+                if (count := sum(totals) // len(goals)) > _MOST_SORTED or not meter.allows(_BYTES_SORTED * count):
+                    raise _TooManyToSort
+            return total
+
+        if not self._sum(keep, steps, meter):
+            return goal[:0]
+        (representatives, images), moved = np.hstack(found), []
+        for symmetry in meter.ticking(self._each_symmetry):
+            image = goals[self._moved(goals, *symmetry) == goal]
+            moved.append(self._moved(representatives[images == image], *symmetry))
+        return np.unique(np.concatenate(moved), return_counts=True)[0]  # without counts NumPy hashes, 20 times slower
+
+    def listed_predecessors(self, cells: Array, steps: int, meter: Meter) -> Iterator[Block]:
+        """Return the predecessors in order. Where they are too many to sort, a scan of all grids soon meets one."""
+        goal = self._numbers(self._area.inside(cells)[None])
+        try:
+            return self._blocks([self._sorted_predecessors(goal, steps, meter)], meter)
+        except _TooManyToSort:
+            return self._blocks((grids[self._after(grids, steps, meter) == goal] for grids in self._in_order()), meter)
+
+    def _in_order(self) -> Iterator[Array]:
+        """Yield all grids, a part at a time."""
+        low = min(-(-binary_digits(_CALL_SIZE) // self._bits), self._rows)  # the rows that vary within a part
+        worth, high = 1 << self._shifts, self._rows - low
+        part = words(self._row_count, low) @ worth[high:]
+        return (part + np.array(rows, np.int64) @ worth[:high] for rows in np.ndindex((self._row_count,) * high))
+
+    def _blocks(self, parts: Iterable[Array], meter: Meter) -> Iterator[Block]:
+        """Yield each grid with all cells of the area's lattice."""
+        rows = words(self._rule.states, self._columns)
+        for grids in meter.ticking(parts):
+            for start in meter.ticking(range(0, len(grids), _CALL_SIZE)):
+                cells = rows[self._rows_of(grids[start : start + _CALL_SIZE], self._shifts)]
+                yield from (Block(each.tobytes()) for each in np.pad(cells, ((0, 0), *self._margins)))
 
     @cached_property
     def _bitmap_starts(self) -> Array:
@@ -261,14 +338,11 @@ class SymmetricGrids:
         return self.total - self._images(steps, meter)[1]
 
     def listed_gardens(self, steps: int, meter: Meter) -> Iterator[Block]:
-        """Return the Gardens of Eden in order, each with all cells of the area's lattice."""
+        """Return the Gardens of Eden in order."""
         bitmap = self._images(steps, meter)[0]
 
-        def from_number(start: int) -> Iterator[Block]:
-            numbers = np.arange(start, min(start + _CALL_SIZE, self.total))
-            cells = words(self._rule.states, self._rows * self._columns, numbers).reshape(-1, self._rows, self._columns)
-            positions = self._positions(self._classes(self._numbers(cells))[0])
-            lost = np.pad(cells[bitmap[positions >> 6] >> (positions & 63) & 1 == 0], ((0, 0), *self._margins))
-            return (Block(each.tobytes()) for each in lost)
+        def lost_among(grids: Array) -> Array:
+            positions = self._positions(self._classes(grids)[0])
+            return np.asarray(grids[bitmap[positions >> 6] >> (positions & 63) & 1 == 0])
 
-        return itertools.chain.from_iterable(map(from_number, meter.ticking(range(0, self.total, _CALL_SIZE))))
+        return self._blocks(map(lost_among, self._in_order()), meter)
