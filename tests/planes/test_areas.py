@@ -71,8 +71,8 @@ def symmetrised(rule, rng):
 
 
 def test_one_grid_of_each_class_stands_for_all(rng, monkeypatch):
-    monkeypatch.setattr("preimage.lattices.areas.symmetric._JOB_SIZE", 256)
-    monkeypatch.setattr("preimage.lattices.areas.symmetric._CALL_SIZE", 32)
+    monkeypatch.setattr("preimage.lattices.areas.numbered._JOB_SIZE", 256)
+    monkeypatch.setattr("preimage.lattices.areas.numbered._CALL_SIZE", 32)
     cross, meter = [(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)], Meter()
     for _ in range(80):
         states, offsets = rng.choice(
