@@ -98,8 +98,13 @@ def long_lived(name, pattern, steps):
     print(f"{name}: bgolly {slow:.3f} s; the last state, the populations and RLE take {ratios} times as long")
 
 
+def listed(grid, steps):
+    return sum(1 for _ in pre.preimages_on_ring(LIFE, grid, steps))
+
+
 def on_grids():
     soup = pre.evolve(LIFE, np.random.default_rng(0).integers(2, size=(25, 25)), 3, last=True)
+    torus = np.ones((6, 6), int)
     tasks = {
         "empty torus of 6 x 6": partial(pre.count_on_ring, LIFE, np.zeros((6, 6), int)),
         "still lifes on it": partial(pre.count_periodic, LIFE, (6, 6)),
@@ -107,7 +112,11 @@ def on_grids():
         "still lifes in it": partial(pre.count_periodic, LIFE, (8, 8), boundary="infinite"),
         "still lifes in 10 x 10": partial(pre.count_periodic, LIFE, (10, 10), boundary="infinite"),
         "period 2 on a torus of 6 x 6": partial(pre.count_periodic, LIFE, (6, 6), 2),
-        "period 2 in a box of 7 x 7": partial(pre.count_periodic, LIFE, (7, 7), 2, boundary="infinite"),
+        "full torus of 6 x 6, 2 steps": partial(pre.count_on_ring, LIFE, torus, 2),
+        "those predecessors listed": partial(listed, torus, 2),
+        "period 2 in a box of 8 x 8": partial(pre.count_periodic, LIFE, (8, 8), 2, boundary="infinite"),
+        "period 3 in a box of 7 x 6": partial(pre.count_periodic, LIFE, (7, 6), 3, boundary="infinite"),
+        "empty box of 7 x 7, 2 steps": partial(pre.count_on_ring, LIFE, np.zeros((7, 7), int), 2, boundary="infinite"),
         "Gardens of Eden on a torus of 5 x 5": partial(pre.gardens_of_eden, LIFE, (5, 5)),
         "Gardens of Eden on a torus of 6 x 6": partial(pre.gardens_of_eden, LIFE, (6, 6)),
         "Gardens of Eden in a box of 6 x 5": partial(pre.gardens_of_eden, LIFE, (6, 5), boundary="infinite"),
