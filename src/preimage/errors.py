@@ -1,8 +1,9 @@
-"""The exceptions of the package, and the argument check that every layer shares."""
+"""The exceptions of the package, and the argument checks that every layer shares."""
 
 from __future__ import annotations
 
 import operator
+from collections.abc import Mapping
 from typing import Any
 
 from preimage.aliases import Exact
@@ -113,3 +114,9 @@ def require_integer(value: Any, name: str, low: int | None = 0, high: int | None
     if high is not None and number > high:
         raise PreimageError(f"{name} is limited to {high:,}, not {brief(number)}")
     return number
+
+
+def refuse_given(what: str, options: Mapping[str, object]) -> None:
+    """Raise "`what` takes no OPTION" for the first of the `options` whose value is true, as for one that was given."""
+    if given := [name for name, is_given in options.items() if is_given]:
+        raise PreimageError(f"{what} takes no {given[0]}")

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import ClassVar, cast
 
 from preimage.blocks import as_row
-from preimage.cli.options import read_blocks, read_density, read_observable, read_sum, refuse_given
+from preimage.cli.options import read_blocks, read_density, read_observable, read_sum
 from preimage.cli.output import tell
-from preimage.errors import PreimageError, brief
+from preimage.errors import PreimageError, brief, refuse_given
 from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import INFINITE, Boundary, as_boundary
 from preimage.observables.kinds import ObservableLike

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from enum import StrEnum
 from pathlib import Path
 from types import UnionType
@@ -205,14 +205,6 @@ def fresh_seed() -> int:
     seed = secrets.randbits(32)
     tell(f"note: --seed {seed} draws the same again")
     return seed
-
-
-def refuse_given(what: str, options: Mapping[str, object]) -> None:
-    """Raise "`what` takes no OPTION" for the first of the `options` whose value is true, which means that the option
-    was given.
-    """
-    if given := [name for name, is_given in options.items() if is_given]:
-        raise PreimageError(f"{what} takes no {given[0]}")
 
 
 def check_folder(output: Path | None) -> None:

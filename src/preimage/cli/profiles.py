@@ -8,9 +8,8 @@ from typing import Annotated
 from typer import Option
 
 from preimage.aliases import Exact
-from preimage.cli.options import refuse_given
 from preimage.cli.output import show, show_json
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, refuse_given
 from preimage.report.tables import table_lines
 from preimage.results.estimate import Estimate, places_of
 from preimage.results.statements import ESTIMATED

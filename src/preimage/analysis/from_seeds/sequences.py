@@ -10,7 +10,7 @@ from preimage.analysis.from_seeds.terms import InAPlane, Reading, SeedQuestion, 
 from preimage.analysis.shortcuts import WorkGrowth, quickest_terms
 from preimage.blocks import BlockLike, as_row
 from preimage.counting.counts import collect
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, refuse_given
 from preimage.estimates import survival
 from preimage.keywords import Rng, seed_of
 from preimage.observables.sums import SumLike
@@ -49,8 +49,7 @@ def require_simulated(rule: RandomRule, quantity: object, background: BlockLike,
         raise PreimageError("under a probabilistic rule the quantity is survival or on, and both are simulated")
     if as_row(background, rule.states).any():
         raise PreimageError("under a probabilistic rule a seed grows only on a background of zeros")
-    if given := [name for name, value in others.items() if value]:
-        raise PreimageError(f"under a probabilistic rule a seed is simulated, which takes no {given[0]}")
+    refuse_given("under a probabilistic rule a seed is simulated, which", others)
 
 
 @doing("growing the seed")

@@ -5,9 +5,8 @@ from preimage.cli.attractors.lattices import read_lengths
 from preimage.cli.attractors.options import Column, Listing
 from preimage.cli.attractors.tables import show_rows
 from preimage.cli.chains import Writing, about, conditions
-from preimage.cli.options import refuse_given
 from preimage.cli.output import show, show_json, tell
-from preimage.errors import PreimageError, require_integer
+from preimage.errors import PreimageError, refuse_given, require_integer
 from preimage.lattices.chains.absorbing import EXACT_SECONDS, pointing_to_the_estimate
 from preimage.lattices.chains.exact import graph_of, least_of, long_run_density
 from preimage.lattices.lattice import Boundary

@@ -4,9 +4,9 @@ from preimage.cli.attractors.lattices import fitting_lengths
 from preimage.cli.attractors.options import Periodic
 from preimage.cli.attractors.tables import show_rows
 from preimage.cli.formulas import show_formula
-from preimage.cli.options import check_certificate_path, refuse_given
+from preimage.cli.options import check_certificate_path
 from preimage.cli.output import show, show_json
-from preimage.errors import CertificateError, PreimageError, require_integer
+from preimage.errors import CertificateError, PreimageError, refuse_given, require_integer
 from preimage.lattices.grids import as_shape
 from preimage.lattices.lattice import Boundary, boundary_text, length_unit
 from preimage.lattices.periodic import count_periodic, periodic_counts

@@ -6,9 +6,8 @@ from preimage.aliases import Exact
 from preimage.cli.attractors.lattices import Lattices
 from preimage.cli.attractors.options import Column, Listing, Search
 from preimage.cli.attractors.tables import known_totals, show_cycles, show_rows, show_space
-from preimage.cli.options import refuse_given
 from preimage.cli.workers import open_executor
-from preimage.errors import BudgetExceeded, PreimageError, require_integer
+from preimage.errors import BudgetExceeded, PreimageError, refuse_given, require_integer
 from preimage.lattices.affine.cycles import map_over_fields
 from preimage.lattices.attractors import PhaseSpace
 from preimage.lattices.classes import fits, require_room

@@ -7,9 +7,9 @@ from typer import Option
 from preimage.cli.app import command
 from preimage.cli.attractors.options import Listing, Periodic, Schedules, Search
 from preimage.cli.dimensions import arguments_for
-from preimage.cli.options import Ends, Style, TableFormat, formats, refuse_given
+from preimage.cli.options import Ends, Style, TableFormat, formats
 from preimage.cli.output import show, show_json
-from preimage.errors import PreimageError
+from preimage.errors import PreimageError, refuse_given
 from preimage.lattices.lattice import INFINITE, PERIODIC
 from preimage.report.tables import table_lines
 from preimage.rules.hybrid import LatticeRule, RunnableRule, as_lattice_rule

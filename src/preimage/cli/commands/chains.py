@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from preimage.cli.app import OptionGroup, command
-from preimage.cli.options import Digits, Ends, Error, Full, InitialMeasure, Style, formats, refuse_given
-from preimage.errors import require_integer
+from preimage.cli.options import Digits, Ends, Error, Full, InitialMeasure, Style, formats
+from preimage.errors import refuse_given, require_integer
 from preimage.keywords import error_of
 from preimage.lattices.lattice import PERIODIC, as_boundary
 from preimage.rules.hybrid import RunnableRule

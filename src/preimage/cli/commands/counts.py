@@ -25,14 +25,13 @@ from preimage.cli.options import (
     Steps,
     Style,
     fresh_seed,
-    refuse_given,
 )
 from preimage.cli.output import show, show_json, show_record, tell
 from preimage.cli.profiles import Left, Right, is_a_step, show_profile
 from preimage.cli.sweeps import SweepFormat, Vary, show_table
 from preimage.cli.terms import show_terms
 from preimage.cli.workers import Checkpoint, Parts, Scheduler, Workers, open_executor
-from preimage.errors import PreimageError, require_integer
+from preimage.errors import PreimageError, refuse_given, require_integer
 from preimage.reading.patterns import pattern_text
 from preimage.report.tables import table_lines
 from preimage.results.estimate import Estimate

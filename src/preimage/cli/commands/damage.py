@@ -7,9 +7,10 @@ from typer import Option
 
 from preimage.cli.app import command
 from preimage.cli.formulas import estimate_record
-from preimage.cli.options import Digits, Error, Full, InitialMeasure, Style, TableFormat, refuse_given
+from preimage.cli.options import Digits, Error, Full, InitialMeasure, Style, TableFormat
 from preimage.cli.output import show, show_json, then_showing
 from preimage.cli.profiles import show_estimated_profile, show_profile
+from preimage.errors import refuse_given
 from preimage.report.latex import displays
 from preimage.report.tables import cell_latex
 from preimage.results.statements import PROVED, estimated

@@ -17,12 +17,11 @@ from preimage.cli.options import (
     Observed,
     check_certificate_path,
     read_density,
-    refuse_given,
 )
 from preimage.cli.output import show, show_json, tell, then_showing
 from preimage.cli.profiles import Left, Right, is_a_step, show_estimated_profile
 from preimage.cli.sweeps import SweepFormat, Vary, for_one_point, show_limits, show_table
-from preimage.errors import CertificateError, PreimageError
+from preimage.errors import CertificateError, PreimageError, refuse_given
 from preimage.keywords import error_of
 from preimage.results.statements import Approximation
 from preimage.rules.hybrid import RunnableRule

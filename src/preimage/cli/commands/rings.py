@@ -16,11 +16,10 @@ from preimage.cli.options import (
     PlainFormat,
     Steps,
     Style,
-    refuse_given,
 )
 from preimage.cli.output import show, show_json, show_record, tell
 from preimage.cli.words import show_words
-from preimage.errors import require_integer
+from preimage.errors import refuse_given, require_integer
 from preimage.lattices.lattice import PERIODIC, boundary_text
 from preimage.report.tables import table_lines
 from preimage.rules.hybrid import LatticeRule

@@ -18,9 +18,8 @@ from preimage.cli.options import (
     check_folder,
     formats,
     fresh_seed,
-    refuse_given,
 )
-from preimage.errors import PreimageError, require_integer
+from preimage.errors import PreimageError, refuse_given, require_integer
 from preimage.lattices.runs.evolving import run_of
 from preimage.rules.hybrid import RunnableRule
 from preimage.rules.plane_rule import PlaneRule
