@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from preimage.lattices.runs import numpy_runs
+from preimage.lattices.runs import allowance
 from preimage.runtime import budget, jit
 
 gc.set_threshold(200_000)  # as the command line does: searches and the checker make many small objects
@@ -30,7 +30,7 @@ def _kernels_have_no_stand_ins(monkeypatch):
 @pytest.fixture
 def before_numba_is_loaded(monkeypatch):
     """Bit planes are stepped by NumPy, as at the start of a process."""
-    monkeypatch.setattr(numpy_runs, "sys", SimpleNamespace(modules={}))
-    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 1e12)
+    monkeypatch.setattr(allowance, "sys", SimpleNamespace(modules={}))
+    monkeypatch.setattr(allowance.Allowance, "work_left", 1e12)
     yield
-    assert numpy_runs.NumPyRuns.work_left < 1e12
+    assert allowance.Allowance.work_left < 1e12

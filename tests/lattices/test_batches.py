@@ -6,7 +6,7 @@ import pytest
 
 import preimage as pre
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import batching, numpy_runs, run, running
+from preimage.lattices.runs import allowance, batching, run, running
 from preimage.rules.plane_rule import from_cube
 from preimage.runtime.budget import Meter
 
@@ -16,7 +16,7 @@ BOUNDARIES = ["periodic", "symmetric", "reflect", 0, 1, "infinite"]
 
 @pytest.fixture
 def compiled(monkeypatch):
-    monkeypatch.setattr(run, "_needs_no_stepper", lambda *_: False)
+    monkeypatch.setattr(run, "_claim_uncompiled", lambda *_: False)
     monkeypatch.setattr(batching, "_CELLS_A_GROUP", 1500)
 
 
@@ -149,12 +149,12 @@ def test_one_probabilistic_row_is_the_same_by_its_kernel(boundary, rng, monkeypa
     for text, length, steps, last in itertools.product(texts, (1, 2, 9, 70), (0, 1, 7), (False, True)):
         cells, found = drawn(rng, pre.RandomRule(text).states, length), []
         for by_numpy in True, False:
-            monkeypatch.setattr(running, "suits_numpy", lambda *_, answer=by_numpy: answer)
+            monkeypatch.setattr(running, "claim_lookups", lambda *_, answer=by_numpy: answer)
             found.append(pre.evolve(text, cells, steps, boundary=boundary, last=last, rng=5))
         assert np.array_equal(*found), (text, length, steps)
 
 
 def test_many_runs_turn_to_the_kernels(monkeypatch):
-    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 25_000)
-    assert [run.suits_numpy(100, 100, Meter()) for _ in range(3)] == [True, True, False]
-    assert run.suits_numpy(1, 100, Meter()) and run.suits_numpy(100, 100, Meter().limited_to(1e9))
+    monkeypatch.setattr(allowance.Allowance, "work_left", 25_000)
+    assert [run.claim_lookups(100, 100, Meter()) for _ in range(3)] == [True, True, False]
+    assert run.claim_lookups(1, 100, Meter()) and run.claim_lookups(100, 100, Meter().limited_to(1e9))

@@ -14,7 +14,7 @@ def texts(rows):
 
 @pytest.fixture(params=[False, True], ids=["kernels", "numpy"])
 def either_way(request, monkeypatch):
-    monkeypatch.setattr(running, "_needs_no_stepper", lambda *_: request.param)
+    monkeypatch.setattr(running, "_claim_uncompiled", lambda *_: request.param)
 
 
 def test_histories_are_those_of_plain_steps(rng, either_way):

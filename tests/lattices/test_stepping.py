@@ -10,7 +10,7 @@ import pytest
 import preimage as pre
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import batching, compiling, numpy_runs, orbits, stepping
+from preimage.lattices.runs import allowance, batching, compiling, orbits, stepping
 from preimage.lattices.runs.integers import integer_steps
 from preimage.runtime.budget import Meter
 
@@ -159,10 +159,10 @@ def test_planes_in_numpy_are_the_kernels(rng, before_numba_is_loaded):
 
 def test_a_run_leaves_numpy_midway(monkeypatch, before_numba_is_loaded):
     stepper, cells = stepping.stepper_of(Lattice.of(30, 19)), np.eye(19, dtype=np.uint8)[0]
-    monkeypatch.setattr(numpy_runs.NumPyRuns, "work_left", 40 * stepper._numpy_work)
+    monkeypatch.setattr(allowance.Allowance, "work_left", 40 * stepper._numpy_work)
     state = stepper.state_of(cells)
     assert [stepper.advance(state, 30, Meter()) for _ in range(2)] == [30, 30]
-    assert numpy_runs.NumPyRuns.work_left == 10 * stepper._numpy_work
+    assert allowance.Allowance.work_left == 10 * stepper._numpy_work
     assert np.array_equal(stepper.cells_of(state[None])[0], pre.evolve(30, cells, 60, last=True))
 
 

@@ -27,7 +27,7 @@ BOUNDARIES = ["periodic", "symmetric", "reflect", 0, 1]
 @pytest.mark.parametrize(("states", "offsets"), SHAPES)
 @pytest.mark.parametrize("by_numpy", [False, True])
 def test_a_run_is_the_rule_cell_by_cell(rng, monkeypatch, states, offsets, by_numpy):
-    monkeypatch.setattr(running, "_needs_no_stepper", lambda *_: by_numpy)
+    monkeypatch.setattr(running, "_claim_uncompiled", lambda *_: by_numpy)
     for boundary, shape in zip(BOUNDARIES * 2, itertools.cycle([(1, 1), (2, 5), (5, 62), (70, 3)])):
         rule, cells = grids.random_rule(rng, states, offsets), np.random.default_rng(0).integers(states, size=shape)
         expected = list(itertools.accumulate(range(4), lambda now, _: grids.step(rule, now, boundary), initial=cells))  # noqa: B023

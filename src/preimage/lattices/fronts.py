@@ -109,7 +109,8 @@ class Front:
         return self._states[node] if node >= 0 else np.full(self.cases, ~node, np.uint8)
 
     @property
-    def bytes(self) -> int:
+    def memory(self) -> int:
+        """The bytes held, with the cases."""
         return self.held + self.cases * (len(self._states) + _BYTES_A_CASE)
 
     def joined(self, other: Front, own_cases: Array, other_cases: Array) -> Front:

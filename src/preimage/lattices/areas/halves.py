@@ -18,7 +18,8 @@ from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
 _PAIRS_TOGETHER = 1 << 16
-_PAIRS_A_CASE = 16  # that take as long as a case and its growing offspring take in one stage
+# Reading on takes about as long as checking this many pairs, for each case of the upper half and each stage left.
+_PAIRS_A_CASE = 16
 
 
 def _advance(search: Search, stages: range, counts: Array) -> Array:
@@ -45,23 +46,27 @@ def _band_keys(searches: list[Search], band: Array) -> list[Array]:
 def count_by_halves(
     grid: Grid, steps: int, goal: Array | int, meter: Meter, fixed: Callable[[], Iterable[Fixed]]
 ) -> int:
-    """Count the words of `leading_to`."""
+    """Count the grids that `steps` steps take to the cells `goal` or, for an integer, to their cells at step `goal`.
+
+    Each half calls `fixed` for its own pass over the cells whose states are given.
+    """
     (rows, columns), height = grid.shape, min(band_height(grid), grid.shape[0])
     upper_stages = (rows + height + 1) // 2 * columns
     lower_stages = grid.length - upper_stages + height * columns
     upper = Search(grid, steps, goal, meter, fixed())
-    band = upper.diagram.row(0)[-lower_stages:upper_stages]
+    band = upper.diagram.row(0)[-lower_stages:upper_stages]  # the initial cells that both halves read
     upper.front.last_reads[band] = np.maximum(upper.front.last_reads[band], upper_stages)
     upper_counts = _advance(upper, range(upper_stages), np.ones(1, np.int64))
 
-    # The lower half is taken to have as many cases with each band. On a narrow grid, that makes too many pairs.
+    # If the lower half has as many cases with each band, the pairs are the sum of the squares of these numbers.
+    # On a narrow grid that is too many, and the upper half reads on.
     sharing = np.unique(_band_keys([upper], band)[0], return_counts=True)[1]
     rest = range(upper_stages, grid.length)
     if sharing @ sharing >= _PAIRS_A_CASE * upper.front.cases * len(rest):
         return int(_advance(upper, rest, upper_counts).sum())
 
     lower = Search(grid, steps, goal, meter, fixed(), from_the_end=True)
-    lower.front.held += upper.front.bytes
+    lower.front.held += upper.front.memory
     lower.front.last_reads[band] = np.maximum(lower.front.last_reads[band], lower_stages)
     lower_counts = _advance(lower, range(lower_stages), np.ones(1, np.int64))
 

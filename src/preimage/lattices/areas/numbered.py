@@ -2,6 +2,7 @@
 
 The symmetries are the translations of a torus, and the reflections left-right and up-down that keep the rule. A step
 commutes with them, so all grids of a class behave alike. A step looks each new row up in a table.
+A grid's *top pair* is its first two rows.
 """
 
 from __future__ import annotations

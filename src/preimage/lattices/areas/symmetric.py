@@ -1,10 +1,14 @@
-"""Counts and lists over every grid of an area, from running only one representative of each class."""
+"""Counts and lists over every grid of an area, from running only one representative of each class.
+
+A grid's *top pair* is its first two rows.
+"""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +17,12 @@ from preimage.lattices.areas.numbered import NumberedGrids
 from preimage.runtime.budget import Meter
 
 _MOST_SORTED, _BYTES_SORTED = 1 << 24, 96  # predecessors, and bytes for each
+
+
+class _Reached(NamedTuple):
+    representatives: Array
+    images: Array
+    total: int  # the number of grids in the representatives' classes
 
 
 class _TooManyToSort(Exception):
@@ -34,21 +44,18 @@ class SymmetricGrids(NumberedGrids):
 
         return self._sum(count, after + steps, meter)
 
-    def _reaching(self, goals: Array, steps: int, meter: Meter) -> Callable[[Array], tuple[Array, Array, int]]:
-        """Return a function that picks, from some grids, the representatives that reach the class `goals`.
-
-        The function also returns their images, and the number of grids in their classes.
-        """
+    def _reaching(self, goals: Array, steps: int, meter: Meter) -> Callable[[Array], _Reached]:
+        """Return a function that picks, from some grids, the representatives that reach the class `goals`."""
         is_top_pair, rest = np.zeros(1 << 2 * self._bits, bool), self._shifts[1]
         is_top_pair[goals >> rest] = True  # a quick test that most images fail
 
-        def among(grids: Array) -> tuple[Array, Array, int]:
+        def among(grids: Array) -> _Reached:
             later = self._after(grids, steps, meter)
             at = np.flatnonzero(is_top_pair.take(later >> rest, mode="clip"))
             at = at[goals.take(goals.searchsorted(later[at]), mode="clip") == later[at]]
             representatives, sizes = self._classes(grids[at])
             is_own = representatives == grids[at]
-            return representatives[is_own], later[at[is_own]], int(sizes[is_own].sum())
+            return _Reached(representatives[is_own], later[at[is_own]], int(sizes[is_own].sum()))
 
         return among
 
@@ -56,7 +63,7 @@ class SymmetricGrids(NumberedGrids):
         """Each grid of the goal's class has an equal share of the grids that reach the class."""
         goals = self._class_of(self._numbers(self._area.inside(cells)[None]))
         reaching = self._reaching(goals, steps, meter)
-        return self._sum(lambda grids: reaching(grids)[2], steps, meter) // len(goals)
+        return self._sum(lambda grids: reaching(grids).total, steps, meter) // len(goals)
 
     def _sorted_predecessors(self, goal: Array, steps: int, meter: Meter) -> Array:
         """Move each representative that reaches the goal's class by the symmetries that take its image to the goal."""
@@ -64,9 +71,9 @@ class SymmetricGrids(NumberedGrids):
         reaching = self._reaching(goals, steps, meter)
 
         def keep(grids: Array) -> int:
-            *own, total = reaching(grids)
+            representatives, images, total = reaching(grids)
             if total:
-                found.append(own)
+                found.append((representatives, images))
                 totals.append(total)
                 if (count := sum(totals) // len(goals)) > _MOST_SORTED or not meter.allows(_BYTES_SORTED * count):
                     raise _TooManyToSort
@@ -76,12 +83,12 @@ class SymmetricGrids(NumberedGrids):
             return goal[:0]
         (representatives, images), moved = np.hstack(found), []
         for symmetry in meter.ticking(self._each_symmetry):
-            image = goals[self._moved(goals, *symmetry) == goal]
+            (image,) = goals[self._moved(goals, *symmetry) == goal]
             moved.append(self._moved(representatives[images == image], *symmetry))
         return np.unique(np.concatenate(moved), return_counts=True)[0]  # without counts NumPy hashes, 20 times slower
 
     def listed_predecessors(self, cells: Array, steps: int, meter: Meter) -> Iterator[Block]:
-        """Return the predecessors in order. Where they are too many to sort, a scan of all grids soon meets one."""
+        """Return the predecessors in order. If they are too many to sort in memory, all grids are tried in order."""
         goal = self._numbers(self._area.inside(cells)[None])
         try:
             return self._blocks([self._sorted_predecessors(goal, steps, meter)], meter)

@@ -11,7 +11,7 @@ import numpy as np
 
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs.numpy_runs import is_numba_loaded
+from preimage.lattices.runs.allowance import is_numba_loaded
 from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, circuit_for, line_stepper, stepper_of
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache

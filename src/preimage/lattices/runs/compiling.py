@@ -10,7 +10,8 @@ from preimage.lattices.runs.wiring import Wiring
 from preimage.runtime import costs
 from preimage.runtime.native import LANES, Input, Native, Program
 
-# Measured: machine code has saved the time of compiling it once the loop would be charged this multiple of its cost.
+# Compiling pays from this multiple of its own cost in work for the loop. The multiple is above 1 since the loop is
+# quicker on a long lattice than `costs.GATE` says, and machine code saves only about two thirds of the loop's time.
 _PAYS_FROM = 4
 
 

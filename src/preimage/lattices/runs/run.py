@@ -13,9 +13,9 @@ from preimage.blocks import Array
 from preimage.errors import OutOfMemory, PreimageError, brief, require_integer
 from preimage.lattices.affine.orbits import affine_row
 from preimage.lattices.lattice import INFINITE, Boundary, BoundaryLike, Lattice
+from preimage.lattices.runs.allowance import FREE_WORK, MOST_WORK, claim_lookups, claim_steps, is_numba_loaded
 from preimage.lattices.runs.batching import groups_of
 from preimage.lattices.runs.integers import integer_steps
-from preimage.lattices.runs.numpy_runs import FREE_WORK, MOST_WORK, is_numba_loaded, stands_in, suits_numpy
 from preimage.lattices.runs.stepping import circuit_for, stepper_of
 from preimage.measures.drawing import draw_cells
 from preimage.measures.initial import InitialLike, initial_measure, nearly
@@ -124,15 +124,20 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
     return lattice.substeps * costs.NUMPY_STEP(cells / lattice.substeps)
 
 
-def _needs_no_stepper(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> bool:
+def _claim_uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> bool:
+    """Claim the run for `_uncompiled`, and return whether that is granted.
+
+    A tiny run always is. A longer one needs a lattice that fits an integer, or a rule with no circuit: with a circuit,
+    a stepper is quicker than table lookups, even while it works in NumPy.
+    """
     work = _numpy_work(lattice, rows[0].size)
     if steps <= FREE_WORK / work:
         return True
     is_short = steps <= MOST_WORK / work
     may_use_integers = rows.ndim == 2 and steps >= _BY_INTEGERS and (is_short or not is_numba_loaded())
     if may_use_integers and (integers := integer_steps(lattice.unrolled)):
-        return is_short or (math.isinf(meter.work_left) and stands_in(steps, integers.work))
-    return not circuit_for(lattice.unrolled) and suits_numpy(steps, work, meter)
+        return is_short or (math.isinf(meter.work_left) and claim_steps(steps, integers.work))
+    return not circuit_for(lattice.unrolled) and claim_lookups(steps, work, meter)
 
 
 def _algebra_pays(lattice: Lattice, steps: int) -> bool:
@@ -144,7 +149,7 @@ def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> Non
     """Fill the rows from the first. A single row is overwritten with the last step. A middle axis holds a batch."""
     if not rows.size:
         return
-    if _needs_no_stepper(lattice, rows, steps, meter):
+    if _claim_uncompiled(lattice, rows, steps, meter):
         _uncompiled(lattice, rows, steps, meter)
     elif rows.ndim > 2:
         _fill_batch(lattice, rows, steps, meter)

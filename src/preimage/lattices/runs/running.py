@@ -13,7 +13,7 @@ import numpy as np
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError, brief, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.numpy_runs import suits_numpy
+from preimage.lattices.runs.allowance import claim_lookups
 from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite
 from preimage.rules.hybrid import LatticeRule, RunnableRule
 from preimage.rules.random_rule import RandomRule, drawing_bounds
@@ -129,7 +129,7 @@ class ProbabilisticRun(LineRun):
             drawn_batch(rule, neighbours, rows, steps, draws, meter)
             return
         meter.require_time(min(steps, 1 << 100) * costs.NUMPY_STEP(width), f"a run of {brief(steps)} steps")
-        if not suits_numpy(steps, costs.NUMPY_STEP(width), meter):
+        if not claim_lookups(steps, costs.NUMPY_STEP(width), meter):
             from preimage.lattices.runs.drawn import drawn_row
 
             drawn_row(bounds, neighbours, rows, steps, draws, meter)

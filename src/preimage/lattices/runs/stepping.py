@@ -14,8 +14,8 @@ import numpy as np
 
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
+from preimage.lattices.runs.allowance import claim_steps, could_claim_steps
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.numpy_runs import may_stand_in, stands_in
 from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
@@ -202,11 +202,11 @@ class ByPlanes(Stepper):
         return from_planes(self.planes_of(states).view(np.uint8), self._lattice.length)
 
     def expect(self, steps: float) -> None:
-        if not may_stand_in(steps, self._numpy_work):
+        if not could_claim_steps(steps, self._numpy_work):
             self._compiler.expect(min(steps, _MOST_EXPECTED) * self.work)
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
-        if stands_in(steps, self._numpy_work):
+        if claim_steps(steps, self._numpy_work):
             return advance_in_numpy(self._wiring, state, steps, mark, kept)
         return self._compiler.advance(self._wiring, self.work, state, steps, mark, kept)
 

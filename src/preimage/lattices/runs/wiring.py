@@ -29,7 +29,9 @@ class Wiring(NamedTuple):
     length: int
     margins: Array
     margin_bits: int  # how many bits a row of `margins` sets: 1, or 64 for a whole word
-    substeps: int  # each has an equal share of the planes that never change, and the gates name those of the first
+    # Each substep has its own planes for the cells' choices of table, after the cells' planes. The gates are written
+    # for the first substep, and in a later one they read that substep's planes instead.
+    substeps: int
 
 
 def ending_in(gates: Array, outputs: list[int]) -> Array:
