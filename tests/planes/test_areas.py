@@ -156,7 +156,7 @@ def test_known_values():
     assert pre.count_on_ring(LIFE, np.zeros((4, 4), int), boundary="infinite") == 860  # A134963
 
 
-@pytest.mark.parametrize(("offsets", "shape"), [([(-1, 1), (0, 0), (1, -1)], (5, 5)), ([(1, 0), (4, 1)], (5, 3))])
+@pytest.mark.parametrize(("offsets", "shape"), [([(-1, 1), (0, 0), (1, -1)], (5, 5)), ([(1, 0), (4, 1)], (7, 3))])
 def test_walks_round_a_torus_agree_with_a_front(rng, offsets, shape, monkeypatch):
     rule = PlaneRule.from_function(lambda *cells: int(cells[0] > cells[-1]), offsets)
     goal = pre.evolve(rule, np.random.default_rng(rng.randrange(99)).integers(2, size=shape), 1, last=True)
@@ -170,6 +170,13 @@ def test_walks_round_a_torus_agree_with_a_front(rng, offsets, shape, monkeypatch
     by_walks = answers()
     monkeypatch.setattr("preimage.lattices.predecessors.has_walks", lambda grid: False)
     assert by_walks == answers() and by_walks[0] > 0
+
+
+def test_a_short_torus_under_a_tall_rule_is_run_forwards():
+    rule = PlaneRule.from_function(lambda a, b, c: a & b & c, [(-2, -2), (0, -2), (2, -2)])
+    expected = (~pre.evolve(rule, every_grid(2, (4, 4)), 1, last=True).any(axis=(1, 2))).sum()
+    assert not has_walks(Grid.with_shape(rule, (4, 4), "periodic"))
+    assert pre.count_on_ring(rule, np.zeros((4, 4), int)) == expected
 
 
 def test_a_count_past_the_modulus():

@@ -24,11 +24,20 @@ def band_height(grid: Grid) -> int:
     return max(spans_of(grid.rule)[0], 1)
 
 
+def _work_a_row(rows: int, walks: int) -> float:
+    """Return the work of extending these walks by each of so many possible `rows`."""
+    return costs.SWEEP_PRODUCT(2 * rows * walks) + costs.FRONT_NODE(walks)
+
+
 def has_walks(grid: Grid) -> bool:
+    """Whether the grid is a torus whose walks fit, and are less work than running every grid."""
     (rows, columns), height = grid.shape, band_height(grid)
     if grid.boundary != PERIODIC or rows < height or columns > 22:
         return False
-    return _FEWEST_BANDS <= grid.states ** (columns * height) <= _MOST_WINDOWS // grid.states**columns
+    bands, row_count = grid.states ** (columns * height), grid.states**columns
+    if not _FEWEST_BANDS <= bands <= _MOST_WINDOWS // row_count:
+        return False
+    return bool(costs.RING_CLASS.affords(rows * _work_a_row(row_count, bands**2)) < row_count**rows)
 
 
 def new_rows(grid: Grid, cells: Array, row_offsets: Sequence[int]) -> Array:
@@ -67,7 +76,7 @@ def _walks_modulo(images: Array, goals: list[int], modulus: int, meter: Meter) -
         walks = np.zeros((bands, len(starts)))
         walks[starts, np.arange(len(starts))] = 1
         for number, goal in enumerate(goals, 1):
-            meter.spend(costs.SWEEP_PRODUCT(2 * rows * walks.size) + costs.FRONT_NODE(walks.size))
+            meter.spend(_work_a_row(rows, walks.size))
             moves = (by_middle == goal).transpose(0, 2, 1).astype(float)
             walks = (moves @ walks.reshape(rows, -1, len(starts)).transpose(1, 0, 2)).reshape(bands, -1)
             if rows**number >= modulus:
