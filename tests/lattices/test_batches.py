@@ -66,6 +66,14 @@ def test_backgrounds_and_lone_cells(compiled, rng):
     assert_each_runs_as_alone(30, drawn(rng, 2, 9, 1), 4, rng)
 
 
+def test_a_batch_that_soon_repeats_skips_its_periods_together(rng, monkeypatch):
+    monkeypatch.setattr(run, "affine_row", None)
+    batch = drawn(rng, 2, 130, 64)
+    for rule, steps in itertools.product((51, 170, 90), (10**18 + 7, 2**18)):
+        expected = pre.evolve(rule, batch, 64 + steps % 64)[-1]
+        assert np.array_equal(pre.evolve(rule, batch, steps, last=True), expected)
+
+
 def test_any_number_of_steps(rng):
     for rule in 110, 90:
         batch = drawn(rng, 2, 3, 13)

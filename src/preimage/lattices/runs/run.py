@@ -31,6 +31,7 @@ RANDOM_WIDTH = 100  # of a random row, by default
 _BY_INTEGERS = 8  # steps, from which building the `IntegerSteps` of a lattice pays
 _CELLS_A_PART = 1 << 16  # of a history on integers, which are unpacked together
 _ONE_BY_ONE = 1 << 18  # steps, from which each lattice of a batch runs alone, so that it can skip its own periods
+_TRIED_TOGETHER = 1 << 10  # steps, in which such a batch may first show a period of all its lattices
 _BY_ALGEBRA = 10_000  # steps, from which algebra is quicker than stepping an affine rule
 _BYTES_A_CELL = 16  # while stepping, and once more for each state under a probabilistic rule
 _BYTES_AN_UPDATE = 48  # while the updates of a schedule are listed
@@ -182,12 +183,12 @@ def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None
 
 
 def _fill_batch(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
-    if len(rows) == 1 and steps >= _ONE_BY_ONE:
-        for number in range(rows.shape[1]):
-            fill_history(lattice, rows[:, number], steps, meter)
-    else:
-        for part, stepper in groups_of(lattice, rows.shape[1]):
+    for part, stepper in groups_of(lattice, rows.shape[1]):
+        if len(rows) > 1 or steps < _ONE_BY_ONE:
             stepper.run(rows[:, part], steps, meter)
+        elif not stepper.skip(rows[:, part], steps, _TRIED_TOGETHER, meter):
+            for number in np.atleast_1d(np.arange(rows.shape[1])[part]):
+                fill_history(lattice, rows[:, number], steps, meter)
 
 
 def random_row(states: int, width: int | None, p: InitialLike, seed: int | None) -> Array:

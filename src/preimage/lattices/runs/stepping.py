@@ -89,12 +89,22 @@ class Stepper(ABC):
         """Fill the history from its first entry. A single entry is overwritten with the last step, skipping periods."""
         if len(history) > 1:
             self.fill(history, meter)
-            return
+        else:
+            self.skip(history, steps, steps, meter)
+
+    def skip(self, history: Array, steps: int, most: int, meter: Meter) -> bool:
+        """Overwrite the only entry with the last step, unless `most` steps show no period and are too few.
+
+        Return whether the entry was overwritten.
+        """
         state = self.state_of(history[0])
-        taken, period = seek_period(self, state, steps, meter)
+        taken, period = seek_period(self, state, most, meter)
         if period:
             self.advance(state, (steps - taken) % period, meter)
+        elif taken < steps:
+            return False
         self.write(state[None], history)
+        return True
 
 
 class ByTables(Stepper):
