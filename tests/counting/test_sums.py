@@ -180,7 +180,7 @@ def filled(pattern):
 
 
 @pytest.mark.parametrize("words", [["10=1 01=1/2"], ["10 01 = 1 / 2"], ["10=1", " 01=1/4  01=1/4"]])
-def test_a_sum_could_claim_steps_one_argument(run, words):
+def test_a_sum_may_stand_in_one_argument(run, words):
     assert (
         run("count 184 -n 2 --p 1/2 -f csv", *words).out == run("count 184 -n 2 --p 1/2 -f csv 10=1 01=1/2").out != ""
     )
