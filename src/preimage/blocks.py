@@ -177,6 +177,12 @@ def blocks_of(words: Sequence[bytes]) -> list[Block]:
     return blocks
 
 
+def blocks_in_rows(cells: Array) -> list[Block]:
+    """Return `blocks_of` the entries along the first axis of an array of bytes."""
+    joined, length = cells.tobytes(), math.prod(cells.shape[1:])
+    return blocks_of([joined[at : at + length] for at in range(0, len(joined), length)])
+
+
 def word_keys(columns: Iterable[Array], count: int, base: int) -> Array:
     """Return a 64-bit key for each of `count` words in this base, given by their columns. Keys compare as words do."""
     keys, bound = np.zeros(count, np.int64), 1

@@ -14,7 +14,7 @@ import numpy as np
 from preimage.automata import debruijn
 from preimage.automata.layers.automaton import Automaton
 from preimage.automata.weighing.weigh import suffix_weights
-from preimage.blocks import Array, Block, blocks_of, texts_of, words
+from preimage.blocks import Array, Block, blocks_in_rows, blocks_of, texts_of, words
 from preimage.counting.counts import depths_to
 from preimage.counting.deterministic import Question
 from preimage.counting.large.descent import Descent, Side
@@ -142,8 +142,7 @@ def drawn_from(automaton: Automaton, size: int, draws: random.Random, meter: Met
     found = []
     for start in range(0, size, _DRAWN_TOGETHER):
         ranks = np.array([draws.randrange(below[0][1]) for _ in range(min(_DRAWN_TOGETHER, size - start))], object)
-        cells, length = _words_at(automaton, below, ranks, meter).tobytes(), automaton.length
-        found += blocks_of([cells[at : at + length] for at in range(0, len(cells), length)])
+        found += blocks_in_rows(_words_at(automaton, below, ranks, meter))
     return found
 
 

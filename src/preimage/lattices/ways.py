@@ -8,7 +8,7 @@ from functools import partial
 from operator import itemgetter
 from typing import TypeVar
 
-from preimage.blocks import Array, Block, words
+from preimage.blocks import Array, Block, blocks_in_rows, words
 from preimage.counting.counts import MAX_STEPS
 from preimage.errors import Fault, PreimageError
 from preimage.lattices.areas.area import Area
@@ -69,4 +69,4 @@ def rings_where(classes: Classes, holds: Callable[[Array, Array], Array]) -> Ite
     """Yield, in order, the rings whose class and shift pass a test."""
     states, length = classes.lattice.states, classes.lattice.length
     for rings, numbers, shifts in classes.all_rings():
-        yield from (Block(row.tobytes()) for row in words(states, length, rings[holds(numbers, shifts)]))
+        yield from blocks_in_rows(words(states, length, rings[holds(numbers, shifts)]))

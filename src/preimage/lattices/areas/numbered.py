@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from preimage.blocks import Array, Block, words
+from preimage.blocks import Array, Block, blocks_in_rows, words
 from preimage.lattices.areas.area import Area, PlaneArea
 from preimage.lattices.areas.tori import new_rows
 from preimage.lattices.lattice import PERIODIC, Neighbours, binary_digits
@@ -234,4 +234,4 @@ class NumberedGrids:
         for grids in meter.ticking(parts):
             for start in meter.ticking(range(0, len(grids), _CALL_SIZE)):
                 cells = rows[self._rows_of(grids[start : start + _CALL_SIZE], self._shifts)]
-                yield from (Block(each.tobytes()) for each in np.pad(cells, ((0, 0), *self._margins)))
+                yield from blocks_in_rows(np.pad(cells, ((0, 0), *self._margins)))
