@@ -281,10 +281,10 @@ def unreached(lattice: Lattice, steps: int, meter: Meter, margin: Sequence[int] 
     subsets, reached = Subsets(front, lattice.states, meter), diagram.row(steps)
     front.last_reads[reached] = np.maximum(front.last_reads[reached], np.arange(lattice.length))
     empty = np.add.outer(np.arange(steps + 1) * diagram.width, diagram.last[list(margin)]).ravel()
+    checks, due = np.column_stack([empty, np.full_like(empty, ~0)]), diagram.stages.ravel()[empty]
     for stage, node in enumerate(reached.tolist()):
         front.fill(stage)
-        for each in empty[diagram.stages.ravel()[empty] == stage].tolist():
-            front.is_possible &= front[each] == 0
+        front.require_equal(checks[due == stage])
         subsets.read(stage, node)
     found = subsets.automaton(with_a_case=False)
     for cell in margin:

@@ -32,15 +32,17 @@ class _TooManyToSort(Exception):
 class SymmetricGrids(NumberedGrids):
     """The periodic grids, the predecessors and the Gardens of Eden of an area."""
 
-    def _size_of_classes(self, grids: Array) -> int:
-        """Return the number of grids in the classes whose representative is among these."""
+    def _representatives_among(self, grids: Array) -> tuple[Array, int]:
+        """Return whether each grid is a representative, and the number of grids in the classes of those that are."""
         representatives, sizes = self._classes(grids)
-        return int(sizes[representatives == grids].sum())
+        is_own = representatives == grids
+        return is_own, int(sizes[is_own].sum())
 
     def count_periodic(self, steps: int, after: int, meter: Meter) -> int:
         def count(grids: Array) -> int:
             first = self._after(grids, after, meter)
-            return self._size_of_classes(grids[(self._after(first, steps, meter) == first) & (first >= 0)])
+            _, total = self._representatives_among(grids[(self._after(first, steps, meter) == first) & (first >= 0)])
+            return total
 
         return self._sum(count, after + steps, meter)
 
@@ -53,9 +55,8 @@ class SymmetricGrids(NumberedGrids):
             later = self._after(grids, steps, meter)
             at = np.flatnonzero(is_top_pair.take(later >> rest, mode="clip"))
             at = at[goals.take(goals.searchsorted(later[at]), mode="clip") == later[at]]
-            representatives, sizes = self._classes(grids[at])
-            is_own = representatives == grids[at]
-            return _Reached(representatives[is_own], later[at[is_own]], int(sizes[is_own].sum()))
+            is_own, total = self._representatives_among(grids[at])
+            return _Reached(grids[at[is_own]], later[at[is_own]], total)
 
         return among
 

@@ -15,7 +15,7 @@ from preimage.lattices.affine.orbits import affine_row
 from preimage.lattices.lattice import INFINITE, Boundary, BoundaryLike, Lattice
 from preimage.lattices.runs.allowance import FREE_WORK, MOST_WORK, claim_lookups, claim_steps, is_numba_loaded
 from preimage.lattices.runs.batching import groups_of
-from preimage.lattices.runs.integers import integer_steps
+from preimage.lattices.runs.integers import IntegerSteps, integer_steps
 from preimage.lattices.runs.stepping import circuit_for, stepper_of
 from preimage.measures.drawing import draw_cells
 from preimage.measures.initial import InitialLike, initial_measure, nearly
@@ -125,6 +125,11 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
     return lattice.substeps * costs.NUMPY_STEP(cells / lattice.substeps)
 
 
+def _integers_for(lattice: Lattice, rows: Array, steps: int) -> IntegerSteps | None:
+    """Return None for a batch, for too few steps, or for a lattice that does not fit an integer."""
+    return integer_steps(lattice.unrolled) if rows.ndim == 2 and steps >= _BY_INTEGERS else None
+
+
 def _claim_uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> bool:
     """Claim the run for `_uncompiled`, and return whether that is granted.
 
@@ -135,8 +140,7 @@ def _claim_uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -
     if steps <= FREE_WORK / work:
         return True
     is_short = steps <= MOST_WORK / work
-    may_use_integers = rows.ndim == 2 and steps >= _BY_INTEGERS and (is_short or not is_numba_loaded())
-    if may_use_integers and (integers := integer_steps(lattice.unrolled)):
+    if (is_short or not is_numba_loaded()) and (integers := _integers_for(lattice, rows, steps)):
         return is_short or (math.isinf(meter.work_left) and claim_steps(steps, integers.work))
     return not circuit_for(lattice.unrolled) and claim_lookups(steps, work, meter)
 
@@ -167,7 +171,7 @@ def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> Non
 def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows without Numba: on Python integers if the lattice is small, and otherwise in NumPy."""
     line = lattice.unrolled
-    if rows.ndim == 2 and steps >= _BY_INTEGERS and (integers := integer_steps(line)):
+    if integers := _integers_for(lattice, rows, steps):
         numbers, advance = [integers.number_of(line.spread(rows[0]))], integers.step
         most = _CELLS_A_PART // line.length
         for done in meter.ticking(range(0, steps, most)):
