@@ -86,8 +86,10 @@ def count_by_halves(
 def _equal_pairs(keys: Array, others: Array, nodes: int, meter: Meter) -> Iterator[tuple[Array, Array]]:
     """Yield the positions of equal keys, a part at a time. The caller fills so many `nodes` for each pair."""
     order = np.argsort(others)
-    starts, stops = (np.searchsorted(others[order], keys, side) for side in ("left", "right"))
-    ends, total = (stops - starts).cumsum(), int((stops - starts).sum())
+    ordered = others[order]
+    stops = ordered.searchsorted(keys, "right")
+    partners = stops - ordered.searchsorted(keys)
+    ends, total = partners.cumsum(), int(partners.sum())
     meter.require_time(nodes * costs.FRONT_NODE(total), "joining the halves of the grid")
     for first in meter.ticking(range(0, total, _PAIRS_TOGETHER)):
         pairs = np.arange(first, min(first + _PAIRS_TOGETHER, total))

@@ -68,15 +68,17 @@ class SymmetricGrids(NumberedGrids):
 
     def _sorted_predecessors(self, goal: Array, steps: int, meter: Meter) -> Array:
         """Move each representative that reaches the goal's class by the symmetries that take its image to the goal."""
-        goals, found, totals = self._class_of(goal), [], []
+        goals, found, so_far, lock = self._class_of(goal), [], 0, threading.Lock()
         reaching = self._reaching(goals, steps, meter)
 
         def keep(grids: Array) -> int:
+            nonlocal so_far
             representatives, images, total = reaching(grids)
             if total:
                 found.append((representatives, images))
-                totals.append(total)
-                if (count := sum(totals) // len(goals)) > _MOST_SORTED or not meter.allows(_BYTES_SORTED * count):
+                with lock:
+                    so_far += total
+                if (count := so_far // len(goals)) > _MOST_SORTED or not meter.allows(_BYTES_SORTED * count):
                     raise _TooManyToSort
             return total
 
