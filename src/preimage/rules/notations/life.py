@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import functools
+import itertools
 import re
 from typing import NamedTuple
 
@@ -73,19 +74,25 @@ class LifeLike(NamedTuple):
         return later.astype(np.uint8).reshape(self.states, *[2] * self.inputs)
 
 
+def _letters_by_ring() -> Array:
+    """Return Hensel's letter, or "", for each number whose bit i is the state of neighbour i, clockwise."""
+    letters = [""] * 256
+    for letter, *live in map(list, _ARRANGEMENTS.split()):
+        for rotation, sense in itertools.product((0, 2, 4, 6), (1, -1)):
+            ring = sum(1 << (rotation + sense * int(neighbour)) % 8 for neighbour in live)
+            letters[ring] = letter
+            if len(live) < 4:
+                letters[255 - ring] = letter
+    return np.array(letters)
+
+
 @functools.cache
 def _surroundings(inputs: int) -> tuple[Array, Array, Array]:
     """For each entry of `is_alive`, return the cell's state, its number of live neighbours, and their letter or ""."""
     cells = words(2, inputs)
     own, letters = cells[:, inputs // 2], np.full(len(cells), "")
     if inputs == len(_CLOCKWISE) + 1:
-        for letter, *live in map(list, _ARRANGEMENTS.split()):
-            ring = np.isin(np.arange(8), list(map(int, live)))
-            for image in (
-                np.roll(ring, rotation)[order] for rotation in (0, 2, 4, 6) for order in (..., -np.arange(8))
-            ):
-                for each in (image, ~image) if len(live) < 4 else (image,):
-                    letters[(cells[:, _CLOCKWISE] == each).all(axis=1)] = letter
+        letters = _letters_by_ring()[cells[:, _CLOCKWISE] @ (1 << np.arange(8))]
     return own, cells.sum(axis=1) - own, letters
 
 
@@ -151,10 +158,11 @@ def life_like(text: str, tight: str) -> LifeLike:
     """B3/S23, S23/B3 and 23/3 all give the numbers of live neighbours for a birth and for survival."""
     if _MAP.fullmatch(text.strip()):
         return _from_map(text.strip())
-    if family := _family(tight):
-        raise PreimageError(f"{brief(text)} is {family}, and that family is not supported")
     tight = "b3/s23" if tight == "life" else tight
-    if not (match := next(filter(None, (form.fullmatch(tight) for form in _FORMS)), None)):
+    match = next(filter(None, (form.fullmatch(tight) for form in _FORMS)), None)
+    if not (match and match["rest"] in _INPUTS) and (family := _family(tight)):
+        raise PreimageError(f"{brief(text)} is {family}, and that family is not supported")
+    if not match:
         raise PreimageError(f"{brief(text)} has a sign that is neither a number of neighbours nor a letter of Hensel's")
     if match["rest"] not in _INPUTS:
         raise _unknown_suffix(text, match["rest"])

@@ -81,6 +81,8 @@ def split_settings(
 
 
 def _normalised(text: str) -> str:
+    if text.isdecimal():
+        return text
     if is_golly_table(text):
         return golly_table(text).text
     return respelled(text.strip().lower().replace("\N{MINUS SIGN}", "-"))

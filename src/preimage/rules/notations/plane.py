@@ -53,6 +53,8 @@ def _tight(text: str) -> str:
 
 
 def is_plane_text(text: str) -> bool:
+    if text.isdecimal():  # the commonest text, for which compiling the patterns would take longer than a short run
+        return False
     if is_golly_table(text):
         return is_for_a_plane(text)
     return bool(_IS_PLANE.fullmatch(tight := _tight(text))) or is_life_like(text, tight)
