@@ -59,7 +59,7 @@ class SideBySide(Stepper):
         self._is_in_words = count >= _FEWEST_IN_WORDS and circuit_for(self._line) is not None
         self._copies = count + -count % _WORD if self._is_in_words else count
         copies = Interleaved.of_copies(self._line, self._copies)
-        self._inner = line_stepper(copies, margin_bits=_WORD if self._is_in_words else 1)
+        self._inner = line_stepper(copies)
         self._starts = self._line.cells_in(np.arange(self._line.length)) * (self._copies // _WORD)
         self.work = self._inner.work
 

@@ -41,12 +41,12 @@ def _aligned(rows: int, words: int, first: int) -> Array:
 
 @inlined
 def _close_planes(wiring: Wiring, state: Array) -> None:
-    margins, mask = wiring.margins, ~u64(0) >> u64(64 - wiring.margin_bits)
+    margins = wiring.margins
     for plane in range(wiring.planes):
         start = plane * wiring.size
         state[start + wiring.first + (wiring.length - 1 >> 6)] &= ~u64(0) >> u64(-wiring.length & 63)
         for row in range(len(margins)):
-            target, source = margins[row, 0], margins[row, 1]
+            target, source, mask = margins[row, 0], margins[row, 1], ~u64(0) >> u64(64 - margins[row, 3])
             if source < 0:
                 bits = u64(-(margins[row, 2] >> plane & 1))
             else:
@@ -100,7 +100,7 @@ def advance_planes(wiring: Wiring, native: int, state: Array, steps: int, mark: 
 
 
 class Tables(NamedTuple):
-    """The tables one after the other, and each cell's choice. `first` and `margins` are as in `Wiring`, in bytes.
+    """The tables one after the other, each cell's choice, the index of cell 0, and the rows of `margins_of`.
 
     Where a rule has no table, its entries are by the cell's own state, and then by whether each input is 1.
     """

@@ -16,7 +16,7 @@ from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.allowance import claim_steps, could_claim_steps
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires
+from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires, in_pieces
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -161,22 +161,22 @@ class ByPlanes(Stepper):
     """Steps by a circuit on bit planes.
 
     A state has the planes of the cells and then, under a hybrid rule, the planes of each cell's choice of table
-    in each substep. `margin_bits` is as in `Wiring`.
+    in each substep.
     """
 
-    def __init__(self, lattice: Lattice, gates: Array, outputs: list[int], margin_bits: int) -> None:
+    def __init__(self, lattice: Lattice, gates: Array, outputs: list[int]) -> None:
         self._lattice, self._planes = lattice, len(outputs)
         gates = ending_in(gates, outputs)
         words, self._first = -(-lattice.length // 64), lattice.reach // 64 + 1
         self._size = words + 2 * self._first
-        margins = np.ascontiguousarray(margins_of(lattice, 64 * self._first)[::margin_bits])
+        margins = in_pieces(margins_of(lattice, 64 * self._first))
         self.work = lattice.substeps * costs.GATE(len(gates) * (words + _SETTING_UP) + len(margins) * self._planes)
         inputs = [(self._planes + plane, 0) for plane in reversed(range(binary_digits(len(lattice.rules))))]
         inputs += [(plane, offset) for offset in lattice.offsets for plane in reversed(range(self._planes))]
         planes, offsets = np.array(inputs)[gates[:, 0]].T
         rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, in_few_wires(gates)])
         rows, layout = np.ascontiguousarray(rows), (self._planes, self._size, self._first, lattice.length)
-        self._wiring = Wiring(rows, *layout, margins, margin_bits, lattice.substeps)
+        self._wiring = Wiring(rows, *layout, margins, lattice.substeps)
         self._circuit = gates, outputs
         arrays = len(gates) * costs.NUMPY_GATE(words) + 2 * costs.NUMPY_GATE(4 * len(margins) * self._planes)
         self._numpy_work = lattice.substeps * arrays
@@ -189,9 +189,9 @@ class ByPlanes(Stepper):
         return compiler_of(self._wiring, *self._circuit)
 
     @classmethod
-    def of(cls, lattice: Lattice, margin_bits: int = 1) -> ByPlanes | None:
+    def of(cls, lattice: Lattice) -> ByPlanes | None:
         found = circuit_for(lattice)
-        return cls(lattice, *found, margin_bits) if found else None
+        return cls(lattice, *found) if found else None
 
     def state_of(self, cells: Array) -> Array:
         lattice = self._lattice
@@ -246,9 +246,8 @@ def stepper_of(lattice: Lattice) -> Stepper:
     return line_stepper(line) if line is lattice else ByUnrolling(line, line_stepper(line))
 
 
-def line_stepper(lattice: Lattice, margin_bits: int = 1) -> Stepper:
-    """With 64 `margin_bits`, the margins and their sources must be whole words."""
-    planes = ByPlanes.of(lattice, margin_bits)
+def line_stepper(lattice: Lattice) -> Stepper:
+    planes = ByPlanes.of(lattice)
     if lattice.substeps > 1:
         return planes or InTurn(lattice)
     if planes and planes.work < costs.TABLE_STEP((lattice.length + _SETTING_UP) / 64):

@@ -19,7 +19,7 @@ class Wiring(NamedTuple):
 
     A gate's row is its plane, the word and the bit of its input for cell 0, its two wires as in a `Circuit`, and the
     wire that it sets. The last gates write the first `planes` instead, and the other planes never change. Cell 0 is in
-    word `first`. A row of `margins` is a bit and the bit that it copies, or else -1 and a state.
+    word `first`. The `margins` are as `in_pieces` returns them.
     """
 
     gates: Array
@@ -28,7 +28,6 @@ class Wiring(NamedTuple):
     first: int
     length: int
     margins: Array
-    margin_bits: int  # how many bits a row of `margins` sets: 1, or 64 for a whole word
     # Each substep has its own planes for the cells' choices of table, after the cells' planes. The gates are written
     # for the first substep, and in a later one they read that substep's planes instead.
     substeps: int
@@ -60,6 +59,19 @@ def in_few_wires(gates: Array) -> Array:
     return np.array(rows, np.int64)
 
 
+def in_pieces(margins: Array) -> Array:
+    """Join the rows of `margins_of` into pieces: consecutive bits of one word, with one state or from one word.
+
+    A piece's row is that of its first bit, and then its number of bits.
+    """
+    targets, sources, fixed = margins.T
+    is_first = (targets & 63 == 0) | (sources & 63 == 0)
+    is_first[1:] |= (np.diff(targets) != 1) | (np.diff(fixed) != (sources[1:] >= 0))
+    is_first[:1] = True
+    firsts = np.flatnonzero(is_first)
+    return np.column_stack([margins[firsts], np.append(firsts[1:], len(margins))[: len(firsts)] - firsts])
+
+
 def advance_in_numpy(wiring: Wiring, state: Array, steps: int, mark: Array, kept: Array) -> int:
     """The stand-in for the kernel `advance_planes`."""
     planes, words = state.reshape(-1, wiring.size), -(-wiring.length // 64)
@@ -87,8 +99,8 @@ def advance_in_numpy(wiring: Wiring, state: Array, steps: int, mark: Array, kept
 
 def _margin_closer(wiring: Wiring, state: Array) -> Callable[[], None]:
     """Return a function that sets the margins of `state`, and clears the other bits past its last cell."""
-    (targets, sources, fixed), planes = wiring.margins.T, np.arange(wiring.planes)[:, None]
-    starts, mask = planes * wiring.size, _ONES >> np.uint64(64 - wiring.margin_bits)
+    (targets, sources, fixed, widths), planes = wiring.margins.T, np.arange(wiring.planes)[:, None]
+    starts, mask = planes * wiring.size, np.tile(_ONES >> (64 - widths).astype(np.uint64), wiring.planes)
     to_words, from_words = ((starts + (bits >> 6)).ravel() for bits in (targets, sources))
     to_bits, from_bits = (np.tile(bits & 63, wiring.planes).astype(np.uint64) for bits in (targets, sources))
     copied = np.tile(sources >= 0, wiring.planes) * mask
