@@ -12,7 +12,15 @@ import numpy as np
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice
 from preimage.lattices.runs.allowance import is_numba_loaded
-from preimage.lattices.runs.stepping import ByPlanes, InTurn, Stepper, circuit_for, line_stepper, stepper_of
+from preimage.lattices.runs.stepping import (
+    ByPlanes,
+    ByUnrolling,
+    InTurn,
+    Stepper,
+    circuit_for,
+    line_stepper,
+    stepper_of,
+)
 
 _CELLS_A_GROUP = 1 << 19  # so that a group's bit planes stay in the cache
 _WORD, _FEWEST_IN_WORDS = 64, 32  # lattices
@@ -22,54 +30,56 @@ FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a 
 
 @dataclass(frozen=True)
 class Interleaved(Lattice):
-    """`count` copies of a `line` as one line, in which position `i * count + j` is cell i of copy j."""
+    """A batch of `count` lattices as one line, in which position `i * copies + j` is cell i of lattice j.
+
+    The lattices repeat, if there are more `copies` than that.
+    """
 
     line: Lattice
     count: int
+    copies: int
 
     @classmethod
-    def of_copies(cls, line: Lattice, count: int) -> Interleaved:
-        offsets = tuple(offset * count for offset in line.offsets)
-        return cls(line.states, offsets, line.length * count, line.boundary, line.rule, line, count)
+    def of_batch(cls, lattice: Lattice, count: int, multiple: int = 1) -> Interleaved:
+        """The number of copies is rounded up to this `multiple`."""
+        line, copies = lattice.unrolled, count + -count % multiple
+        offsets = tuple(offset * copies for offset in line.offsets)
+        return cls(line.states, offsets, line.length * copies, line.boundary, line.rule, line, count, copies)
 
     @cached_property
     def margins(self) -> tuple[Array, Array]:
         positions, sources = (each[:, None] for each in self.line.margins)
-        copies, length = np.arange(self.count), self.line.length
-        own = np.where(sources < length, sources * self.count + copies, sources - length + self.length)
-        return (positions * self.count + copies).ravel(), own.ravel()
+        numbers, length = np.arange(self.copies), self.line.length
+        own = np.where(sources < length, sources * self.copies + numbers, sources - length + self.length)
+        return (positions * self.copies + numbers).ravel(), own.ravel()
 
     @cached_property
     def choices(self) -> Array:
-        return np.repeat(self.line.choices, self.count, axis=1)
+        return np.repeat(self.line.choices, self.copies, axis=1)
 
     @property
     def substeps(self) -> int:
         return self.line.substeps
 
+    def spread(self, cells: Array) -> Array:
+        return self.line.spread(cells).take(np.arange(self.copies), axis=0, mode="wrap").T.ravel()
 
-class SideBySide(Stepper):
+    def cells_in(self, lines: Array) -> Array:
+        return self.line.cells_in(lines.reshape(-1, self.line.length, self.copies)[..., : self.count].swapaxes(1, 2))
+
+
+class SideBySide(ByUnrolling):
     """Steps `count` copies of a lattice together. Its cells have a row for each copy.
 
     On bit planes, the rows are repeated to fill whole words, so that neighbours and margins are whole words too.
     """
 
     def __init__(self, lattice: Lattice, count: int) -> None:
-        self._line, self._count = lattice.unrolled, count
-        self._is_in_words = count >= _FEWEST_IN_WORDS and circuit_for(self._line) is not None
-        self._copies = count + -count % _WORD if self._is_in_words else count
-        copies = Interleaved.of_copies(self._line, self._copies)
-        self._inner = line_stepper(copies)
-        self._starts = self._line.cells_in(np.arange(self._line.length)) * (self._copies // _WORD)
-        self.work = self._inner.work
-
-    def state_of(self, cells: Array) -> Array:
-        rows = self._line.spread(cells).take(np.arange(self._copies), axis=0, mode="wrap")
-        return self._inner.state_of(rows.T.ravel())
-
-    def cells_of(self, states: Array) -> Array:
-        lines = self._inner.cells_of(states).reshape(-1, self._line.length, self._copies)
-        return self._line.cells_in(lines[..., : self._count].swapaxes(1, 2))
+        line = lattice.unrolled
+        self._is_in_words = count >= _FEWEST_IN_WORDS and circuit_for(line) is not None
+        batch = Interleaved.of_batch(lattice, count, _WORD if self._is_in_words else 1)
+        super().__init__(batch, line_stepper(batch))
+        self._starts = line.cells_in(np.arange(line.length)) * (batch.copies // _WORD)
 
     def write(self, states: Array, rows: Array) -> None:
         if not (self._is_in_words and isinstance(self._inner, ByPlanes) and is_numba_loaded()):
@@ -79,12 +89,6 @@ class SideBySide(Stepper):
 
         for planes, lattices in zip(self._inner.planes_of(states), rows, strict=True):
             unpack_batch(np.ascontiguousarray(planes), self._starts, 1, _LOWEST_BIT_FIRST, lattices)
-
-    def expect(self, steps: float) -> None:
-        self._inner.expect(steps)
-
-    def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
-        return self._inner.take(state, steps, mark, kept)
 
 
 @functools.lru_cache(maxsize=4)

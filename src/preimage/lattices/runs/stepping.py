@@ -222,7 +222,7 @@ class ByPlanes(Stepper):
 
 
 class ByUnrolling(Stepper):
-    """Steps a grid as a one-dimensional lattice, in which the grid's rows follow each other."""
+    """Steps a grid or a batch as the one `line` into which its cells are `spread`."""
 
     def __init__(self, line: Lattice, inner: Stepper) -> None:
         self._line, self._inner = line, inner
