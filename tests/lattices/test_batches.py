@@ -60,6 +60,22 @@ def test_batches_before_numba_is_loaded(compiled, before_numba_is_loaded, rng):
         assert np.array_equal(history[1:], Lattice.of(text, 5, boundary).step(history[:-1])), (text, count, boundary)
 
 
+def test_small_batches_on_integers(before_numba_is_loaded, monkeypatch, rng):
+    monkeypatch.setattr(run, "_fill_batch", None)
+    for count in [1, 2, 3, 9, 33] * 10:
+        rule, boundary, states = plain.random_lattice(rng, 2)
+        rows = [plain.random_word(rng, states, length) for length in [rng.choice([2, 3, 7, 20])] * count]
+        rule = plain.cut_to(rule, len(rows[0]))
+        history = pre.evolve(rule, rows, 40, boundary=boundary)
+        assert [str(pre.Block(row)) for row in history[-1]] == [
+            plain.step_lattice(rule, row, boundary, 40) for row in rows
+        ]
+        assert np.array_equal(pre.evolve(rule, rows, 40, boundary=boundary, last=True), history[-1])
+    for boundary in BOUNDARIES[:-1]:
+        assert_each_runs_as_alone("B3/S23", drawn(rng, 2, 3, 4, 5), 40, rng, boundary=boundary)
+        assert_each_runs_as_alone("totalistic:1599 states=3", drawn(rng, 3, 9, 11), 40, rng, boundary=boundary)
+
+
 def test_backgrounds_and_lone_cells(compiled, rng):
     assert_each_runs_as_alone(110, drawn(rng, 2, 70, 4), 6, rng, background="011")
     assert_each_runs_as_alone("B3/S23", drawn(rng, 2, 70, 2, 3), 3, rng, background=1)

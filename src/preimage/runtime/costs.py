@@ -78,7 +78,7 @@ CLOCKED_STATE = Cost("node of a family, for each cell read", "clocked", 0.7, set
 RING_CLASS = Cost("class stepped", "rings", 4)
 SCHEDULED_ROW = Cost("row followed under one of all schedules", "rings", per=4)
 NUMPY_STEP = Cost("cell stepped by NumPy", "rings", per=16, setup=150)
-NUMPY_GATE = Cost("word of a gate in NumPy", "rings", per=128, setup=15)
+NUMPY_GATE = Cost("word of a gate in NumPy", "rings", per=192, setup=10)
 INTEGER_GATE = Cost("gate on a Python integer, for each 512 bits", "rings", setup=3)
 SUBSET_MEMBER = Cost("member of a subset followed, for each 2048 states", "rings", 2, setup=20)
 SIMULATED_MOVE = Cost("pair of moves compared for a simulation preorder", "rings", per=100, setup=300)

@@ -14,32 +14,18 @@ import numpy as np
 from preimage.automata.subsets import subset_of
 from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, binary_digits
+from preimage.lattices.runs.in_python import function_of, statements
 from preimage.runtime import costs
 
 _MAX_CELLS, _MAX_REACH, _MAX_ENTRIES = 4096, 100, 1024
 _MAX_GATES = 100  # past this, a table lookup in NumPy is as quick
 
 
-def _gate(chosen: str, low: int, high: int) -> str:
-    """Return the shortest expression for the wire `high` where `chosen` is 1, and the wire `low` elsewhere."""
-    if low == 0:
-        return chosen if high == 1 else f"{chosen} & w{high}"
-    if high == 0:
-        return f"{chosen} ^ w1" if low == 1 else f"({chosen} ^ w1) & w{low}"
-    if high == 1:
-        return f"{chosen} | w{low}"
-    return f"w{low} ^ {chosen} & (w{low} ^ w{high})"
-
-
 class IntegerSteps:
-    """Bit `plane * stride + i` of a *number* is binary digit `plane` of cell i. `step` maps a number to the next.
-
-    `step` is the rule's circuit written out as Python, since a loop over the gates would take three times as long. Its
-    source is made of integers and fixed names alone.
-    """
+    """Bit `plane * stride + i` of a *number* is binary digit `plane` of cell i. `step` maps a number to the next."""
 
     def __init__(self, lattice: Lattice, gates: Array, outputs: list[int]) -> None:
-        self._lattice, self._planes = lattice, len(outputs)
+        self.lattice, self._planes = lattice, len(outputs)
         self._stride = -(-(lattice.length + 2 * lattice.reach) // 8) * 8
         self.work = lattice.substeps * costs.INTEGER_GATE(len(gates) * (1 + self._stride // 512))
         is_cell = np.ones(lattice.length, bool)
@@ -50,23 +36,21 @@ class IntegerSteps:
         for offset in lattice.offsets:
             inputs += [f"padded >> {p * self._stride + lattice.reach + offset}" for p in reversed(range(self._planes))]
         digits = [f"(w{wire} & w1) << {plane * self._stride}" for plane, wire in enumerate(outputs)]
-        lines = [f"def step(number, w0=0, w1={subset_of(is_cell):#x}):"]
+        lines, padded = [], self._padded()
         for row in lattice.choices:
             choices = [hex(subset_of(row >> plane & 1)) for plane in reversed(range(binary_digits(len(lattice.rules))))]
             read = [*choices, *inputs]
             lines += [
-                f"padded = {self._padded()}",
-                *(f"w{wire} = {_gate(read[at], low, high)}" for wire, (at, low, high) in enumerate(gates.tolist(), 2)),
+                f"padded = {padded}",
+                *statements((read[at], low, high, wire) for wire, (at, low, high) in enumerate(gates.tolist(), 2)),
                 f"number = {' | '.join([digits[0].removesuffix(' << 0'), *digits[1:]])}",
             ]
-        lines[-1] = lines[-1].replace("number =", "return")
-        names: dict[str, Callable[[int], int]] = {}
-        exec("\n    ".join(lines), names)
-        self.step = names["step"]
+        parameters = f"number, w0=0, w1={subset_of(is_cell):#x}"
+        self.step: Callable[[int], int] = function_of(parameters, [*lines, "return number"])
 
     def _padded(self) -> str:
         """Return the expression for the cells between their margins. Cells that move equally far move together."""
-        lattice, fixed = self._lattice, 0
+        lattice, fixed = self.lattice, 0
         moved: dict[int, int] = defaultdict(int)
         for position, source in zip(*(each.tolist() for each in lattice.margins), strict=True):
             for plane in range(self._planes):
@@ -87,7 +71,7 @@ class IntegerSteps:
         """Return a row of cells for each number."""
         size = self._planes * self._stride // 8
         packed = np.frombuffer(b"".join([number.to_bytes(size, "little") for number in numbers]), np.uint8)
-        return from_planes(packed.reshape(len(numbers), self._planes, -1), self._lattice.length)
+        return from_planes(packed.reshape(len(numbers), self._planes, -1), self.lattice.length)
 
 
 def from_planes(planes: Array, length: int) -> Array:

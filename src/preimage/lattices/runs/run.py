@@ -14,7 +14,7 @@ from preimage.errors import OutOfMemory, PreimageError, brief, require_integer
 from preimage.lattices.affine.orbits import affine_row
 from preimage.lattices.lattice import INFINITE, Boundary, BoundaryLike, Lattice
 from preimage.lattices.runs.allowance import FREE_WORK, MOST_WORK, claim_lookups, claim_steps, is_numba_loaded
-from preimage.lattices.runs.batching import groups_of
+from preimage.lattices.runs.batching import Interleaved, groups_of
 from preimage.lattices.runs.integers import IntegerSteps, integer_steps
 from preimage.lattices.runs.stepping import circuit_for, stepper_of
 from preimage.measures.drawing import draw_cells
@@ -126,20 +126,22 @@ def _numpy_work(lattice: Lattice, cells: int) -> float:
 
 
 def _integers_for(lattice: Lattice, rows: Array, steps: int) -> IntegerSteps | None:
-    """Return None for a batch, for too few steps, or for a lattice that does not fit an integer."""
-    return integer_steps(lattice.unrolled) if rows.ndim == 2 and steps >= _BY_INTEGERS else None
+    """Return None for too few steps, or for a lattice or a batch that does not fit an integer."""
+    if steps < _BY_INTEGERS:
+        return None
+    return integer_steps(lattice.unrolled if rows.ndim == 2 else Interleaved.of_batch(lattice, rows.shape[1]))
 
 
 def _claim_uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> bool:
     """Claim the run for `_uncompiled`, and return whether that is granted.
 
-    A tiny run always is. A longer one needs a lattice that fits an integer, or a rule with no circuit: with a circuit,
+    A tiny run always is. A longer one needs cells that fit an integer, or a rule with no circuit: with a circuit,
     a stepper is quicker than table lookups, even while it works in NumPy.
     """
     work = _numpy_work(lattice, rows[0].size)
     if steps <= FREE_WORK / work:
         return True
-    is_short = steps <= MOST_WORK / work
+    is_short = rows.ndim == 2 and steps <= MOST_WORK / work
     if (is_short or not is_numba_loaded()) and (integers := _integers_for(lattice, rows, steps)):
         return is_short or (math.isinf(meter.work_left) and claim_steps(steps, integers.work))
     return not circuit_for(lattice.unrolled) and claim_lookups(steps, work, meter)
@@ -170,8 +172,8 @@ def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> Non
 
 def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows without Numba: on Python integers if the lattice is small, and otherwise in NumPy."""
-    line = lattice.unrolled
     if integers := _integers_for(lattice, rows, steps):
+        line = integers.lattice
         numbers, advance = [integers.number_of(line.spread(rows[0]))], integers.step
         most = _CELLS_A_PART // line.length
         for done in meter.ticking(range(0, steps, most)):

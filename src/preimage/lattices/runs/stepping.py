@@ -16,7 +16,7 @@ from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.allowance import claim_steps, could_claim_steps
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.wiring import Wiring, advance_in_numpy, ending_in, in_few_wires, in_pieces
+from preimage.lattices.runs.wiring import InNumPy, Wiring, ending_in, in_few_wires, in_pieces
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -188,6 +188,10 @@ class ByPlanes(Stepper):
 
         return compiler_of(self._wiring, *self._circuit)
 
+    @functools.cached_property
+    def _in_numpy(self) -> InNumPy:
+        return InNumPy(self._wiring)
+
     @classmethod
     def of(cls, lattice: Lattice) -> ByPlanes | None:
         found = circuit_for(lattice)
@@ -217,7 +221,7 @@ class ByPlanes(Stepper):
 
     def take(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         if claim_steps(steps, self._numpy_work):
-            return advance_in_numpy(self._wiring, state, steps, mark, kept)
+            return self._in_numpy.advance(state, steps, mark, kept)
         return self._compiler.advance(self._wiring, self.work, state, steps, mark, kept)
 
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import itertools
-from collections import deque
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.lattices.runs.in_python import on_arrays
 
 _ONES = ~np.uint64(0)
+_SHIFTS = [np.array(bits, np.uint64) for bits in range(64)]  # NumPy shifts by an array sooner than by a number
+_SHIFTED = "given[{0}] >> given[{2}] | given[{1}] << given[{3}]"
 
 
 class Wiring(NamedTuple):
@@ -72,45 +72,69 @@ def in_pieces(margins: Array) -> Array:
     return np.column_stack([margins[firsts], np.append(firsts[1:], len(margins))[: len(firsts)] - firsts])
 
 
-def advance_in_numpy(wiring: Wiring, state: Array, steps: int, mark: Array, kept: Array) -> int:
+class InNumPy:
     """The stand-in for the kernel `advance_planes`."""
-    planes, words = state.reshape(-1, wiring.size), -(-wiring.length // 64)
-    share, close_margins = (len(planes) - wiring.planes) // wiring.substeps, _margin_closer(wiring, state)
-    by_input = [(read, list(gates)) for read, gates in itertools.groupby(wiring.gates.tolist(), lambda gate: gate[:3])]
-    wires: dict[int, Array | np.uint64] = {0: np.uint64(0), 1: _ONES}
-    newest = deque[Array | np.uint64](maxlen=wiring.planes)
-    for step in range(steps):
-        for substep in range(wiring.substeps):
-            for (plane, word, bit), gates in by_input:
-                row = planes[plane if plane < wiring.planes else plane + substep * share, word:]
-                chosen = row[:words] >> bit | row[1 : words + 1] << 64 - bit if bit else row[:words]
-                for *_, low, high, wire in gates:
-                    wires[wire] = wires[low] ^ chosen & (wires[low] ^ wires[high]) if low else chosen & wires[high]
-                    newest.append(wires[wire])
-            for plane, output in enumerate(newest):
-                planes[plane, wiring.first : wiring.first + words] = output
-            close_margins()
-        if len(kept):
-            kept[step] = state
-        if len(mark) and (state == mark).all():
-            return step + 1
-    return steps
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring, self._margins, rows = wiring, _Margins(wiring), wiring.gates.tolist()
+        self._reads = list(dict.fromkeys(tuple(row[:3]) for row in rows))
+        inputs = {
+            read: _SHIFTED.format(*range(4 * at, 4 * at + 4)) if read[2] else f"given[{4 * at}]"
+            for at, read in enumerate(self._reads)
+        }
+        self._outputs_of = on_arrays(tuple((inputs[tuple(row[:3])], *row[3:]) for row in rows), wiring.planes)
+
+    def _given(self, planes: Array, substep: int) -> list[Array]:
+        """Return for each input its words, the words after them, and how far each of the two is shifted."""
+        wiring, given = self._wiring, []
+        words, share = -(-wiring.length // 64), (len(planes) - wiring.planes) // wiring.substeps
+        for plane, word, bit in self._reads:
+            row = planes[plane if plane < wiring.planes else plane + substep * share, word:]
+            given += [row[:words], row[1 : words + 1], _SHIFTS[bit], _SHIFTS[-bit]]
+        return given
+
+    def advance(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
+        wiring, outputs_of, close_margins = self._wiring, self._outputs_of, self._margins.close
+        planes, first = state.reshape(-1, wiring.size), wiring.first
+        cells = list(planes[: wiring.planes, first : first - (-wiring.length // 64)])
+        substeps = [self._given(planes, substep) for substep in range(wiring.substeps)]
+        has_mark, is_kept, watched = len(mark), len(kept), first
+        for step in range(steps):
+            for given in substeps:
+                for plane, output in enumerate(outputs_of(given)):
+                    cells[plane][:] = output
+                close_margins(state)
+            if is_kept:
+                kept[step] = state
+            if has_mark and state[watched] == mark[watched]:  # a word that differed before mostly still differs
+                watched = int((state != mark).argmax())
+                if state[watched] == mark[watched]:
+                    return step + 1
+        return steps
 
 
-def _margin_closer(wiring: Wiring, state: Array) -> Callable[[], None]:
-    """Return a function that sets the margins of `state`, and clears the other bits past its last cell."""
-    (targets, sources, fixed, widths), planes = wiring.margins.T, np.arange(wiring.planes)[:, None]
-    starts, mask = planes * wiring.size, np.tile(_ONES >> (64 - widths).astype(np.uint64), wiring.planes)
-    to_words, from_words = ((starts + (bits >> 6)).ravel() for bits in (targets, sources))
-    to_bits, from_bits = (np.tile(bits & 63, wiring.planes).astype(np.uint64) for bits in (targets, sources))
-    copied = np.tile(sources >= 0, wiring.planes) * mask
-    constant = ((sources < 0) & (fixed >> planes & 1 == 1)).ravel() * mask
-    stays = np.full_like(state, _ONES)
-    stays[starts + wiring.first + (wiring.length - 1 >> 6)] = _ONES >> np.uint64(-wiring.length & 63)
-    np.bitwise_and.at(stays, to_words, ~(mask << to_bits))
+class _Margins:
+    """A wiring's margins in all its planes, as arrays with an entry for each piece."""
 
-    def close() -> None:
-        np.bitwise_and(state, stays, out=state)
-        np.add.at(state, to_words, (state[from_words] >> from_bits & copied | constant) << to_bits)
+    def __init__(self, wiring: Wiring) -> None:
+        (targets, sources, fixed, widths), planes = wiring.margins.T, np.arange(wiring.planes)[:, None]
+        starts, bits = planes * wiring.size, [targets & 63, sources & 63, 64 - widths]
+        self._to_words, self._from_words = ((starts + (each >> 6)).ravel() for each in (targets, sources))
+        self._to_bits, self._from_bits, unused = np.tile(bits, wiring.planes).astype(np.uint64)
+        masks = _ONES >> unused
+        self._copied = np.tile(sources >= 0, wiring.planes) * masks
+        self._constant = ((sources < 0) & (fixed >> planes & 1 == 1)).ravel() * masks
+        self._stays = np.full(wiring.planes * wiring.size, _ONES)
+        self._stays[starts + wiring.first + (wiring.length - 1 >> 6)] = _ONES >> np.uint64(-wiring.length & 63)
+        np.bitwise_and.at(self._stays, self._to_words, ~(masks << self._to_bits))
+        self._only_copies_words = wiring.length % 64 == 0 and (self._copied == _ONES).all()
 
-    return close
+    def close(self, state: Array) -> None:
+        """Set the margins, and clear the other bits past the last cell."""
+        words = state[self._from_words]
+        if self._only_copies_words:
+            state[self._to_words] = words
+            return
+        cells = state[: len(self._stays)]
+        cells &= self._stays
+        np.add.at(state, self._to_words, (words >> self._from_bits & self._copied | self._constant) << self._to_bits)
