@@ -12,6 +12,7 @@ from typing import Protocol, cast
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.estimates.generators import TILE
 from preimage.rules.circuit import Circuit, circuit_of, shared_gates
 from preimage.rules.composed import ComposedRule
 from preimage.rules.line_rule import LineRule
@@ -123,7 +124,7 @@ class ByCoins(AtRandom):
         return cls(rule, *found) if found else None
 
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
-        from preimage.estimates.kernels import TILE, step_bits_at_random
+        from preimage.estimates.kernels import step_bits_at_random
 
         seeds = draws.bit_generator.random_raw((2, TILE))  # of 64 bits, since the generator is NumPy's default
         step_bits_at_random(cells, length, self._gates, self._digits, seeds, steps)
@@ -159,8 +160,6 @@ class ByPosition:
     @functools.cached_property
     def _choices(self) -> Array:
         """The packed binary digits of the position of each cell, for `period + TILE` consecutive cells."""
-        from preimage.estimates.kernels import TILE
-
         period = self._rule.period
         positions = (np.arange(period + TILE)[:, None] + self._phases) % period
         digits = np.arange((period - 1).bit_length())[::-1, None, None]

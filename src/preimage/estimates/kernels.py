@@ -8,12 +8,11 @@ from __future__ import annotations
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.estimates.generators import GOLDEN, SHARED_TOSSES, TILE, split_mix, xoroshiro
 from preimage.runtime.jit import inlined, kernel, zeroed
 
 u64 = np.uint64
-_GOLDEN = u64(0x9E3779B97F4A7C15)
-TILE = 256  # cells at a time, so that the wires of a small circuit stay in the first-level cache
-SHARED_TOSSES = 10  # coin tosses that a whole tile of cells makes together: an even number
+_split_mix, _draw = inlined(split_mix), inlined(xoroshiro)
 
 
 @inlined
@@ -90,17 +89,6 @@ def step_bytes_by_position(
                 window = window * states + ring[u64(i + lead)]
                 ring[i], window = tables[u64(position), u64(window)], window - ring[i] * highest
                 position = position + 1 if position + 1 < len(tables) else 0
-
-
-@inlined
-def _rotated(word: np.uint64, bits: int) -> np.uint64:
-    return word << u64(bits) | word >> u64(64 - bits)
-
-
-@inlined
-def _draw(a: np.uint64, b: np.uint64) -> tuple[np.uint64, np.uint64, np.uint64]:
-    """Return the next word and the next state of Blackman and Vigna's generator xoroshiro128++."""
-    return u64(_rotated(a + b, 17) + a), _rotated(a, 49) ^ a ^ b ^ (a ^ b) << u64(21), _rotated(a ^ b, 28)
 
 
 @kernel
@@ -187,11 +175,8 @@ def step_at_random(rings: Array, length: int, bounds: Array, seed: np.uint64, st
     for ring in rings:
         for _ in range(steps):
             for i in range(u64(length)):
-                mixed = seed + i * _GOLDEN
-                mixed = (mixed ^ mixed >> u64(30)) * u64(0xBF58476D1CE4E5B9)
-                mixed = (mixed ^ mixed >> u64(27)) * u64(0x94D049BB133111EB)
-                draws[i] = (mixed ^ mixed >> u64(31)) >> u64(11)
-            seed += u64(length) * _GOLDEN
+                draws[i] = _split_mix(seed + i * GOLDEN)
+            seed += u64(length) * GOLDEN
             window = _close_ring(ring, length, lead, k)
             for i in range(u64(length)):
                 window = window * k + u64(ring[i + lead])

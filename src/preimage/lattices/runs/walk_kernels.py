@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.estimates.generators import GOLDEN, split_mix
 from preimage.runtime.jit import inlined, kernel
 
 u64 = np.uint64
-_GOLDEN = u64(0x9E3779B97F4A7C15)
+_split_mix = inlined(split_mix)
 
 
 class Cells(NamedTuple):
@@ -27,14 +28,6 @@ class Cells(NamedTuple):
 
 
 @inlined
-def _mixed(seed: np.uint64) -> np.uint64:
-    """Return 53 random bits."""
-    seed = (seed ^ seed >> u64(30)) * u64(0xBF58476D1CE4E5B9)
-    seed = (seed ^ seed >> u64(27)) * u64(0x94D049BB133111EB)
-    return (seed ^ seed >> u64(31)) >> u64(11)
-
-
-@inlined
 def _window(reads: Array, choices: Array, states: int, row: Array, position: int) -> int:
     window: int = choices[position]
     for read in range(reads.shape[1]):
@@ -44,7 +37,7 @@ def _window(reads: Array, choices: Array, states: int, row: Array, position: int
 
 @inlined
 def _drawn(bounds: Array, window: int, seed: np.uint64) -> int:
-    state, draw = 0, _mixed(seed)
+    state, draw = 0, _split_mix(seed)
     for bound in range(bounds.shape[1]):
         state += draw >= bounds[u64(window), bound]
     return state
@@ -61,8 +54,8 @@ def update_at_random(cells: Cells, rows: Array, steps: int, seed: np.uint64, cha
     for run in range(len(rows)):
         row, last = rows[run], 0
         for step in range(steps):
-            seed += _GOLDEN + _GOLDEN
-            position = int(_mixed(seed - _GOLDEN) * 2.0**-53 * length)
+            seed += GOLDEN + GOLDEN
+            position = int(_split_mix(seed - GOLDEN) * 2.0**-53 * length)
             state = _drawn(bounds, _window(reads, choices, states, row, position), seed)
             last = step + 1 if state != row[position] else last
             row[position] = state
@@ -100,7 +93,7 @@ def run_until_fixed(cells: Cells, rows: Array, steps: int, seed: np.uint64, take
             least = 0
             for i in range(length):
                 window = _window(reads, choices, states, row, i)
-                seed += _GOLDEN
+                seed += GOLDEN
                 later[i], least = _drawn(bounds, window, seed), min(least, certain[u64(window)])
             taken[run], ended[run] = step, least == 0 and _is_rotation(row, later, cells.rotations)
             if ended[run] or step == steps:
