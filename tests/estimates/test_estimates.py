@@ -194,10 +194,10 @@ def test_the_digits_of_each_chance_are_kept_to_53_bits(rng):
     dynamics = batches.dynamics_of(pre.RandomRule(chances))
     for window, chance in enumerate(chances):
         wires = [0, 1]
-        for place, low, high in dynamics._gates.tolist():
+        for place, low, high in dynamics.gates.tolist():
             wires.append(wires[high if window >> 2 - place & 1 else low])
         assert (
-            0 <= chance - sum(Fraction(wires[wire], 2**d) for d, wire in enumerate(dynamics._digits.tolist())) < 2**-53
+            0 <= chance - sum(Fraction(wires[wire], 2**d) for d, wire in enumerate(dynamics.digits.tolist())) < 2**-53
         )
 
 

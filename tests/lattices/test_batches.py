@@ -6,7 +6,7 @@ import pytest
 
 import preimage as pre
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import allowance, batching, run, running
+from preimage.lattices.runs import allowance, batching, run
 from preimage.rules.plane_rule import from_cube
 from preimage.runtime.budget import Meter
 
@@ -173,9 +173,24 @@ def test_one_probabilistic_row_is_the_same_by_its_kernel(boundary, rng, monkeypa
     for text, length, steps, last in itertools.product(texts, (1, 2, 9, 70), (0, 1, 7), (False, True)):
         cells, found = drawn(rng, pre.RandomRule(text).states, length), []
         for by_numpy in True, False:
-            monkeypatch.setattr(running, "claim_lookups", lambda *_, answer=by_numpy: answer)
+            monkeypatch.setattr("preimage.lattices.runs.drawn.claim_lookups", lambda *_, answer=by_numpy: answer)
             found.append(pre.evolve(text, cells, steps, boundary=boundary, last=last, rng=5))
         assert np.array_equal(*found), (text, length, steps)
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_a_probabilistic_batch_is_the_same_by_its_kernels(boundary, rng, monkeypatch):
+    monkeypatch.setattr("preimage.lattices.runs.drawn_in_numpy._DRAWS_TOGETHER", 700)
+    texts = ["async:110 rate=1/3", "async:totalistic:1599 states=3 rate=1/2", "async:6 offsets=1,2 rate=1/1024"]
+    texts += [f"chances:{each}" for each in ("0,0", "1,1", "0,1", "1/2,1/2", "1/8,3/2048", "1/5,1,1/2,2/7")]
+    texts.append("chances:" + ",".join(f"{rng.randrange(10)}/9" for _ in range(512)))
+    for text, shape in itertools.product(texts, [(1, 1), (7, 70), (8, 2), (64, 254), (200, 149)]):
+        cells, found = drawn(rng, pre.RandomRule(text).states, *shape), []
+        steps, last = rng.choice([0, 1, 7, 7]), rng.random() < 0.5
+        for by_numpy in True, False:
+            monkeypatch.setattr("preimage.lattices.runs.drawn.claim_steps", lambda *_, answer=by_numpy: answer)
+            found.append(pre.evolve(text, cells, steps, boundary=boundary, last=last, rng=5))
+        assert np.array_equal(*found), (text, shape, steps)
 
 
 def test_many_runs_turn_to_the_kernels(monkeypatch):

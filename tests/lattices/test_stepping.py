@@ -179,6 +179,8 @@ def test_a_scripts_first_runs_do_not_load_numba():
 import sys, numpy as np, preimage as pre
 for rule, shape in (110, (2000, 149)), (30, (10**5,)), ("B3/S23", (300, 300)), ("B3/S23", (64, 20, 20)):
     pre.evolve(rule, np.random.default_rng(0).integers(2, size=shape), 100)
+for shape in (149,), (3, 149), (2000, 149):
+    pre.evolve("async:110 rate=1/3", np.ones(shape, int), 100)
 print("numba" in sys.modules)"""
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"

@@ -86,12 +86,12 @@ class AtRandom:
         self._rule = rule
         self.work = costs.TABLE_STEP() + costs.DRAWN_STATE(rule.states - 1)
         self._probabilities = float_probabilities(rule)
-        self._bounds = drawing_bounds(rule)
+        self.bounds = drawing_bounds(rule)
 
     def advance(self, cells: Array, length: int, steps: int, draws: np.random.Generator) -> None:
         from preimage.estimates.kernels import step_at_random
 
-        step_at_random(cells, length, self._bounds, draws.integers(1 << 64, dtype=np.uint64), steps)
+        step_at_random(cells, length, self.bounds, draws.integers(1 << 64, dtype=np.uint64), steps)
 
     def on_frequencies(self, length: int) -> Callable[[Array], Array]:
         return functools.partial(spread_forwards, self._probabilities)
@@ -113,8 +113,8 @@ class ByCoins(AtRandom):
 
     def __init__(self, rule: RandomRule, gates: Array, digits: list[int]) -> None:
         super().__init__(rule)
-        self._gates, self._digits = gates, np.array(digits[:1] + np.trim_zeros(digits[1:], "b"), np.int64)
-        self.work = costs.GATE(len(gates) + 1) + costs.TOSS(min(len(self._digits), 14))
+        self.gates, self.digits = gates, np.array(digits[:1] + np.trim_zeros(digits[1:], "b"), np.int64)
+        self.work = costs.GATE(len(gates) + 1) + costs.TOSS(min(len(self.digits), 14))
 
     @classmethod
     def of(cls, rule: RandomRule) -> ByCoins | None:
@@ -127,7 +127,7 @@ class ByCoins(AtRandom):
         from preimage.estimates.kernels import step_bits_at_random
 
         seeds = draws.bit_generator.random_raw((2, TILE))  # of 64 bits, since the generator is NumPy's default
-        step_bits_at_random(cells, length, self._gates, self._digits, seeds, steps)
+        step_bits_at_random(cells, length, self.gates, self.digits, seeds, steps)
 
 
 @functools.lru_cache(maxsize=16)

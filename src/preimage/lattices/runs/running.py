@@ -11,13 +11,12 @@ from typing import Self, cast
 import numpy as np
 
 from preimage.blocks import Array, Block, BlockLike, as_row
-from preimage.errors import PreimageError, brief, require_integer
+from preimage.errors import PreimageError, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.allowance import claim_lookups
+from preimage.lattices.runs.drawn import drawn_batch, drawn_row
 from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite
 from preimage.rules.hybrid import LatticeRule, RunnableRule
-from preimage.rules.random_rule import RandomRule, drawing_bounds
-from preimage.runtime import costs
+from preimage.rules.random_rule import RandomRule
 from preimage.runtime.budget import Meter
 
 _CELLS_TOGETHER = 1 << 20
@@ -119,24 +118,9 @@ class ProbabilisticRun(LineRun):
         return None
 
     def _advance(self, history: Array, steps: int, seed: int | None, meter: Meter) -> None:
-        rule, boundary, rows = self.rule, self._ends, history
-        bounds, width = drawing_bounds(rule), rows.shape[-1]
-        neighbours = Neighbours(rule.states, rule.offsets, width, boundary)
+        neighbours = Neighbours(self.rule.states, self.rule.offsets, history.shape[-1], self._ends)
         draws = np.random.default_rng(None if seed is None else [seed, 1])
-        if rows.ndim > 2:
-            from preimage.lattices.runs.drawn import drawn_batch
-
-            drawn_batch(rule, neighbours, rows, steps, draws, meter)
-            return
-        meter.require_time(min(steps, 1 << 100) * costs.NUMPY_STEP(width), f"a run of {brief(steps)} steps")
-        if not claim_lookups(steps, costs.NUMPY_STEP(width), meter):
-            from preimage.lattices.runs.drawn import drawn_row
-
-            drawn_row(bounds, neighbours, rows, steps, draws, meter)
-            return
-        for before, after in meter.ticking(itertools.pairwise(range(steps + 1))):
-            own = bounds[neighbours.windows(rows[before % len(rows)])]
-            rows[after % len(rows)] = (draws.random((width, 1)) * 2**53 >= own).sum(axis=1)
+        (drawn_batch if history.ndim > 2 else drawn_row)(self.rule, neighbours, history, steps, draws, meter)
 
 
 class AsynchronousRun(LineRun):
