@@ -204,6 +204,7 @@ def test_the_commands(run):
     gardens = json.loads(run("gardens Life --shape 2x3 --format json").out)
     assert len(run("gardens Life --shape 2x3 --list").out.split()) == int(gardens["gardens_of_eden"]) > 0
     assert run("list Life 111/010/000 --one --boundary periodic").out == run("ring Life 111/010/000 --list").out
+    assert gardens["shape"] == [2, 3] and "shape: 2x3\n" in run("gardens Life --shape 2x3").out
     box = json.loads(run("gardens Life --shape 2x3 --boundary infinite --format json").out)
     assert len(run("gardens Life --shape 2x3 --boundary infinite --list").out.split()) == 64 - int(
         box["with_a_predecessor"]

@@ -99,7 +99,8 @@ def gardens(
     arguments = arguments_for(rule)
     size, ends = arguments.size(length), arguments.boundary(boundary)
     area = area_of(rule, size, ends)
-    about: dict[str, object] = {"rule": str(rule), arguments.size_name: size}
+    shown = size if style == Style.json or isinstance(size, int) else "{}x{}".format(*size)
+    about: dict[str, object] = {"rule": str(rule), arguments.size_name: shown}
     if ends != PERIODIC:
         about["boundary"] = boundary_text(ends)
     if steps != 1:
