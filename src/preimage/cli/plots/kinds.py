@@ -1,6 +1,5 @@
 """A subcommand for each kind of plot."""
 
-import re
 from dataclasses import dataclass
 from typing import Annotated, cast
 
@@ -152,12 +151,12 @@ def basins(
     boundary: Annotated[str | None, Option(help=f"What lies past the ends: {BOUNDARIES}.")] = None,
 ) -> None:
     """Draw the attractors of a ring with their basins."""
-    size = int(length) if length and re.fullmatch(r"\s*[-+]?[0-9]{1,20}\s*", length) else length
     options = {"boundary": boundary, "budget": _given(budget)}
     draws = []
     for rule in cast("list[BaseRule]", rules.read(RunnableRule | PlaneRule)):
-        own = arguments_for(rule).size_to_draw if size is None else size
-        draws += drawings(preimage.plot_basins, [rule], length=own, **options)
+        arguments = arguments_for(rule)
+        size = arguments.size_to_draw if length is None else arguments.size(length)
+        draws += drawings(preimage.plot_basins, [rule], length=size, **options)
     picture.draw(draws, scale=2)
 
 
