@@ -43,4 +43,4 @@ def compiler_of(wiring: Wiring, gates: Array, outputs: list[int]) -> Compiler:
     reads = (Input(int(plane >= wiring.planes), plane * size + word, bit) for plane, word, bit in rows)
     wired = tuple((read, low, high) for read, (_, low, high) in zip(reads, gates.tolist(), strict=True))
     written = tuple((wire, plane * size + wiring.first) for plane, wire in enumerate(outputs))
-    return _compiler_of(Program(wired, written, size - 2 * wiring.first))
+    return _compiler_of(Program(wired, written, wiring.words))

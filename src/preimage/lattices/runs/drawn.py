@@ -15,7 +15,7 @@ from preimage.lattices.lattice import Neighbours
 from preimage.lattices.runs.allowance import claim_lookups, claim_steps
 from preimage.lattices.runs.batching import FEWEST_PACKED
 from preimage.lattices.runs.drawn_in_numpy import drawer, margin_closer, steps_in_numpy, work_in_numpy
-from preimage.lattices.runs.stepping import margins_of
+from preimage.lattices.runs.wiring import margins_of
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter

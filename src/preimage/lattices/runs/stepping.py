@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from preimage.blocks import Array
-from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
+from preimage.lattices.lattice import Lattice, binary_digits
 from preimage.lattices.runs.allowance import claim_steps, could_claim_steps
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.wiring import InNumPy, Wiring, ending_in, in_few_wires, in_pieces
+from preimage.lattices.runs.wiring import InNumPy, ending_in, margins_of, wiring_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -28,16 +28,6 @@ _CELLS_A_CALL = 1 << 19  # how many cells of a history are computed and unpacked
 _MOST_EXPECTED = 2000  # steps for which a circuit is compiled ahead, since a longer run may end early at a repeat
 _SETTING_UP = 12  # the cost of starting a loop, as a number of words processed
 _IN_TURN = 8  # the cost of one cell's update by `InTurn`, as a multiple of its cost by `ByTables`
-
-
-def margins_of(lattice: Neighbours, first: int) -> Array:
-    """Return a row for each cell past the ends of the lattice, where cell 0 has the index `first`.
-
-    A row has the margin cell's index, and then the index of the cell that it copies, or else -1 and a fixed state.
-    """
-    positions, sources = lattice.margins
-    copied = np.where(sources < lattice.length, first + sources, -1)
-    return np.column_stack([first + positions, copied, sources - lattice.length]).astype(np.int64)
 
 
 class Stepper(ABC):
@@ -165,20 +155,12 @@ class ByPlanes(Stepper):
     """
 
     def __init__(self, lattice: Lattice, gates: Array, outputs: list[int]) -> None:
-        self._lattice, self._planes = lattice, len(outputs)
         gates = ending_in(gates, outputs)
-        words, self._first = -(-lattice.length // 64), lattice.reach // 64 + 1
-        self._size = words + 2 * self._first
-        margins = in_pieces(margins_of(lattice, 64 * self._first))
-        self.work = lattice.substeps * costs.GATE(len(gates) * (words + _SETTING_UP) + len(margins) * self._planes)
-        inputs = [(self._planes + plane, 0) for plane in reversed(range(binary_digits(len(lattice.rules))))]
-        inputs += [(plane, offset) for offset in lattice.offsets for plane in reversed(range(self._planes))]
-        planes, offsets = np.array(inputs)[gates[:, 0]].T
-        rows = np.column_stack([planes, self._first + offsets // 64, offsets % 64, in_few_wires(gates)])
-        rows, layout = np.ascontiguousarray(rows), (self._planes, self._size, self._first, lattice.length)
-        self._wiring = Wiring(rows, *layout, margins, lattice.substeps)
-        self._circuit = gates, outputs
-        arrays = len(gates) * costs.NUMPY_GATE(words) + 2 * costs.NUMPY_GATE(4 * len(margins) * self._planes)
+        self._lattice, self._circuit = lattice, (gates, outputs)
+        self._wiring = wiring = wiring_of(lattice, gates, len(outputs))
+        pieces = len(wiring.margins) * wiring.planes
+        self.work = lattice.substeps * costs.GATE(len(gates) * (wiring.words + _SETTING_UP) + pieces)
+        arrays = len(gates) * costs.NUMPY_GATE(wiring.words) + 2 * costs.NUMPY_GATE(4 * pieces)
         self._numpy_work = lattice.substeps * arrays
 
     @functools.cached_property
@@ -198,19 +180,20 @@ class ByPlanes(Stepper):
         return cls(lattice, *found) if found else None
 
     def state_of(self, cells: Array) -> Array:
-        lattice = self._lattice
+        lattice, wiring = self._lattice, self._wiring
         digits = binary_digits(len(lattice.rules))
-        bits = np.zeros((self._planes + lattice.substeps * digits, 64 * self._size), np.uint8)
+        bits = np.zeros((wiring.planes + lattice.substeps * digits, 64 * wiring.size), np.uint8)
         padded = lattice.padded(cells)
-        for plane, row in enumerate(bits[: self._planes]):
-            row[64 * self._first - lattice.reach :][: len(padded)] = padded & 1 << plane
-        for plane, row in enumerate(bits[self._planes :]):
-            row[64 * self._first :][: lattice.length] = lattice.choices[plane // digits] >> plane % digits & 1
+        for plane, row in enumerate(bits[: wiring.planes]):
+            row[64 * wiring.first - lattice.reach :][: len(padded)] = padded & 1 << plane
+        for plane, row in enumerate(bits[wiring.planes :]):
+            row[64 * wiring.first :][: lattice.length] = lattice.choices[plane // digits] >> plane % digits & 1
         return np.packbits(bits, bitorder="little").view(np.uint64)
 
     def planes_of(self, states: Array) -> Array:
         """Return the cells' planes from cell 0 on, with the axes state, plane and word."""
-        return states.reshape(len(states), -1, self._size)[:, : self._planes, self._first :]
+        wiring = self._wiring
+        return states.reshape(len(states), -1, wiring.size)[:, : wiring.planes, wiring.first :]
 
     def cells_of(self, states: Array) -> Array:
         return from_planes(self.planes_of(states).view(np.uint8), self._lattice.length)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preimage.blocks import Array
+from preimage.lattices.lattice import Lattice, Neighbours, binary_digits
 from preimage.lattices.runs.in_python import on_arrays
 
 _ONES = ~np.uint64(0)
@@ -19,7 +20,7 @@ class Wiring(NamedTuple):
 
     A gate's row is its plane, the word and the bit of its input for cell 0, its two wires as in a `Circuit`, and the
     wire that it sets. The last gates write the first `planes` instead, and the other planes never change. Cell 0 is in
-    word `first`. The `margins` are as `in_pieces` returns them.
+    word `first`. The `margins` are as `_in_pieces` returns them.
     """
 
     gates: Array
@@ -31,6 +32,22 @@ class Wiring(NamedTuple):
     # Each substep has its own planes for the cells' choices of table, after the cells' planes. The gates are written
     # for the first substep, and in a later one they read that substep's planes instead.
     substeps: int
+
+    @property
+    def words(self) -> int:
+        """The words of a plane that hold cells."""
+        return self.size - 2 * self.first
+
+
+def wiring_of(lattice: Lattice, gates: Array, planes: int) -> Wiring:
+    """The `gates` are the lattice's circuit, `ending_in` its outputs."""
+    first = lattice.reach // 64 + 1
+    inputs = [(planes + plane, 0) for plane in reversed(range(binary_digits(len(lattice.rules))))]
+    inputs += [(plane, offset) for offset in lattice.offsets for plane in reversed(range(planes))]
+    read, offsets = np.array(inputs)[gates[:, 0]].T
+    rows = np.ascontiguousarray(np.column_stack([read, first + offsets // 64, offsets % 64, in_few_wires(gates)]))
+    size, margins = -(-lattice.length // 64) + 2 * first, _in_pieces(margins_of(lattice, 64 * first))
+    return Wiring(rows, planes, size, first, lattice.length, margins, lattice.substeps)
 
 
 def ending_in(gates: Array, outputs: list[int]) -> Array:
@@ -59,7 +76,17 @@ def in_few_wires(gates: Array) -> Array:
     return np.array(rows, np.int64)
 
 
-def in_pieces(margins: Array) -> Array:
+def margins_of(lattice: Neighbours, first: int) -> Array:
+    """Return a row for each cell past the ends of the lattice, where cell 0 has the index `first`.
+
+    A row has the margin cell's index, and then the index of the cell that it copies, or else -1 and a fixed state.
+    """
+    positions, sources = lattice.margins
+    copied = np.where(sources < lattice.length, first + sources, -1)
+    return np.column_stack([first + positions, copied, sources - lattice.length]).astype(np.int64)
+
+
+def _in_pieces(margins: Array) -> Array:
     """Join the rows of `margins_of` into pieces: consecutive bits of one word, with one state or from one word.
 
     A piece's row is that of its first bit, and then its number of bits.
@@ -87,7 +114,7 @@ class InNumPy:
     def _given(self, planes: Array, substep: int) -> list[Array]:
         """Return for each input its words, the words after them, and how far each of the two is shifted."""
         wiring, given = self._wiring, []
-        words, share = -(-wiring.length // 64), (len(planes) - wiring.planes) // wiring.substeps
+        words, share = wiring.words, (len(planes) - wiring.planes) // wiring.substeps
         for plane, word, bit in self._reads:
             row = planes[plane if plane < wiring.planes else plane + substep * share, word:]
             given += [row[:words], row[1 : words + 1], _SHIFTS[bit], _SHIFTS[-bit]]
@@ -96,7 +123,7 @@ class InNumPy:
     def advance(self, state: Array, steps: int, mark: Array, kept: Array) -> int:
         wiring, outputs_of, close_margins = self._wiring, self._outputs_of, self._margins.close
         planes, first = state.reshape(-1, wiring.size), wiring.first
-        cells = list(planes[: wiring.planes, first : first - (-wiring.length // 64)])
+        cells = list(planes[: wiring.planes, first : first + wiring.words])
         substeps = [self._given(planes, substep) for substep in range(wiring.substeps)]
         has_mark, is_kept, watched = len(mark), len(kept), first
         for step in range(steps):
