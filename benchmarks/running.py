@@ -101,6 +101,13 @@ def small_runs():
         ("the same, `async:110 rate=1/3`", pre.RandomRule("async:110 rate=1/3"), (2000, 149), drawn_by_numpy),
         ("256 tori of 32 x 32 cells, Life", pre.PlaneRule("B3/S23"), (256, 32, 32), life_by_numpy),
         ("one ring of 149 cells, rule 110", pre.Rule(110), (149,), by_numpy),
+        (
+            "10 rings of 149 cells, `async:110 rate=1/3`",
+            pre.RandomRule("async:110 rate=1/3"),
+            (10, 149),
+            drawn_by_numpy,
+        ),
+        ("one torus of 200 x 200 cells, Life", pre.PlaneRule("B3/S23"), (200, 200), life_by_numpy),
     ]:
         cells = draws.integers(rule.states, size=shape, dtype=np.uint8)
         run = functools.partial(pre.evolve, rule, cells, 300)

@@ -6,6 +6,6 @@ the package loads neither Numba nor SymPy.
 
 import lazy_loader
 
-__version__ = "0.7.2"
+__version__ = "0.7.3"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
