@@ -10,7 +10,7 @@ import pytest
 import preimage as pre
 from preimage.lattices.grids import Grid
 from preimage.lattices.lattice import Lattice
-from preimage.lattices.runs import allowance, batching, compiling, orbits, stepping
+from preimage.lattices.runs import allowance, batching, compiling, integers, orbits, stepping
 from preimage.lattices.runs.integers import integer_steps
 from preimage.runtime.budget import Meter
 
@@ -172,6 +172,16 @@ def test_long_runs_before_numba_is_loaded(steps, before_numba_is_loaded):
     transient, period = pre.orbit(30, cells)
     expected = pre.evolve(30, cells, transient + (steps - transient) % period + 20 * period)[-1]
     assert np.array_equal(pre.evolve(30, cells, steps, last=True), expected)
+
+
+def test_steps_on_integers_skip_whole_periods(rng):
+    for code, length in itertools.product((0, 204, 170, 30, 110), (1, 5, 11)):
+        own, number = integers.integer_steps(Lattice.of(code, length)), rng.getrandbits(length)
+        numbers = list(itertools.accumulate(range(700), lambda last, _, own=own: own.step(last), initial=number))
+        transient = numbers.index(numbers[-1])
+        period = numbers.index(numbers[-1], transient + 1) - transient
+        assert [own.after(number, steps, Meter()) for steps in range(0, 701, 7)] == numbers[::7]
+        assert own.after(number, 10**30, Meter()) == numbers[transient + (10**30 - transient) % period]
 
 
 def test_a_scripts_first_runs_do_not_load_numba():

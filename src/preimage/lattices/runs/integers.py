@@ -16,8 +16,10 @@ from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, binary_digits
 from preimage.lattices.runs.in_python import function_of, statements
 from preimage.runtime import costs
+from preimage.runtime.budget import Meter
 
 _MAX_CELLS, _MAX_REACH, _MAX_ENTRIES = 4096, 100, 1024
+_LONGEST_PERIOD = 4096  # that is sought, since the budget is checked only between two such stretches
 _MAX_GATES = 100  # past this, a table lookup in NumPy is as quick
 
 
@@ -61,6 +63,19 @@ class IntegerSteps:
                     fixed |= (source - lattice.length >> plane & 1) << start + target
         terms = [f"(number & {mask:#x}) {'<<' if by > 0 else '>>'} {abs(by)}" for by, mask in moved.items()]
         return " | ".join([f"number << {lattice.reach}", *terms, *([hex(fixed)] if fixed else [])])
+
+    def after(self, number: int, steps: int, meter: Meter) -> int:
+        """Return the number after these steps. Whole periods are skipped, if they are up to `_LONGEST_PERIOD`."""
+        advance, stretch = self.step, 1
+        while steps:
+            meter.tick()
+            mark = number
+            for taken in range(1, min(stretch, steps) + 1):
+                if (number := advance(number)) == mark:
+                    steps = taken + steps % taken
+                    break
+            steps, stretch = steps - taken, min(2 * stretch, _LONGEST_PERIOD)
+        return number
 
     def number_of(self, cells: Array) -> int:
         if self._planes == 1:

@@ -170,19 +170,23 @@ def fill_history(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> Non
         stepper_of(lattice).run(rows, steps, meter)
 
 
+def _on_integers(integers: IntegerSteps, rows: Array, steps: int, meter: Meter) -> None:
+    line, advance = integers.lattice, integers.step
+    numbers, most = [integers.number_of(line.spread(rows[0]))], _CELLS_A_PART // line.length
+    if len(rows) == 1:
+        rows[:] = line.cells_in(integers.cells_of([integers.after(numbers[0], steps, meter)]))
+        return
+    for done in meter.ticking(range(0, steps, most)):
+        del numbers[:-1]
+        for _ in range(min(most, steps - done)):
+            numbers.append(advance(numbers[-1]))
+        rows[done : done + len(numbers)] = line.cells_in(integers.cells_of(numbers))
+
+
 def _uncompiled(lattice: Lattice, rows: Array, steps: int, meter: Meter) -> None:
     """Fill the rows without Numba: on Python integers if the lattice is small, and otherwise in NumPy."""
     if integers := _integers_for(lattice, rows, steps):
-        line = integers.lattice
-        numbers, advance = [integers.number_of(line.spread(rows[0]))], integers.step
-        most = _CELLS_A_PART // line.length
-        for done in meter.ticking(range(0, steps, most)):
-            del numbers[:-1]
-            for _ in range(min(most, steps - done)):
-                numbers.append(advance(numbers[-1]))
-            if len(rows) > 1:
-                rows[done : done + len(numbers)] = line.cells_in(integers.cells_of(numbers))
-        rows[-1] = line.cells_in(integers.cells_of(numbers[-1:]))[0]
+        _on_integers(integers, rows, steps, meter)
         return
     for step in meter.ticking(range(steps)):
         rows[(step + 1) % len(rows)] = lattice.step(rows[step % len(rows)])
