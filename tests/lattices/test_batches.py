@@ -1,4 +1,5 @@
 import itertools
+import tracemalloc
 
 import numpy as np
 import plain
@@ -191,6 +192,20 @@ def test_a_probabilistic_batch_is_the_same_by_its_kernels(boundary, rng, monkeyp
             monkeypatch.setattr("preimage.lattices.runs.drawn.claim_steps", lambda *_, answer=by_numpy: answer)
             found.append(pre.evolve(text, cells, steps, boundary=boundary, last=last, rng=5))
         assert np.array_equal(*found), (text, shape, steps)
+
+
+@pytest.mark.parametrize("text", ["chances:1/3,1/5,1/7,2/9,3/11,5/13,4/17,9/19", "async:totalistic:1599 k=3 rate=1/3"])
+def test_draws_in_numpy_keep_to_the_memory_budget(text, before_numba_is_loaded):
+    cells = np.zeros((8, 4000), np.uint8)
+    expected = pre.evolve(text, cells, 64, last=True, rng=1)
+    loading = pre.evolve(text, cells, 64, last=True, rng=1, budget=pre.Budget(memory="2M"))  # so that no peak has Numba
+    assert np.array_equal(loading, expected)
+    for megabytes in 2, 4, 8, 16:
+        tracemalloc.start()
+        found = pre.evolve(text, cells, 64, last=True, rng=1, budget=pre.Budget(memory=megabytes << 20))
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert np.array_equal(found, expected) and peak <= megabytes << 20
 
 
 def test_many_runs_turn_to_the_kernels(monkeypatch):

@@ -14,7 +14,7 @@ from preimage.estimates.dynamics import RUNS, AtRandom, dynamics_of
 from preimage.lattices.lattice import Neighbours
 from preimage.lattices.runs.allowance import claim_lookups, claim_steps
 from preimage.lattices.runs.batching import FEWEST_PACKED
-from preimage.lattices.runs.drawn_in_numpy import drawer, margin_closer, steps_in_numpy, work_in_numpy
+from preimage.lattices.runs.drawn_in_numpy import bytes_in_numpy, drawer, margin_closer, steps_in_numpy, work_in_numpy
 from preimage.lattices.runs.wiring import margins_of
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
@@ -125,5 +125,8 @@ def drawn_batch(
     joined = _Joined(rule, neighbours, history[0])
     dynamics, size = joined.dynamics, joined.size
     _require_time(steps, costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS), meter)
-    fill = joined.in_numpy if claim_steps(steps, work_in_numpy(dynamics, size, steps)) else joined.by_kernels
-    fill(history, steps, draws, meter)
+    has_room = meter.allows(history.nbytes + bytes_in_numpy(dynamics, size))
+    if has_room and claim_steps(steps, work_in_numpy(dynamics, size, steps)):
+        joined.in_numpy(history, steps, draws, meter)
+    else:
+        joined.by_kernels(history, steps, draws, meter)

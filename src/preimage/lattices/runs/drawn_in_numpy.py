@@ -18,6 +18,7 @@ from preimage.runtime import costs
 
 _DRAWS_TOGETHER = 1 << 13  # so that a generator's arrays stay in the cache, and take no fresh pages of memory
 _MOST_MASKED = 1 << 19  # words in the masks of the steps that are drawn together
+_GENERATOR_ARRAYS = 16  # how many arrays of draws are alive at once, at most
 _GATES_A_TOSS, _GATES_A_LOOKUP = 8, 12  # what a toss of coins and a draw by table cost, as so many gates
 _LATE_TOSSES = 20  # what a tile's tosses after the shared ones cost, as so many tosses of one word
 
@@ -76,6 +77,15 @@ def work_in_numpy(dynamics: AtRandom, length: int, steps: int) -> float:
     tile += _LATE_TOSSES * costs.NUMPY_GATE(1) if tosses > SHARED_TOSSES else 0
     gates = len(dynamics.gates) + len(set(dynamics.digits))
     return gates * costs.NUMPY_GATE(length) + _GATES_A_TOSS * tile * -(-length // TILE) / together
+
+
+def bytes_in_numpy(dynamics: AtRandom, length: int) -> int:
+    """Return a bound on the memory that `steps_in_numpy` takes on a ring of this length."""
+    if not isinstance(dynamics, ByCoins):
+        return 8 * (3 * length + _GENERATOR_ARRAYS * _DRAWS_TOGETHER)
+    together, wires = _steps_together(dynamics, length), len(set(dynamics.digits))
+    arrays = len(dynamics.gates) + 2 * wires * (together + 1)  # two sets of masks are alive at once
+    return 8 * (arrays * length + (wires + _GENERATOR_ARRAYS) * together * TILE)
 
 
 def steps_in_numpy(
