@@ -153,6 +153,7 @@ def test_lattices_draw_independently_with_the_rules_probabilities(text):
         (30, np.zeros((3, 0)), 1, "empty"),
         ("B3/S23", np.full((2, 2, 2), 256), 1, "the batch has the state 256"),
         (30, np.zeros((1000, 9)), 10**12, "a batch of 1,000 lattices with a history of .* last=True"),
+        ("B3/S23", np.zeros((3, 3)), 10**15, "grids of 9 cells .* the last grid alone"),
         ("async:30 rate=a", np.zeros((9, 9)), 1, "a number for a"),
     ],
 )

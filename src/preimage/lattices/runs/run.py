@@ -115,9 +115,10 @@ def _require_room(width: int, lattices: int, count: int, copies: int, rule: Base
     size += _BYTES_AN_UPDATE * width if rule.has_substeps else 0
     if not meter.allows(size):
         needs = f"needs {size_text(size)}, and the" if size < 1 << 60 else "fits no machine; the"
-        what = f"a history of {brief(count)} rows" if count > 1 else "a row"
+        noun = "row" if rule.dimension == 1 else "grid"
+        what = f"a history of {brief(count)} {noun}s" if count > 1 else f"a {noun}"
         what = f"a batch of {lattices:,} lattices with {what}" if lattices > 1 else what
-        advice = ": ask for the last row alone (--last, or last=True)" if count > 1 else ""
+        advice = f": ask for the last {noun} alone (--last, or last=True)" if count > 1 else ""
         raise OutOfMemory(f"{what} of {width:,} cells {needs} memory budget is {size_text(meter.memory)}{advice}")
 
 
