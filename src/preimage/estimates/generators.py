@@ -11,6 +11,7 @@ from preimage.blocks import Array
 u64 = np.uint64
 Words = TypeVar("Words", np.uint64, Array)
 GOLDEN = u64(0x9E3779B97F4A7C15)  # what SplitMix64 adds to its seed for each draw
+# The next two constants also decide which cell gets which draw, so a change to either changes seeded results.
 TILE = 256  # cells at a time, so that the wires of a small circuit stay in the first-level cache
 SHARED_TOSSES = 10  # coin tosses that a whole tile of cells makes together: an even number
 

@@ -32,7 +32,7 @@ FEWEST_PACKED = 8  # lattices, for which a word for each cell is quicker than a 
 class Interleaved(Lattice):
     """A batch of `count` lattices as one line, in which position `i * copies + j` is cell i of lattice j.
 
-    The lattices repeat, if there are more `copies` than that.
+    `copies` is `count` or more. The places past `count` repeat the first lattices, so that whole words are filled.
     """
 
     line: Lattice
@@ -69,7 +69,7 @@ class Interleaved(Lattice):
 
 
 class SideBySide(ByUnrolling):
-    """Steps `count` copies of a lattice together. Its cells have a row for each copy.
+    """Steps a batch of `count` lattices together. Its cells have a row for each lattice.
 
     On bit planes, the rows are repeated to fill whole words, so that neighbours and margins are whole words too.
     """

@@ -14,7 +14,13 @@ from preimage.estimates.dynamics import RUNS, AtRandom, dynamics_of
 from preimage.lattices.lattice import Neighbours
 from preimage.lattices.runs.allowance import claim_lookups, claim_steps
 from preimage.lattices.runs.batching import FEWEST_PACKED
-from preimage.lattices.runs.drawn_in_numpy import bytes_in_numpy, drawer, margin_closer, steps_in_numpy, work_in_numpy
+from preimage.lattices.runs.drawn_in_numpy import (
+    bytes_in_numpy,
+    drawn_steps,
+    margin_closer,
+    table_lookup,
+    work_in_numpy,
+)
 from preimage.lattices.runs.wiring import margins_of
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
@@ -44,7 +50,7 @@ def drawn_row(
     cells = state[reach : reach + length]
     _require_time(steps, costs.NUMPY_STEP(length), meter)
     if claim_lookups(steps, costs.NUMPY_STEP(length), meter):
-        new_states = drawer(state[first:], length, rule.inputs, bounds / 2**53)
+        new_states = table_lookup(state[first:], length, rule.inputs, bounds / 2**53)
         close_margins = margin_closer(state[None], margins, np.arange(rule.states, dtype=np.uint8))
         for done, floats in _floats(length, steps, draws, meter):
             for step, row in enumerate(floats, done + 1):
@@ -96,15 +102,14 @@ class _Joined:
     def in_numpy(self, history: Array, steps: int, draws: np.random.Generator, meter: Meter) -> None:
         rows, (count, length) = self._rows, history.shape[1:]
         cells, close_margins = rows[:, self._reach :][:, :length], margin_closer(rows, self._margins, self._constants)
-        stepped = steps_in_numpy(self.dynamics, self._ring, self.size, steps, draws)
+        stepped = drawn_steps(self.dynamics, self._ring, self.size, steps, draws)
         cells[:] = rows[self._new]
         for lattices in _kept(history, steps, meter):
             close_margins()
             cells[:] = next(stepped).reshape(rows.shape)[self._new]
             if lattices is not None and self.dynamics.is_packed:
-                lattices[:] = (
-                    unpacked(cells.ravel()).reshape(RUNS, -1, length).swapaxes(0, 1).reshape(-1, length)[:count]
-                )
+                by_bit = unpacked(cells.ravel()).reshape(RUNS, -1, length)
+                lattices[:] = by_bit.swapaxes(0, 1).reshape(-1, length)[:count]
             elif lattices is not None:
                 lattices[:] = cells
 

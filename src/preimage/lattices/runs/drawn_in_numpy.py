@@ -17,7 +17,7 @@ from preimage.lattices.runs.wiring import ending_in, in_few_wires
 from preimage.runtime import costs
 
 _DRAWS_TOGETHER = 1 << 13  # so that a generator's arrays stay in the cache, and take no fresh pages of memory
-_MOST_MASKED = 1 << 19  # words in the masks of the steps that are drawn together
+_MOST_MASK_WORDS = 1 << 19  # words in the masks of the steps that are drawn together
 _GENERATOR_ARRAYS = 16  # how many arrays of draws are alive at once, at most
 _GATES_A_TOSS, _GATES_A_LOOKUP = 8, 12  # what a toss of coins and a draw by table cost, as so many gates
 _LATE_TOSSES = 20  # what a tile's tosses after the shared ones cost, as so many tosses of one word
@@ -42,7 +42,7 @@ def _parts(count: int) -> list[slice]:
     return [slice(start, start + _DRAWS_TOGETHER) for start in range(0, count, _DRAWS_TOGETHER)]
 
 
-def drawer(cells: Array, count: int, inputs: int, bounds: Array) -> Callable[[Array], Array]:
+def table_lookup(cells: Array, count: int, inputs: int, bounds: Array) -> Callable[[Array], Array]:
     """Return a function from a draw for each of the first `count` windows of `cells` to their new states.
 
     A new state is the number of `bounds[window]` that its draw reaches. Each call returns the same array.
@@ -65,11 +65,11 @@ def drawer(cells: Array, count: int, inputs: int, bounds: Array) -> Callable[[Ar
 
 
 def _steps_together(dynamics: ByCoins, length: int) -> int:
-    return min(2 * _DRAWS_TOGETHER // TILE, _MOST_MASKED // (length * len(set(dynamics.digits))) + 1)
+    return min(2 * _DRAWS_TOGETHER // TILE, _MOST_MASK_WORDS // (length * len(set(dynamics.digits))) + 1)
 
 
 def work_in_numpy(dynamics: AtRandom, length: int, steps: int) -> float:
-    """Return the work for each step that `steps_in_numpy` takes on a ring of this length."""
+    """Return the work for each step that `drawn_steps` takes on a ring of this length."""
     if not isinstance(dynamics, ByCoins):
         return (_GATES_A_LOOKUP + dynamics.bounds.shape[1]) * costs.NUMPY_GATE(length)
     together, tosses = max(min(steps, _steps_together(dynamics, length)), 1), len(dynamics.digits) - 1
@@ -80,7 +80,7 @@ def work_in_numpy(dynamics: AtRandom, length: int, steps: int) -> float:
 
 
 def bytes_in_numpy(dynamics: AtRandom, length: int) -> int:
-    """Return a bound on the memory that `steps_in_numpy` takes on a ring of this length."""
+    """Return a bound on the memory that `drawn_steps` takes on a ring of this length."""
     if not isinstance(dynamics, ByCoins):
         return 8 * (3 * length + _GENERATOR_ARRAYS * _DRAWS_TOGETHER)
     together, wires = _steps_together(dynamics, length), len(set(dynamics.digits))
@@ -88,7 +88,7 @@ def bytes_in_numpy(dynamics: AtRandom, length: int) -> int:
     return 8 * (arrays * length + (wires + _GENERATOR_ARRAYS) * together * TILE)
 
 
-def steps_in_numpy(
+def drawn_steps(
     dynamics: AtRandom, ring: Array, length: int, steps: int, draws: np.random.Generator
 ) -> Iterator[Array]:
     """Yield, for each step, what `dynamics.advance` would make of the first `length` entries of the ring.
@@ -101,7 +101,7 @@ def steps_in_numpy(
 
 
 def _by_table(dynamics: AtRandom, ring: Array, length: int, steps: int, draws: np.random.Generator) -> Iterator[Array]:
-    new_states = drawer(ring, length, len(ring) - length + 1, dynamics.bounds)
+    new_states = table_lookup(ring, length, len(ring) - length + 1, dynamics.bounds)
     increments, most = np.arange(length, dtype=np.uint64) * GOLDEN, _DRAWS_TOGETHER // length + 1
     words = np.empty((most, length), np.uint64)
     for done in range(0, steps, most):
@@ -113,7 +113,7 @@ def _by_table(dynamics: AtRandom, ring: Array, length: int, steps: int, draws: n
 
 
 def _by_coins(dynamics: ByCoins, ring: Array, length: int, steps: int, draws: np.random.Generator) -> Iterator[Array]:
-    sure, *digits = dynamics.digits.tolist()
+    sure, *digits = dynamics.digits.tolist()  # the wire `sure` is set where the probability is 1
     wires = sorted(set(digits) - {0})
     gates = ending_in(dynamics.gates, [sure, *wires])
     rows = zip(gates[:, 0].tolist(), in_few_wires(gates).tolist(), strict=True)
@@ -148,7 +148,7 @@ def _masks(digits: list[int], length: int, seeds: Array) -> dict[int, Array]:
             heads &= waiting
             waiting ^= heads
             taken[wire] |= heads
-        late = np.flatnonzero(waiting)
+        late = np.flatnonzero(waiting)  # the words in which some cell has had no heads yet
         waiting = waiting[late]
         for wire in digits[SHARED_TOSSES:]:
             if not len(late):

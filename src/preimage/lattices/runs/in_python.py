@@ -25,7 +25,7 @@ def _expression(low: int, high: int) -> str:
     if low == high:
         return f"w{low} | w0"  # a copy, since the wire may be a view of cells that are about to change
     if low == 0:
-        return "chosen" if high == 1 else f"chosen & w{high}"
+        return "chosen" if high == 1 else f"chosen & w{high}"  # maybe a view, which `ending_in` copies where needed
     if low == 1:
         return "chosen ^ w1" if high == 0 else f"chosen ^ w1 | w{high}"
     if high == 0:

@@ -16,7 +16,7 @@ from preimage.blocks import Array
 from preimage.lattices.lattice import Lattice, binary_digits
 from preimage.lattices.runs.allowance import claim_steps, could_claim_steps
 from preimage.lattices.runs.integers import from_planes
-from preimage.lattices.runs.wiring import InNumPy, ending_in, margins_of, wiring_of
+from preimage.lattices.runs.wiring import PlanesInNumPy, ending_in, margins_of, wiring_of
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -171,8 +171,8 @@ class ByPlanes(Stepper):
         return compiler_of(self._wiring, *self._circuit)
 
     @functools.cached_property
-    def _in_numpy(self) -> InNumPy:
-        return InNumPy(self._wiring)
+    def _in_numpy(self) -> PlanesInNumPy:
+        return PlanesInNumPy(self._wiring)
 
     @classmethod
     def of(cls, lattice: Lattice) -> ByPlanes | None:

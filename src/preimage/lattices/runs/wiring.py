@@ -79,7 +79,8 @@ def in_few_wires(gates: Array) -> Array:
 def margins_of(lattice: Neighbours, first: int) -> Array:
     """Return a row for each cell past the ends of the lattice, where cell 0 has the index `first`.
 
-    A row has the margin cell's index, and then the index of the cell that it copies, or else -1 and a fixed state.
+    A row has the margin cell's index, and then the index of the cell that it copies, or else -1. The third entry is the
+    cell's source minus the length, which after -1 is the fixed state.
     """
     positions, sources = lattice.margins
     copied = np.where(sources < lattice.length, first + sources, -1)
@@ -87,19 +88,21 @@ def margins_of(lattice: Neighbours, first: int) -> Array:
 
 
 def _in_pieces(margins: Array) -> Array:
-    """Join the rows of `margins_of` into pieces: consecutive bits of one word, with one state or from one word.
+    """Join the rows of `margins_of` into pieces, each of which is set at once.
 
+    A piece is consecutive bits of one word. They all have one fixed state, or they copy consecutive bits of one word.
     A piece's row is that of its first bit, and then its number of bits.
     """
     targets, sources, fixed = margins.T
     is_first = (targets & 63 == 0) | (sources & 63 == 0)
+    # Within a piece, `fixed` grows by 1 from one copied bit to the next, and by 0 from one fixed bit to the next.
     is_first[1:] |= (np.diff(targets) != 1) | (np.diff(fixed) != (sources[1:] >= 0))
     is_first[:1] = True
     firsts = np.flatnonzero(is_first)
     return np.column_stack([margins[firsts], np.append(firsts[1:], len(margins))[: len(firsts)] - firsts])
 
 
-class InNumPy:
+class PlanesInNumPy:
     """The stand-in for the kernel `advance_planes`."""
 
     def __init__(self, wiring: Wiring) -> None:
