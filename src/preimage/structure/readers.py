@@ -67,23 +67,25 @@ class Reader:
             entries = [1 << first | lower << size for first, lower in zip(firsts, below, strict=True)]
         else:
             entries = [1 << pair for pair in range(size)]
-        self._moves = [[0] * size for _ in range(rule.states)]
+        self._all, self._cells_at = (1 << size) - 1, range(0, 2 * size * rule.states, 2 * size)
+        self._moves = [0] * size  # for each pair, its targets' entries side by side, by the cell that is read
         for pair in meter.ticking(range(size)):
             for target, output in zip(targets[pair], outputs[pair], strict=True):
                 if target >= 0:
-                    self._moves[output][pair] |= entries[target]
-        self._all = (1 << size) - 1
-        self.start = self._maximal(follow((1 << starts) - 1, entries))
+                    self._moves[pair] |= entries[target] << self._cells_at[output]
+        self.start = self._maximal(follow((1 << starts) - 1, entries))[0]
         self._bytes = rule.states * size**2 // 4
 
-    def _maximal(self, entries: int) -> int:
-        return entries & self._all & ~(entries >> self.size)
+    def _maximal(self, entries: int) -> list[int]:
+        """Return for each cell the pairs in its entries that no other pair there strictly simulates."""
+        kept = entries & ~(entries >> self.size)
+        return [kept >> first & self._all for first in self._cells_at]
 
     def after(self, subset: int, cell: int) -> int:
-        return self._maximal(follow(subset, self._moves[cell]))
+        return self._maximal(follow(subset, self._moves))[cell]
 
     def row(self, subset: int, held: int, meter: Meter) -> list[int]:
         """Return the subset after each cell, for a search that already holds `held` subsets in memory."""
-        meter.spend(costs.SUBSET_MEMBER(len(self._moves) * subset.bit_count() * (1 + self.size // 2048)))
+        meter.spend(costs.SUBSET_MEMBER(len(self._cells_at) * subset.bit_count() * (1 + self.size // 2048)))
         meter.reserve(self._bytes + held * (300 + self.size // 7))
-        return [self.after(subset, cell) for cell in range(len(self._moves))]
+        return self._maximal(follow(subset, self._moves))
