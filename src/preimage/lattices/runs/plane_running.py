@@ -57,6 +57,7 @@ class PlaneRun(Run):
     background: int | None = None
     position: tuple[int, int] = (0, 0)  # the row and the column of the top left initial cell
     axes = 2
+    noun = "grid"
 
     @classmethod
     def of(cls, rule: PlaneRule, cells: Array, boundary: BoundaryLike, background: object = None) -> PlaneRun:

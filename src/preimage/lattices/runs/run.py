@@ -54,6 +54,7 @@ class Run(ABC):
     cells: Array
     boundary: Boundary
     axes: ClassVar[int]  # of one lattice. Any axes of `cells` before these hold a batch of independent lattices
+    noun: ClassVar[str]  # for the cells of one lattice at one step
 
     @property
     @abstractmethod
@@ -97,7 +98,7 @@ class Run(ABC):
         steps = require_integer(steps, "steps")
         count = 1 if last else steps * self.rows_a_step + 1
         lattices = math.prod(self.cells.shape[: -self.axes])
-        _require_room(self._size(steps), max(lattices, 1), count, copies, self.rule, meter)
+        self._require_room(self._size(steps), max(lattices, 1), count, copies, meter)
         start = self._start(steps)
         history = np.empty((count, *start.shape), np.uint8)
         history[0] = start
@@ -107,19 +108,18 @@ class Run(ABC):
             self._advance(history.reshape(count, lattices, *start.shape[-self.axes :]), steps, seed, meter)
         return self._shown(history, steps)
 
-
-def _require_room(width: int, lattices: int, count: int, copies: int, rule: BaseRule, meter: Meter) -> None:
-    if width > MAX_WIDTH:
-        raise PreimageError(f"a row or a grid is limited to 2^30 cells, and this one needs {brief(width)}")
-    size = lattices * width * (copies * count + _BYTES_A_CELL * (1 if rule.is_deterministic else rule.states))
-    size += _BYTES_AN_UPDATE * width if rule.has_substeps else 0
-    if not meter.allows(size):
-        needs = f"needs {size_text(size)}, and the" if size < 1 << 60 else "fits no machine; the"
-        noun = "row" if rule.dimension == 1 else "grid"
-        what = f"a history of {brief(count)} {noun}s" if count > 1 else f"a {noun}"
-        what = f"a batch of {lattices:,} lattices with {what}" if lattices > 1 else what
-        advice = f": ask for the last {noun} alone (--last, or last=True)" if count > 1 else ""
-        raise OutOfMemory(f"{what} of {width:,} cells {needs} memory budget is {size_text(meter.memory)}{advice}")
+    def _require_room(self, width: int, lattices: int, count: int, copies: int, meter: Meter) -> None:
+        rule, noun = self.rule, self.noun
+        if width > MAX_WIDTH:
+            raise PreimageError(f"a row or a grid is limited to 2^30 cells, and this one needs {brief(width)}")
+        size = lattices * width * (copies * count + _BYTES_A_CELL * (1 if rule.is_deterministic else rule.states))
+        size += _BYTES_AN_UPDATE * width if rule.has_substeps else 0
+        if not meter.allows(size):
+            needs = f"needs {size_text(size)}, and the" if size < 1 << 60 else "fits no machine; the"
+            what = f"a history of {brief(count)} {noun}s" if count > 1 else f"a {noun}"
+            what = f"a batch of {lattices:,} lattices with {what}" if lattices > 1 else what
+            advice = f": ask for the last {noun} alone (--last, or last=True)" if count > 1 else ""
+            raise OutOfMemory(f"{what} of {width:,} cells {needs} memory budget is {size_text(meter.memory)}{advice}")
 
 
 def _numpy_work(lattice: Lattice, cells: int) -> float:

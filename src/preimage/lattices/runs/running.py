@@ -32,6 +32,7 @@ class LineRun(Run):
     rule: RunnableRule
     background: Array | None = None
     axes = 1
+    noun = "row"
 
     def positions(self, steps: int) -> range:
         """Return the positions that are shown: on an infinite line, all that the given cells can have influenced."""
