@@ -229,6 +229,10 @@ class Meter:
         if self.remaining < 0 or (self._stop and self._stop.is_set()):
             raise OutOfTime(f"the time budget of {self.seconds:g} s ran out")
 
+    def require_time_for(self, count: int, work_each: float, what: str) -> None:
+        """Like `require_time`, for a `count` that may be too large for a float."""
+        self.require_time(min(count, 1 << 100) * work_each, what)
+
     def require_time(self, work: float, what: str) -> None:
         """Refuse at once work that not even a fast machine would finish."""
         seconds = work / WORK_A_SECOND

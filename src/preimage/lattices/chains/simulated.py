@@ -163,7 +163,7 @@ def simulated_score(
     draws = np.random.default_rng(seed)
     classifier, totals = _Classifier(process, draws), Counter[str]()
     most = classifier.most_steps(meter.work_left) if steps is None else steps
-    meter.require_time(min(most, 1 << 100) * FIRST_RUNS * classifier.work, f"a batch of {FIRST_RUNS} runs")
+    meter.require_time_for(most, FIRST_RUNS * classifier.work, f"a batch of {FIRST_RUNS} runs")
 
     def with_a_majority(runs: int, meter: Meter) -> tuple[Array, Array]:
         cells = _drawn(start, runs, process.length, draws, meter)

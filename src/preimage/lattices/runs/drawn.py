@@ -30,10 +30,6 @@ _HIGHEST_BIT_FIRST = 7  # the `order` of `unpack_batch` for a `packed` word
 _FLOATS_TOGETHER = 1 << 15
 
 
-def _require_time(steps: int, work_a_step: float, meter: Meter) -> None:
-    meter.require_time(min(steps, 1 << 100) * work_a_step, f"a run of {brief(steps)} steps")
-
-
 def _floats(length: int, steps: int, draws: np.random.Generator, meter: Meter) -> Iterator[tuple[int, Array]]:
     """Yield the number of steps so far, and a row of random floats for each of the next few steps."""
     floats = np.empty((min(_FLOATS_TOGETHER // length + 1, steps), length))
@@ -48,7 +44,7 @@ def drawn_row(
     bounds, length, reach = drawing_bounds(rule), neighbours.length, neighbours.reach
     state, margins, first = neighbours.padded(history[0]), margins_of(neighbours, reach), reach + rule.offsets[0]
     cells = state[reach : reach + length]
-    _require_time(steps, costs.NUMPY_STEP(length), meter)
+    meter.require_time_for(steps, costs.NUMPY_STEP(length), f"a run of {brief(steps)} steps")
     if claim_lookups(steps, costs.NUMPY_STEP(length), meter):
         new_states = table_lookup(state[first:], length, rule.inputs, bounds / 2**53)
         close_margins = margin_closer(state[None], margins, np.arange(rule.states, dtype=np.uint8))
@@ -129,7 +125,8 @@ def drawn_batch(
         return
     joined = _Joined(rule, neighbours, history[0])
     dynamics, size = joined.dynamics, joined.size
-    _require_time(steps, costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS), meter)
+    work = costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS)
+    meter.require_time_for(steps, work, f"a run of {brief(steps)} steps")
     has_room = meter.allows(history.nbytes + bytes_in_numpy(dynamics, size))
     if has_room and claim_steps(steps, work_in_numpy(dynamics, size, steps)):
         joined.in_numpy(history, steps, draws, meter)

@@ -76,7 +76,7 @@ class Walker:
         """Fill an asynchronous history with the axes step, run and cell. A single step becomes the last."""
         if not history.size:
             return
-        meter.require_time(min(steps, 1 << 100) * history.shape[1] * self.work, f"a run of {brief(steps)} steps")
+        meter.require_time_for(steps, history.shape[1] * self.work, f"a run of {brief(steps)} steps")
         rows, most = self._rows(history[0]), int(_WORK_A_CALL / self.work / history.shape[1]) + 1
         for done in meter.ticking(range(0, steps, most)):
             self._one_by_one(rows, min(most, steps - done), history[done + 1 :] if len(history) > 1 else None)
