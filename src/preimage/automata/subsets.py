@@ -26,6 +26,11 @@ def subset_of(members: Array) -> int:
     return int.from_bytes(np.packbits(members, bitorder="little").tobytes(), "little")
 
 
+def bytes_of_a_subset(states: int) -> int:
+    """Return the memory that a search takes for each set of so many states that it has seen."""
+    return 300 + states // 7
+
+
 def follow(states: int, moves: Sequence[int]) -> int:
     """Return the union of the moves of a set of states."""
     found = 0

@@ -10,16 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from preimage.automata.subsets import context_moves, follow
+from preimage.automata.subsets import bytes_of_a_subset, context_moves, follow
 from preimage.blocks import Block
 from preimage.rules.rule import Rule
 from preimage.runtime.budget import Meter
 from preimage.structure.readers import context_count
-
-
-def _bytes_of_a_set(contexts: int) -> int:
-    """A set is held as a Python integer, with its word and its entries in a dict and in a set."""
-    return 300 + contexts // 7
 
 
 class _Half:
@@ -32,7 +27,7 @@ class _Half:
 
     def lengthen(self, held: int, meter: Meter) -> None:
         """Add a cell to the words, in a search that already holds `held` sets."""
-        meter.reserve((held + len(self._moves) * len(self.words)) * _bytes_of_a_set(len(self._moves[0])))
+        meter.reserve((held + len(self._moves) * len(self.words)) * bytes_of_a_subset(len(self._moves[0])))
         longer: dict[int, bytes] = {}
         for cell, move in enumerate(self._moves):
             letter = bytes([cell])
@@ -75,6 +70,6 @@ def first_orphan(rule: Rule, meter: Meter) -> Block | None:
             prefixes.lengthen(held, meter)
         else:
             suffixes.lengthen(held, meter)
-            meter.reserve(held * _bytes_of_a_set(contexts) + 3 * contexts * len(suffixes.words))
+            meter.reserve(held * bytes_of_a_subset(contexts) + 3 * contexts * len(suffixes.words))
             holders = _holders(suffixes.words, contexts) if suffixes.words else []
     return None

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from preimage.automata.subsets import follow, simulation_preorder, subset_of
+from preimage.automata.subsets import bytes_of_a_subset, follow, simulation_preorder, subset_of
 from preimage.errors import PreimageError
 from preimage.rules.rule import Rule
 from preimage.runtime import costs
@@ -87,5 +87,5 @@ class Reader:
     def row(self, subset: int, held: int, meter: Meter) -> list[int]:
         """Return the subset after each cell, for a search that already holds `held` subsets in memory."""
         meter.spend(costs.SUBSET_MEMBER(len(self._cells_at) * subset.bit_count() * (1 + self.size // 2048)))
-        meter.reserve(self._bytes + held * (300 + self.size // 7))
+        meter.reserve(self._bytes + held * bytes_of_a_subset(self.size))
         return self._maximal(follow(subset, self._moves))
