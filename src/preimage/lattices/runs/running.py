@@ -13,7 +13,6 @@ import numpy as np
 from preimage.blocks import Array, Block, BlockLike, as_row
 from preimage.errors import PreimageError, require_integer
 from preimage.lattices.lattice import INFINITE, PERIODIC, Boundary, BoundaryLike, Lattice, Neighbours, as_boundary
-from preimage.lattices.runs.drawn import drawn_batch, drawn_row
 from preimage.lattices.runs.run import MAX_WIDTH, Run, fill_history, is_infinite
 from preimage.rules.hybrid import LatticeRule, RunnableRule
 from preimage.rules.random_rule import RandomRule
@@ -119,6 +118,8 @@ class ProbabilisticRun(LineRun):
         return None
 
     def _advance(self, history: Array, steps: int, seed: int | None, meter: Meter) -> None:
+        from preimage.lattices.runs.drawn import drawn_batch, drawn_row
+
         neighbours = Neighbours(self.rule.states, self.rule.offsets, history.shape[-1], self._ends)
         draws = np.random.default_rng(None if seed is None else [seed, 1])
         (drawn_batch if history.ndim > 2 else drawn_row)(self.rule, neighbours, history, steps, draws, meter)
