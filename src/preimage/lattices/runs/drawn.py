@@ -14,13 +14,7 @@ from preimage.estimates.dynamics import RUNS, AtRandom, dynamics_of
 from preimage.lattices.lattice import Neighbours
 from preimage.lattices.runs.allowance import claim_lookups, claim_steps
 from preimage.lattices.runs.batching import FEWEST_PACKED
-from preimage.lattices.runs.drawn_in_numpy import (
-    bytes_in_numpy,
-    drawn_steps,
-    margin_closer,
-    table_lookup,
-    work_in_numpy,
-)
+from preimage.lattices.runs.drawn_in_numpy import margin_closer, stand_in_for, table_lookup
 from preimage.lattices.runs.wiring import margins_of
 from preimage.rules.random_rule import RandomRule, drawing_bounds
 from preimage.runtime import costs
@@ -81,6 +75,7 @@ class _Joined:
         self._first, self._margins = self._reach + rule.offsets[0], margins_of(neighbours, self._reach)
         self._new = np.s_[:, self._first : self._first + length]
         self._rows[self._new] = cells
+        self.stand_in = stand_in_for(self.dynamics, self._ring, self.size)
 
     def by_kernels(self, history: Array, steps: int, draws: np.random.Generator, meter: Meter) -> None:
         from preimage.lattices.runs.step_kernels import frame_rows, unpack_batch
@@ -98,7 +93,7 @@ class _Joined:
     def in_numpy(self, history: Array, steps: int, draws: np.random.Generator, meter: Meter) -> None:
         rows, (count, length) = self._rows, history.shape[1:]
         cells, close_margins = rows[:, self._reach :][:, :length], margin_closer(rows, self._margins, self._constants)
-        stepped = drawn_steps(self.dynamics, self._ring, self.size, steps, draws)
+        stepped = self.stand_in.steps(steps, draws)
         cells[:] = rows[self._new]
         for lattices in _kept(history, steps, meter):
             close_margins()
@@ -127,8 +122,8 @@ def drawn_batch(
     dynamics, size = joined.dynamics, joined.size
     work = costs.NUMPY_STEP(0) + dynamics.work * size / (1 if dynamics.is_packed else RUNS)
     meter.require_time_for(steps, work, f"a run of {brief(steps)} steps")
-    has_room = meter.allows(history.nbytes + bytes_in_numpy(dynamics, size))
-    if has_room and claim_steps(steps, work_in_numpy(dynamics, size, steps)):
+    has_room = meter.allows(history.nbytes + joined.stand_in.memory)
+    if has_room and claim_steps(steps, joined.stand_in.work(steps)):
         joined.in_numpy(history, steps, draws, meter)
     else:
         joined.by_kernels(history, steps, draws, meter)

@@ -64,71 +64,71 @@ def table_lookup(cells: Array, count: int, inputs: int, bounds: Array) -> Callab
     return new_states
 
 
-def _steps_together(dynamics: ByCoins, length: int) -> int:
-    return min(2 * _DRAWS_TOGETHER // TILE, _MOST_MASK_WORDS // (length * len(set(dynamics.digits))) + 1)
+class TableInNumPy:
+    """The stand-in for `step_at_random`, on the first `length` entries of a ring. It reads the others as they stand."""
+
+    def __init__(self, dynamics: AtRandom, ring: Array, length: int) -> None:
+        self._bounds, self._ring, self._length = dynamics.bounds, ring, length
+        self.memory = 8 * (3 * length + _GENERATOR_ARRAYS * _DRAWS_TOGETHER)  # at most
+
+    def work(self, steps: int) -> float:
+        """Return the work for each of so many steps."""
+        return (_GATES_A_LOOKUP + self._bounds.shape[1]) * costs.NUMPY_GATE(self._length)
+
+    def steps(self, steps: int, draws: np.random.Generator) -> Iterator[Array]:
+        """Yield the new entries for each step. The caller changes the ring between the steps."""
+        ring, length = self._ring, self._length
+        new_states = table_lookup(ring, length, len(ring) - length + 1, self._bounds)
+        increments, most = np.arange(length, dtype=np.uint64) * GOLDEN, _DRAWS_TOGETHER // length + 1
+        words = np.empty((most, length), np.uint64)
+        for done in range(0, steps, most):
+            drawn = words[: steps - done]
+            seeds = draws.integers(1 << 64, size=(len(drawn), 1), dtype=np.uint64)
+            for part in _parts(length):
+                drawn[:, part] = split_mix(seeds + increments[part])
+            yield from map(new_states, drawn)
 
 
-def work_in_numpy(dynamics: AtRandom, length: int, steps: int) -> float:
-    """Return the work for each step that `drawn_steps` takes on a ring of this length."""
-    if not isinstance(dynamics, ByCoins):
-        return (_GATES_A_LOOKUP + dynamics.bounds.shape[1]) * costs.NUMPY_GATE(length)
-    together, tosses = max(min(steps, _steps_together(dynamics, length)), 1), len(dynamics.digits) - 1
-    tile = min(tosses, SHARED_TOSSES) * costs.NUMPY_GATE(together * min(length, TILE))
-    tile += _LATE_TOSSES * costs.NUMPY_GATE(1) if tosses > SHARED_TOSSES else 0
-    gates = len(dynamics.gates) + len(set(dynamics.digits))
-    return gates * costs.NUMPY_GATE(length) + _GATES_A_TOSS * tile * -(-length // TILE) / together
+class CoinsInNumPy:
+    """Like `TableInNumPy`, for `step_bits_at_random`."""
+
+    def __init__(self, dynamics: ByCoins, ring: Array, length: int) -> None:
+        self._gates, self._ring, self._length = dynamics.gates, ring, length
+        self._sure, *self._digits = dynamics.digits.tolist()  # the wire `_sure` is set where the probability is 1
+        self._wire_count = wires = len({self._sure, *self._digits})
+        self._together = min(2 * _DRAWS_TOGETHER // TILE, _MOST_MASK_WORDS // (length * wires) + 1)  # steps
+        arrays = len(self._gates) + 2 * wires * (self._together + 1)  # two sets of masks are alive at once
+        self.memory = 8 * (arrays * length + (wires + _GENERATOR_ARRAYS) * self._together * TILE)
+
+    def work(self, steps: int) -> float:
+        length, together, tosses = self._length, max(min(steps, self._together), 1), len(self._digits)
+        tile = min(tosses, SHARED_TOSSES) * costs.NUMPY_GATE(together * min(length, TILE))
+        tile += _LATE_TOSSES * costs.NUMPY_GATE(1) if tosses > SHARED_TOSSES else 0
+        gates = len(self._gates) + self._wire_count
+        return gates * costs.NUMPY_GATE(length) + _GATES_A_TOSS * tile * -(-length // TILE) / together
+
+    def steps(self, steps: int, draws: np.random.Generator) -> Iterator[Array]:
+        ring, length, wires = self._ring, self._length, sorted(set(self._digits) - {0})
+        gates = ending_in(self._gates, [self._sure, *wires])
+        rows = zip(gates[:, 0].tolist(), in_few_wires(gates).tolist(), strict=True)
+        outputs_of = on_arrays(tuple((f"given[{at}]", *rest) for at, rest in rows), 1 + len(wires))
+        given = [ring[start : start + length] for start in range(len(ring) - length + 1)]
+        nothing = np.zeros(length, np.uint64)
+        for done in range(0, steps, self._together):
+            seeds = draws.bit_generator.random_raw((min(self._together, steps - done), 2, TILE))
+            masks = _masks(self._digits, length, seeds)
+            for step in range(len(seeds)):
+                cells, *outputs = outputs_of(given)
+                cells = cells | nothing
+                for wire, output in zip(wires, outputs, strict=True):
+                    cells |= masks[wire][step] & output
+                yield cells
 
 
-def bytes_in_numpy(dynamics: AtRandom, length: int) -> int:
-    """Return a bound on the memory that `drawn_steps` takes on a ring of this length."""
-    if not isinstance(dynamics, ByCoins):
-        return 8 * (3 * length + _GENERATOR_ARRAYS * _DRAWS_TOGETHER)
-    together, wires = _steps_together(dynamics, length), len(set(dynamics.digits))
-    arrays = len(dynamics.gates) + 2 * wires * (together + 1)  # two sets of masks are alive at once
-    return 8 * (arrays * length + (wires + _GENERATOR_ARRAYS) * together * TILE)
-
-
-def drawn_steps(
-    dynamics: AtRandom, ring: Array, length: int, steps: int, draws: np.random.Generator
-) -> Iterator[Array]:
-    """Yield, for each step, what `dynamics.advance` would make of the first `length` entries of the ring.
-
-    The caller changes the ring between the steps. The entries past `length` are read as they stand.
-    """
+def stand_in_for(dynamics: AtRandom, ring: Array, length: int) -> TableInNumPy | CoinsInNumPy:
     if isinstance(dynamics, ByCoins):
-        return _by_coins(dynamics, ring, length, steps, draws)
-    return _by_table(dynamics, ring, length, steps, draws)
-
-
-def _by_table(dynamics: AtRandom, ring: Array, length: int, steps: int, draws: np.random.Generator) -> Iterator[Array]:
-    new_states = table_lookup(ring, length, len(ring) - length + 1, dynamics.bounds)
-    increments, most = np.arange(length, dtype=np.uint64) * GOLDEN, _DRAWS_TOGETHER // length + 1
-    words = np.empty((most, length), np.uint64)
-    for done in range(0, steps, most):
-        drawn = words[: steps - done]
-        seeds = draws.integers(1 << 64, size=(len(drawn), 1), dtype=np.uint64)
-        for part in _parts(length):
-            drawn[:, part] = split_mix(seeds + increments[part])
-        yield from map(new_states, drawn)
-
-
-def _by_coins(dynamics: ByCoins, ring: Array, length: int, steps: int, draws: np.random.Generator) -> Iterator[Array]:
-    sure, *digits = dynamics.digits.tolist()  # the wire `sure` is set where the probability is 1
-    wires = sorted(set(digits) - {0})
-    gates = ending_in(dynamics.gates, [sure, *wires])
-    rows = zip(gates[:, 0].tolist(), in_few_wires(gates).tolist(), strict=True)
-    outputs_of = on_arrays(tuple((f"given[{at}]", *rest) for at, rest in rows), 1 + len(wires))
-    given = [ring[start : start + length] for start in range(len(ring) - length + 1)]
-    most, nothing = _steps_together(dynamics, length), np.zeros(length, np.uint64)
-    for done in range(0, steps, most):
-        seeds = draws.bit_generator.random_raw((min(most, steps - done), 2, TILE))
-        masks = _masks(digits, length, seeds)
-        for step in range(len(seeds)):
-            cells, *outputs = outputs_of(given)
-            cells = cells | nothing
-            for wire, output in zip(wires, outputs, strict=True):
-                cells |= masks[wire][step] & output
-            yield cells
+        return CoinsInNumPy(dynamics, ring, length)
+    return TableInNumPy(dynamics, ring, length)
 
 
 def _masks(digits: list[int], length: int, seeds: Array) -> dict[int, Array]:
