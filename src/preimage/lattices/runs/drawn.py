@@ -16,7 +16,7 @@ from preimage.lattices.runs.allowance import claim_lookups, claim_steps
 from preimage.lattices.runs.batching import FEWEST_PACKED
 from preimage.lattices.runs.drawn_in_numpy import margin_closer, stand_in_for, table_lookup
 from preimage.lattices.runs.wiring import margins_of
-from preimage.rules.random_rule import RandomRule, drawing_bounds
+from preimage.rules.random_rule import RandomRule, drawing_bounds, float_probabilities
 from preimage.runtime import costs
 from preimage.runtime.budget import Meter
 
@@ -116,7 +116,7 @@ def drawn_batch(
 ) -> None:
     """Fill a history with the axes step, lattice and cell. If it has only one step, that becomes the last."""
     if not history.size:
-        drawing_bounds(rule)  # refuses parameters
+        float_probabilities(rule)  # refuses parameters
         return
     joined = _Joined(rule, neighbours, history[0])
     dynamics, size = joined.dynamics, joined.size

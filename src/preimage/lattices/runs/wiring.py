@@ -99,7 +99,7 @@ def _in_pieces(margins: Array) -> Array:
     is_first[1:] |= (np.diff(targets) != 1) | (np.diff(fixed) != (sources[1:] >= 0))
     is_first[:1] = True
     firsts = np.flatnonzero(is_first)
-    return np.column_stack([margins[firsts], np.append(firsts[1:], len(margins))[: len(firsts)] - firsts])
+    return np.column_stack([margins[firsts], np.diff(firsts, append=len(margins))])
 
 
 class PlanesInNumPy:
